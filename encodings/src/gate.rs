@@ -1,0 +1,41 @@
+//! The kinds of gate, and the clauses of the plain logical ones.
+
+use std::rc::Rc;
+
+use crate::number::{Unary, direct, unary};
+use crate::sum::adder;
+use crate::{Circuit, Lit, amo, count, roots};
+
+/// What a variable stands for.
+#[derive(Clone)]
+pub(crate) enum Gate {
+    All(Rc<[Lit]>),
+    Iff(Lit, Lit),
+    Twofold { to_hold: Lit, to_fail: Lit },
+    AtMostOne(Rc<[Lit]>),
+    AtLeast(Rc<[Lit]>, u32),
+    SumAtLeast(Rc<[Unary; 2]>, i64),
+    Select(Rc<[(Lit, Lit)]>),
+    SameChoice(Rc<[(Lit, Lit)]>),
+    Odd([Lit; 3]),
+}
+
+impl Gate {
+    /// Writes `g → meaning` if `g` is the gate's positive literal, else `g → ¬meaning`.
+    pub(crate) fn write(&self, circuit: &mut Circuit, g: Lit) {
+        let holds = !g.is_negative();
+        match self {
+            Gate::All(lits) if holds => lits.iter().for_each(|&lit| circuit.implies(g, [lit])),
+            Gate::All(lits) => circuit.implies(g, lits.iter().map(|&lit| !lit)),
+            Gate::Iff(a, b) => circuit.implies_equal(g, *a, b.negated_if(!holds)),
+            Gate::Twofold { to_hold, .. } if holds => circuit.implies(g, [*to_hold]),
+            Gate::Twofold { to_fail, .. } => circuit.implies(g, [!*to_fail]),
+            Gate::AtMostOne(lits) => amo::write(circuit, g, lits),
+            Gate::AtLeast(lits, k) => count::binomial::write(circuit, g, lits, *k as usize),
+            Gate::SumAtLeast(operands, k) => unary::write_sum(circuit, g, operands, *k),
+            Gate::Select(cases) => roots::write_select(circuit, g, cases),
+            Gate::SameChoice(pairs) => direct::write_same_choice(circuit, g, pairs),
+            Gate::Odd(lits) => adder::write_odd(circuit, g, *lits),
+        }
+    }
+}
