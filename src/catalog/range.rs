@@ -1,0 +1,96 @@
+//! Constraints on the values that variables take: applications of Range.
+
+use itertools::Itertools;
+
+use super::Encoding;
+use super::elementary::{card, set_disjoint};
+use crate::kernel::{Int, Kernel, List, Set, SetOperation, Test};
+use crate::model::{Op, Values};
+
+pub(super) fn range(k: &mut Kernel, x: &List, s: Set, t: Set) -> Test {
+    let image = k.image(x, s);
+    k.confined(s, x.indices()).and(k.equal(image, t))
+}
+
+pub(super) fn occurs(k: &mut Kernel, x: &List, t: Set) -> Test {
+    let taken = k.values(x);
+    k.subset(t, taken)
+}
+
+pub(super) fn all_different(k: &mut Kernel, x: &List, except: Values, encoding: Encoding) -> Test {
+    if x.iter().any(|&x| k.is_wide(x)) && k.value_literals(x) > (x.len() as u128).pow(2) * 16 {
+        return differ_in_pairs(k, x, &except);
+    }
+    let all = k.constant_set(x.indices());
+    if encoding == Encoding::Tuned {
+        return k.distinct(x, all, except);
+    }
+    let except = k.constant_set(except);
+    let excused = k.preimage(x, except);
+    let counted = k.combine(SetOperation::Difference, all, excused);
+    open_all_different(k, x, counted, encoding)
+}
+
+/// For a few variables over so many values that an image would be mostly waste.
+fn differ_in_pairs(k: &mut Kernel, x: &List, except: &Values) -> Test {
+    const CLAUSES_PER_PAIR: u128 = 100;
+    if !k.afford((x.len() as u128).pow(2) * CLAUSES_PER_PAIR) {
+        return Test::Constant(true);
+    }
+    let differ = |(&a, &b): (&Int, &Int)| Test::any([k.within(a, except.clone()), k.compare(a, Op::Ne, b)]);
+    Test::all(x.iter().tuple_combinations().map(differ))
+}
+
+/// The image is as large as the set when no two indices share a value. Tuned says the latter.
+pub(super) fn open_all_different(k: &mut Kernel, x: &List, s: Set, encoding: Encoding) -> Test {
+    let injective = match encoding {
+        Encoding::Tuned => k.distinct(x, s, Values::default()),
+        Encoding::Paper => {
+            let (image, chosen) = (k.image(x, s), k.size(s));
+            card(k, image, Op::Eq, chosen)
+        }
+    };
+    k.confined(s, x.indices()).and(injective)
+}
+
+/// The paper's single Range is right only if `t` has as many members as `x`, so that is added.
+pub(super) fn permutation(k: &mut Kernel, x: &List, t: Set, encoding: Encoding) -> Test {
+    let (taken, length) = (k.values(x), k.constant(x.len() as i64));
+    let injective = match encoding {
+        Encoding::Tuned => all_different(k, x, Values::default(), encoding),
+        Encoding::Paper => Test::Constant(true),
+    };
+    Test::all([k.equal(taken, t), card(k, t, Op::Eq, length), injective])
+}
+
+pub(super) fn disjoint(k: &mut Kernel, x: &List, y: &List) -> Test {
+    let (of_x, of_y) = (k.values(x), k.values(y));
+    set_disjoint(k, of_x, of_y)
+}
+
+pub(super) fn nvalue(k: &mut Kernel, x: &List, op: Op, n: Int) -> Test {
+    let taken = k.values(x);
+    card(k, taken, op, n)
+}
+
+/// Tuned is the paper's other decomposition, with Roots on `y`. It prunes as much with one image.
+pub(super) fn uses(k: &mut Kernel, x: &List, y: &List, encoding: Encoding) -> Test {
+    let offered = k.values(x);
+    if encoding == Encoding::Tuned {
+        return Test::all(y.iter().map(|&y| k.member(y, offered)));
+    }
+    let wanted = k.values(y);
+    k.subset(wanted, offered)
+}
+
+/// The paper has `index ∈ S`, `value ∈ T` and `|S| = |T| = 1`, which prunes less than it claims.
+/// Defining S as `{index}` and T as `{value}` says the same and prunes all.
+pub(super) fn element(k: &mut Kernel, x: &List, index: Int, value: Int, encoding: Encoding) -> Test {
+    let in_range = k.within(index, x.indices());
+    if encoding == Encoding::Tuned || x.iter().chain([&index, &value]).any(|&x| k.is_wide(x)) {
+        k.afford(x.len() as u128);
+        return in_range.and(Test::Element { x: x.clone(), index, value });
+    }
+    let (s, t) = (k.singleton(index), k.singleton(value));
+    range(k, x, s, t)
+}

@@ -1,0 +1,17 @@
+//! FlatZinc, as text or JSON: a second way to write a [`Model`](crate::model::Model).
+//!
+//! The `flatzinc-serde` crate is not used because it drops the index sets of `output_array`, which
+//! the output needs, and because its errors have no line.
+
+mod builder;
+mod json;
+mod lexer;
+mod library;
+mod output;
+mod predicates;
+mod text;
+
+pub(super) use json::{is_json, read_json};
+pub(crate) use library::library_files;
+pub(super) use output::{read_output, solution, write_output};
+pub(super) use text::{is_text, read_text};

@@ -1,0 +1,89 @@
+//! Bounds on size and time, so that no input can exhaust the machine or hang.
+
+use std::fmt::Display;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The largest input accepted. Past a limit, the error names what is to blame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Bytes in a model or an answer, after decompression. DIMACS, which is streamed, may have 16 times this.
+    pub bytes: u64,
+    /// Levels of brackets in JSON.
+    pub nesting: u64,
+    /// Variables, array cells included; also values in a JSON file, and entries in all lists.
+    pub cells: u64,
+    /// Values in the `ub` of a set variable.
+    pub universe: u64,
+    /// Clauses, predicted or written.
+    pub clauses: u64,
+}
+
+impl Limits {
+    pub(crate) const DEFAULT: Limits =
+        Limits { bytes: 256 << 20, nesting: 64, cells: 10_000_000, universe: 1_000_000, clauses: 30_000_000 };
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits::DEFAULT
+    }
+}
+
+/// The error for passing the limit that `--max-FLAG` sets.
+pub(crate) fn too_large(what: impl Display, limit: u64, flag: &str) -> Error {
+    Error::input(format!("{what}: the limit is {limit}, and --max-{flag} raises it"))
+}
+
+/// Ends work early, at a deadline or on request. Clones share the request.
+#[derive(Clone, Debug, Default)]
+pub struct Stop {
+    deadline: Option<Instant>,
+    /// Its own flag last, after those of the stops that it was made from.
+    flags: Vec<Arc<AtomicBool>>,
+}
+
+impl Stop {
+    /// Stops only on request.
+    pub fn on_request() -> Stop {
+        Stop::default().child()
+    }
+
+    /// Stops after `limit` from now, or on request.
+    pub fn after(limit: Duration) -> Stop {
+        Stop { deadline: Instant::now().checked_add(limit), ..Stop::on_request() }
+    }
+
+    /// Asks the work to end. The default `Stop`, which never stops, ignores this.
+    pub fn request(&self) {
+        if let Some(flag) = self.flags.last() {
+            flag.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// Stops when this does, and can be requested without stopping this.
+    pub(crate) fn child(&self) -> Stop {
+        self.with_flag(Arc::default())
+    }
+
+    pub(crate) fn with_flag(&self, flag: Arc<AtomicBool>) -> Stop {
+        Stop { deadline: self.deadline, flags: self.flags.iter().cloned().chain([flag]).collect() }
+    }
+
+    pub(crate) fn is_due(&self) -> bool {
+        self.flags.iter().any(|flag| flag.load(Ordering::Relaxed))
+            || self.deadline.is_some_and(|at| Instant::now() >= at)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.is_due() {
+            Err(Error::new(ErrorKind::Stopped, "stopped by the time limit or an interrupt"))
+        } else {
+            Ok(())
+        }
+    }
+}

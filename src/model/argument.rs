@@ -1,0 +1,158 @@
+//! What a constraint's keys can hold.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::Values;
+
+/// An integer variable of one [`Model`](super::Model).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct IntVar(pub(crate) usize);
+
+/// A set variable of one [`Model`](super::Model).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SetVar(pub(crate) usize);
+
+/// An integer or an integer variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum IntArg {
+    /// An integer.
+    Constant(i64),
+    /// A variable.
+    Variable(IntVar),
+}
+
+/// A set or a set variable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SetArg {
+    /// A set.
+    Constant(Values),
+    /// A variable.
+    Variable(SetVar),
+}
+
+/// How often a value of a `gcc` is taken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Count {
+    /// Just this often.
+    Exactly(IntArg),
+    /// Any number of times in the range.
+    Between(RangeInclusive<i64>),
+}
+
+macro_rules! conversions {
+    ($($from:ty => $to:ty: $make:expr;)*) => {$(
+        impl From<$from> for $to {
+            fn from(value: $from) -> $to {
+                $make(value)
+            }
+        }
+    )*};
+}
+
+conversions! {
+    i64 => IntArg: IntArg::Constant;
+    IntVar => IntArg: IntArg::Variable;
+    &IntVar => IntArg: |x: &IntVar| IntArg::Variable(*x);
+    Values => SetArg: SetArg::Constant;
+    RangeInclusive<i64> => SetArg: |range: RangeInclusive<i64>| SetArg::Constant(range.into());
+    SetVar => SetArg: SetArg::Variable;
+    i64 => Count: |n: i64| Count::Exactly(n.into());
+    IntVar => Count: |n: IntVar| Count::Exactly(n.into());
+    IntArg => Count: Count::Exactly;
+    RangeInclusive<i64> => Count: Count::Between;
+}
+
+/// A comparison.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    /// `=`
+    Eq,
+    /// `!=`
+    Ne,
+    /// `<`
+    Lt,
+    /// `<=`
+    Le,
+    /// `>`
+    Gt,
+    /// `>=`
+    Ge,
+}
+
+impl Op {
+    pub(crate) const SYMBOLS: [(&str, Op); 7] = [
+        ("=", Op::Eq),
+        ("!=", Op::Ne),
+        ("<", Op::Lt),
+        ("<=", Op::Le),
+        (">", Op::Gt),
+        (">=", Op::Ge),
+        ("==", Op::Eq),
+    ];
+
+    pub(crate) fn symbol(self) -> &'static str {
+        Op::SYMBOLS[self as usize].0
+    }
+}
+
+/// The value of one key.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Argument {
+    Int(IntArg),
+    List(Vec<IntArg>),
+    Set(SetArg),
+    Values(Values),
+    Integer(i64),
+    Integers(Vec<i64>),
+    Counts(Vec<Count>),
+    Rows(Arc<[Vec<i64>]>),
+    Op(Op),
+    Flag(bool),
+    Text(String),
+}
+
+/// Which kind of [`Argument`] a key takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Int,
+    List,
+    Set,
+    Values,
+    Integer,
+    Integers,
+    Counts,
+    Rows,
+    Op,
+    Flag,
+    Text,
+}
+
+impl Argument {
+    /// Every int argument in it.
+    pub fn ints_mut(&mut self) -> Vec<&mut IntArg> {
+        match self {
+            Argument::Int(x) => vec![x],
+            Argument::List(list) => list.iter_mut().collect(),
+            Argument::Counts(counts) => counts
+                .iter_mut()
+                .filter_map(|count| if let Count::Exactly(n) = count { Some(n) } else { None })
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The number of entries, if it is a list of some kind.
+    pub fn len(&self) -> Option<usize> {
+        match self {
+            Argument::List(list) => Some(list.len()),
+            Argument::Integers(list) => Some(list.len()),
+            Argument::Counts(list) => Some(list.len()),
+            Argument::Rows(list) => Some(list.len()),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! A constraint: a type, and arguments by key.
+//!
+//! The reader, the writer, the schema and the random generator all work from the keys, so none of
+//! them knows any one type.
+
+use std::sync::Arc;
+
+use super::argument::{Argument, Shape};
+use super::{Count, IntArg, Op, SetArg, Type, Values};
+
+/// A constraint, built by setting the keys of the model format.
+///
+/// [`Model::post`](super::Model::post) checks that the keys suit the type.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Constraint {
+    pub(crate) kind: Type,
+    pub(crate) args: Arguments,
+    /// Where it starts in the model's source.
+    pub(crate) offset: Option<usize>,
+}
+
+impl Constraint {
+    /// A constraint with no key set.
+    pub fn new(kind: Type) -> Constraint {
+        Constraint { kind, args: Arguments(Vec::new()), offset: None }
+    }
+
+    pub(crate) fn with(mut self, key: Key, argument: Argument) -> Constraint {
+        self.args.0.retain(|(other, _)| *other != key);
+        self.args.0.push((key, argument));
+        self
+    }
+}
+
+macro_rules! setter {
+    (Int $($rest:tt)*) => { setter!(@ $($rest)*, value: impl Into<IntArg> => Argument::Int(value.into())); };
+    (Set $($rest:tt)*) => { setter!(@ $($rest)*, value: impl Into<SetArg> => Argument::Set(value.into())); };
+    (Values $($rest:tt)*) => { setter!(@ $($rest)*, value: impl Into<Values> => Argument::Values(value.into())); };
+    (Text $($rest:tt)*) => { setter!(@ $($rest)*, text: impl Into<String> => Argument::Text(text.into())); };
+    (Integer $($rest:tt)*) => { setter!(@ $($rest)*, value: i64 => Argument::Integer(value)); };
+    (Op $($rest:tt)*) => { setter!(@ $($rest)*, op: Op => Argument::Op(op)); };
+    (Flag $($rest:tt)*) => { setter!(@ $($rest)*, flag: bool => Argument::Flag(flag)); };
+    (List $($rest:tt)*) => {
+        setter!(@ $($rest)*, list: impl IntoIterator<Item: Into<IntArg>> => Argument::List(list.into_iter().map(Into::into).collect()));
+    };
+    (Counts $($rest:tt)*) => {
+        setter!(@ $($rest)*, list: impl IntoIterator<Item: Into<Count>> => Argument::Counts(list.into_iter().map(Into::into).collect()));
+    };
+    (Integers $($rest:tt)*) => {
+        setter!(@ $($rest)*, list: impl IntoIterator<Item = i64> => Argument::Integers(list.into_iter().collect()));
+    };
+    (Rows $($rest:tt)*) => {
+        setter!(@ $($rest)*, rows: impl IntoIterator<Item = Vec<i64>> => Argument::Rows(rows.into_iter().collect()));
+    };
+    (@ $key:ident $method:ident $name:literal, $parameter:ident: $type:ty => $argument:expr) => {
+        #[doc = concat!("Sets the key `", $name, "`.")]
+        pub fn $method(self, $parameter: $type) -> Constraint {
+            self.with(Key::$key, $argument)
+        }
+    };
+}
+
+macro_rules! keys {
+    ($($key:ident $name:literal $method:ident: $shape:ident,)*) => {
+        /// A key of a constraint. Each takes one shape of argument, whatever the type.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Key { $($key),* }
+
+        impl Key {
+            pub fn name(self) -> &'static str {
+                match self { $(Key::$key => $name),* }
+            }
+
+            pub fn shape(self) -> Shape {
+                match self { $(Key::$key => Shape::$shape),* }
+            }
+        }
+
+        impl Constraint { $(setter!($shape $key $method $name);)* }
+    };
+}
+
+keys! {
+    X "x" x: List,
+    Y "y" y: List,
+    S "s" s: Set,
+    T "t" t: Set,
+    Result "result" result: Set,
+    N "n" n: Int,
+    M "m" m: Int,
+    Value "value" value: Int,
+    Index "index" index: Int,
+    Left "left" left: Int,
+    Right "right" right: Int,
+    Op "op" op: Op,
+    First "first" first: Integer,
+    YFirst "y_first" y_first: Integer,
+    Except "except" except: Values,
+    Values "values" values: Integers,
+    Counts "counts" counts: Counts,
+    Closed "closed" closed: Flag,
+    Weights "weights" weights: Integers,
+    Coeffs "coeffs" coeffs: Integers,
+    Allowed "allowed" allowed: Rows,
+    Forbidden "forbidden" forbidden: Rows,
+    Name "name" name: Text,
+    If "if" only_if: Int,
+    Iff "iff" iff: Int,
+    Weight "weight" weight: Integer,
+}
+
+impl Key {
+    /// The keys that any constraint may carry.
+    pub const COMMON: [Key; 4] = [Key::Name, Key::If, Key::Iff, Key::Weight];
+}
+
+/// A constraint's arguments. A key that is absent reads as its default, or as empty.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Arguments(pub Vec<(Key, Argument)>);
+
+macro_rules! getter {
+    ($arguments:expr, $key:expr, $shape:ident) => {
+        if let Some(Argument::$shape(value)) = $arguments.get($key) { Some(value) } else { None }
+    };
+}
+
+impl Arguments {
+    pub fn get(&self, key: Key) -> Option<&Argument> {
+        self.0.iter().find(|(other, _)| *other == key).map(|(_, argument)| argument)
+    }
+
+    pub fn int(&self, key: Key) -> Option<IntArg> {
+        getter!(self, key, Int).copied()
+    }
+
+    pub fn list(&self, key: Key) -> &[IntArg] {
+        getter!(self, key, List).map_or(&[], |list| list)
+    }
+
+    pub fn set(&self, key: Key) -> Option<&SetArg> {
+        getter!(self, key, Set)
+    }
+
+    pub fn integers(&self, key: Key) -> &[i64] {
+        getter!(self, key, Integers).map_or(&[], |list| list)
+    }
+
+    pub fn rows(&self, key: Key) -> Option<&Arc<[Vec<i64>]>> {
+        getter!(self, key, Rows)
+    }
+
+    /// `first` or `y_first`.
+    pub fn first(&self, key: Key) -> i64 {
+        getter!(self, key, Integer).map_or(1, |&first| first)
+    }
+
+    pub fn op(&self) -> Op {
+        getter!(self, Key::Op, Op).map_or(Op::Eq, |&op| op)
+    }
+
+    pub fn except(&self) -> Values {
+        getter!(self, Key::Except, Values).cloned().unwrap_or_default()
+    }
+
+    pub fn counts(&self) -> &[Count] {
+        getter!(self, Key::Counts, Counts).map_or(&[], |list| list)
+    }
+
+    pub fn closed(&self) -> bool {
+        getter!(self, Key::Closed, Flag) == Some(&true)
+    }
+
+    /// The terms of `x` with their coefficients.
+    pub fn terms(&self) -> impl Iterator<Item = (i64, IntArg)> + '_ {
+        let coefficients = self.integers(Key::Coeffs).iter().copied().chain(std::iter::repeat(1));
+        coefficients.zip(self.list(Key::X).iter().copied())
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        getter!(self, Key::Name, Text).map(String::as_str)
+    }
+
+    pub fn weight(&self) -> Option<i64> {
+        getter!(self, Key::Weight, Integer).copied()
+    }
+}

@@ -1,0 +1,317 @@
+//! Variables, constraints and an objective, and what they mean.
+
+mod argument;
+mod constraint;
+mod domains;
+mod meaning;
+mod solution;
+mod types;
+mod validate;
+mod values;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+pub(crate) use argument::{Argument, Shape};
+pub use argument::{Count, IntArg, IntVar, Op, SetArg, SetVar};
+pub use constraint::Constraint;
+pub(crate) use constraint::{Arguments, Key};
+pub(crate) use domains::{Domains, SetBounds};
+pub use solution::Solution;
+pub(crate) use types::EXAMPLE_VARIABLES;
+pub use types::Type;
+pub use values::Values;
+
+use crate::error::{Error, Result, Source};
+use crate::limits::{Limits, too_large};
+
+/// A problem: integer and set variables, constraints on them, and perhaps an objective.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub(crate) name: Option<String>,
+    pub(crate) description: Option<String>,
+    pub(crate) declarations: Vec<Declaration>,
+    pub(crate) domains: Domains,
+    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) goal: Option<Goal>,
+    /// What to print, if the model came from FlatZinc.
+    pub(crate) outputs: Option<Vec<Output>>,
+    pub(crate) limits: Limits,
+    pub(crate) source: Option<Arc<Source>>,
+    by_name: FxHashMap<String, usize>,
+    /// The sum of the weights of the soft constraints.
+    total_weight: i64,
+}
+
+/// Integer or set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Int,
+    Set,
+}
+
+/// A named variable or array. Its cells are consecutive variables of its sort, row by row.
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    pub name: String,
+    pub sort: Sort,
+    /// Empty for a single variable.
+    pub shape: Vec<usize>,
+    pub cells: std::ops::Range<usize>,
+    pub offset: Option<usize>,
+}
+
+/// The sum that `minimize` or `maximize` names.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Goal {
+    pub maximize: bool,
+    pub terms: Vec<(i64, IntArg)>,
+}
+
+/// A variable or array that FlatZinc marks for output.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Output {
+    pub name: String,
+    pub boolean: bool,
+    /// Empty for a single variable.
+    pub index_sets: Vec<(i64, i64)>,
+    /// Each an int or a set argument.
+    pub cells: Vec<Argument>,
+}
+
+impl Model {
+    /// A model with nothing in it, which has one solution.
+    pub fn new() -> Model {
+        Model::default()
+    }
+
+    /// An empty model that may grow, and compile, up to other limits than the default.
+    pub fn with_limits(limits: Limits) -> Model {
+        Model { limits, ..Model::default() }
+    }
+
+    /// Declares an integer variable.
+    ///
+    /// # Errors
+    /// Here and for the other declarations: the name is malformed or taken, or a limit is passed.
+    pub fn int(&mut self, name: &str, domain: impl Into<Values>) -> Result<IntVar> {
+        Ok(self.int_array(name, &[], domain)?[0])
+    }
+
+    /// Declares an array of integer variables with one domain, and returns its cells row by row.
+    pub fn int_array(
+        &mut self,
+        name: &str,
+        shape: &[usize],
+        domain: impl Into<Values>,
+    ) -> Result<Vec<IntVar>> {
+        let cells = self.declare(name, Sort::Int, shape)?;
+        self.domains.ints.resize(cells.end, domain.into());
+        Ok(cells.map(IntVar).collect())
+    }
+
+    /// Declares a set variable that holds all of `lb` and nothing outside `ub`.
+    pub fn set(&mut self, name: &str, lb: impl Into<Values>, ub: impl Into<Values>) -> Result<SetVar> {
+        Ok(self.set_array(name, &[], lb, ub)?[0])
+    }
+
+    /// Declares an array of set variables with the same bounds, and returns its cells row by row.
+    pub fn set_array(
+        &mut self,
+        name: &str,
+        shape: &[usize],
+        lb: impl Into<Values>,
+        ub: impl Into<Values>,
+    ) -> Result<Vec<SetVar>> {
+        let bounds = SetBounds { lb: lb.into(), ub: ub.into() };
+        if bounds.ub.len() > self.limits.universe.into() {
+            let what = format!("the set `{name}` has {} possible members", bounds.ub.len());
+            return Err(too_large(what, self.limits.universe, "universe"));
+        }
+        let cells = self.declare(name, Sort::Set, shape)?;
+        self.domains.sets.resize(cells.end, bounds);
+        Ok(cells.map(SetVar).collect())
+    }
+
+    /// Adds a constraint.
+    ///
+    /// # Errors
+    /// A key is missing or does not suit the type, lists differ in length, or a sum could overflow.
+    pub fn post(&mut self, mut constraint: Constraint) -> Result<()> {
+        validate::constraint(self, &mut constraint)?;
+        if let Some(weight) = constraint.args.weight() {
+            let total = i128::from(self.total_weight) + i128::from(weight);
+            validate::objective(self, self.goal.as_ref(), total)?;
+            self.total_weight = total as i64;
+        }
+        self.constraints.push(constraint);
+        Ok(())
+    }
+
+    /// Minimises `Σ coefficient · term` plus the weights of the violated soft constraints.
+    ///
+    /// # Errors
+    /// The objective could overflow 64 bits.
+    pub fn minimize(&mut self, terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>) -> Result<()> {
+        self.set_goal(Goal {
+            maximize: false,
+            terms: terms.into_iter().map(|(c, x)| (c, x.into())).collect(),
+        })
+    }
+
+    /// Maximises `Σ coefficient · term` minus the weights of the violated soft constraints.
+    pub fn maximize(&mut self, terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>) -> Result<()> {
+        self.set_goal(Goal { maximize: true, terms: terms.into_iter().map(|(c, x)| (c, x.into())).collect() })
+    }
+
+    /// The integer variable or cell with this name, such as `x` or `m[2,3]`.
+    pub fn find_int(&self, name: &str) -> Option<IntVar> {
+        self.find(name, Sort::Int).map(IntVar)
+    }
+
+    /// The set variable or cell with this name.
+    pub fn find_set(&self, name: &str) -> Option<SetVar> {
+        self.find(name, Sort::Set).map(SetVar)
+    }
+
+    fn find(&self, name: &str, sort: Sort) -> Option<usize> {
+        let declaration = self.declaration(name.split('[').next()?).filter(|found| found.sort == sort)?;
+        declaration.cells.clone().find(|&cell| declaration.cell_name(cell) == name)
+    }
+
+    pub(crate) fn set_goal(&mut self, goal: Goal) -> Result<()> {
+        validate::objective(self, Some(&goal), self.total_weight.into())?;
+        self.goal = Some(goal);
+        Ok(())
+    }
+
+    /// The same variables under these constraints of the model alone, with no objective.
+    pub(crate) fn restricted_to(&self, constraints: impl IntoIterator<Item = Constraint>) -> Model {
+        let constraints = constraints.into_iter().collect_vec();
+        let total_weight = constraints.iter().filter_map(|constraint| constraint.args.weight()).sum();
+        let (name, description, declarations, domains) =
+            (self.name.clone(), self.description.clone(), self.declarations.clone(), self.domains.clone());
+        let (limits, source, by_name) = (self.limits, self.source.clone(), self.by_name.clone());
+        Model {
+            name,
+            description,
+            declarations,
+            domains,
+            constraints,
+            goal: None,
+            outputs: None,
+            limits,
+            source,
+            by_name,
+            total_weight,
+        }
+    }
+
+    /// The hard constraints alone, with no objective.
+    pub(crate) fn hard_part(&self) -> Model {
+        self.restricted_to(
+            self.constraints.iter().filter(|constraint| constraint.args.weight().is_none()).cloned(),
+        )
+    }
+
+    pub(crate) fn optimises(&self) -> bool {
+        self.goal.is_some() || self.total_weight > 0
+    }
+
+    /// Solvers minimise `sign · objective`, which is called the cost.
+    pub(crate) fn sign(&self) -> i128 {
+        if self.goal.as_ref().is_some_and(|goal| goal.maximize) { -1 } else { 1 }
+    }
+
+    pub(crate) fn declaration(&self, name: &str) -> Option<&Declaration> {
+        self.by_name.get(name).map(|&at| &self.declarations[at])
+    }
+
+    /// The names of all variables of a sort, by index.
+    pub(crate) fn cell_names(&self, sort: Sort) -> Vec<String> {
+        let declarations = self.declarations.iter().filter(|declaration| declaration.sort == sort);
+        declarations
+            .flat_map(|declaration| declaration.cells.clone().map(|cell| declaration.cell_name(cell)))
+            .collect()
+    }
+
+    pub(crate) fn declaration_of(&self, sort: Sort, cell: usize) -> &Declaration {
+        let found = self.declarations.iter().find(|found| found.sort == sort && found.cells.contains(&cell));
+        found.expect("every variable was declared")
+    }
+
+    /// A constraint as errors and reports name it: its position, type and name.
+    pub(crate) fn describe(&self, index: usize) -> String {
+        let constraint = &self.constraints[index];
+        describe_constraint(index, Some(constraint.kind), constraint.args.name())
+    }
+
+    pub(crate) fn describe_with_line(&self, index: usize) -> String {
+        self.describe(index) + &self.line_of(index).map(|line| format!(", line {line}")).unwrap_or_default()
+    }
+
+    /// The source line on which a constraint starts.
+    pub(crate) fn line_of(&self, index: usize) -> Option<usize> {
+        Some(self.source.as_ref()?.line(self.constraints[index].offset?))
+    }
+
+    pub(crate) fn locate(&self, error: Error, offset: Option<usize>) -> Error {
+        match self.source.as_ref().zip(offset) {
+            Some((source, offset)) => error.at(source, offset),
+            None => error,
+        }
+    }
+
+    fn declare(&mut self, name: &str, sort: Sort, shape: &[usize]) -> Result<std::ops::Range<usize>> {
+        validate::name(name)?;
+        if self.by_name.contains_key(name) {
+            return Err(Error::input(format!("the name `{name}` is declared twice")));
+        }
+        // Empty rows are printed too, so a size of 0 does not excuse the other sizes.
+        let extent = shape.iter().fold(1u128, |product, &size| product.saturating_mul(size.max(1) as u128));
+        let declared = self.domains.ints.len() + self.domains.sets.len();
+        if extent.saturating_add(declared as u128) > self.limits.cells.into() {
+            return Err(too_large(
+                format!("with `{name}` the model has too many cells"),
+                self.limits.cells,
+                "cells",
+            ));
+        }
+        let start = if sort == Sort::Int { self.domains.ints.len() } else { self.domains.sets.len() };
+        let cells = start..start + shape.iter().product::<usize>();
+        self.by_name.insert(name.to_owned(), self.declarations.len());
+        let (name, shape) = (name.to_owned(), shape.to_vec());
+        self.declarations.push(Declaration { name, sort, shape, cells: cells.clone(), offset: None });
+        Ok(cells)
+    }
+}
+
+impl Declaration {
+    pub fn cell_name(&self, cell: usize) -> String {
+        if self.shape.is_empty() {
+            return self.name.clone();
+        }
+        let mut rest = cell - self.cells.start;
+        let mut subscripts = vec![0; self.shape.len()];
+        for (subscript, &size) in subscripts.iter_mut().zip(&self.shape).rev() {
+            (*subscript, rest) = (rest % size + 1, rest / size);
+        }
+        format!("{}[{}]", self.name, subscripts.iter().format(","))
+    }
+}
+
+pub(crate) fn describe_constraint(index: usize, kind: Option<Type>, name: Option<&str>) -> String {
+    let kind = kind.map(|kind| format!(" ({})", kind.name())).unwrap_or_default();
+    let name = name.map(|name| format!(" {}", serde_json::Value::from(name))).unwrap_or_default();
+    format!("constraint {index}{name}{kind}")
+}
+
+impl Output {
+    /// Whether the index sets have room for just its cells.
+    pub fn is_well_formed(&self) -> bool {
+        let sizes = self.index_sets.iter().map(|&(low, high)| Values::from(low..=high).len());
+        self.index_sets.len() <= 32 && sizes.fold(1, u128::saturating_mul) == self.cells.len() as u128
+    }
+}

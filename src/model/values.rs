@@ -1,0 +1,219 @@
+//! Finite sets of integers, kept as intervals.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+/// A set of 64-bit integers. Its size in memory follows its intervals, and clones are cheap.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Values(Arc<[Run]>);
+
+/// Runs rise, and a gap lies between any two.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Run {
+    low: i64,
+    high: i64,
+    /// The number of values in earlier runs.
+    before: u64,
+}
+
+impl Values {
+    /// Whether `value` is in the set.
+    pub fn contains(&self, value: i64) -> bool {
+        self.next_from(value) == Some(value)
+    }
+
+    /// Whether the set has no value.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The number of values.
+    pub fn len(&self) -> u128 {
+        self.0.last().map_or(0, |run| u128::from(run.before) + u128::from(run.high.abs_diff(run.low)) + 1)
+    }
+
+    /// The values, rising.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = i64> + Clone + '_ {
+        self.intervals().flat_map(|(low, high)| low..=high)
+    }
+
+    pub(crate) fn single(value: i64) -> Values {
+        Values::from(value..=value)
+    }
+
+    /// The union of intervals in any order; those with `low > high` are empty.
+    pub(crate) fn from_intervals(intervals: impl IntoIterator<Item = (i64, i64)>) -> Values {
+        let mut runs: Vec<Run> = Vec::new();
+        let mut sorted = true;
+        for (low, high) in intervals.into_iter().filter(|(low, high)| low <= high) {
+            match runs.last_mut() {
+                Some(last) if last.low <= low && low <= last.high.saturating_add(1) => {
+                    last.high = last.high.max(high)
+                }
+                last => {
+                    sorted &= last.is_none_or(|last| last.low < low);
+                    runs.push(Run { low, high, before: 0 });
+                }
+            }
+        }
+        if !sorted {
+            runs.sort_unstable_by_key(|run| run.low);
+            return Values::from_intervals(runs.iter().map(|run| (run.low, run.high)).collect_vec());
+        }
+        for i in 1..runs.len() {
+            runs[i].before = runs[i - 1].before + runs[i - 1].high.abs_diff(runs[i - 1].low) + 1;
+        }
+        Values(runs.into())
+    }
+
+    /// The part of `low..=high` that fits 64 bits.
+    pub(crate) fn clipped(low: i128, high: i128) -> Values {
+        match (i64::try_from(low.max(i64::MIN.into())), i64::try_from(high.min(i64::MAX.into()))) {
+            (Ok(low), Ok(high)) => (low..=high).into(),
+            _ => Values::default(),
+        }
+    }
+
+    pub(crate) fn intervals(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (i64, i64)> + ExactSizeIterator + Clone + '_ {
+        self.0.iter().map(|run| (run.low, run.high))
+    }
+
+    pub(crate) fn bounds(&self) -> Option<(i64, i64)> {
+        Some((self.0.first()?.low, self.0.last()?.high))
+    }
+
+    pub(crate) fn only(&self) -> Option<i64> {
+        self.bounds().filter(|(low, high)| low == high).map(|(low, _)| low)
+    }
+
+    /// The largest absolute value.
+    pub(crate) fn magnitude(&self) -> u128 {
+        self.bounds().map_or(0, |(low, high)| low.unsigned_abs().max(high.unsigned_abs()).into())
+    }
+
+    fn run_from(&self, value: i64) -> Option<&Run> {
+        self.0.get(self.0.partition_point(|run| run.high < value))
+    }
+
+    /// The least value that is `value` or more.
+    pub(crate) fn next_from(&self, value: i64) -> Option<i64> {
+        self.run_from(value).map(|run| run.low.max(value))
+    }
+
+    /// The least integer that is `value` or more and not in the set.
+    pub(crate) fn next_outside(&self, value: i64) -> Option<i64> {
+        self.run_from(value).filter(|run| run.low <= value).map_or(Some(value), |run| run.high.checked_add(1))
+    }
+
+    /// The greatest value that is `value` or less.
+    pub(crate) fn previous_from(&self, value: i64) -> Option<i64> {
+        self.0[..self.0.partition_point(|run| run.low <= value)].last().map(|run| run.high.min(value))
+    }
+
+    /// How many values come before `value`, if it is in the set.
+    pub(crate) fn rank(&self, value: i64) -> Option<usize> {
+        self.run_from(value)
+            .filter(|run| run.low <= value)
+            .map(|run| (run.before + value.abs_diff(run.low)) as usize)
+    }
+
+    pub(crate) fn union(&self, other: &Values) -> Values {
+        Values::from_intervals(self.intervals().merge(other.intervals()))
+    }
+
+    pub(crate) fn intersection(&self, other: &Values) -> Values {
+        let (few, many) = if self.0.len() <= other.0.len() { (self, other) } else { (other, self) };
+        Values::from_intervals(few.intervals().flat_map(|(low, high)| {
+            let from = many.0.partition_point(|run| run.high < low);
+            many.0[from..]
+                .iter()
+                .take_while(move |run| run.low <= high)
+                .map(move |run| (run.low.max(low), run.high.min(high)))
+        }))
+    }
+
+    pub(crate) fn complement(&self) -> Values {
+        let starts = std::iter::once(Some(i64::MIN)).chain(self.0.iter().map(|run| run.high.checked_add(1)));
+        let ends = self.0.iter().map(|run| run.low.checked_sub(1)).chain([Some(i64::MAX)]);
+        Values::from_intervals(starts.zip(ends).filter_map(|(low, high)| low.zip(high)))
+    }
+
+    pub(crate) fn difference(&self, other: &Values) -> Values {
+        if other.is_empty() { self.clone() } else { self.intersection(&other.complement()) }
+    }
+
+    pub(crate) fn is_subset(&self, other: &Values) -> bool {
+        self.intervals()
+            .all(|(low, high)| other.run_from(low).is_some_and(|run| run.low <= low && high <= run.high))
+    }
+
+    pub(crate) fn is_disjoint(&self, other: &Values) -> bool {
+        let (few, many) = if self.0.len() <= other.0.len() { (self, other) } else { (other, self) };
+        few.intervals().all(|(low, high)| many.next_from(low).is_none_or(|next| next > high))
+    }
+}
+
+impl From<RangeInclusive<i64>> for Values {
+    fn from(range: RangeInclusive<i64>) -> Values {
+        let (low, high) = range.into_inner();
+        if low <= high { Values([Run { low, high, before: 0 }].into()) } else { Values::default() }
+    }
+}
+
+impl<const N: usize> From<[i64; N]> for Values {
+    fn from(values: [i64; N]) -> Values {
+        values.into_iter().collect()
+    }
+}
+
+impl FromIterator<i64> for Values {
+    fn from_iter<I: IntoIterator<Item = i64>>(values: I) -> Values {
+        Values::from_intervals(values.into_iter().map(|value| (value, value)))
+    }
+}
+
+/// In braces, with runs of four or more as `low..high`.
+impl fmt::Display for Values {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let run = |(low, high): (i64, i64)| match high.abs_diff(low) {
+            0..=2 => (low..=high).join(", "),
+            _ => format!("{low}..{high}"),
+        };
+        write!(f, "{{{}}}", self.intervals().map(run).format(", "))
+    }
+}
+
+impl fmt::Debug for Values {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn agrees_with_a_plain_set_at_both_ends_of_the_integers() {
+        let pool = [i64::MIN, i64::MIN + 1, -1, 0, 1, 3, i64::MAX];
+        let subsets = pool.into_iter().rev().powerset().collect_vec();
+        for (a, b) in subsets.iter().cartesian_product(&subsets) {
+            let (x, y): (Values, Values) = (a.iter().copied().collect(), b.iter().copied().collect());
+            let (p, q): (BTreeSet<i64>, BTreeSet<i64>) =
+                (a.iter().copied().collect(), b.iter().copied().collect());
+            assert!(x.union(&y).iter().eq(&p | &q));
+            assert!(x.intersection(&y).iter().eq(&p & &q));
+            assert!(x.difference(&y).iter().eq(&p - &q));
+            assert_eq!((x.is_subset(&y), x.is_disjoint(&y)), (p.is_subset(&q), p.is_disjoint(&q)));
+            assert_eq!(x.complement().len(), (1 << 64) - p.len() as u128);
+            assert!(pool.iter().all(|&v| x.rank(v) == p.iter().position(|&w| w == v)));
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! The names by which the command line and the DIMACS comments know each option's values.
+
+use rr2sat_encodings::amo::Amo;
+use rr2sat_encodings::count::Cardinality;
+
+use crate::catalog::Encoding;
+use crate::presolve::Lever;
+use crate::propagate::Consistency;
+
+pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
+    const NAMES: &'static [(&'static str, Self)];
+
+    fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|entry| entry.1 == self).map_or("auto", |entry| entry.0)
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+}
+
+macro_rules! names {
+    ($($type:ident { $($name:literal $variant:ident),* })*) => {$(
+        impl $crate::names::Named for $type {
+            const NAMES: &'static [(&'static str, Self)] = &[$(($name, $type::$variant)),*];
+        }
+    )*};
+}
+pub(crate) use names;
+
+names! {
+    Encoding { "tuned" Tuned, "paper" Paper }
+    Cardinality { "auto" Auto, "network" Network, "totalizer" Totalizer, "sequential" Sequential }
+    Amo { "auto" Auto, "pairwise" Pairwise, "ladder" Ladder, "product" Product }
+    Consistency { "hybrid" Hybrid, "bound" Bound }
+    Lever { "presolve" Presolve, "implied" Implied, "symmetry" Symmetry, "local-search" LocalSearch, "neighbourhoods" Neighbourhoods }
+}

@@ -1,0 +1,229 @@
+//! The only file that names CaDiCaL.
+//!
+//! The binding is `cadical-sys`: it builds with a C++ compiler alone, and has options, phases and
+//! proof tracing. The `cadical` crate has none of these, and `rustsat-cadical` needs libclang.
+
+use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
+use rr2sat_encodings::{Cnf, Lit};
+
+use crate::compile::Assignment;
+use crate::limits::Stop;
+
+/// What one call found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Satisfiable,
+    Unsatisfiable,
+    /// Out of conflicts, or stopped.
+    Unknown,
+}
+
+/// What a solver is tuned for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Temper {
+    /// CaDiCaL's defaults, which alternate between the next two.
+    Balanced,
+    /// Few restarts, and phases that steer towards long assignments.
+    Finding,
+    /// Many short calls, between which simplifying the formula would not pay.
+    Incremental,
+}
+
+/// An incremental solver. It must stay on the thread that made it.
+pub(crate) struct Sat {
+    solver: CaDiCal,
+    /// Those of the formula, and those added since.
+    loaded: usize,
+    variables: usize,
+    stop: Stop,
+}
+
+impl Terminator for Stop {
+    fn terminated(&mut self) -> bool {
+        self.is_due()
+    }
+}
+
+impl Sat {
+    pub fn new(cnf: &Cnf, temper: Temper, seed: u64, stop: &Stop) -> Sat {
+        Sat::load(CaDiCal::new(), cnf, temper, seed, stop)
+    }
+
+    /// A solver that reports each step of its reasoning.
+    pub fn traced(cnf: &Cnf, seed: u64, stop: &Stop, steps: impl ProofSteps + 'static) -> Sat {
+        let mut solver = CaDiCal::new();
+        solver.connect_proof_tracer1(Tracer(steps), true, false);
+        Sat::load(solver, cnf, Temper::Balanced, seed, stop)
+    }
+
+    fn load(mut solver: CaDiCal, cnf: &Cnf, temper: Temper, seed: u64, stop: &Stop) -> Sat {
+        let options: &[(&str, i32)] = match temper {
+            Temper::Balanced => &[],
+            Temper::Finding => &[("stabilizeonly", 1), ("elimeffort", 10), ("subsumeeffort", 60)],
+            Temper::Incremental => &[("lucky", 0), ("inprocessing", 0), ("walk", 0)],
+        };
+        let seeded = [
+            ("seed", (seed % 2_000_000_000) as i32),
+            ("shuffle", i32::from(seed != 0)),
+            ("shufflerandom", 1),
+        ];
+        for &(name, value) in options.iter().chain(&seeded) {
+            solver.set(name, value);
+        }
+        if let Ok(o) = std::env::var(format!("O{temper:?}")) {
+            for kv in o.split(',') {
+                let (k, v) = kv.split_once('=').unwrap();
+                assert!(solver.set(k, v.parse().unwrap()));
+            }
+        }
+        solver.connect_terminator(stop.clone());
+        solver.resize(cnf.variables() as i32);
+        let mut sat = Sat { solver, loaded: cnf.variables(), variables: cnf.variables(), stop: stop.clone() };
+        for (number, clause) in cnf.iter().enumerate() {
+            // A stopped solver answers nothing, so it can do without the rest.
+            if number % 0x10000 == 0 && stop.is_due() {
+                break;
+            }
+            sat.add(clause);
+        }
+        sat
+    }
+
+    /// Adds a clause, which may hold constants and new variables.
+    pub fn add(&mut self, clause: &[Lit]) {
+        if !clause.contains(&Lit::TRUE) {
+            for lit in clause.iter().filter(|&&lit| lit != Lit::FALSE) {
+                self.variables = self.variables.max(lit.variable());
+                self.solver.add(lit.to_dimacs());
+            }
+            self.solver.add(0);
+        }
+    }
+
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    pub fn reserve(&mut self, variables: usize) {
+        self.variables = self.variables.max(variables);
+    }
+
+    /// Keeps a variable that will be assumed again and again from being eliminated.
+    pub fn freeze(&mut self, lit: Lit) {
+        if !lit.is_constant() {
+            self.solver.freeze(lit.to_dimacs());
+        }
+    }
+
+    /// From now on, decisions on its variable make `lit` true.
+    pub fn prefer(&mut self, lit: Lit) {
+        if !lit.is_constant() {
+            self.solver.phase(lit.to_dimacs());
+        }
+    }
+
+    /// Solves under assumptions, for at most `conflicts` if that is given.
+    pub fn solve(&mut self, assumptions: &[Lit], conflicts: Option<u64>) -> Verdict {
+        self.solve_with_clause(assumptions, None, conflicts)
+    }
+
+    /// As [`Sat::solve`], with one more clause for this call only.
+    pub fn solve_with_clause(
+        &mut self,
+        assumptions: &[Lit],
+        clause: Option<&[Lit]>,
+        conflicts: Option<u64>,
+    ) -> Verdict {
+        if self.stop.is_due() {
+            return Verdict::Unknown;
+        }
+        let clause = if assumptions.contains(&Lit::FALSE) { Some(&[][..]) } else { clause };
+        if let Some(clause) = clause.filter(|clause| !clause.contains(&Lit::TRUE)) {
+            clause
+                .iter()
+                .filter(|lit| !lit.is_constant())
+                .for_each(|lit| self.solver.constrain(lit.to_dimacs()));
+            self.solver.constrain(0);
+        }
+        assumptions
+            .iter()
+            .filter(|lit| !lit.is_constant())
+            .for_each(|lit| self.solver.assume(lit.to_dimacs()));
+        self.solver.limit("conflicts", conflicts.and_then(|limit| limit.try_into().ok()).unwrap_or(-1));
+        match self.solver.solve() {
+            Status::SATISFIABLE => Verdict::Satisfiable,
+            Status::UNSATISFIABLE => Verdict::Unsatisfiable,
+            Status::UNKNOWN => Verdict::Unknown,
+        }
+    }
+
+    /// After a satisfiable call: the values of the formula's own variables.
+    pub fn assignment(&mut self) -> Assignment {
+        Assignment::new((1..=self.loaded as i32).map(|variable| self.solver.val(variable) > 0))
+    }
+
+    /// After an unsatisfiable call: those of its assumptions that the refutation needed.
+    pub fn core(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
+        if assumptions.contains(&Lit::FALSE) {
+            return vec![Lit::FALSE];
+        }
+        assumptions
+            .iter()
+            .copied()
+            .filter(|lit| !lit.is_constant() && self.solver.failed(lit.to_dimacs()))
+            .collect()
+    }
+
+    /// What unit propagation derives from `lit`, or `None` if it finds a conflict.
+    pub fn consequences(&mut self, lit: Lit) -> Option<Vec<Lit>> {
+        self.solver.assume(lit.to_dimacs());
+        (self.solver.propagate() != Status::UNSATISFIABLE)
+            .then(|| self.solver.implied().into_iter().map(Lit::from_dimacs).collect())
+    }
+
+    /// The value that the clauses are known to force on `lit`.
+    pub fn fixed(&self, lit: Lit) -> Option<bool> {
+        Some(self.solver.fixed(lit.to_dimacs())).filter(|&value| value != 0).map(|value| value > 0)
+    }
+
+    /// A clock that runs the same on every machine: about one unit for each literal propagated.
+    pub fn work(&self) -> u64 {
+        let count = |name| self.solver.get_statistic_value(name).unsigned_abs();
+        count("propagations") + count("ticks") / 4 + 50 * count("conflicts")
+    }
+}
+
+/// The steps of a resolution proof. Clauses have the solver's own numbers.
+pub(crate) trait ProofSteps {
+    fn given(&mut self, id: i64);
+    fn derived(&mut self, id: i64, clause: &[i32], antecedents: &[i64]);
+    fn deleted(&mut self, id: i64);
+}
+
+struct Tracer<T>(T);
+
+impl<T: ProofSteps> ProofTracer for Tracer<T> {
+    fn add_original_clause(&mut self, id: i64, _: bool, _: &[i32], _: bool) {
+        self.0.given(id);
+    }
+
+    fn add_derived_clause(&mut self, id: i64, _: bool, _: i32, clause: &[i32], antecedents: &[i64]) {
+        self.0.derived(id, clause, antecedents);
+    }
+
+    fn delete_clause(&mut self, id: i64, _: bool, _: &[i32]) {
+        self.0.deleted(id);
+    }
+
+    // The rest concerns incremental use and models, which a refutation of plain clauses has not.
+    fn weaken_minus(&mut self, _: i64, _: &[i32]) {}
+    fn strengthen(&mut self, _: i64) {}
+    fn finalize_clause(&mut self, _: i64, _: &[i32]) {}
+    fn add_assumption(&mut self, _: i32) {}
+    fn add_constraint(&mut self, _: &[i32]) {}
+    fn reset_assumptions(&mut self) {}
+    fn add_assumption_clause(&mut self, _: i64, _: &[i32], _: &[i64]) {}
+    fn conclude_sat(&mut self, _: i32, _: &[i32]) {}
+    fn conclude_unsat(&mut self, _: i32, _: &[i64]) {}
+    fn conclude_unknown(&mut self, _: &[i32]) {}
+}
