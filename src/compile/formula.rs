@@ -14,6 +14,28 @@ pub(crate) struct Formula {
     pub soft: Vec<(u64, Lit)>,
     /// The cost when no soft literal is false. `None` if the formula does not optimise.
     pub offset: Option<i128>,
+    /// Counts that the clauses enforce, for the linear relaxation. Files do not carry them.
+    pub rows: Vec<Row>,
+}
+
+/// From `low` to `high` of the literals are true.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Row {
+    pub lits: Vec<Lit>,
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Row {
+    /// Without its constants, or `None` if it then says no more than a clause could.
+    pub fn tidied(mut self) -> Option<Row> {
+        let certain = self.lits.iter().filter(|&&lit| lit == Lit::TRUE).count() as i64;
+        self.lits.retain(|lit| !lit.is_constant());
+        let length = self.lits.len() as i64;
+        (self.low, self.high) = ((self.low - certain).max(0), (self.high - certain).min(length));
+        let is_one_variable = matches!(self.lits[..], [a, b] if a == !b);
+        (length > 1 && !is_one_variable && (self.low > 0 || self.high < length)).then_some(self)
+    }
 }
 
 impl Formula {

@@ -15,10 +15,10 @@ use rr2sat_encodings::amo::Amo;
 use rr2sat_encodings::count::Cardinality;
 use rr2sat_encodings::number::Integer;
 use rr2sat_encodings::sum::Sum;
-use rr2sat_encodings::{Circuit, Lit, Size};
+use rr2sat_encodings::{Circuit, Lit, Size, count};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use formula::Formula;
+pub(crate) use formula::{Formula, Row};
 pub(crate) use map::{Assignment, IntReading, Map, SetReading};
 use plan::{Form, Plan};
 
@@ -137,6 +137,7 @@ pub(crate) fn encode(
         ints: vec![None; kernel.domains.ints.len()],
         sets: vec![None; kernel.domains.sets.len()],
         memberships: FxHashMap::default(),
+        rows: Vec::new(),
         origins: vec![Origin::Variables],
     };
     let mut encoded = if kernel.failed {
@@ -158,6 +159,8 @@ struct Compiler<'a> {
     ints: Vec<Option<Integer>>,
     sets: Vec<Option<Rc<SetReading>>>,
     memberships: FxHashMap<(Int, Set), Lit>,
+    /// Each with a literal that implies it. Kept only if the model optimises.
+    rows: Vec<(Lit, Row)>,
     /// By section of the circuit.
     origins: Vec<Origin>,
 }
@@ -187,6 +190,19 @@ impl Compiler<'_> {
             self.circuit.require(within);
         }
         Ok(())
+    }
+
+    /// True when from `low` to `high` of `lits` are, noted as a row in case that turns out to be required.
+    fn count_within(&mut self, lits: &[Lit], low: i64, high: i64) -> Lit {
+        let holds = count::within(&mut self.circuit, lits, low, high);
+        self.note_row(holds, lits.iter().copied(), low, high);
+        holds
+    }
+
+    fn note_row(&mut self, condition: Lit, lits: impl IntoIterator<Item = Lit>, low: i64, high: i64) {
+        if self.model.optimises() {
+            self.rows.push((condition, Row { lits: lits.into_iter().collect(), low, high }));
+        }
     }
 
     /// Closes the current section, and opens one for `origin` if that differs.
@@ -255,10 +271,17 @@ impl Compiler<'_> {
         self.ints.iter().flatten().for_each(|x| x.seal(&mut self.circuit));
         self.enter(Origin::Variables)?;
 
+        let noted = std::mem::take(&mut self.rows).into_iter();
+        let mut rows =
+            noted.filter(|row| self.circuit.resolve(row.0) == Lit::TRUE).map(|row| row.1).collect_vec();
         let cost_literals =
             weighted.iter_mut().flat_map(|(_, terms)| terms.iter_mut().map(|term| &mut term.1));
-        let finished = self.circuit.finish(map.literals_mut().chain(cost_literals).chain(&mut soft_tests));
-        let mut formula = Formula { cnf: finished.cnf, ..Formula::default() };
+        let row_literals = rows.iter_mut().flat_map(|row| &mut row.lits);
+        let finished = self
+            .circuit
+            .finish(map.literals_mut().chain(cost_literals).chain(&mut soft_tests).chain(row_literals));
+        let rows = rows.into_iter().filter_map(Row::tidied).collect();
+        let mut formula = Formula { cnf: finished.cnf, rows, ..Formula::default() };
         if let Some((constant, terms)) = weighted {
             formula.set_cost(constant, terms)?;
         }
@@ -278,7 +301,7 @@ impl Compiler<'_> {
             .collect();
         let offset = (self.model.optimises() && bound.is_none()).then_some(0);
         Ok(Encoded {
-            formula: Formula { cnf: finished.cnf, soft: Vec::new(), offset },
+            formula: Formula { cnf: finished.cnf, offset, ..Formula::default() },
             map: Map { ints, sets },
             soft_tests: vec![Lit::TRUE; self.kernel.soft.len()],
             stats: Stats { sizes: vec![(Origin::Variables, finished.sections[0])], phases: Vec::new() },

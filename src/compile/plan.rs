@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Style;
-use crate::kernel::{DefinedBy, Definition, Int, Kernel, SetDefinition, Test, Variable, WIDE};
+use crate::kernel::{DefinedBy, Definition, Int, IntDefinition, Kernel, SetDefinition, Test, Variable, WIDE};
 use crate::model::Values;
 
 /// An integer with no more values than this is always direct-encoded.
@@ -72,6 +72,7 @@ impl<'k> Plan<'k> {
                 Definition::Set(_, SetDefinition::Preimage(x, _)) => {
                     plan.note(x, |uses| uses.likes_values = true)
                 }
+                Definition::Int(_, IntDefinition::Plus(a, b)) => plan.note(&[*a, *b], |uses| uses.sums += 1),
                 _ => {}
             }
         }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rr2sat_encodings::number::Integer;
 use rr2sat_encodings::sum::Sum;
-use rr2sat_encodings::{Lit, amo, range, roots, table};
+use rr2sat_encodings::{Lit, range, roots, table};
 
 use super::Compiler;
 use crate::kernel::{Int, IntDefinition, List, Set, Test};
@@ -125,9 +125,10 @@ impl Compiler<'_> {
     /// At most one support for each value of the image.
     fn distinct(&mut self, x: &List, chosen: Set, except: &Values) -> Lit {
         let indices = self.chosen(x, chosen);
+        range::require_supports(&mut self.circuit, &indices);
         let supports = range::Supports::new(&mut self.circuit, &indices);
         let counted = supports.by_value().filter(|&(value, _)| !except.contains(value));
-        let once = counted.map(|(_, supports)| amo::at_most_one(&mut self.circuit, supports)).collect_vec();
+        let once = counted.map(|(_, supports)| self.count_within(supports, 0, 1)).collect_vec();
         self.circuit.all(once)
     }
 

@@ -26,8 +26,13 @@ impl Compiler<'_> {
                 Form::Binary => Some(Integer::new_binary(&mut self.circuit, least, most)),
                 Form::Substituted => None,
             };
-            if self.plan.form(x) == Form::Binary {
-                self.require_domain(x);
+            match self.ints[x.0].clone() {
+                Some(integer) if integer.as_binary().is_some() => self.require_domain(x),
+                Some(integer) => {
+                    let values = integer.as_direct().into_iter().flat_map(Direct::entries);
+                    self.note_row(Lit::TRUE, values.map(|entry| entry.1), 1, 1);
+                }
+                None => {}
             }
         }
         for s in kernel.declared_sets() {
@@ -58,6 +63,7 @@ impl Compiler<'_> {
         match definition {
             Definition::Int(n, IntDefinition::Size(s)) => self.define_size(*n, *s),
             Definition::Int(_, IntDefinition::Weight(..)) => {}
+            Definition::Int(total, IntDefinition::Plus(a, b)) => self.define_plus(*total, *a, *b),
             Definition::Int(end, IntDefinition::Least(s, fallback)) => {
                 self.define_extreme(*end, *s, *fallback, true)
             }
@@ -146,6 +152,7 @@ impl Compiler<'_> {
         let lits = set.open.iter().map(|&(_, lit)| lit).collect_vec();
         let certain = set.certain.len() as i64;
         let (domain, (least, most)) = (self.kernel.domain(n), self.kernel.bounds(n));
+        self.note_row(Lit::TRUE, lits.iter().copied(), least - certain, most - certain);
         let asked = self.plan.thresholds(n).filter(|(first, last)| first <= last);
         if asked.is_none() && domain.intervals().len() == 1 {
             let bounded = count::within(&mut self.circuit, &lits, least - certain, most - certain);
@@ -161,6 +168,16 @@ impl Compiler<'_> {
         if !within_bounds.is_empty() {
             self.ints[n.0] = Some(Unary::new(within_bounds).into());
         }
+    }
+
+    fn define_plus(&mut self, total: Int, a: Int, b: Int) {
+        let [a, b] = [a, b].map(|x| self.int(x).unary(&mut self.circuit).clone());
+        let (least, most) = self.kernel.bounds(total);
+        let steps = a.sum_at_least(&b, &mut self.circuit, least..=most + 1);
+        let in_bounds = self.circuit.and(steps[0], !steps[steps.len() - 1]);
+        self.circuit.require(in_bounds);
+        self.ints[total.0] = Some(Unary::new((least..=most).zip(steps)).into());
+        self.require_domain(total);
     }
 
     /// The least is at least v when no lower value is a member. The greatest is when a value from v on is.

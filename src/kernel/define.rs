@@ -97,6 +97,12 @@ impl Kernel {
         })
     }
 
+    /// `a + b`, for counts, which are small.
+    pub fn plus(&mut self, a: Int, b: Int) -> Int {
+        let (low, high) = self.sum_bounds(&[(1, a), (1, b)]);
+        self.define_int(IntDefinition::Plus(a, b), |_| Some(Values::clipped(low, high)))
+    }
+
     /// The least member; some possible member if the set is empty.
     pub fn least(&mut self, s: Set) -> Int {
         self.least_with(s, self.set_bounds(s).ub.bounds().unwrap_or_default().1)

@@ -101,6 +101,8 @@ pub(crate) enum IntDefinition {
     Least(Set, i64),
     /// The greatest of the members and the given value.
     Greatest(Set, i64),
+    /// The sum of two counts.
+    Plus(Int, Int),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -160,6 +162,7 @@ impl Definition {
             Definition::Int(_, Size(s) | Weight(s, _) | Least(s, _) | Greatest(s, _)) => {
                 vec![Variable::Set(*s)]
             }
+            Definition::Int(_, Plus(a, b)) => vec![Variable::Int(*a), Variable::Int(*b)],
             Definition::Set(_, Image(x, s) | Preimage(x, s)) => {
                 x.iter().map(|&x| Variable::Int(x)).chain([Variable::Set(*s)]).collect()
             }

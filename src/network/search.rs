@@ -14,7 +14,7 @@ use super::{Decision, Network, Readers, Rule};
 const UNIT: i64 = 64;
 const NOWHERE: u32 = u32::MAX;
 
-fn knob(name: &str, default: i64) -> i64 {
+pub(crate) fn knob(name: &str, default: i64) -> i64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 

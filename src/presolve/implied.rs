@@ -17,8 +17,13 @@ pub(super) fn add(k: &mut Kernel) -> bool {
     let has_cliques = gather_cliques(k);
     counts_add_up(k);
     loads_add_up(k);
+    if crate::network::knob("WIN", 1) == 1 {
+        super::windows::add_running_totals(k);
+    }
     let worth_propagating = has_cliques || before != (k.hard.len(), k.definitions.len());
-    chains_need_members(k);
+    if crate::network::knob("CHAIN", 1) == 1 {
+        chains_need_members(k);
+    }
     tight_all_different_uses_its_values(k);
     worth_propagating
 }
@@ -73,7 +78,10 @@ fn tight_all_different_uses_its_values(k: &mut Kernel) {
     for at in 0..k.hard.len() {
         let Test::Distinct { x, chosen, except } = &k.hard[at].0 else { continue };
         let spare = k.union_of_domains(x).len().saturating_sub(x.len() as u128);
-        if except.is_empty() && x.indices().is_subset(&k.set_bounds(*chosen).lb) && spare <= 1 {
+        if except.is_empty()
+            && x.indices().is_subset(&k.set_bounds(*chosen).lb)
+            && spare as i64 <= crate::network::knob("SPARE", 1)
+        {
             let x = x.clone();
             let taken = k.values(&x);
             require_size(k, taken, x.len());

@@ -8,6 +8,7 @@ pub(crate) enum Lever {
     Symmetry,
     LocalSearch,
     Neighbourhoods,
+    Relaxation,
 }
 
 /// The levers that are switched off. By default, none is.

@@ -6,6 +6,7 @@ mod cliques;
 mod implied;
 mod levers;
 mod symmetry;
+mod windows;
 
 pub(crate) use implied::gather_cliques;
 pub(crate) use levers::{Lever, Levers};

@@ -69,7 +69,7 @@ pub(super) fn linear_fails(store: &mut Store, linear: &Linear) -> Step {
     store.exclude(term.1, &Values::clipped(low, high))
 }
 
-fn sum_within(store: &mut Store, terms: &[(i128, Int)], low: i128, high: i128) -> Step {
+pub(super) fn sum_within(store: &mut Store, terms: &[(i128, Int)], low: i128, high: i128) -> Step {
     let (least, most) = sum_bounds(store, terms);
     if low > high || most < low || high < least {
         return FAILURE;

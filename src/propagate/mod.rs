@@ -211,6 +211,9 @@ impl Scheduled<'_> {
             Propagator::Measure(end, IntDefinition::Greatest(s, fallback)) => {
                 sets::extreme(store, *s, *fallback, *end, -1)
             }
+            Propagator::Measure(total, IntDefinition::Plus(a, b)) => {
+                return arithmetic::sum_within(store, &[(1, *a), (1, *b), (-1, *total)], 0, 0).map(|()| 8);
+            }
             Propagator::Test(test) => enforce::enforce(store, test, true),
             Propagator::Distinct(x, chosen, except) => flow::distinct(store, x, *chosen, except),
             Propagator::Gcc(x, counts) => flow::gcc(store, x, counts),

@@ -104,6 +104,11 @@ impl Sat {
         self.variables
     }
 
+    pub fn fresh(&mut self) -> Lit {
+        self.variables += 1;
+        Lit::positive(self.variables)
+    }
+
     pub fn reserve(&mut self, variables: usize) {
         self.variables = self.variables.max(variables);
     }

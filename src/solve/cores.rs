@@ -64,6 +64,10 @@ impl CoreGuided {
         }
     }
 
+    pub fn bound(&self) -> i128 {
+        self.bound
+    }
+
     /// Soft literals of which at most one can be true cost all their weights but one, known at once.
     fn merge_exclusive(&mut self, board: &Board) {
         const MOST_WORK: u64 = 5_000_000;
@@ -100,7 +104,7 @@ impl CoreGuided {
                 }
                 let weight = self.charge(&clique);
                 self.bound += i128::from(weight) * (clique.len() as i128 - 2);
-                let one_holds = Lit::positive(self.sat.variables() + 1);
+                let one_holds = self.sat.fresh();
                 clique.push(!one_holds);
                 self.sat.add(&clique);
                 self.add_soft(one_holds, weight);

@@ -1,13 +1,12 @@
 //! Finding good solutions: local search, solution-improving search and large neighbourhoods.
 //!
-//! Local search only proposes. CaDiCaL completes each proposal under assumptions, so every answer
+//! Local search only proposes. CaDiCaL completes each proposal, so every answer
 //! is a model of the clauses.
 
 use std::sync::Arc;
 
 use fastrand::Rng;
-use itertools::Itertools;
-use rr2sat_encodings::Lit;
+use rr2sat_encodings::{Cnf, Lit};
 use rustc_hash::FxHashMap;
 
 use super::board::Board;
@@ -98,7 +97,7 @@ impl Improver {
         if std::env::var("LSDEBUG").is_ok() {
             eprintln!("ls effort {effort} left {left} found {} {:?}", proposal.is_some(), search.debug());
         }
-        proposal.map_or(Ok(()), |proposal| self.solver(board)?.complete(&proposal, board))
+        proposal.map_or(Ok(()), |proposal| complete(&*self.problem.whole()?, &proposal, board))
     }
 }
 
@@ -117,25 +116,43 @@ impl Worker for Improver {
     }
 }
 
-impl Solver {
-    fn complete(&mut self, proposal: &[(Decision, i64)], board: &Board) -> Result<()> {
-        let Some(meaning) = &self.task.meaning else { return Ok(()) };
-        let readings: FxHashMap<usize, &IntReading> =
-            meaning.map.ints.iter().map(|(x, reading)| (*x, reading)).collect();
-        let spelled = proposal.iter().flat_map(|&(decision, value)| match decision {
-            Decision::Int(x) => readings[&x.0].encode(value),
-            Decision::Member(s, member) => vec![meaning.map.sets[s.0].member(member).negated_if(value == 0)],
-        });
-        match self.sat.solve(&spelled.collect_vec(), None) {
-            Verdict::Satisfiable => drop(board.offer(self.task.accept(self.sat.assignment())?)),
-            Verdict::Unsatisfiable => {
-                return Err(Error::internal("the clauses refute a solution from local search"));
+/// Has CaDiCaL extend a proposal to a model of the clauses. Those that the proposal satisfies are not
+/// loaded, which on a large formula is most of the time that it takes to solve it.
+fn complete(task: &Task, proposal: &[(Decision, i64)], board: &Board) -> Result<()> {
+    let Some(meaning) = &task.meaning else { return Ok(()) };
+    let readings: FxHashMap<usize, &IntReading> =
+        meaning.map.ints.iter().map(|(x, reading)| (*x, reading)).collect();
+    let spelled = proposal.iter().flat_map(|&(decision, value)| match decision {
+        Decision::Int(x) => match readings[&x.0] {
+            IntReading::Direct(values) => {
+                values.iter().map(|&(other, lit)| lit.negated_if(other != value)).collect()
             }
-            Verdict::Unknown => {}
-        }
-        Ok(())
+            reading => reading.encode(value),
+        },
+        Decision::Member(s, member) => vec![meaning.map.sets[s.0].member(member).negated_if(value == 0)],
+    });
+    let (cnf, mut rest) = (&task.formula.cnf, Cnf::default());
+    let mut is_given = vec![false; 2 * cnf.variables() + 2];
+    for lit in spelled {
+        is_given[lit.index()] = true;
+        rest.add(&[lit]);
     }
+    cnf.iter()
+        .filter(|clause| !clause.iter().any(|lit| is_given[lit.index()]))
+        .for_each(|clause| rest.add(clause));
+    rest.declare(cnf.variables());
+    let mut sat = Sat::new(&rest, Temper::Incremental, 0, &board.stop);
+    match sat.solve(&[], None) {
+        Verdict::Satisfiable => drop(board.offer(task.accept(sat.assignment())?)),
+        Verdict::Unsatisfiable => {
+            return Err(Error::internal("the clauses refute a solution from local search"));
+        }
+        Verdict::Unknown => {}
+    }
+    Ok(())
+}
 
+impl Solver {
     /// Makes the best solution known the one to improve, and the one that decisions follow.
     fn recentre(&mut self, board: &Board) -> Result<()> {
         let Some(best) =

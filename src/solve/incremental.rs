@@ -118,8 +118,8 @@ impl CostLimit {
             Encoding::Watchdog(encoding) => bound(&mut **encoding, sat, limit as usize),
             Encoding::Adder(bits) => {
                 // A bit that the limit lacks may not be set along with all the higher bits that it has.
-                let (switch, is_set) = (Lit::positive(sat.variables() + 1), |j: &usize| limit >> j & 1 == 1);
-                sat.reserve(switch.variable());
+                let (switch, is_set) = (sat.fresh(), |j: &usize| limit >> j & 1 == 1);
+
                 for j in (0..bits.len()).filter(|j| !is_set(j)) {
                     sat.add(
                         &(j..bits.len())
@@ -136,22 +136,34 @@ impl CostLimit {
     }
 }
 
-/// Builds adders in a circuit of their own, whose inputs then become the soft literals' negations.
 fn add_up(sat: &mut Sat, soft: &[(u64, Lit)]) -> Vec<Lit> {
-    let (mut circuit, mut sum) = (Circuit::default(), Sum::default());
-    let mut inputs = soft.iter().map(|_| circuit.input()).collect_vec();
-    soft.iter().zip(&inputs).for_each(|(&(weight, _), &input)| sum.add(weight.into(), &input.into()));
-    let mut bits = sum.to_binary(&mut circuit).weighted_bits().map(|(_, bit)| bit).collect_vec();
-    bits.iter().for_each(|&bit| circuit.define(bit));
-    let cnf = circuit.finish(inputs.iter_mut().chain(&mut bits)).cnf;
+    graft(sat, |circuit| {
+        let mut sum = Sum::default();
+        soft.iter().for_each(|&(weight, lit)| sum.add(weight.into(), &(!lit).into()));
+        sum.to_binary(circuit).weighted_bits().map(|(_, bit)| bit).collect()
+    })
+}
 
-    let before = sat.variables();
-    let placed = |lit: &Lit| match lit.variable() {
-        0 => *lit,
-        input if input <= soft.len() => soft[input - 1].1.negated_if(!lit.is_negative()),
-        inner => Lit::positive(before + inner - soft.len()).negated_if(lit.is_negative()),
-    };
-    sat.reserve(before + cnf.variables() - soft.len());
-    cnf.iter().for_each(|clause| sat.add(&clause.iter().map(placed).collect_vec()));
-    bits.iter().map(placed).collect()
+/// Adds to the solver what `build` requires and returns, in a circuit whose inputs are the solver's variables.
+pub(super) fn graft(sat: &mut Sat, build: impl FnOnce(&mut Circuit) -> Vec<Lit>) -> Vec<Lit> {
+    let mut circuit = Circuit::default();
+    let mut inputs = (0..sat.variables()).map(|_| circuit.input()).collect_vec();
+    let mut outputs = build(&mut circuit);
+    outputs.iter().for_each(|&output| circuit.define(output));
+    let cnf = circuit.finish(inputs.iter_mut().chain(&mut outputs)).cnf;
+
+    // The circuit has renumbered its variables, and may have fixed or merged some inputs.
+    let mut placed = vec![None; cnf.variables() + 1];
+    placed[0] = Some(Lit::TRUE);
+    for (own, became) in (1..).map(Lit::positive).zip(inputs) {
+        let own = own.negated_if(became.is_negative());
+        let same = *placed[became.variable()].get_or_insert(own);
+        if same != own {
+            [[own, !same], [!own, same]].iter().for_each(|clause| sat.add(clause));
+        }
+    }
+    let placed = placed.into_iter().map(|lit| lit.unwrap_or_else(|| sat.fresh())).collect_vec();
+    let place = |lit: &Lit| placed[lit.variable()].negated_if(lit.is_negative());
+    cnf.iter().for_each(|clause| sat.add(&clause.iter().map(place).collect_vec()));
+    outputs.iter().map(place).collect()
 }

@@ -6,11 +6,13 @@ mod claim;
 mod cores;
 mod enumerate;
 mod explain;
+mod gap;
 mod improve;
 mod incremental;
 mod portfolio;
 mod problem;
 mod proof;
+mod relaxation;
 mod supports;
 mod task;
 

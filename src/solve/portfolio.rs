@@ -8,12 +8,14 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use super::board::{Board, Event, Standing};
 use super::cadical::{Sat, Temper, Verdict};
 use super::cores::CoreGuided;
+use super::gap::GapCloser;
 use super::improve::Improver;
 use super::problem::Problem;
 use super::task::Task;
 use super::{SolveOptions, Strategy};
 use crate::background::{self, POLL};
 use crate::error::{Error, ErrorKind, Result};
+use crate::presolve::Lever;
 
 /// The effort of a worker's first turn, a few milliseconds. Later turns are longer.
 const FIRST_TURN: u64 = 200_000;
@@ -44,6 +46,27 @@ impl Worker for Decider {
             Verdict::Satisfiable => drop(board.offer(self.task.accept(self.sat.assignment())?)),
             Verdict::Unsatisfiable => board.exhaust(),
             Verdict::Unknown => {}
+        }
+        Ok(())
+    }
+}
+
+/// Core-guided search, which gives way to the linear relaxation where that proves more.
+struct Bounder {
+    cores: CoreGuided,
+    unrelaxed: Option<Arc<Task>>,
+    gap: Option<GapCloser>,
+    seed: u64,
+}
+
+impl Worker for Bounder {
+    fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
+        let leads = board.standing().bound <= Some(self.cores.bound());
+        let (for_cores, for_gap) = if leads { (effort, effort / 8) } else { (effort / 8, effort) };
+        self.gap.as_mut().map_or(Ok(()), |gap| gap.work(for_gap, board))?;
+        self.cores.work(if self.gap.is_some() { for_cores } else { effort }, board)?;
+        if let Some(task) = self.unrelaxed.take().filter(|_| !board.stop.is_due()) {
+            self.gap = GapCloser::new(task, self.seed, board);
         }
         Ok(())
     }
@@ -101,7 +124,8 @@ pub(crate) fn search(
 
 fn take_turns(roles: &[(Role, u64)], problem: &Arc<Problem>, board: &Board) -> Result<()> {
     let mut workers: Vec<Option<Box<dyn Worker>>> = roles.iter().map(|_| None).collect();
-    let mut effort = if let [(Role::Prover, _)] = roles { u64::MAX } else { FIRST_TURN };
+    let mut effort =
+        if matches!(roles, [(Role::Prover, _)]) && !problem.optimises() { u64::MAX } else { FIRST_TURN };
     loop {
         for (slot, &(role, seed)) in workers.iter_mut().zip(roles) {
             board.stop.check()?;
@@ -118,7 +142,11 @@ fn take_turns(roles: &[(Role, u64)], problem: &Arc<Problem>, board: &Board) -> R
 fn hire(role: Role, seed: u64, problem: &Arc<Problem>, board: &Board) -> Result<Box<dyn Worker>> {
     Ok(match role {
         Role::Improver => Box::new(Improver::new(problem.clone(), seed)),
-        Role::Prover if problem.optimises() => Box::new(CoreGuided::new(problem.reduced()?, seed, board)),
+        Role::Prover if problem.optimises() => {
+            let task = problem.reduced()?;
+            let unrelaxed = problem.has(Lever::Relaxation).then(|| task.clone());
+            Box::new(Bounder { cores: CoreGuided::new(task, seed, board), unrelaxed, gap: None, seed })
+        }
         Role::Prover => {
             let task = problem.reduced()?;
             Box::new(Decider { sat: Sat::new(&task.formula.cnf, Temper::Balanced, seed, &board.stop), task })

@@ -89,7 +89,7 @@ impl Unary {
     ///
     /// Unit propagation on these keeps the bounds of A and B consistent with `g`. This one gate is
     /// the cell of the sequential counter, the node of the totalizer and the step of weighted sums.
-    pub(crate) fn sum_at_least(
+    pub fn sum_at_least(
         &self,
         other: &Unary,
         circuit: &mut Circuit,

@@ -158,7 +158,9 @@ impl Reader {
         let optimises = self.header.as_ref().is_none_or(|header| header.top.is_some());
         match promised {
             None if clauses == 0 => {
-                return Err(Error::input("there is no header and no clause: the input is empty or cut short"));
+                return Err(Error::input(
+                    "there is no header and no clause: the input is empty or cut short",
+                ));
             }
             Some(promised) if clauses < promised => {
                 return Err(Error::input(format!(

@@ -211,7 +211,9 @@ impl Builder {
                 .model
                 .set_goal(Goal { maximize: method == "maximize", terms: vec![(1, objective.int()?)] })?,
             _ => {
-                return Err(Error::input("expected `satisfy`, or `minimize` or `maximize` with an objective"));
+                return Err(Error::input(
+                    "expected `satisfy`, or `minimize` or `maximize` with an objective",
+                ));
             }
         }
         Ok(self.model)

@@ -1,0 +1,271 @@
+//! Each FlatZinc predicate against its definition in the specification, by brute force.
+
+mod common;
+
+use std::collections::BTreeSet;
+
+use common::Shell;
+use itertools::Itertools;
+use rr2sat::{Model, SolveOptions};
+
+/// The variables that the cases use: integers, Booleans, and sets, which are read as bit masks of 1..3.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Debug)]
+struct V {
+    a: i64,
+    b: i64,
+    c: i64,
+    p: i64,
+    q: i64,
+    r: i64,
+    s: i64,
+    t: i64,
+    u: i64,
+}
+
+impl V {
+    fn with(mut self, name: &str, value: i64) -> V {
+        let V { a, b, c, p, q, r, s, t, u } = &mut self;
+        *[a, b, c, p, q, r, s, t, u]["abcpqrstu".find(name).unwrap()] = value;
+        self
+    }
+}
+
+fn members(mask: i64) -> Vec<i64> {
+    (1..=3).filter(|member| mask >> (member - 1) & 1 == 1).collect()
+}
+
+fn at<T: Copy>(items: &[T], index: i64) -> Option<T> {
+    items.get(usize::try_from(index - 1).ok()?).copied()
+}
+
+fn power(base: i64, exponent: i64) -> Option<i64> {
+    let positive = base.pow(exponent.unsigned_abs() as u32);
+    if exponent < 0 { 1i64.checked_div(positive) } else { Some(positive) }
+}
+
+fn times(v: V, value: i64) -> i64 {
+    i64::from(v.a == value) + i64::from(v.b == value)
+}
+
+type Case = (&'static str, fn(V) -> bool);
+
+#[rustfmt::skip]
+const CASES: &[Case] = &[
+    ("int_eq(a, b)", |v| v.a == v.b),
+    ("int_ne(a, b)", |v| v.a != v.b),
+    ("int_le(a, b)", |v| v.a <= v.b),
+    ("int_lt(a, b)", |v| v.a < v.b),
+    ("int_lin_eq([2, -3], [a, b], 1)", |v| 2 * v.a - 3 * v.b == 1),
+    ("int_lin_ne([2, -3], [a, b], 1)", |v| 2 * v.a - 3 * v.b != 1),
+    ("int_lin_le([2, -3, 1], [a, b, a], 1)", |v| 3 * v.a - 3 * v.b <= 1),
+    ("int_lin_le([], [], -1)", |_| false),
+    ("int_plus(a, b, c)", |v| v.a + v.b == v.c),
+    ("int_times(a, b, c)", |v| v.a * v.b == v.c),
+    ("int_div(a, b, c)", |v| v.a.checked_div(v.b) == Some(v.c)),
+    ("int_mod(a, b, c)", |v| v.a.checked_rem(v.b) == Some(v.c)),
+    ("int_pow(a, b, c)", |v| power(v.a, v.b) == Some(v.c)),
+    ("int_pow_fixed(a, -1, c)", |v| power(v.a, -1) == Some(v.c)),
+    ("int_abs(a, b)", |v| v.a.abs() == v.b),
+    ("int_min(a, b, c)", |v| v.a.min(v.b) == v.c),
+    ("int_max(a, b, c)", |v| v.a.max(v.b) == v.c),
+    ("array_int_minimum(c, [a, 1, b])", |v| v.a.min(v.b).min(1) == v.c),
+    ("array_int_maximum(c, [a, 1, b])", |v| v.a.max(v.b).max(1) == v.c),
+    ("array_int_maximum(c, [])", |_| false),
+    ("array_int_element(a, [2, -1], b)", |v| at(&[2, -1], v.a) == Some(v.b)),
+    ("array_int_element(a, [], b)", |_| false),
+    ("array_var_int_element(a, [b, a], c)", |v| at(&[v.b, v.a], v.a) == Some(v.c)),
+    ("array_bool_element(a, [true, false], p)", |v| at(&[1, 0], v.a) == Some(v.p)),
+    ("array_var_bool_element(a, [p, q], r)", |v| at(&[v.p, v.q], v.a) == Some(v.r)),
+    ("bool2int(p, a)", |v| v.p == v.a),
+    ("bool_eq(p, q)", |v| v.p == v.q),
+    ("bool_not(p, q)", |v| v.p != v.q),
+    ("bool_xor(p, q)", |v| v.p != v.q),
+    ("bool_le(p, q)", |v| v.p <= v.q),
+    ("bool_lt(p, q)", |v| v.p < v.q),
+    ("bool_and(p, q)", |v| v.p & v.q == 1),
+    ("bool_or(p, q)", |v| v.p | v.q == 1),
+    ("bool_lin_eq([1, 2], [p, q], a)", |v| v.p + 2 * v.q == v.a),
+    ("bool_lin_le([1, 2], [p, q], 2)", |v| v.p + 2 * v.q <= 2),
+    ("bool_clause([p], [q, r])", |v| v.p == 1 || v.q == 0 || v.r == 0),
+    ("bool_clause([], [])", |_| false),
+    ("array_bool_and([p, q, true])", |v| v.p & v.q == 1),
+    ("array_bool_and([])", |_| true),
+    ("array_bool_or([p, q, false])", |v| v.p | v.q == 1),
+    ("array_bool_or([])", |_| false),
+    ("array_bool_xor([p, q, r])", |v| v.p ^ v.q ^ v.r == 1),
+    ("array_bool_xor([])", |_| false),
+    ("set_in(a, s)", |v| members(v.s).contains(&v.a)),
+    ("set_in(a, {-2, 3})", |v| v.a == -2 || v.a == 3),
+    ("set_card(s, a)", |v| members(v.s).len() as i64 == v.a),
+    ("set_subset(s, t)", |v| v.s & !v.t == 0),
+    ("set_superset(s, t)", |v| v.t & !v.s == 0),
+    ("set_eq(s, t)", |v| v.s == v.t),
+    ("set_ne(s, 1..2)", |v| v.s != 3),
+    ("set_le(s, t)", |v| members(v.s) <= members(v.t)),
+    ("set_lt(s, t)", |v| members(v.s) < members(v.t)),
+    ("set_union(s, t, u)", |v| v.s | v.t == v.u),
+    ("set_intersect(s, t, u)", |v| v.s & v.t == v.u),
+    ("set_diff(s, t, u)", |v| v.s & !v.t == v.u),
+    ("set_symdiff(s, t, u)", |v| v.s ^ v.t == v.u),
+    ("array_set_element(a, [{}, {1, 3}], s)", |v| at(&[0, 5], v.a) == Some(v.s)),
+    ("array_var_set_element(a, [t, 2..2], s)", |v| at(&[v.t, 2], v.a) == Some(v.s)),
+    ("fzn_all_different_int([a, b, 1])", |v| [v.a, v.b, 1].iter().all_unique()),
+    ("fzn_alldifferent_except([a, b], {1, 2})", |v| v.a != v.b || v.a == 1 || v.a == 2),
+    ("fzn_alldifferent_except_0([a, b])", |v| v.a != v.b || v.a == 0),
+    ("fzn_nvalue(c, [a, b, 1])", |v| [v.a, v.b, 1].iter().unique().count() as i64 == v.c),
+    ("fzn_among(c, [a, b], {0, 2})", |v| v.c == times(v, 0) + times(v, 2)),
+    ("fzn_count_eq([a, b], c, 1)", |v| 1 == times(v, v.c)),
+    ("fzn_count_neq([a, b], 1, c)", |v| v.c != times(v, 1)),
+    ("fzn_count_leq([a, b], 1, c)", |v| v.c <= times(v, 1)),
+    ("fzn_count_lt([a, b], 1, c)", |v| v.c < times(v, 1)),
+    ("fzn_count_geq([a, b], 1, c)", |v| v.c >= times(v, 1)),
+    ("fzn_count_gt([a, b], 1, c)", |v| v.c > times(v, 1)),
+    ("fzn_at_least_int(1, [a, b], 2)", |v| times(v, 2) >= 1),
+    ("fzn_at_most_int(1, [a, b], 2)", |v| times(v, 2) <= 1),
+    ("fzn_exactly_int(1, [a, b], 2)", |v| times(v, 2) == 1),
+    ("fzn_global_cardinality([a, b], [0, 2], [c, 1])", |v| times(v, 0) == v.c && times(v, 2) == 1),
+    ("fzn_global_cardinality_closed([a, b], [0, 2], [c, 1])", |v| times(v, 0) == 1 && v.c == 1 && times(v, 2) == 1),
+    ("fzn_global_cardinality_low_up([a, b], [0, 2], [1, 0], [2, 0])", |v| times(v, 0) >= 1 && times(v, 2) == 0),
+    ("fzn_global_cardinality_low_up_closed([a, b], [0, 2], [1, 0], [2, 1])", |v| times(v, 0) >= 1 && times(v, 0) + times(v, 2) == 2),
+    ("fzn_disjoint(s, t)", |v| v.s & v.t == 0),
+    ("rr2sat_range([a, 3], 2, s, t)", |v| members(v.s).iter().map(|i| at(&[v.a, 3], i - 1)).sorted().dedup().eq(members(v.t).into_iter().map(Some))),
+    ("rr2sat_roots([a, 3], 2, s, t)", |v| v.s == 2 * i64::from(members(v.t).contains(&v.a)) + (v.t & 4)),
+    ("rr2sat_inverse([a, b], 0, [c, 0], 2)", |v| (v.a, v.b, v.c) == (3, 2, 1)),
+    ("rr2sat_symmetric_all_different([a, b], -1)", |v| (v.a, v.b) == (-1, 0) || (v.a, v.b) == (0, -1)),
+    ("rr2sat_bin_packing_capa([3, 2], 0, [a, b], [2, 1])", |v| times(v, 0) + times(v, 1) == 2 && times(v, 1) < 2),
+    ("rr2sat_bin_packing_load([c, 1], 0, [a, b], [2, 1])", |v| (v.a, v.b, v.c) == (0, 1, 2)),
+    ("rr2sat_table([a, b], [1, 2, -1, 0, 9, 9])", |v| (v.a, v.b) == (1, 2) || (v.a, v.b) == (-1, 0)),
+];
+
+/// `holds` is given the assignment and the control variable.
+fn check(call: &str, names: &[&str], holds: impl Fn(V, bool) -> bool) {
+    let declared = |name: &&str| match *name {
+        "a" | "b" | "c" => ("-3..3", -3..=3),
+        "p" | "q" | "r" => ("bool", 0..=1),
+        _ => ("set of 1..3", 0..=7),
+    };
+    let declarations =
+        names.iter().map(|name| format!("var {}: {name} :: output_var;\n", declared(name).0)).join("");
+    let model = Model::parse(&format!(
+        "{declarations}var bool: control :: output_var;\nconstraint {call};\nsolve satisfy;"
+    ))
+    .unwrap();
+    let rows = names.iter().map(|name| declared(name).1).multi_cartesian_product();
+    let assignments =
+        rows.map(|row| names.iter().zip(row).fold(V::default(), |v, (name, value)| v.with(name, value)));
+    let expected: BTreeSet<_> =
+        assignments.cartesian_product([false, true]).filter(|&(v, control)| holds(v, control)).collect();
+
+    let mut listed = Vec::new();
+    let read = |solution: &rr2sat::Solution| {
+        let mask =
+            |name| solution.set(model.find_set(name).unwrap()).iter().map(|member| 1 << (member - 1)).sum();
+        let value = |name| model.find_int(name).map_or_else(|| mask(name), |x| solution.int(x));
+        listed.push((
+            names.iter().fold(V::default(), |v, name| v.with(name, value(name))),
+            value("control") == 1,
+        ));
+    };
+    assert!(rr2sat::solve_all(&model, &SolveOptions::default(), u64::MAX, read).unwrap().complete);
+    assert!(listed.into_iter().sorted().eq(expected), "{call}");
+}
+
+#[test]
+fn every_predicate_is_right_plain_reified_and_half_reified() {
+    for &(call, holds) in CASES {
+        let (name, arguments) = call.strip_suffix(')').unwrap().split_once('(').unwrap();
+        let names = arguments
+            .split(|c: char| !c.is_alphabetic())
+            .filter(|word| word.len() == 1)
+            .unique()
+            .collect_vec();
+        check(call, &names, |v, _| holds(v));
+        check(&format!("{name}_reif({arguments}, control)"), &names, |v, control| holds(v) == control);
+        check(&format!("{name}_imp({arguments}, control)"), &names, |v, control| holds(v) || !control);
+        if ["bool_and", "bool_or", "bool_xor", "array_bool_and", "array_bool_or"].contains(&name) {
+            check(&format!("{name}({arguments}, control)"), &names, |v, control| holds(v) == control);
+        }
+    }
+}
+
+const OPTIMISING: &str = "\
+predicate unused(array [int] of var int: x);
+array [1..2] of int: w = [2, 0x3];
+var 0..3: x :: output_var :: mzn_path(\"a ; ) \\\" b\");
+var int: y;
+var bool: p :: output_var = true;
+var set of 1..5: s :: output_var;
+var int: total :: is_defined_var;
+array [1..4] of var int: m :: output_array([0..1, -1..0]) = [x, y, 7, x];
+array [1..0] of var bool: none :: output_array([1..0]) = [];
+constraint int_lin_le(w, [x, y], 12);
+constraint int_plus(x, y, total) :: defines_var(total);
+constraint set_eq(s, {1, 2, 4});
+solve :: seq_search([int_search([x, y], first_fail, indomain_min, complete)]) maximize total;
+";
+const OPTIMUM: &str = "x = 3;\np = true;\ns = {1,2,4};\nm = array2d(0..1, -1..0, [3, 2, 7, 3]);\nnone = array1d(1..0, []);\n----------\n==========\n";
+
+#[test]
+fn output_keeps_its_index_sets_on_every_route() {
+    let shell = Shell::new();
+    shell.write("m.fzn", OPTIMISING);
+    for script in [
+        "rr2sat minizinc run -f -p 2 -r 7 -t 60000 m.fzn",
+        "rr2sat m.fzn | solve",
+        "rr2sat m.fzn -o m.wcnf; solve m.wcnf --competition | rr2sat decode m.wcnf",
+    ] {
+        assert_eq!(shell.ok(script), OPTIMUM, "{script}");
+    }
+    assert!(shell.ok("rr2sat minizinc run -i -s m.fzn").contains("==========\n%%%mzn-stat: initTime="));
+    shell.ok("rr2sat solve m.fzn --json | rr2sat check m.fzn -");
+}
+
+#[test]
+fn flatzinc_json_is_read_too() {
+    let shell = Shell::new();
+    shell.write(
+        "m.json",
+        r#"{"variables": {"x": {"type": "int", "domain": [[1, 2], [5, 6]]}, "p": {"type": "bool"}, "s": {"type": "set of int", "domain": [[1, 6]]}},
+            "arrays": {"both": {"a": ["x", 4]}}, "output": ["both", "p", "s"], "version": "1.0",
+            "constraints": [{"id": "set_in_reif", "args": ["x", {"set": [[2, 5]]}, "p"], "defines": "p"}, {"id": "bool_eq", "args": ["p", true]},
+                            {"id": "set_eq", "args": ["s", {"set": [[2, 4]]}]}],
+            "solve": {"method": "maximize", "objective": "x"}}"#,
+    );
+    assert_eq!(
+        shell.ok("rr2sat m.json | solve"),
+        "both = array1d(1..2, [5, 4]);\np = true;\ns = 2..4;\n----------\n==========\n"
+    );
+}
+
+#[test]
+fn hidden_variables_do_not_repeat_a_solution() {
+    let shell = Shell::new();
+    shell.write(
+        "m.fzn",
+        "var 1..2: x :: output_var; var 1..9: hidden; constraint int_lt(x, hidden); solve satisfy;",
+    );
+    assert_eq!(
+        shell.ok("rr2sat minizinc run -a m.fzn | LC_ALL=C sort"),
+        "----------\n----------\n==========\nx = 1;\nx = 2;\n"
+    );
+    assert!(shell.ok("rr2sat minizinc run -n 1 m.fzn").ends_with(";\n----------\n"));
+
+    // The printed sum is substituted away, and many assignments give each of its values.
+    shell.write("sum.fzn", "var 0..2: a; var 0..2: b; var int: z :: output_var; constraint int_lin_eq([900, 900, -1], [a, b, z], 0); solve satisfy;");
+    assert_eq!(shell.ok("rr2sat minizinc run -a sum.fzn | grep -c z").trim(), "5");
+    assert_eq!(shell.ok("rr2sat minizinc run -n 5 sum.fzn | grep -c z").trim(), "5");
+}
+
+#[test]
+fn floats_and_mistakes_are_refused_by_line() {
+    let shell = Shell::new();
+    for (text, words) in [
+        ("var 0.0..1.5e-3: f;\nsolve satisfy;", ["floats", "m.fzn:1:1"]),
+        ("var 1..2: x;\nconstraint int_lee(x, 1);\nsolve satisfy;", ["did you mean `int_le`?", "m.fzn:2:1"]),
+        ("var 1..2: x;\nconstraint int_le(x, y);\nsolve satisfy;", ["unknown name `y`", "m.fzn:2:22"]),
+        ("var 1..2: x;\nconstraint int_le(x);\nsolve satisfy;", ["expected 2 arguments", "int_le"]),
+        ("var 1..2: x;\n", ["`solve`", "cut short"]),
+    ] {
+        shell.write("m.fzn", text).fails("rr2sat m.fzn", 2, &words);
+    }
+}

@@ -1,0 +1,20 @@
+% Each global tied to a Boolean.
+include "globals.mzn";
+array[0..2] of var 0..2: x;
+var set of 0..1: s;
+array[1..14] of var bool: b;
+constraint b[1] <-> range(x, s, {1});
+constraint b[2] <-> roots(x, s, {0, 2});
+constraint b[3] <-> nvalue(2, x);
+constraint b[4] <-> global_cardinality(x, [0, 1], [1, 1]);
+constraint b[5] <-> inverse(x, array1d(0..2, [1, 2, 0]));
+constraint b[6] <-> table([x[0], x[1]], [| 0, 1 | 2, 2 |]);
+constraint b[7] <-> all_different(x);
+constraint b[8] <-> among(1, x, {2});
+constraint b[9] <-> alldifferent_except_0(x);
+constraint b[10] <-> bin_packing_capa(array1d(0..2, [3, 2, 4]), x, array1d(0..2, [2, 1, 3]));
+constraint b[11] <-> count_leq(x, 1, 2);
+constraint b[12] <-> symmetric_all_different(x);
+constraint b[13] <-> int_set_channel(x, array1d(0..2, [s, {2}, {}]));
+constraint b[14] <-> link_set_to_booleans(s, array1d(0..1, [b[3], b[8]]));
+solve satisfy;
