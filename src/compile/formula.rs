@@ -16,6 +16,8 @@ pub(crate) struct Formula {
     pub offset: Option<i128>,
     /// Counts that the clauses enforce, for the linear relaxation. Files do not carry them.
     pub rows: Vec<Row>,
+    /// Runs of literals that cost when true, each implying the one before. Files do not carry these either.
+    pub ladders: Vec<Vec<Lit>>,
 }
 
 /// From `low` to `high` of the literals are true.

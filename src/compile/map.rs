@@ -113,8 +113,8 @@ impl Map {
         Projection { ints: vec![true; self.ints.len()], sets: vec![true; self.sets.len()] }
     }
 
-    /// The variables that tell solutions apart: all, or those that FlatZinc prints if they have literals.
-    pub fn projection(&self, model: &Model) -> Projection {
+    /// All variables, or those that FlatZinc prints.
+    pub fn shown(&self, model: &Model) -> Projection {
         let Some(outputs) = &model.outputs else { return self.everything() };
         let mut shown = Projection { ints: vec![false; self.ints.len()], sets: vec![false; self.sets.len()] };
         for cell in outputs.iter().flat_map(|output| &output.cells) {
@@ -124,6 +124,12 @@ impl Map {
                 _ => {}
             }
         }
+        shown
+    }
+
+    /// The variables that tell solutions apart: those shown, if they all have literals.
+    pub fn projection(&self, model: &Model) -> Projection {
+        let shown = self.shown(model);
         let substituted =
             self.ints.iter().any(|(x, reading)| shown.ints[*x] && matches!(reading, IntReading::Sum(..)));
         if substituted { self.everything() } else { shown }

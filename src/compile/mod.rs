@@ -2,6 +2,7 @@
 
 mod formula;
 mod functions;
+mod groups;
 mod map;
 mod plan;
 mod statements;
@@ -19,6 +20,7 @@ use rr2sat_encodings::{Circuit, Lit, Size, count};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use formula::{Formula, Row};
+use groups::Groups;
 pub(crate) use map::{Assignment, IntReading, Map, SetReading};
 use plan::{Form, Plan};
 
@@ -27,7 +29,7 @@ use crate::error::{Error, Result};
 use crate::kernel::{Int, IntDefinition, Kernel, Linear, Origin, Set, Variable};
 use crate::limits::Stop;
 use crate::model::Model;
-use crate::presolve::{self, Levers, Passes};
+use crate::presolve::{self, Lever, Levers, Passes};
 
 /// How to turn a model into clauses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -133,6 +135,7 @@ pub(crate) fn encode(
         style,
         stop,
         plan: Plan::new(kernel, style),
+        groups: if options.passes().has(Lever::Groups) { Groups::new(kernel) } else { Groups::default() },
         circuit,
         ints: vec![None; kernel.domains.ints.len()],
         sets: vec![None; kernel.domains.sets.len()],
@@ -155,6 +158,7 @@ struct Compiler<'a> {
     style: Style,
     stop: &'a Stop,
     plan: Plan<'a>,
+    groups: Groups,
     circuit: Circuit,
     ints: Vec<Option<Integer>>,
     sets: Vec<Option<Rc<SetReading>>>,
@@ -255,7 +259,7 @@ impl Compiler<'_> {
         }
         self.enter(Origin::Objective)?;
         let cost = self.cost(&soft_tests);
-        let mut weighted = None;
+        let (mut weighted, mut ladders) = (None, Vec::new());
         if let Some(bound) = bound {
             let good_enough =
                 cost.within(&mut self.circuit, -Linear::UNBOUNDED, self.model.sign() * i128::from(bound));
@@ -264,6 +268,7 @@ impl Compiler<'_> {
             let (constant, terms) = cost.weighted_literals(&mut self.circuit);
             terms.iter().for_each(|&(weight, lit)| self.circuit.rely_on(lit.negated_if(weight > 0)));
             weighted = Some((constant, terms));
+            ladders = cost.ladders(&mut self.circuit);
         }
 
         self.enter(Origin::Variables)?;
@@ -276,12 +281,12 @@ impl Compiler<'_> {
             noted.filter(|row| self.circuit.resolve(row.0) == Lit::TRUE).map(|row| row.1).collect_vec();
         let cost_literals =
             weighted.iter_mut().flat_map(|(_, terms)| terms.iter_mut().map(|term| &mut term.1));
-        let row_literals = rows.iter_mut().flat_map(|row| &mut row.lits);
+        let row_literals = rows.iter_mut().flat_map(|row| &mut row.lits).chain(ladders.iter_mut().flatten());
         let finished = self
             .circuit
             .finish(map.literals_mut().chain(cost_literals).chain(&mut soft_tests).chain(row_literals));
         let rows = rows.into_iter().filter_map(Row::tidied).collect();
-        let mut formula = Formula { cnf: finished.cnf, rows, ..Formula::default() };
+        let mut formula = Formula { cnf: finished.cnf, rows, ladders, ..Formula::default() };
         if let Some((constant, terms)) = weighted {
             formula.set_cost(constant, terms)?;
         }

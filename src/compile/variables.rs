@@ -149,10 +149,16 @@ impl Compiler<'_> {
     /// One counter serves the size's domain and every test on it.
     fn define_size(&mut self, n: Int, s: Set) {
         let set = self.set(s);
-        let lits = set.open.iter().map(|&(_, lit)| lit).collect_vec();
+        let members = set.open.iter().map(|&(_, lit)| lit).collect_vec();
         let certain = set.certain.len() as i64;
         let (domain, (least, most)) = (self.kernel.domain(n), self.kernel.bounds(n));
-        self.note_row(Lit::TRUE, lits.iter().copied(), least - certain, most - certain);
+        self.note_row(Lit::TRUE, members.iter().copied(), least - certain, most - certain);
+        let mut views = self.groups.count_by_group(self.kernel, &mut self.circuit, s, &set).into_iter();
+        let lits = views.next().unwrap_or(members);
+        for other in views {
+            let bounded = count::within(&mut self.circuit, &other, least - certain, most - certain);
+            self.circuit.require(bounded);
+        }
         let asked = self.plan.thresholds(n).filter(|(first, last)| first <= last);
         if asked.is_none() && domain.intervals().len() == 1 {
             let bounded = count::within(&mut self.circuit, &lits, least - certain, most - certain);

@@ -13,7 +13,7 @@ mod symmetry;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use search::{LocalSearch, knob};
+pub(crate) use search::LocalSearch;
 pub(crate) use symmetry::Symmetries;
 
 use crate::kernel::{Int, Set};

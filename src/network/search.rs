@@ -14,9 +14,12 @@ use super::{Decision, Network, Readers, Rule};
 const UNIT: i64 = 64;
 const NOWHERE: u32 = u32::MAX;
 
-pub(crate) fn knob(name: &str, default: i64) -> i64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// Variables whose moves one step tries.
+const CANDIDATES: usize = 4;
+/// A value that was just left is not taken again for up to this many steps.
+const LONGEST_TABU: u64 = 6;
+/// Weights fade this often, so that old trouble spots do not rule the search for ever.
+const STEPS_BETWEEN_FADES: u64 = 1000;
 
 #[derive(Clone, Copy)]
 struct State {
@@ -45,7 +48,6 @@ pub(crate) struct LocalSearch {
     gains: Vec<i64>,
     steps: u64,
     rng: Rng,
-    knobs: [i64; 6],
 }
 
 /// The sums of all nodes, kept up to date.
@@ -144,9 +146,7 @@ impl LocalSearch {
             values.note(id);
         }
         let (readers, tabu) = (network.readers(), vec![0; network.atoms.len()]);
-        let knobs =
-            [knob("K0", 4), knob("K1", 3), knob("K2", 0), knob("K3", 0), knob("K4", 0), knob("K5", 0)];
-        LocalSearch { network, readers, values, current, tabu, gains, steps: 0, rng, knobs }
+        LocalSearch { network, readers, values, current, tabu, gains, steps: 0, rng }
     }
 
     /// From now on, only a cost of at most this will do.
@@ -166,10 +166,6 @@ impl LocalSearch {
         self.values.violated.is_empty().then(|| self.values.states[self.network.cost as usize].sum.into())
     }
 
-    pub fn debug(&self) -> (u64, usize, i64) {
-        (self.steps, self.values.violated.len(), self.values.states[self.network.cost as usize].high)
-    }
-
     pub fn assignment(&self) -> Vec<(Decision, i64)> {
         self.network
             .free
@@ -185,7 +181,7 @@ impl LocalSearch {
         let state = self.values.states[violation as usize];
         let mut best = Best { penalty: i64::MAX, atom: None, ties: 0 };
         let mut culprits = Vec::new();
-        self.culprits(violation, state.sum < state.low, self.knobs[0] as usize, &mut culprits);
+        self.culprits(violation, state.sum < state.low, CANDIDATES, &mut culprits);
         for atom in culprits {
             self.try_moves(atom, &mut best);
         }
@@ -195,7 +191,7 @@ impl LocalSearch {
         if let Some(atom) = best.atom.filter(|_| best.penalty <= 0) {
             self.take(atom);
         }
-        if self.knobs[2] > 0 && self.steps % self.knobs[2] as u64 == 0 {
+        if self.steps.is_multiple_of(STEPS_BETWEEN_FADES.max(self.gains.len() as u64 / 32)) {
             for (state, gain) in self.values.states.iter_mut().zip(&self.gains) {
                 if state.weight > *gain {
                     state.weight = (state.weight * 7 / 8).max(*gain);
@@ -263,7 +259,7 @@ impl LocalSearch {
             self.values.states[node as usize].sum += change;
             self.values.spread::<true>(&self.network, &self.readers, node, change);
         }
-        self.tabu[left as usize] = self.steps + self.rng.u64(0..=self.knobs[1] as u64);
+        self.tabu[left as usize] = self.steps + self.rng.u64(0..=LONGEST_TABU);
     }
 }
 

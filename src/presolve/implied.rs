@@ -6,10 +6,12 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cliques::{Differences, disequality};
-use crate::kernel::{
-    Definition, Int, IntDefinition, Kernel, Linear, List, Set, SetDefinition, SetOperation, Test,
-};
+use super::windows::add_running_totals;
+use crate::kernel::{Definition, Int, IntDefinition, Kernel, Linear, List, Set, SetDefinition, Test};
 use crate::model::{Op, Values};
+
+/// With more values to spare than this, counting the unused ones costs more than it prunes.
+const MOST_SPARE_VALUES: u128 = 6;
 
 /// Says whether propagation may now find more.
 pub(super) fn add(k: &mut Kernel) -> bool {
@@ -17,13 +19,9 @@ pub(super) fn add(k: &mut Kernel) -> bool {
     let has_cliques = gather_cliques(k);
     counts_add_up(k);
     loads_add_up(k);
-    if crate::network::knob("WIN", 1) == 1 {
-        super::windows::add_running_totals(k);
-    }
+    add_running_totals(k);
     let worth_propagating = has_cliques || before != (k.hard.len(), k.definitions.len());
-    if crate::network::knob("CHAIN", 1) == 1 {
-        chains_need_members(k);
-    }
+
     tight_all_different_uses_its_values(k);
     worth_propagating
 }
@@ -80,7 +78,7 @@ fn tight_all_different_uses_its_values(k: &mut Kernel) {
         let spare = k.union_of_domains(x).len().saturating_sub(x.len() as u128);
         if except.is_empty()
             && x.indices().is_subset(&k.set_bounds(*chosen).lb)
-            && spare as i64 <= crate::network::knob("SPARE", 1)
+            && spare <= MOST_SPARE_VALUES.min(1 + x.len() as u128 / 6)
         {
             let x = x.clone();
             let taken = k.values(&x);
@@ -151,34 +149,4 @@ fn common_total(k: &Kernel, x: &List, bins: &[(i64, Int)]) -> Option<i128> {
         domain.iter().map(|bin| weight_in(bin, i)).all_equal_value().ok()?.map(i128::from)
     };
     x.indexed().map(item).sum()
-}
-
-/// If `a < b < c` are all in T, then T has three of their values.
-fn chains_need_members(k: &mut Kernel) {
-    let members = k
-        .hard
-        .iter()
-        .filter_map(|(test, _)| if let Test::Member(x, t) = test { Some((*x, *t)) } else { None });
-    let members: FxHashMap<Int, Set> = members.collect();
-    let (mut next, mut has_previous) = (FxHashMap::default(), FxHashSet::default());
-    let mut starts = Vec::new();
-    for (test, _) in k.hard.iter().filter(|_| !members.is_empty()) {
-        let Test::Linear(Linear { terms, low, high }) = test else { continue };
-        let (lower, higher) = match terms[..] {
-            [(1, x), (-1, y)] | [(-1, y), (1, x)] if *high < 0 => (x, y),
-            [(1, x), (-1, y)] | [(-1, y), (1, x)] if *low > 0 => (y, x),
-            _ => continue,
-        };
-        let share_a_set = members.get(&lower).is_some_and(|t| members.get(&higher) == Some(t));
-        if share_a_set && !next.contains_key(&lower) && has_previous.insert(higher) {
-            next.insert(lower, higher);
-            starts.push(lower);
-        }
-    }
-    for start in starts.into_iter().filter(|start| !has_previous.contains(start)) {
-        let chain = std::iter::successors(Some(start), |x| next.get(x).copied()).collect_vec();
-        let values = k.constant_set(k.union_of_domains(&chain));
-        let taken = k.combine(SetOperation::Intersection, members[&start], values);
-        require_size(k, taken, chain.len());
-    }
 }

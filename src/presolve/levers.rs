@@ -5,6 +5,7 @@
 pub(crate) enum Lever {
     Presolve,
     Implied,
+    Groups,
     Symmetry,
     LocalSearch,
     Neighbourhoods,

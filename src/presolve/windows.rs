@@ -30,7 +30,12 @@ pub(super) fn add_running_totals(k: &mut Kernel) {
                 .iter()
                 .map(|value| counts.get(&value).map_or((0, x.len() as i64), |&count| k.bounds(count)));
             let (least, most) = bounds.fold((0, 0), |sum, bounds| (sum.0 + bounds.0, sum.1 + bounds.1));
-            if least > 0 && most.min(x.len() as i64) * x.len() as i64 <= MOST_CLAUSES {
+            // Unless the windows are nearly full, the prefixes are free to hold few.
+            let is_tight = |(run, limit): &Window| 3 * least * run.len() as i64 >= 2 * limit * x.len() as i64;
+            if least > 0
+                && windows.iter().any(is_tight)
+                && most.min(x.len() as i64) * x.len() as i64 <= MOST_CLAUSES
+            {
                 bound_prefixes(k, &x, values, &windows, (least, most));
             }
         }

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::*;
 use crate::kernel::{Kernel, Origin};
 use crate::network::{LocalSearch, Network};
-use crate::presolve;
+use crate::presolve::{self, Lever, Levers};
 use crate::solve::Strategy;
 use crate::{Constraint, Op, Status, Stop};
 
@@ -117,27 +117,82 @@ fn counts_that_add_up() {
     });
 }
 
+/// The lever is in the clauses alone, so it shows in their number.
 #[test]
-fn chains_within_uses() {
-    check(Origin::Implied, |rng| {
-        let mut model = Model::new();
-        let (x, y) = (
-            model.int_array("x", &[rng.usize(2..=3)], 1..=4).unwrap(),
-            model.int_array("y", &[3], 1..=4).unwrap(),
-        );
-        for pair in y.windows(2) {
-            model
-                .post(
-                    Constraint::new(Type::Compare)
-                        .left(pair[0])
-                        .op(rng.choice([Op::Lt, Op::Lt, Op::Le, Op::Gt]).unwrap())
-                        .right(pair[1]),
-                )
-                .unwrap();
+fn counts_by_all_different_groups() {
+    let triggered = Cell::new(0);
+    for_all(100, |generator| {
+        let (rng, mut model) = (&mut generator.rng, Model::new());
+        let x = model.int_array("x", &[2, 3], 1..=rng.i64(3..=4)).unwrap();
+        let lines =
+            x.chunks(3).map(<[IntVar]>::to_vec).chain((0..3).map(|column| vec![x[column], x[column + 3]]));
+        for line in lines.filter(|_| rng.u8(..6) > 0).collect_vec() {
+            let differ = Constraint::new(Type::AllDifferent).x(line);
+            model.post(if rng.u8(..8) == 0 { differ.except([1]) } else { differ }).unwrap();
         }
-        model.post(Constraint::new(Type::Uses).x(&x).y(&y[rng.usize(..2)..])).unwrap();
+        let counted = x.iter().chain(&x[..rng.usize(..2)]);
         model
+            .post(
+                Constraint::new(Type::Gcc)
+                    .x(counted)
+                    .values(1..=2)
+                    .counts([(); 2].map(|()| rng.i64(0..=2)..=rng.i64(2..=3))),
+            )
+            .unwrap();
+        assert_lists(&model, &tuned(rng), &brute_force(&model));
+        let [with, without] = [Levers::default(), Levers::default().without(Lever::Groups)].map(|levers| {
+            crate::compile::compile(
+                &model,
+                &CompileOptions { levers, ..CompileOptions::default() },
+                &Stop::default(),
+            )
+            .unwrap()
+            .formula
+            .cnf
+            .len()
+        });
+        triggered.set(triggered.get() + u32::from(with != without));
     });
+    assert!(triggered.get() >= 20);
+}
+
+/// Other workers would finish a small model first, so this one works alone.
+#[test]
+fn the_linear_relaxation_keeps_the_optimum() {
+    let closed = Cell::new(0);
+    for_all(300, |generator| {
+        let model = if generator.rng.bool() { mixed(generator, true) } else { roster(&mut generator.rng) };
+        let optimum = brute_force(&model).iter().map(|solution| model.cost(solution)).min();
+        if let Some(found) = optimum.and_then(|_| crate::solve::optimum_by_relaxation(&model)) {
+            assert_eq!(Some(found), optimum, "{}", model_json(&model));
+            closed.set(closed.get() + 1);
+        }
+    });
+    assert!(closed.get() >= 100, "{}", closed.get());
+}
+
+fn roster(rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let x = model.int_array("x", &[2, 3], 0..=2).unwrap();
+    x.chunks(3).for_each(|day| {
+        model
+            .post(
+                Constraint::new(Type::Gcc)
+                    .x(day)
+                    .values([1, 2])
+                    .counts([1..=rng.i64(1..=2), rng.i64(0..=1)..=1]),
+            )
+            .unwrap()
+    });
+    model.post(Constraint::new(Type::AtMost).x(&x[rng.usize(..3)..]).value(rng.i64(0..=2)).n(2)).unwrap();
+    let heaviest = rng.choice([3, 1000]).unwrap();
+    for _ in 0..10 {
+        let wish =
+            Constraint::new(Type::Compare).left(x[rng.usize(..6)]).op(rng.choice([Op::Eq, Op::Ne]).unwrap());
+        let wish = if rng.bool() { wish.right(rng.i64(0..=2)) } else { wish.right(x[rng.usize(..6)]) };
+        model.post(wish.weight(rng.i64(1..=heaviest))).unwrap();
+    }
+    model
 }
 
 #[test]

@@ -21,10 +21,12 @@ pub(crate) enum Verdict {
 /// What a solver is tuned for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Temper {
-    /// CaDiCaL's defaults, which alternate between the next two.
+    /// CaDiCaL's defaults, but trying false first, as most value literals are.
     Balanced,
     /// Few restarts, and phases that steer towards long assignments.
     Finding,
+    /// Many calls, some of them long.
+    Improving,
     /// Many short calls, between which simplifying the formula would not pay.
     Incremental,
 }
@@ -58,8 +60,9 @@ impl Sat {
 
     fn load(mut solver: CaDiCal, cnf: &Cnf, temper: Temper, seed: u64, stop: &Stop) -> Sat {
         let options: &[(&str, i32)] = match temper {
-            Temper::Balanced => &[],
+            Temper::Balanced => &[("phase", 0)],
             Temper::Finding => &[("stabilizeonly", 1), ("elimeffort", 10), ("subsumeeffort", 60)],
+            Temper::Improving => &[("lucky", 0), ("walk", 0), ("phase", 0)],
             Temper::Incremental => &[("lucky", 0), ("inprocessing", 0), ("walk", 0)],
         };
         let seeded = [
@@ -69,12 +72,6 @@ impl Sat {
         ];
         for &(name, value) in options.iter().chain(&seeded) {
             solver.set(name, value);
-        }
-        if let Ok(o) = std::env::var(format!("O{temper:?}")) {
-            for kv in o.split(',') {
-                let (k, v) = kv.split_once('=').unwrap();
-                assert!(solver.set(k, v.parse().unwrap()));
-            }
         }
         solver.connect_terminator(stop.clone());
         solver.resize(cnf.variables() as i32);

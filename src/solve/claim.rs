@@ -1,7 +1,7 @@
 //! The verdicts of other solvers, and how far they can be checked.
 
 use super::cadical::{Sat, Temper, Verdict};
-use super::incremental::CostLimit;
+use super::cost_limit::CostLimit;
 use super::{Conclusion, Status, Task};
 use crate::compile::Assignment;
 use crate::error::{Error, Result};
@@ -46,9 +46,9 @@ fn is_beaten(task: &Task, cost: Option<i128>) -> Result<bool> {
         return Ok(false);
     }
     let mut sat = Sat::new(&formula.cnf, Temper::Balanced, 0, &Stop::default());
-    let allowed = cost.map(|cost| cost - 1 - formula.offset.unwrap_or(0));
+    let allowed = cost.map(|cost| cost - 1);
     let better = allowed.map_or(Ok(Vec::new()), |allowed| {
-        CostLimit::new(&mut sat, &formula.soft, allowed).at_most(&mut sat, allowed)
+        CostLimit::new(&mut sat, formula, allowed).at_most(&mut sat, allowed)
     })?;
     Ok(sat.solve(&better, Some(CONFLICTS)) == Verdict::Satisfiable)
 }

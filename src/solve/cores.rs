@@ -42,6 +42,8 @@ pub(super) struct CoreGuided {
     level: u64,
     started: bool,
     patience: u64,
+    /// The work that the current turn may take. No one step should take much more.
+    effort: u64,
 }
 
 impl CoreGuided {
@@ -61,6 +63,7 @@ impl CoreGuided {
             level: u64::MAX,
             started: false,
             patience: 2000,
+            effort: 0,
         }
     }
 
@@ -70,7 +73,7 @@ impl CoreGuided {
 
     /// Soft literals of which at most one can be true cost all their weights but one, known at once.
     fn merge_exclusive(&mut self, board: &Board) {
-        const MOST_WORK: u64 = 5_000_000;
+        const MOST_WORK: u64 = 2_000_000;
         let mut excludes: BTreeMap<Lit, FxHashSet<Lit>> = BTreeMap::new();
         let start = self.sat.work();
         for lit in self.weights.keys().copied().collect_vec() {
@@ -151,13 +154,12 @@ impl CoreGuided {
 
     /// Drops the literals that a short search shows the core can do without, lightest first.
     fn minimised(&mut self, mut core: Vec<Lit>) -> Vec<Lit> {
-        const MOST_WORK: u64 = 3_000_000;
         core.sort_by_key(|lit| std::cmp::Reverse(self.weights[lit]));
         let (mut needed, start) = (Vec::new(), self.sat.work());
         while let Some(lit) = core.pop() {
             let others = [&needed[..], &core].concat();
             if !others.is_empty()
-                && self.sat.work() - start < MOST_WORK
+                && self.sat.work() - start < self.effort / 2
                 && self.sat.solve(&others, Some(MINIMISING_CONFLICTS)) == Verdict::Unsatisfiable
             {
                 core = self.sat.core(&core);
@@ -178,6 +180,9 @@ impl CoreGuided {
         self.sat.add(&core.iter().map(|&lit| !lit).collect_vec());
         if core.len() > 1 {
             self.unrelaxed.push((core, weight));
+        } else {
+            // One step of an order-encoded cost brings all the steps below it.
+            self.drop_fixed();
         }
         Ok(())
     }
@@ -245,6 +250,7 @@ impl CoreGuided {
 
 impl Worker for CoreGuided {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
+        self.effort = effort;
         if !std::mem::replace(&mut self.started, true) {
             self.merge_exclusive(board);
             self.descend();

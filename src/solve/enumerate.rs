@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::SolveOptions;
 use super::cadical::{Sat, Temper, Verdict};
-use super::incremental::CostLimit;
+use super::cost_limit::CostLimit;
 use super::problem::Problem;
 use super::task::Found;
 use crate::background;
@@ -23,15 +25,18 @@ pub(crate) fn others(
     let list = move |emit: &dyn Fn(Found) -> bool| {
         let task = problem.whole()?;
         let mut sat = Sat::new(&task.formula.cnf, Temper::Incremental, seed, &inner);
-        if let Some(offset) = task.formula.offset {
-            let allowed = first.cost - offset;
-            let mut limit = CostLimit::new(&mut sat, &task.formula.soft, allowed);
-            limit.at_most(&mut sat, allowed)?.into_iter().for_each(|lit| sat.add(&[lit]));
+        if task.optimises() {
+            let optimal =
+                CostLimit::new(&mut sat, &task.formula, first.cost).at_most(&mut sat, first.cost)?;
+            optimal.into_iter().for_each(|lit| sat.add(&[lit]));
         }
         // The first may have come from local search, on a model where CDCL alone is lost.
         task.spell(&first).into_iter().flatten().for_each(|lit| sat.prefer(lit));
         sat.add(&task.blocking_clause(&first));
-        for _ in 0..wanted {
+        // FlatZinc prints only some variables, and the clauses cannot always block just those.
+        let shown = |found: &Found| problem.model().zip(found.solution.as_ref()).and_then(|(model, solution)| model.shown(solution));
+        let (mut printed, mut listed): (FxHashSet<_>, _) = (shown(&first).into_iter().collect(), 0);
+        while listed < wanted {
             match sat.solve(&[], None) {
                 Verdict::Satisfiable => {}
                 verdict => return Ok(verdict == Verdict::Unsatisfiable),
@@ -41,8 +46,8 @@ pub(crate) fn others(
                 return Err(Error::internal("a solution is better than the proved optimum"));
             }
             sat.add(&task.blocking_clause(&found));
-            if !emit(found) {
-                break;
+            if shown(&found).is_none_or(|shown| printed.insert(shown)) {
+                listed = if emit(found) { listed + 1 } else { wanted };
             }
         }
         Ok(false)

@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use rr2sat_encodings::number::Integer;
 use rr2sat_encodings::sum::Sum;
-use rr2sat_encodings::{Circuit, Lit, count};
+use rr2sat_encodings::{Circuit, count};
 
 use super::board::Board;
 use super::cadical::{Sat, Temper, Verdict};
+use super::cost_limit::cost_sum;
 use super::incremental::graft;
 use super::portfolio::Worker;
 use super::relaxation::{Relaxation, Rewriting, SCALE};
@@ -42,26 +43,18 @@ impl GapCloser {
         let mut sat = Sat::new(&formula.cnf, Temper::Balanced, self.seed, &board.stop);
         graft(&mut sat, |circuit| {
             self.limit_slack(circuit, SCALE * target - self.rewriting.floor);
-            let mut cost = Sum::default();
-            formula
-                .soft
-                .iter()
-                .for_each(|&(weight, lit)| cost.add(weight.into(), &circuit.resolve(!lit).into()));
-            let on_target = cost.within(circuit, 0, target - formula.offset.unwrap_or(0));
+            let on_target = cost_sum(formula).within(circuit, 0, target - formula.offset.unwrap_or(0));
             circuit.require(on_target);
             Vec::new()
         });
-        if crate::network::knob("LEAN", 0) == 1 {
-            self.rewriting.leanings.iter().for_each(|&lit| sat.prefer(lit));
-        }
         sat
     }
 
     /// Weights are rounded down to a few levels, which keeps the sum small and loses no solution.
     fn limit_slack(&self, circuit: &mut Circuit, allowance: i128) {
-        let levels = i128::from(crate::network::knob("LEVELS", 32));
-        let unit = allowance / levels + 1;
-        let most = |weight: i128| (allowance / weight).min(levels) as i64;
+        const LEVELS: i128 = 32;
+        let unit = allowance / LEVELS + 1;
+        let most = |weight: i128| (allowance / weight).min(LEVELS) as i64;
         // Those that can have no slack go first, so that the literals they fix are folded in the others.
         for (_, lits, least) in self.rewriting.slacks.iter().filter(|slack| slack.0 > allowance) {
             let tight = count::within(circuit, lits, 0, *least);
@@ -77,7 +70,7 @@ impl GapCloser {
             );
             slack.add_constant(-(weight / unit) * i128::from(*least));
         }
-        let affordable: Lit = slack.within(circuit, i128::from(i64::MIN), allowance / unit);
+        let affordable = slack.within(circuit, i128::from(i64::MIN), allowance / unit);
         circuit.require(affordable);
     }
 }
@@ -105,9 +98,6 @@ impl Worker for GapCloser {
             let before = sat.work();
             let verdict = sat.solve(&[], Some(CONFLICTS_PER_CALL));
             spent += sat.work() - before;
-            if std::env::var("LPDEBUG").is_ok() && verdict != Verdict::Unknown {
-                eprintln!("target {target} {verdict:?} work {} vars {}", sat.work(), sat.variables());
-            }
             match verdict {
                 Verdict::Satisfiable => {
                     board.offer(self.task.accept(sat.assignment())?);
@@ -123,4 +113,15 @@ impl Worker for GapCloser {
         }
         Ok(())
     }
+}
+
+/// The least cost of a model that has a solution, by this worker alone; `None` if it has no relaxation.
+#[cfg(test)]
+pub(crate) fn optimum_by_relaxation(model: &crate::Model) -> Option<i128> {
+    let stop = crate::Stop::on_request();
+    let task =
+        super::Problem::from_model(model.clone().into(), Default::default(), &stop).ok()?.whole().ok()?;
+    let board = Board::new(true, std::sync::mpsc::channel().0, stop);
+    GapCloser::new(task, 0, &board)?.work(u64::MAX, &board).ok()?;
+    board.best().map(|best| best.cost)
 }

@@ -4,6 +4,8 @@ mod board;
 mod cadical;
 mod claim;
 mod cores;
+mod cost_limit;
+mod descent;
 mod enumerate;
 mod explain;
 mod gap;
@@ -21,6 +23,8 @@ use std::sync::Arc;
 use board::Event;
 pub(crate) use claim::Claim;
 pub(crate) use explain::{Counting, Explanation, explain};
+#[cfg(test)]
+pub(crate) use gap::optimum_by_relaxation;
 pub(crate) use problem::Problem;
 pub(crate) use proof::prove;
 pub(crate) use supports::supported_domains;
@@ -142,14 +146,7 @@ pub(crate) fn run(
     let Some(wanted) = wanted else { return Ok(conclusion) };
 
     let (mut count, mut complete) = (0, standing.is_refuted());
-    let mut printed = rustc_hash::FxHashSet::default();
     let mut list = |found: &Found| {
-        // FlatZinc prints only some variables, and the clauses cannot always block just those.
-        let shown =
-            problem.model().zip(found.solution.as_ref()).and_then(|(model, solution)| model.shown(solution));
-        if shown.is_some_and(|shown| !printed.insert(shown)) {
-            return Ok(());
-        }
         count += 1;
         listen(News::Listed(count, found))
     };

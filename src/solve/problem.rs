@@ -7,8 +7,8 @@ use crate::compile::{CompileOptions, Stats, encode};
 use crate::error::Result;
 use crate::kernel::{DefinedBy, Int, Kernel, Variable};
 use crate::limits::Stop;
-use crate::model::Model;
-use crate::network::Network;
+use crate::model::{Model, SetBounds, Values};
+use crate::network::{Decision, Network};
 use crate::presolve::{self, Lever};
 
 pub(crate) enum Problem {
@@ -91,6 +91,29 @@ impl Problem {
         pipeline.reduced.get_or_init(reduce).clone()
     }
 
+    /// The formula with these decisions folded in, which is a small part of the whole.
+    pub fn under(&self, decisions: &[(Decision, i64)]) -> Result<Arc<Task>> {
+        let Problem::Model(pipeline) = self else { return self.whole() };
+        let mut kernel = pipeline.narrowed()?.clone();
+        let mut members = vec![Vec::new(); kernel.domains.sets.len()];
+        for &(decision, value) in decisions {
+            match decision {
+                Decision::Int(x) => kernel.domains.ints[x.0] = Values::single(value),
+                Decision::Member(s, member) => members[s.0].push((member, value == 1)),
+            }
+        }
+        for (set, decided) in
+            kernel.domains.sets.iter_mut().zip(members).filter(|(_, decided)| !decided.is_empty())
+        {
+            let chosen = decided.into_iter().filter_map(|(member, is_in)| is_in.then_some(member));
+            *set = SetBounds::exactly(set.lb.union(&chosen.collect()));
+        }
+        presolve::propagate(&mut kernel, &pipeline.stop);
+        let encoded =
+            encode(&pipeline.model, &kernel, &pipeline.options, pipeline.options.style(), &pipeline.stop)?;
+        Ok(Arc::new(Task::new(pipeline.model.clone(), encoded, pipeline.options.bound)))
+    }
+
     pub fn network(&self) -> Option<Arc<Network>> {
         let Problem::Model(pipeline) = self else { return None };
         let build = || {
@@ -103,17 +126,20 @@ impl Problem {
         pipeline.network.get_or_init(build).clone()
     }
 
-    /// For each variable in the order of the task's map: whether a constraint defines it or the objective names it.
+    /// For each variable in the order of the task's map: whether a constraint defines it, it is the
+    /// objective, or FlatZinc made it up.
     pub fn dependent_variables(&self, task: &Task) -> Vec<bool> {
         let (Problem::Model(pipeline), Some(meaning)) = (self, &task.meaning) else { return Vec::new() };
         let Ok(kernel) = pipeline.narrowed() else { return Vec::new() };
         let defined = DefinedBy::find(kernel).tests;
-        let is_objective = |x: Int| matches!(kernel.objective[..], [(_, only)] if only == x);
+        let shown = meaning.map.shown(&meaning.model);
+        let is_derived =
+            |x: Int| matches!(kernel.objective[..], [(_, only)] if only == x) || !shown.ints[x.0];
         let ints = meaning
             .map
             .ints
             .iter()
-            .map(|&(x, _)| is_objective(Int(x)) || defined.contains_key(&Variable::Int(Int(x))));
+            .map(|&(x, _)| is_derived(Int(x)) || defined.contains_key(&Variable::Int(Int(x))));
         ints.chain(kernel.declared_sets().map(|s| defined.contains_key(&Variable::Set(s)))).collect()
     }
 
@@ -123,8 +149,9 @@ impl Problem {
         pipeline.options.bound.map(|bound| pipeline.model.sign() * i128::from(bound))
     }
 
-    /// The sizes of the first formula made, and the time of each stage run so far.
+    /// The sizes of the first formula made, which is now if there is time, and the time of each stage.
     pub fn stats(&self) -> Stats {
+        let _ = self.whole();
         match self {
             Problem::Clauses(_) => Stats::default(),
             Problem::Model(pipeline) => pipeline.lock_stats().clone(),

@@ -19,14 +19,13 @@ const MOST_ENTRIES: usize = 400_000;
 /// Entries that the iterations may visit: about a second.
 const STEPS: usize = 400_000_000;
 const ITERATIONS_PER_CHECK: usize = 64;
+const TOLERANCE: f64 = 0.02;
 
 /// `SCALE · cost ≥ floor + Σ weight · (the true literals of a row beyond its least)`.
 pub(super) struct Rewriting {
     pub floor: i128,
     /// Each weight with its literals and their least number. A reduced cost is a row of one literal.
     pub slacks: Vec<(i128, Vec<Lit>, i64)>,
-    /// For each variable of the relaxation, the literal that it leans to.
-    pub leanings: Vec<Lit>,
 }
 
 /// Minimise `costs · x` over `0 ≤ x ≤ 1`, with each row's true literals between its bounds.
@@ -116,7 +115,7 @@ impl Relaxation {
         let costs = self.costs.iter().map(|&cost| cost as f64).collect_vec();
         let typical_cost = costs.iter().map(|cost| cost.abs()).sum::<f64>()
             / costs.iter().filter(|&&cost| cost != 0.0).count().max(1) as f64;
-        let balance = typical_cost.max(1.0) * crate::network::knob("BAL", 100) as f64 / 100.0;
+        let balance = typical_cost.max(1.0) / 2.0;
         let mut degrees = vec![0.0; costs.len()];
         self.entries.iter().for_each(|&(column, _)| degrees[column as usize] += 1.0);
         let primal_steps =
@@ -125,10 +124,8 @@ impl Relaxation {
         let origin = Point { x: vec![0.0; costs.len()], y: vec![0.0; self.rows.len()] };
         let (mut point, mut total, mut summed) = (origin.clone(), origin.clone(), 0);
         let (mut gradient, mut ahead, mut best) =
-            (costs.clone(), origin.x.clone(), (f64::MIN, origin.clone()));
-        let mut iterations = 0;
+            (costs.clone(), origin.x.clone(), (f64::MIN, origin.y.clone()));
         for iteration in 1..=STEPS / (self.entries.len() + 64) {
-            iterations = iteration;
             for (((x, ahead), gradient), step) in
                 point.x.iter_mut().zip(&mut ahead).zip(&gradient).zip(&primal_steps)
             {
@@ -159,20 +156,12 @@ impl Relaxation {
                 summed = 0;
                 let bound = self.dual_bound(&point.y, &costs, &mut gradient);
                 if bound > best.0 {
-                    best = (bound, point.clone());
+                    best = (bound, point.y.clone());
                 }
                 if self.is_close(&point.x, &costs, best.0, typical_cost) || stop.is_due() {
                     break;
                 }
             }
-        }
-        if std::env::var("LPDEBUG").is_ok() {
-            eprintln!(
-                "lp {} rows {} entries {iterations} its bound {}",
-                self.rows.len(),
-                self.entries.len(),
-                best.0 + self.constant as f64
-            );
         }
         self.rewriting(&best.1)
     }
@@ -192,19 +181,18 @@ impl Relaxation {
 
     /// Whether `x` is so nearly feasible, and costs so nearly the bound, that there is little left to gain.
     fn is_close(&self, x: &[f64], costs: &[f64], bound: f64, typical_cost: f64) -> bool {
-        let tolerance = crate::network::knob("TOL", 10) as f64 / 1000.0;
         let excess = |(entries, &(low, high)): (_, &(f64, f64))| {
             (low - dot(entries, x)).max(dot(entries, x) - high).max(0.0)
         };
         let cost: f64 = x.iter().zip(costs).map(|(x, cost)| x * cost).sum();
-        (cost - bound).abs() < tolerance * typical_cost
-            && self.row_entries().zip(&self.bounds).map(excess).fold(0.0, f64::max) < tolerance
+        (cost - bound).abs() < TOLERANCE * typical_cost
+            && self.row_entries().zip(&self.bounds).map(excess).fold(0.0, f64::max) < TOLERANCE
     }
 
-    fn rewriting(&self, point: &Point) -> Rewriting {
+    fn rewriting(&self, multipliers: &[f64]) -> Rewriting {
         let mut reduced = self.costs.iter().map(|cost| SCALE * cost).collect_vec();
         let (mut floor, mut slacks) = (SCALE * self.constant, Vec::new());
-        for ((row, entries), y) in self.rows.iter().zip(self.row_entries()).zip(&point.y) {
+        for ((row, entries), y) in self.rows.iter().zip(self.row_entries()).zip(multipliers) {
             let y = i128::from((y * SCALE as f64) as i64);
             floor += y * i128::from(if y > 0 { row.low } else { row.high } - negations(row));
             entries.iter().for_each(|&(column, sign)| reduced[column as usize] -= y * sign as i128);
@@ -222,13 +210,7 @@ impl Relaxation {
             floor += cost.min(0);
             slacks.push((cost.abs(), vec![Lit::positive(variable).negated_if(cost < 0)], 0));
         }
-        let leanings = self
-            .variables
-            .iter()
-            .zip(&point.x)
-            .map(|(&variable, &x)| Lit::positive(variable).negated_if(x < 0.5))
-            .collect();
-        Rewriting { floor, slacks, leanings }
+        Rewriting { floor, slacks }
     }
 }
 

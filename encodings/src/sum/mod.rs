@@ -6,6 +6,7 @@
 //! |---|---|---|
 //! | one integer | its own literals | every value consistent |
 //! | an equation of two direct integers | value against value | every value consistent |
+//! | an index into a matrix | [`crate::table`] | every value consistent |
 //! | literals of one weight | [`crate::count`] | every value consistent |
 //! | small enough as partial sums | order-encoded partial sums | bounds consistent, for each inequality |
 //! | anything else | binary adders | little |
@@ -15,8 +16,8 @@ mod partial_sums;
 
 use itertools::Itertools;
 
-use crate::number::{Binary, Integer, Unary};
-use crate::{Circuit, Lit, count};
+use crate::number::{Binary, Direct, Integer, Unary};
+use crate::{Circuit, Lit, count, table};
 
 /// Partial sums are kept in 64 bits, with room to add two and subtract a threshold.
 const WIDEST_UNARY_SUM: i128 = 1 << 60;
@@ -78,9 +79,45 @@ impl Sum {
         (constant, literals)
     }
 
+    /// The sum less its least value, for many bounds to share. Values from `cap` on may read as `cap`.
+    /// `None` if that is too large beside [`Sum::to_binary`].
+    pub fn to_unary(&self, circuit: &mut Circuit, cap: i128) -> Option<Unary> {
+        let (least, greatest) = self.bounds();
+        let terms = self.unary_terms(circuit)?;
+        partial_sums::total(
+            circuit,
+            terms,
+            cap.clamp(0, greatest - least) as i64,
+            adder::predicted_clauses(self),
+        )
+    }
+
+    /// Each term, moved to start at 0. `None` if one is binary or they span too much.
+    fn unary_terms(&self, circuit: &mut Circuit) -> Option<Vec<Unary>> {
+        let (least, greatest) = self.bounds();
+        let fits =
+            greatest - least <= WIDEST_UNARY_SUM && self.terms.iter().all(|(_, x)| x.as_binary().is_none());
+        fits.then(|| {
+            self.terms
+                .iter()
+                .map(|(coefficient, x)| x.unary(circuit).scaled_from_zero(*coefficient as i64))
+                .collect()
+        })
+    }
+
     /// The sum in binary, by adders.
     pub fn to_binary(&self, circuit: &mut Circuit) -> Binary {
         adder::add(circuit, self)
+    }
+
+    /// For each order-encoded term of more than two values, the literals that raise it step by step.
+    pub fn ladders(&self, circuit: &mut Circuit) -> Vec<Vec<Lit>> {
+        let ladders = self.terms.iter().filter(|(_, x)| x.as_binary().is_none() && x.value_count() > 2);
+        let steps = |(coefficient, x): &(i128, Integer)| {
+            let steps = x.unary(circuit).entries()[1..].iter().map(|step| step.1);
+            if *coefficient < 0 { steps.rev().map(|lit| !lit).collect() } else { steps.collect() }
+        };
+        ladders.map(steps).collect()
     }
 
     /// `low ≤ sum ≤ high`.
@@ -105,10 +142,12 @@ impl Sum {
                 (rest % b == 0).then(|| i64::try_from(rest / b).ok()).flatten()
             });
         }
-        let in_unary = (greatest - least <= WIDEST_UNARY_SUM
-            && self.terms.iter().all(|(_, x)| x.as_binary().is_none()))
-        .then(|| self.within_unary(circuit, (low - least) as i64, (high - least) as i64))
-        .flatten();
+        if let Some((columns, rows)) = (low == high).then(|| self.as_table(low - self.constant)).flatten() {
+            return table::one_of_rows(circuit, &columns, &rows);
+        }
+        let in_unary = self
+            .unary_terms(circuit)
+            .and_then(|terms| self.within_unary(circuit, terms, (low - least) as i64, (high - least) as i64));
         in_unary.unwrap_or_else(|| {
             // Bounds that the terms keep anyway need no comparator.
             let total = self.to_binary(circuit);
@@ -120,12 +159,33 @@ impl Sum {
         })
     }
 
+    /// The solutions of `Σ terms = total`, if it ties a direct integer to hardly more pairs of two
+    /// others than it has values. The index of a cell in a matrix is such an integer.
+    fn as_table(&self, total: i128) -> Option<(Vec<Direct>, Vec<Vec<i64>>)> {
+        let terms = Some(&self.terms)
+            .filter(|terms| terms.len() == 3)?
+            .iter()
+            .sorted_by_key(|(_, x)| x.value_count());
+        let [(a, x), (b, y), (c, z)] = terms
+            .map(|(coefficient, x)| Some((*coefficient, x.as_direct()?)))
+            .collect::<Option<Vec<_>>>()?[..]
+        else {
+            return None;
+        };
+        if z.entries().len() <= 4 || x.entries().len() * y.entries().len() > 2 * z.entries().len() {
+            return None;
+        }
+        let rows = x.entries().iter().cartesian_product(y.entries()).filter_map(|(&(u, _), &(v, _))| {
+            let rest = total - a * i128::from(u) - b * i128::from(v);
+            Some(vec![u, v, i64::try_from(rest / c).ok().filter(|_| rest % c == 0)?])
+        });
+        Some((vec![x.clone(), y.clone(), z.clone()], rows.collect()))
+    }
+
     /// `low` and `high` count from the sum's least value. `None` if adders are much smaller.
-    fn within_unary(&self, circuit: &mut Circuit, low: i64, high: i64) -> Option<Lit> {
-        let scaled =
-            |(coefficient, x): &(i128, Integer)| x.unary(circuit).scaled_from_zero(*coefficient as i64);
+    fn within_unary(&self, circuit: &mut Circuit, terms: Vec<Unary>, low: i64, high: i64) -> Option<Lit> {
         let (flags, mut wider): (Vec<Unary>, Vec<Unary>) =
-            self.terms.iter().map(scaled).partition(|term| term.entries().len() == 2);
+            terms.into_iter().partition(|term| term.entries().len() == 2);
         match flags.iter().map(Unary::greatest).all_equal_value() {
             Ok(weight) => {
                 let lits = flags.iter().map(|flag| flag.entries()[1].1).collect_vec();

@@ -15,6 +15,8 @@ use crate::{Circuit, Lit};
 
 /// Partial sums propagate far better than adders, so they may be this many times larger.
 const WORTH_IN_ADDERS: usize = 24;
+/// A total is made once for a whole formula, so it may always have this many clauses.
+const SMALL_ANYWAY: usize = 500_000;
 
 /// `low ≤ Σ terms ≤ high`, or `None` if that takes too many clauses beside `adder_clauses`.
 pub(super) fn within(
@@ -35,12 +37,24 @@ pub(super) fn within(
     let window = Window { first, last, least, greatest };
     let final_term = terms.pop()?;
 
-    let budget = adder_clauses.saturating_mul(WORTH_IN_ADDERS);
-    let chain = Plan::new(&terms, window, Shape::Chain, budget);
-    let tree = Plan::new(&terms, window, Shape::Tree, chain.as_ref().map_or(budget, |chain| chain.clauses));
-    let rest = tree.or(chain)?.build(circuit, terms);
+    let rest = Plan::cheapest(&terms, window, adder_clauses)?.build(circuit, terms);
     let bounds = rest.sum_at_least(&final_term, circuit, [low, high + 1]);
     Some(circuit.and(bounds[0], !bounds[1]))
+}
+
+/// The sum of terms that start at 0, up to `cap`; or `None` as above.
+pub(super) fn total(
+    circuit: &mut Circuit,
+    mut terms: Vec<Unary>,
+    cap: i64,
+    adder_clauses: usize,
+) -> Option<Unary> {
+    terms.sort_by_key(|term| (term.entries().len(), term.greatest()));
+    let window = Window { first: 1, last: cap, least: 0, greatest: terms.iter().map(Unary::greatest).sum() };
+    Some(
+        Plan::cheapest(&terms, window, adder_clauses.max(SMALL_ANYWAY / WORTH_IN_ADDERS))?
+            .build(circuit, terms),
+    )
 }
 
 /// The thresholds that the whole sum is compared with, and its own bounds.
@@ -74,6 +88,12 @@ struct Plan {
 }
 
 impl Plan {
+    fn cheapest(terms: &[Unary], window: Window, adder_clauses: usize) -> Option<Plan> {
+        let budget = adder_clauses.saturating_mul(WORTH_IN_ADDERS);
+        let chain = Plan::new(terms, window, Shape::Chain, budget);
+        Plan::new(terms, window, Shape::Tree, chain.as_ref().map_or(budget, |chain| chain.clauses)).or(chain)
+    }
+
     fn new(terms: &[Unary], window: Window, shape: Shape, budget: usize) -> Option<Plan> {
         let leaf = |term: &Unary| Node {
             values: term.entries().iter().map(|&(value, _)| value).collect(),

@@ -1,12 +1,13 @@
 //! Turns FlatZinc's declarations into a model's, whichever syntax they came in.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits::{Limits, too_large};
-use crate::model::{Argument, Constraint, Goal, IntArg, IntVar, Model, Output, SetArg, Type, Values};
+use crate::model::{Argument, Constraint, Goal, IntArg, IntVar, Model, Output, SetArg, Sort, Type, Values};
 
 /// What `var int` stands for. The product of two such integers is still within what sums can hold.
 const UNBOUNDED: i64 = 1 << 61;
@@ -38,6 +39,8 @@ pub(super) struct Builder {
     /// Where the current item starts.
     pub offset: usize,
     entries: u64,
+    /// For each `var set of int`: lists of sets whose union is known to hold it.
+    unbounded: BTreeMap<usize, Vec<Vec<SetArg>>>,
 }
 
 pub(super) fn no_floats() -> Error {
@@ -101,7 +104,7 @@ impl Builder {
     pub fn new(limits: Limits) -> Builder {
         let mut model = Model::with_limits(limits);
         model.outputs = Some(Vec::new());
-        Builder { model, names: FxHashMap::default(), offset: 0, entries: 0 }
+        Builder { model, names: FxHashMap::default(), offset: 0, entries: 0, unbounded: BTreeMap::new() }
     }
 
     pub fn look_up(&self, name: &str) -> Result<Expr> {
@@ -145,7 +148,9 @@ impl Builder {
             ),
             (VarType::Set(Some(ub)), None) => Expr::Set(self.model.set(name, [], ub.clone())?.into()),
             (VarType::Set(None), None) => {
-                return Err(Error::input(format!("the set variable `{name}` needs a finite upper bound")));
+                let s = self.model.set(name, [], [])?;
+                self.unbounded.insert(s.0, Vec::new());
+                Expr::Set(s.into())
             }
         };
         self.model
@@ -159,6 +164,45 @@ impl Builder {
     /// A variable of our own. No FlatZinc name has a dot.
     pub fn helper(&mut self, highest: usize) -> Result<IntVar> {
         self.model.int(&format!("helper.{}", self.model.domains.ints.len()), 0..=highest as i64)
+    }
+
+    /// Notes that `part` is within the union of `wholes`. MiniZinc leaves the results of set operations unbounded.
+    pub fn confine(&mut self, part: &Expr, wholes: &[Expr]) {
+        if let Expr::Set(SetArg::Variable(s)) = part
+            && let Some(bounds) = self.unbounded.get_mut(&s.0)
+        {
+            bounds.extend(wholes.iter().map(Expr::set).collect::<Result<Vec<_>>>());
+        }
+    }
+
+    fn bound_sets(&mut self) -> Result<()> {
+        while let Some((&first, _)) = self.unbounded.first_key_value() {
+            let before = self.unbounded.len();
+            for s in self.unbounded.keys().copied().collect::<Vec<_>>() {
+                let ub = |set: &SetArg| match set {
+                    SetArg::Constant(values) => Some(values.clone()),
+                    SetArg::Variable(t) => {
+                        (!self.unbounded.contains_key(&t.0)).then(|| self.model.domains.sets[t.0].ub.clone())
+                    }
+                };
+                let unions = self.unbounded[&s].iter().filter_map(|sets| {
+                    sets.iter().try_fold(Values::default(), |union, set| Some(union.union(&ub(set)?)))
+                });
+                if let Some(ub) =
+                    unions.min_by_key(Values::len).filter(|ub| ub.len() <= self.model.limits.universe.into())
+                {
+                    self.model.domains.sets[s].ub = ub;
+                    self.unbounded.remove(&s);
+                }
+            }
+            if self.unbounded.len() == before {
+                let name = &self.model.declaration_of(Sort::Set, first).name;
+                return Err(Error::input(format!(
+                    "the set variable `{name}` needs an upper bound, within --max-universe"
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// Counts the entries of arrays that constraints copy.
@@ -205,6 +249,7 @@ impl Builder {
 
     /// `method` is `satisfy`, `minimize` or `maximize`.
     pub fn finish(mut self, method: &str, objective: Option<Expr>) -> Result<Model> {
+        self.bound_sets()?;
         match (method, objective) {
             ("satisfy", _) => {}
             ("minimize" | "maximize", Some(objective)) => self

@@ -2,7 +2,7 @@
 %
 % `rr2sat minizinc install` splits this file: each `fzn_` predicate goes to the file of its name,
 % which replaces the standard decomposition, and the rest to redefinitions.mzn. It also adds the
-% reified form of each predicate. Every predicate ends at the first semicolon.
+% reified form of each predicate without local variables. Every predicate ends at the first semicolon.
 
 % FlatZinc arrays start at 1, so these take the first index as an argument.
 predicate rr2sat_range(array[int] of var int: x, int: first, var set of int: s, var set of int: t);
@@ -63,3 +63,15 @@ predicate fzn_table_bool(array[int] of var bool: x, array[int, int] of bool: t) 
   rr2sat_table([bool2int(flag) | flag in x], [bool2int(cell) | cell in t]);
 predicate fzn_table_bool(array[int] of var bool: x, array[int] of bool: t) =
   rr2sat_table([bool2int(flag) | flag in x], [bool2int(cell) | cell in t]);
+
+% The standard form computes each transition's place in the matrix, where a table of them propagates far better.
+predicate fzn_regular(array[int] of var int: x, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F) =
+  rr2sat_automaton(array1d(x), Q, 1..S, d, q0, F);
+predicate fzn_regular_set(array[int] of var int: x, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F) =
+  rr2sat_automaton(array1d(x), Q, S, d, q0, F);
+predicate rr2sat_automaton(array[int] of var int: x, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F) =
+  let {
+    array[int] of int: moves = [[q, s, d[q, s]][cell] | q in 1..Q, s in S, cell in 1..3 where d[q, s] > 0],
+    array[0..length(x)] of var 1..Q: state
+  } in state[0] = q0 /\ state[length(x)] in F /\
+    forall(i in index_set(x))(rr2sat_table([state[i - 1], x[i], state[i]], moves));

@@ -35,6 +35,10 @@ pub(crate) fn library_files() -> BTreeMap<String, String> {
             .map(|body| format!(" = holds <-> ({})", body.trim()))
             .unwrap_or_default();
         add(name, item);
+        // A body with variables of its own cannot be negated, so the standard reified form stays.
+        if body.contains("rr2sat_automaton") || name == "rr2sat_automaton" {
+            continue;
+        }
         add(&format!("{name}_reif"), &format!("predicate {name}_reif({parameters}, var bool: holds){body};"));
     }
     files

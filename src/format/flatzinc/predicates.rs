@@ -150,6 +150,9 @@ fn translate(builder: &mut Builder, name: &str, arguments: &[Expr]) -> Result<Co
         )));
     }
     builder.spend(arguments.iter().map(|argument| argument.items().map_or(0, <[Expr]>::len)).sum())?;
+    if control.is_none() {
+        note_set_bounds(builder, base, arguments);
+    }
     let constraint = match translation {
         Built(_, build) => build(builder, arguments)?,
         Keys(kind, keys, op) => {
@@ -163,6 +166,22 @@ fn translate(builder: &mut Builder, name: &str, arguments: &[Expr]) -> Result<Co
         Some(key) => constraint.with(key, Argument::Int(arguments[arity].int()?)),
         None => constraint,
     })
+}
+
+fn note_set_bounds(builder: &mut Builder, name: &str, arguments: &[Expr]) {
+    let confined: &[(usize, std::ops::Range<usize>)] = match name {
+        "set_union" | "set_symdiff" => &[(2, 0..2)],
+        "set_intersect" => &[(2, 0..1), (2, 1..2)],
+        "set_diff" => &[(2, 0..1)],
+        "set_eq" => &[(0, 1..2), (1, 0..1)],
+        "set_subset" => &[(0, 1..2)],
+        "set_superset" => &[(1, 0..1)],
+        _ => &[],
+    };
+    confined.iter().for_each(|(part, wholes)| builder.confine(&arguments[*part], &arguments[wholes.clone()]));
+    if let (true, [_, Expr::Array(items), result]) = (name.contains("set_element"), arguments) {
+        builder.confine(result, items);
+    }
 }
 
 fn argument(key: Key, value: &Expr) -> Result<Argument> {

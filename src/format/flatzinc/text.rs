@@ -79,7 +79,7 @@ impl Parser<'_> {
         let printing = self.annotations()?;
         let given = self.lexer.take("=")?.then(|| self.expression()).transpose()?;
         if let Some((length, items)) = length
-            .zip(given.as_ref().map(Expr::items).transpose()?)
+            .zip(given.as_ref().and_then(|given| given.items().ok()))
             .filter(|(length, items)| *length != items.len())
         {
             return Err(Error::input(format!(

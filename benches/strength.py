@@ -1,0 +1,21 @@
+"""The share of inconsistent values that `cp` and `cnf` miss on random instances of each type."""
+
+import json
+
+from runner import RR2SAT, build, print_table, run
+
+INSTANCES = 2000
+
+
+def row(kind: str) -> list[str]:
+    command = [RR2SAT, "crosscheck", "--constraint", kind, "--size", "5", "-n", str(INSTANCES), "--json"]
+    tuned = run([*command, "--engine", "cp,cnf,presolve"]).last_json()["engines"]
+    paper = run([*command, "--engine", "cnf", "--encoding", "paper"]).last_json()["engines"]
+    scores = [tuned[0], paper[0], *tuned[1:]]
+    return [f"`{kind}`", *(f"{100 * s['missed_share']:.2g}%" if s["missed"] else "none" for s in scores)]
+
+
+if __name__ == "__main__":
+    build()
+    kinds = json.loads(run([RR2SAT, "schema"]).output)["definitions"]["constraint"]["properties"]["type"]["enum"]
+    print_table(["type", "`cp`", "`cnf`, paper", "`cnf`, tuned", "`presolve`"], map(row, kinds))
