@@ -33,7 +33,17 @@ def main() -> None:
         for name, model in larger.items():
             models.append(Path(scratch) / f"{name}.json")
             models[-1].write_text(json.dumps(model))
-        heading = ["model", "clauses", "MB out", "write s", "cadical read s", "ratio", "ms per MB", "peak MB", "peak per MB"]
+        heading = [
+            "model",
+            "clauses",
+            "MB out",
+            "write s",
+            "cadical read s",
+            "ratio",
+            "ms per MB",
+            "peak MB",
+            "peak per MB",
+        ]
         print_table(heading, (row(model, Path(scratch) / "out.cnf") for model in models))
 
 

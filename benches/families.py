@@ -146,7 +146,12 @@ def panel(rng: random.Random, people: int) -> Json:
         {"type": "set_weight", "s": "seated", "weights": weights, "n": "worth"},
     ]
     sets = {"seated": {"ub": span(people)}, "hosts": {"ub": span(people // 4)}}
-    return {"ints": ints | {"worth": span(sum(weights), 0)}, "sets": sets, "constraints": constraints, "maximize": "worth"}
+    return {
+        "ints": ints | {"worth": span(sum(weights), 0)},
+        "sets": sets,
+        "constraints": constraints,
+        "maximize": "worth",
+    }
 
 
 def queens(rows: int, columns: int) -> Json:
@@ -249,7 +254,9 @@ def instances(rng: random.Random) -> Iterator[tuple[str, Json]]:
     yield from ((f"panel-{n}", panel(rng, n)) for n in (80, 200))
     yield from ((f"queens-{r}x{c}", queens(r, c)) for r, c in ((7, 9), (8, 10), (9, 11)))
     yield from ((f"roster-{n}", roster(rng, n, days)) for n, days in ((12, 14), (24, 28)))
-    yield from ((f"shopper-{n}", shopper(outlets_of(rng, n, count))) for n, count in ((30, 4), (35, 5), (70, 5), (140, 6)))
+    yield from (
+        (f"shopper-{n}", shopper(outlets_of(rng, n, count))) for n, count in ((30, 4), (35, 5), (70, 5), (140, 6))
+    )
     yield from ((f"steel-{n}", steel(rng, n)) for n in (20, 40, 100))
     yield from ((f"uses-t{t}", uses(rng, t)) for t in (170, 200))
 

@@ -57,7 +57,9 @@ def verify(files: list[Path], result: Result) -> str:
         data.write(OBJECTIVE.sub("", result.solution))
         data.flush()
         judged = solve([*files, Path(data.name)], ["gecode", "-G", "std", "--allow-multiple-assignments"], 30)
-    if judged.verdict == "unsatisfiable" or (result.verdict == "optimal" == judged.verdict and judged.objective != result.objective):
+    if judged.verdict == "unsatisfiable" or (
+        result.verdict == "optimal" == judged.verdict and judged.objective != result.objective
+    ):
         return "WRONG"
     return "yes" if judged.solution else "not judged"
 
@@ -68,7 +70,10 @@ def disagree(model: Path, a: Result, b: Result) -> bool:
     if a.objective is None or b.objective is None:
         return False
     sign = -1 if re.search(r"^[^%\n]*\bmaximize\b", model.read_text(errors="replace"), re.MULTILINE) else 1
-    return any(p.finished and sign * (own - other) > 0 for p, own, other in ((a, a.objective, b.objective), (b, b.objective, a.objective)))
+    return any(
+        p.finished and sign * (own - other) > 0
+        for p, own, other in ((a, a.objective, b.objective), (b, b.objective, a.objective))
+    )
 
 
 def cell(result: Result, limit: float) -> str:

@@ -27,7 +27,10 @@ def solve(model: Json, *flags: str) -> Result:
 
 
 def roots_rows(figures: Json) -> Iterator[list[str]]:
-    for name, key, paper in (("narrowed", "roots", "3 of 32 | 0.003%"), ("free", "roots_with_free_t", "14 of 32 | 0.039%")):
+    for name, key, paper in (
+        ("narrowed", "roots", "3 of 32 | 0.003%"),
+        ("free", "roots_with_free_t", "14 of 32 | 0.039%"),
+    ):
         missing = [entry for entry in figures[key] if entry["missed"]]
         share = sum(entry["missed"] for entry in missing) / max(1, sum(entry["inconsistent"] for entry in missing))
         yield [name, f"{len(missing)} of {len(figures[key])}", f"{100 * share:.4f}%", paper]
@@ -90,8 +93,15 @@ def main() -> None:
     build()
     command = ["cargo", "bench", "--quiet", "--bench", "pruning", "--", str(args.seed)]
     figures = json.loads(subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout)
-    plots.panels(args.plots / "uses-pruning.svg", curves(figures, "AB", "assigned", 100), "variables assigned", "% of values pruned")
-    plots.panels(args.plots / "uses-solving.svg", curves(figures, "CD", "t", 1), "forbidden pairs", "mean seconds", log=True)
+    plots.panels(
+        args.plots / "uses-pruning.svg",
+        curves(figures, "AB", "assigned", 100),
+        "variables assigned",
+        "% of values pruned",
+    )
+    plots.panels(
+        args.plots / "uses-solving.svg", curves(figures, "CD", "t", 1), "forbidden pairs", "mean seconds", log=True
+    )
 
     for heading, rows in (
         (["T", "classes that miss any", "missed in those", "paper: classes", "paper: missed"], roots_rows(figures)),

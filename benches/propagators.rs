@@ -10,7 +10,14 @@ use rr2sat::{Constraint, Engine, IntVar, Model, Result, Type, Values};
 
 /// n variables, each with a random d of 2d values.
 fn variables(model: &mut Model, n: i64, d: i64, rng: &mut Rng) -> Result<Vec<IntVar>> {
-    (0..n).map(|i| model.int(&format!("x{i}"), rng.choose_multiple(1..=2 * d, d as usize).into_iter().collect::<Values>())).collect()
+    (0..n)
+        .map(|i| {
+            model.int(
+                &format!("x{i}"),
+                rng.choose_multiple(1..=2 * d, d as usize).into_iter().collect::<Values>(),
+            )
+        })
+        .collect()
 }
 
 /// T must hold as many values as it can, so the matching is as large as it can be.
@@ -26,7 +33,9 @@ fn range(n: i64, d: i64, rng: &mut Rng) -> Result<(Model, f64)> {
 /// propagator is woken d times, and each time all n variables may lose a value.
 fn roots(n: i64, d: i64, rng: &mut Rng) -> Result<(Model, f64)> {
     let mut model = Model::new();
-    let mut x = (1..=d).map(|link| model.int(&format!("link{link}"), (link - 1).max(1)..=link)).collect::<Result<Vec<_>>>()?;
+    let mut x = (1..=d)
+        .map(|link| model.int(&format!("link{link}"), (link - 1).max(1)..=link))
+        .collect::<Result<Vec<_>>>()?;
     x.extend(variables(&mut model, n, d, rng)?);
     let chosen = (1..=d + n / 2).filter(|i| i % 2 == 1);
     let ub: Values = chosen.clone().chain(d + n / 2 + 1..=d + n).collect();
@@ -47,8 +56,12 @@ fn cell((model, bound): (Model, f64)) -> Result<String> {
 
 fn main() -> Result<()> {
     let mut rng = Rng::with_seed(1);
-    println!("| n | d | Range ms | ns per unit of bound | Roots ms | ns per unit of bound |\n|---|---|---|---|---|---|");
-    for (n, d) in [(100, 100), (1000, 100), (10_000, 100), (100_000, 100), (316, 316), (1000, 1000), (3162, 3162)] {
+    println!(
+        "| n | d | Range ms | ns per unit of bound | Roots ms | ns per unit of bound |\n|---|---|---|---|---|---|"
+    );
+    for (n, d) in
+        [(100, 100), (1000, 100), (10_000, 100), (100_000, 100), (316, 316), (1000, 1000), (3162, 3162)]
+    {
         println!("| {n} | {d} | {} | {} |", cell(range(n, d, &mut rng)?)?, cell(roots(n, d, &mut rng)?)?);
     }
     Ok(())

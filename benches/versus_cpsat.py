@@ -73,7 +73,10 @@ def main() -> None:
     def rows() -> Iterator[list[str]]:
         for model in sorted(args.folder.glob("*.json")):
             runs = [
-                (ours(model, args.limit, seed, "--threads", args.threads), theirs(model, args.limit, seed, args.workers))
+                (
+                    ours(model, args.limit, seed, "--threads", args.threads),
+                    theirs(model, args.limit, seed, args.workers),
+                )
                 for seed in range(args.seeds)
             ]
             require_agreement(model, [result for pair in runs for result in pair])

@@ -30,6 +30,9 @@ mod compile;
 mod crosscheck;
 mod error;
 mod format;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod kernel;
 mod limits;
 mod model;

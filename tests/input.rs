@@ -149,7 +149,11 @@ fn a_formula_cut_at_any_byte_is_an_error() {
 fn limits_name_what_is_to_blame_and_can_be_raised() {
     let shell = Shell::new();
     let nested = format!(r#"{{"ints": {{"x": {}1{}}}}}"#, "[".repeat(100_000), "]".repeat(100_000));
-    let cases: [(&str, &[&str]); 7] = [
+    let cases: [(&str, &[&str]); 8] = [
+        (
+            r#"{"sets": {"S": {"ub": "1..900000"}}, "constraints": [{"type": "card", "s": "S", "n": 450000}]}"#,
+            &["(card)", "--max-clauses"],
+        ),
         (r#"{"ints": {"big": {"size": [100000, 100000], "domain": 1}}}"#, &["`big`", "--max-cells"]),
         (r#"{"sets": {"S": {"ub": "1..4000000000"}}}"#, &["`S`", "--max-universe"]),
         (r#"{"ints": {"many": {"size": 5000000, "domain": "1..99"}}}"#, &["`many`", "--max-clauses"]),
@@ -194,6 +198,19 @@ fn wide_integers_are_not_listed() {
         shell.ok("rr2sat m.json | solve"),
         "x = [333333334, 1]\nz = 333333335\nobjective = 333333334\nOPTIMAL\n"
     );
+}
+
+#[test]
+fn a_wide_integer_that_no_value_literal_is_needed_for_gets_none() {
+    let shell = Shell::new();
+    shell.write(
+        "m.json",
+        r#"{"ints": {"i": "0..1000000000000", "b": [0, 1]}, "maximize": {"x": ["i", "b"], "coeffs": [1, 1000000000000]}, "constraints": [
+            {"type": "element", "x": [4, 5, 6], "index": "i", "value": 5, "if": "b"},
+            {"type": "range", "x": ["b", "i"], "s": 1, "t": 1, "weight": 1},
+            {"type": "set_compare", "s": "1..4000000000000", "op": "<", "t": "1..4000000000001"}]}"#,
+    );
+    assert_eq!(shell.json("rr2sat solve m.json --json")["values"], serde_json::json!({"i": 2, "b": 1}));
 }
 
 #[test]

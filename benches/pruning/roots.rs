@@ -28,7 +28,9 @@ fn values(mask: u32) -> Values {
 
 fn random_set(size: usize, decided: usize, rng: &mut Rng) -> [u32; 2] {
     let mut set = [(1 << size) - 1; 2];
-    rng.choose_multiple(0..size, decided).into_iter().for_each(|member| set[rng.usize(..2)] &= !(1 << member));
+    rng.choose_multiple(0..size, decided)
+        .into_iter()
+        .for_each(|member| set[rng.usize(..2)] &= !(1 << member));
     set
 }
 
@@ -49,7 +51,9 @@ fn random_domains(n: usize, m: usize, removed: usize, rng: &mut Rng) -> Vec<u32>
 fn exact(given: &Choices, m: usize) -> Choices {
     let mut found = Choices { x: vec![0; given.x.len()], ..Choices::default() };
     for t in (0..1u32 << m).filter(|t| t & !given.t[0] == 0 && !t & ((1 << m) - 1) & !given.t[1] == 0) {
-        let ways = |i: usize| [0, 1].map(|side| given.x[i] & [t, !t][side] & 0u32.wrapping_sub(given.s[side] >> i & 1));
+        let ways = |i: usize| {
+            [0, 1].map(|side| given.x[i] & [t, !t][side] & 0u32.wrapping_sub(given.s[side] >> i & 1))
+        };
         if (0..given.x.len()).all(|i| ways(i) != [0, 0]) {
             found.t = [found.t[0] | t, found.t[1] | !t & ((1 << m) - 1)];
             for (i, side) in iproduct!(0..given.x.len(), 0..2) {
@@ -64,12 +68,20 @@ fn exact(given: &Choices, m: usize) -> Choices {
 /// The number of choices that the propagator leaves.
 fn by_decomposition(given: &Choices, m: usize) -> Result<u64> {
     let mut model = Model::new();
-    let x = given.x.iter().zip(1..).map(|(&domain, i)| model.int(&format!("x{i}"), values(domain))).collect::<Result<Vec<_>>>()?;
-    let mut set = |name, [can_have, can_lack]: [u32; 2]| model.set(name, values(can_have & !can_lack), values(can_have));
+    let x = given
+        .x
+        .iter()
+        .zip(1..)
+        .map(|(&domain, i)| model.int(&format!("x{i}"), values(domain)))
+        .collect::<Result<Vec<_>>>()?;
+    let mut set = |name, [can_have, can_lack]: [u32; 2]| {
+        model.set(name, values(can_have & !can_lack), values(can_have))
+    };
     let (s, t) = (set("S", given.s)?, set("T", given.t)?);
     model.post(Constraint::new(Type::Roots).x(&x).s(s).t(t))?;
     Ok(rr2sat::propagate(&model, Engine::Cp)?.map_or(0, |left| {
-        let members = [(s, x.len()), (t, m)].map(|(set, size)| left.set(set).1.len() + size as u128 - left.set(set).0.len());
+        let members = [(s, x.len()), (t, m)]
+            .map(|(set, size)| left.set(set).1.len() + size as u128 - left.set(set).0.len());
         x.iter().map(|&x| left.int(x).len()).chain(members).sum::<u128>() as u64
     }))
 }

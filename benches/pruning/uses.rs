@@ -40,21 +40,26 @@ impl Instance {
         let z = model.int_array("z", &[class.variables], 1..=class.values)?;
         for (a, b) in rng.choose_multiple(z.iter().tuple_combinations(), class.tables) {
             let rows = rng.choose_multiple(iproduct!(1..=class.values, 1..=class.values), forbidden);
-            model.post(Constraint::new(Type::Table).x([a, b]).forbidden(rows.into_iter().map(|(v, w)| vec![v, w])))?;
+            model.post(
+                Constraint::new(Type::Table).x([a, b]).forbidden(rows.into_iter().map(|(v, w)| vec![v, w])),
+            )?;
         }
         let mut order = z.clone();
         let scope = |nth: usize| {
             if nth == 0 || !class.disjoint {
                 rng.shuffle(&mut order);
             }
-            order[if class.disjoint { nth * (X_LENGTH + Y_LENGTH) } else { 0 }..][..X_LENGTH + Y_LENGTH].to_vec()
+            order[if class.disjoint { nth * (X_LENGTH + Y_LENGTH) } else { 0 }..][..X_LENGTH + Y_LENGTH]
+                .to_vec()
         };
         Ok(Instance { model, scopes: (0..class.uses).map(scope).collect(), z, values: class.values })
     }
 
     fn with_range(&self) -> Result<Model> {
         let mut model = self.model.clone();
-        self.scopes.iter().try_for_each(|scope| model.post(Constraint::new(Type::Uses).x(&scope[..X_LENGTH]).y(&scope[X_LENGTH..])))?;
+        self.scopes.iter().try_for_each(|scope| {
+            model.post(Constraint::new(Type::Uses).x(&scope[..X_LENGTH]).y(&scope[X_LENGTH..]))
+        })?;
         Ok(model)
     }
 
@@ -64,16 +69,21 @@ impl Instance {
         for (nth, scope) in self.scopes.iter().enumerate() {
             let t = model.set(&format!("T{nth}"), [], 1..=self.values)?;
             scope.iter().try_for_each(|z| model.post(Constraint::new(Type::Member).value(z).s(t)))?;
-            for (value, is_in) in (1..).zip(model.int_array(&format!("in{nth}"), &[self.values as usize], 0..=1)?) {
+            for (value, is_in) in
+                (1..).zip(model.int_array(&format!("in{nth}"), &[self.values as usize], 0..=1)?)
+            {
                 model.post(Constraint::new(Type::Member).value(value).s(t).iff(is_in))?;
-                model.post(Constraint::new(Type::Count).x(&scope[..X_LENGTH]).value(value).op(Op::Ge).n(is_in))?;
+                model.post(
+                    Constraint::new(Type::Count).x(&scope[..X_LENGTH]).value(value).op(Op::Ge).n(is_in),
+                )?;
             }
         }
         Ok(model)
     }
 
     fn domains(&self, model: &Model) -> Result<Option<Vec<Values>>> {
-        Ok(rr2sat::propagate(model, Engine::Cp)?.map(|left| self.z.iter().map(|&z| left.int(z).clone()).collect()))
+        Ok(rr2sat::propagate(model, Engine::Cp)?
+            .map(|left| self.z.iter().map(|&z| left.int(z).clone()).collect()))
     }
 }
 
@@ -82,20 +92,30 @@ pub fn pruning(class: &Class, rng: &mut Rng) -> Result<Vec<Value>> {
     let mut shares = vec![Vec::new(); 14];
     for _ in 0..PRUNING_INSTANCES {
         let mut instance = Instance::random(class, 150, rng)?;
-        let (mut domains, mut order) = (instance.domains(&instance.model)?, (0..class.variables).collect_vec());
+        let (mut domains, mut order) =
+            (instance.domains(&instance.model)?, (0..class.variables).collect_vec());
         rng.shuffle(&mut order);
         for (shares, at) in shares.iter_mut().zip(order) {
-            let Some(value) = domains.and_then(|domains| rng.choice(domains[at].iter().collect_vec())) else { break };
+            let Some(value) = domains.and_then(|domains| rng.choice(domains[at].iter().collect_vec())) else {
+                break;
+            };
             instance.model.post(Constraint::new(Type::Compare).left(instance.z[at]).right(value))?;
             domains = instance.domains(&instance.model)?;
-            let size = |domains: &Option<Vec<Values>>| domains.iter().flatten().map(Values::len).sum::<u128>() as f64;
+            let size = |domains: &Option<Vec<Values>>| {
+                domains.iter().flatten().map(Values::len).sum::<u128>() as f64
+            };
             if domains.is_some() {
-                let left = [instance.domains(&instance.with_range()?)?, instance.domains(&instance.with_elementary()?)?];
+                let left = [
+                    instance.domains(&instance.with_range()?)?,
+                    instance.domains(&instance.with_elementary()?)?,
+                ];
                 shares.push(left.map(|left| 1.0 - size(&left) / size(&domains)));
             }
         }
     }
-    let mean = |shares: &[[f64; 2]], side: usize| shares.iter().map(|pair| pair[side]).sum::<f64>() / shares.len() as f64;
+    let mean = |shares: &[[f64; 2]], side: usize| {
+        shares.iter().map(|pair| pair[side]).sum::<f64>() / shares.len() as f64
+    };
     let rows = shares.iter().zip(1..).filter(|(shares, _)| !shares.is_empty());
     Ok(rows.map(|(shares, assigned)| json!({"assigned": assigned, "range": mean(shares, 0), "elementary": mean(shares, 1)})).collect())
 }
@@ -109,7 +129,9 @@ pub fn solving(class: &Class, rng: &mut Rng) -> Result<Vec<Value>> {
         for _ in 0..SOLVING_INSTANCES {
             let instance = Instance::random(class, forbidden, rng)?;
             let mut verdicts = Vec::new();
-            for (model, seconds) in [instance.with_range()?, instance.with_elementary()?].iter().zip(&mut seconds) {
+            for (model, seconds) in
+                [instance.with_range()?, instance.with_elementary()?].iter().zip(&mut seconds)
+            {
                 let start = Instant::now();
                 verdicts.push(rr2sat::solve(model, &options)?.status);
                 *seconds += start.elapsed().as_secs_f64() / SOLVING_INSTANCES as f64;
@@ -117,7 +139,9 @@ pub fn solving(class: &Class, rng: &mut Rng) -> Result<Vec<Value>> {
             assert_eq!(verdicts[0], verdicts[1]);
             satisfiable += usize::from(verdicts[0] == Status::Satisfiable);
         }
-        Ok(json!({"t": forbidden, "instances": SOLVING_INSTANCES, "satisfiable": satisfiable, "range": seconds[0], "elementary": seconds[1]}))
+        Ok(
+            json!({"t": forbidden, "instances": SOLVING_INSTANCES, "satisfiable": satisfiable, "range": seconds[0], "elementary": seconds[1]}),
+        )
     };
     (30..=80).step_by(5).map(row).collect()
 }

@@ -68,6 +68,13 @@ impl Circuit {
         self.cnf.len().max(self.gates.len()) > self.clause_limit
     }
 
+    /// Gives up before a part is built, if its predicted size alone is past the limit.
+    pub(crate) fn expect(&mut self, clauses: usize) {
+        if clauses > self.clause_limit {
+            self.clause_limit = 0;
+        }
+    }
+
     /// Starts a new section, whose size [`Circuit::finish`] reports apart.
     pub fn start_section(&mut self) {
         self.write_pending();

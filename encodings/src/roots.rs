@@ -23,10 +23,13 @@ use crate::number::Direct;
 use crate::{Circuit, Lit};
 
 /// `X ∈ T`, where `t` gives the literal `v ∈ T`. This is `s_i`.
-///
-/// `t` may give any literal, so this also reads "the statement that X picks is true".
 pub fn member(circuit: &mut Circuit, x: &Direct, mut t: impl FnMut(i64) -> Lit) -> Lit {
-    let cases = x.entries().iter().map(|&(value, x_v)| (x_v, t(value))).collect_vec();
+    select(circuit, x.entries().iter().map(|&(value, x_v)| (x_v, t(value))).collect())
+}
+
+/// The second literal of the one pair whose first is true. The same clauses serve whatever `t_v` stands for.
+pub fn select(circuit: &mut Circuit, mut cases: Vec<(Lit, Lit)>) -> Lit {
+    cases.retain(|&(x_v, _)| x_v != Lit::FALSE);
     if let Ok(same) = cases.iter().map(|&(_, t_v)| t_v).all_equal_value() {
         return same;
     }

@@ -10,7 +10,7 @@ mod roots;
 use itertools::Itertools;
 
 use crate::error::{Error, Result};
-use crate::kernel::{Function, Int, Kernel, Origin, SetOperation, Test};
+use crate::kernel::{CLAUSES_PER_VALUE, Function, Int, Kernel, LISTED_ANYWAY, Origin, SetOperation, Test};
 use crate::limits::{Stop, too_large};
 use crate::model::{Constraint, Domains, IntArg, Key, Model, Op, Sort, Type, Values};
 
@@ -25,8 +25,8 @@ pub enum Encoding {
     Tuned,
 }
 
-/// Wide integers are stored in bits, and none takes more clauses than one with this many values.
-const CLAUSES_PER_INT: u128 = 3 * 128;
+/// Even a flag takes as much memory as this many clauses.
+const LEAST_PER_INT: u128 = 12;
 
 /// Translates the constraints that `wanted` accepts, over `domains`, which the model's allow.
 pub(crate) fn lower(
@@ -76,7 +76,9 @@ pub(crate) fn blame_size(model: &Model, origin: Origin) -> Error {
 fn afford_variables(model: &Model, k: &mut Kernel) -> Result<()> {
     for declaration in &model.declarations {
         let clauses = declaration.cells.clone().map(|cell| match declaration.sort {
-            Sort::Int => (3 * k.domains.ints[cell].len().saturating_sub(2)).clamp(1, CLAUSES_PER_INT),
+            Sort::Int => (CLAUSES_PER_VALUE
+                * k.domains.ints[cell].len().saturating_sub(2).min(LISTED_ANYWAY))
+            .max(LEAST_PER_INT),
             Sort::Set => k.domains.sets[cell].ub.len(),
         });
         if !k.afford(clauses.sum()) {

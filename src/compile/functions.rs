@@ -68,13 +68,12 @@ impl Compiler<'_> {
         };
         let next = next.direct(&mut self.circuit).clone();
         let mut cases = Vec::new();
-        for &(value, _) in next.entries() {
+        for &(value, is_value) in next.entries() {
             chosen.push(value);
-            cases.push(self.tabulate(function, arguments, n, chosen));
+            cases.push((is_value, self.tabulate(function, arguments, n, chosen)));
             chosen.pop();
         }
-        let mut cases = cases.into_iter();
-        roots::member(&mut self.circuit, &next, |_| cases.next().unwrap_or(Lit::FALSE))
+        roots::select(&mut self.circuit, cases)
     }
 
     /// `a · b = Σ total`.
@@ -83,11 +82,11 @@ impl Compiler<'_> {
         if few.value_count() <= 2 {
             // A flag or a constant scales the other factor, which then needs no bits.
             let few = few.direct(&mut self.circuit).clone();
-            let scaled = |&(value, _): &(i64, Lit)| {
-                self.between(&[total, &[(-i128::from(value), many)]].concat(), 0, 0)
+            let scaled = |&(value, is_value): &(i64, Lit)| {
+                (is_value, self.between(&[total, &[(-i128::from(value), many)]].concat(), 0, 0))
             };
-            let mut cases = few.entries().iter().map(scaled).collect_vec().into_iter();
-            return roots::member(&mut self.circuit, &few, |_| cases.next().unwrap_or(Lit::FALSE));
+            let cases = few.entries().iter().map(scaled).collect();
+            return roots::select(&mut self.circuit, cases);
         }
         let mut sum = Sum::default();
         sum.add_product(&mut self.circuit, -1, a, b);

@@ -66,8 +66,9 @@ impl<'k> Plan<'k> {
         let mut plan = Plan { kernel, style, uses, equations: FxHashMap::default(), subjects: Vec::new() };
         for (definition, _) in &kernel.definitions {
             match definition {
-                Definition::Set(_, SetDefinition::Image(x, _)) => {
-                    plan.note(x, |uses| uses.needs_values = true)
+                Definition::Set(_, SetDefinition::Image(x, s)) => {
+                    let chosen = x.indexed().filter(|&(i, _)| kernel.set_bounds(*s).ub.contains(i));
+                    chosen.for_each(|(_, x)| plan.note(&[x], |uses| uses.needs_values = true));
                 }
                 Definition::Set(_, SetDefinition::Preimage(x, _)) => {
                     plan.note(x, |uses| uses.likes_values = true)
@@ -182,7 +183,7 @@ impl<'k> Plan<'k> {
             Test::Distinct { x, .. } => self.note(x, |uses| uses.needs_values = true),
             Test::Table(x, _) => self.note(x, |uses| uses.likes_values = true),
             Test::Element { x, index, value } => {
-                self.note(&[*index], |uses| uses.needs_values = true);
+                self.note(&[*index], |uses| uses.likes_values = true);
                 let is_lookup = x.iter().all(|&item| self.kernel.domain(item).len() == 1);
                 self.note(&[*value], |uses| {
                     uses.likes_values |= is_lookup;

@@ -158,15 +158,18 @@ impl Compiler<'_> {
     }
 
     fn element(&mut self, x: &List, index: Int, value: Int) -> Lit {
-        let (picks, wanted) = (self.direct(index), self.int(value));
-        let items = picks.entries().iter().filter_map(|&(i, picked)| Some((picked, x.at(i)?))).collect_vec();
-        let items = items.into_iter().map(|(picked, item)| (picked, self.int(item))).collect_vec();
+        let (picker, wanted) = (self.int(index), self.int(value));
+        let possible = x.indexed().filter(|&(i, _)| self.kernel.domain(index).contains(i)).collect_vec();
+        let items = possible
+            .into_iter()
+            .map(|(i, item)| (picker.equals(&mut self.circuit, i), self.int(item)))
+            .collect_vec();
         let is_listed = |x: &Integer| x.as_direct().is_some() || x.value_count() <= 2;
         if !is_listed(&wanted) || !items.iter().all(|(_, item)| is_listed(item)) {
-            let mut same = items.iter().map(|(_, item)| self.equal(item, &wanted)).collect_vec().into_iter();
-            return roots::member(&mut self.circuit, &picks, |i| {
-                x.at(i).and_then(|_| same.next()).unwrap_or(Lit::FALSE)
-            });
+            let mut cases =
+                items.iter().map(|(picked, item)| (*picked, self.equal(item, &wanted))).collect_vec();
+            cases.push((self.int_within(index, &x.indices().complement()), Lit::FALSE));
+            return roots::select(&mut self.circuit, cases);
         }
         // image(x, {index}) = {value}
         let indices = items

@@ -137,12 +137,18 @@ impl<'a> Writer<'a> {
 }
 
 /// Short runs are listed, which spares a simple reader most intervals.
-pub(super) fn values(values: &Values) -> String {
-    let runs = values.intervals().format_with(",", |(low, high), f| match high.abs_diff(low) {
-        0..LISTED_RUN => f(&(low..=high).format(",")),
-        _ => f(&format_args!(r#""{low}..{high}""#)),
-    });
-    format!("[{runs}]")
+fn values(values: &Values) -> String {
+    let mut text = String::from("[");
+    for (low, high) in values.intervals() {
+        match high.abs_diff(low) {
+            0..LISTED_RUN => {
+                (low..=high).for_each(|value| text.extend([itoa::Buffer::new().format(value), ","]))
+            }
+            _ => text += &format!(r#""{low}..{high}","#),
+        }
+    }
+    text.truncate(text.trim_end_matches(',').len());
+    text + "]"
 }
 
 const LISTED_RUN: u64 = 16;

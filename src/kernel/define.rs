@@ -20,8 +20,7 @@ impl Kernel {
             let certain =
                 x.indexed().filter(|&(i, _)| chosen.lb.contains(i)).filter_map(|(_, x)| k.domain(x).only());
             let lb = certain.collect();
-            k.afford(k.value_literals(&items) * per_value)
-                .then(|| SetBounds { lb, ub: k.union_of_domains(&items) })
+            k.afford_values(&items, per_value).then(|| SetBounds { lb, ub: k.union_of_domains(&items) })
         })
     }
 
@@ -128,7 +127,7 @@ impl Kernel {
 
     /// The values that some item can take, for a loop over them; none if they are too many.
     pub fn possible_values(&mut self, x: &[Int]) -> Values {
-        if self.afford(self.value_literals(x)) { self.union_of_domains(x) } else { Values::default() }
+        if self.afford_values(x, 1) { self.union_of_domains(x) } else { Values::default() }
     }
 
     pub fn union_of_domains(&self, x: &[Int]) -> Values {

@@ -14,7 +14,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use defined_by::DefinedBy;
 pub(crate) use function::Function;
@@ -24,6 +24,10 @@ use crate::model::{Domains, IntArg, SetArg, SetBounds, Values};
 
 /// With more values than this, an integer is not listed value by value if that can be avoided.
 pub(crate) const WIDE: u128 = 4096;
+/// An integer is predicted to cost this many clauses a value, for up to that many values. One with
+/// more is stored in bits, unless something needs its values.
+pub(crate) const CLAUSES_PER_VALUE: u128 = 3;
+pub(crate) const LISTED_ANYWAY: u128 = 128;
 
 /// An integer of the kernel. The model's variables come first, under their own indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -209,6 +213,7 @@ pub(crate) struct Kernel {
     constants: FxHashMap<i64, Int>,
     constant_sets: FxHashMap<Values, Set>,
     lists: FxHashMap<Arc<[Int]>, List>,
+    listed: FxHashSet<Int>,
 }
 
 impl Kernel {
@@ -341,6 +346,18 @@ impl Kernel {
     pub fn afford(&mut self, clauses: u128) -> bool {
         self.allowance = self.allowance.saturating_sub_unsigned(clauses);
         self.allowance >= 0
+    }
+
+    /// As [`Kernel::afford`], for this many clauses a value, and for giving wide items their literals once.
+    pub fn afford_values(&mut self, x: &[Int], clauses_per_value: u128) -> bool {
+        let mut clauses = clauses_per_value * self.value_literals(x);
+        for &x in x {
+            let values = self.domain(x).len();
+            if values > LISTED_ANYWAY && self.listed.insert(x) {
+                clauses += CLAUSES_PER_VALUE * values;
+            }
+        }
+        self.afford(clauses)
     }
 
     /// The number of values that the items of a list have, all told.

@@ -237,7 +237,7 @@ impl Kernel {
     }
 
     pub fn distinct(&mut self, x: &List, chosen: Set, except: Values) -> Test {
-        let affordable = self.afford(2 * self.value_literals(x));
+        let affordable = self.afford_values(x, 2);
         if x.len() < 2 || !affordable {
             Test::Constant(true)
         } else {

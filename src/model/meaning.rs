@@ -93,7 +93,12 @@ fn bare(kind: Type, args: &Arguments, solution: &Solution) -> bool {
         Type::Subset => s.is_subset(&t),
         Type::SetEqual => s == t,
         Type::SetDisjoint => s.is_disjoint(&t),
-        Type::SetCompare => compare(s.iter().cmp(t.iter()) as i128, op, 0),
+        Type::SetCompare => {
+            // The common start of the two lists may be far too long to walk.
+            let fork = s.union(&t).difference(&s.intersection(&t)).bounds().map(|(fork, _)| fork);
+            let rest = |set: &Values| fork.and_then(|fork| set.next_from(fork));
+            compare(rest(&s).cmp(&rest(&t)) as i128, op, 0)
+        }
         Type::Union => set(Key::Result) == s.union(&t),
         Type::Intersection => set(Key::Result) == s.intersection(&t),
         Type::Difference => set(Key::Result) == s.difference(&t),

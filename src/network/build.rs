@@ -1,23 +1,18 @@
-//! From the kernel to the network. Every step gives `None` for what the network cannot say.
+//! From the kernel's variables and definitions to the network. Every step gives `None` for what the network cannot say.
 
 use std::rc::Rc;
 
-use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::signal::{ANY, Nodes, Signal};
 use super::{Decision, Free, Network};
 use crate::kernel::{
-    DefinedBy, Definition, Int, IntDefinition, Kernel, Linear, List, Set, SetDefinition, SetOperation, Test,
-    Variable,
+    DefinedBy, Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition, SetOperation, Test, Variable,
 };
 use crate::model::Values;
 
-/// Integers with no more values than this are compared value by value, which keeps their symmetry visible.
-const COMPARED_BY_VALUE: u128 = 256;
-
 #[derive(Clone)]
-enum Number {
+pub(super) enum Number {
     Constant(i64),
     /// Its atoms start here.
     Free(u32),
@@ -27,10 +22,10 @@ enum Number {
 /// A truth value for each value that may or may not be a member, rising. The kernel has the rest.
 type Members = Rc<[(i64, Signal)]>;
 
-struct Builder<'k> {
-    k: &'k Kernel,
-    nodes: Nodes,
-    ints: Vec<Number>,
+pub(super) struct Builder<'k> {
+    pub k: &'k Kernel,
+    pub nodes: Nodes,
+    pub ints: Vec<Number>,
     sets: Vec<Members>,
 }
 
@@ -117,12 +112,12 @@ impl Builder<'_> {
         }
     }
 
-    fn sum(&self, terms: &[(i128, Int)]) -> Option<Signal> {
+    pub fn sum(&self, terms: &[(i128, Int)]) -> Option<Signal> {
         let mut sum = Signal::default();
         terms.iter().try_for_each(|&(coefficient, x)| sum.add(coefficient, &self.value(x))).map(|()| sum)
     }
 
-    fn is(&mut self, x: Int, value: i64) -> Option<Signal> {
+    pub fn is(&mut self, x: Int, value: i64) -> Option<Signal> {
         match self.ints[x.0] {
             Number::Free(first) => Some(
                 self.k
@@ -135,7 +130,7 @@ impl Builder<'_> {
         }
     }
 
-    fn within(&mut self, x: Int, values: &Values) -> Option<Signal> {
+    pub fn within(&mut self, x: Int, values: &Values) -> Option<Signal> {
         let inside = self.k.domain(x).intersection(values);
         if inside.len() == self.k.domain(x).len() {
             return Some(Signal::constant(1));
@@ -150,7 +145,7 @@ impl Builder<'_> {
         self.nodes.spend(ways.len()).and(Signal::total(&ways))
     }
 
-    fn has(&self, s: Set, value: i64) -> Signal {
+    pub fn has(&self, s: Set, value: i64) -> Signal {
         match self.sets[s.0].binary_search_by_key(&value, |member| member.0) {
             Ok(at) => self.sets[s.0][at].1.clone(),
             Err(_) => Signal::constant(self.k.set_bounds(s).lb.contains(value).into()),
@@ -158,13 +153,13 @@ impl Builder<'_> {
     }
 
     /// For each value of a listable integer, whether it has it.
-    fn cases(&mut self, x: Int) -> Option<Vec<(i64, Signal)>> {
+    pub fn cases(&mut self, x: Int) -> Option<Vec<(i64, Signal)>> {
         let domain = Some(self.k.domain(x)).filter(|_| !self.k.is_wide(x))?;
         domain.iter().map(|value| Some((value, self.is(x, value)?))).collect()
     }
 
     /// Whether the statement that the value of `x` picks is true.
-    fn select(
+    pub fn select(
         &mut self,
         x: Int,
         mut statement: impl FnMut(&mut Self, i64) -> Option<Signal>,
@@ -188,7 +183,7 @@ impl Builder<'_> {
     }
 
     /// For each value, rising, how many of the chosen items take it.
-    fn takers(&mut self, x: &List, chosen: Set) -> Option<Vec<(i64, Signal)>> {
+    pub fn takers(&mut self, x: &List, chosen: Set) -> Option<Vec<(i64, Signal)>> {
         let mut takers = std::collections::BTreeMap::<i64, Signal>::new();
         for (i, x_i) in x.indexed().filter(|&(i, _)| self.k.set_bounds(chosen).ub.contains(i)) {
             let is_chosen = self.has(chosen, i);
@@ -326,134 +321,9 @@ impl Builder<'_> {
         self.sets[s.0] = open.into();
         Some(())
     }
-
-    /// The test as ranges that sums must all be in. The more there are, the better they guide the search.
-    fn conditions(&mut self, test: &Test) -> Option<Vec<(Signal, i64, i64)>> {
-        let k = self.k;
-        let at_most_one = |a: Signal, b: Signal| Some((Signal::total([&a, &b])?, -ANY, 1));
-        if let Test::Not(inner) = test {
-            if let Some((x, y)) = self.listed_equality(inner) {
-                return self
-                    .cases(x)?
-                    .into_iter()
-                    .map(|(value, is)| at_most_one(is, self.is(y, value)?))
-                    .collect();
-            }
-            if let Test::Table(x, rows) = &**inner {
-                // Rows are sorted, and those that differ only in the last column exclude each other.
-                let (last, others) = x.split_last()?;
-                let group = |rows: &[Vec<i64>]| {
-                    let cells = others
-                        .iter()
-                        .copied()
-                        .zip(&rows[0])
-                        .chain(rows.iter().map(|row| (*last, &row[others.len()])));
-                    Some((
-                        Signal::total(
-                            &cells.map(|(x, &value)| self.is(x, value)).collect::<Option<Vec<_>>>()?,
-                        )?,
-                        -ANY,
-                        others.len() as i64,
-                    ))
-                };
-                return rows.chunk_by(|a, b| a[..others.len()] == b[..others.len()]).map(group).collect();
-            }
-        }
-        match test {
-            Test::Linear(linear) if self.listed_equality(test).is_none() => {
-                Some(vec![(self.sum(&linear.terms)?, clamp(linear.low), clamp(linear.high))])
-            }
-            Test::Member(x, t) => self
-                .cases(*x)?
-                .into_iter()
-                .map(|(value, is)| at_most_one(is, self.has(*t, value).negated()))
-                .collect(),
-            Test::Subset(s, t) => k
-                .set_bounds(*s)
-                .ub
-                .iter()
-                .map(|value| at_most_one(self.has(*s, value), self.has(*t, value).negated()))
-                .collect(),
-            Test::Equal(s, t) => {
-                self.conditions(&Test::All(vec![Test::Subset(*s, *t), Test::Subset(*t, *s)]))
-            }
-            Test::Distinct { x, chosen, except } => Some(
-                self.takers(x, *chosen)?
-                    .into_iter()
-                    .filter(|(value, _)| !except.contains(*value))
-                    .map(|(_, n)| (n, -ANY, 1))
-                    .collect(),
-            ),
-            Test::All(tests) => tests
-                .iter()
-                .map(|test| self.conditions(test))
-                .collect::<Option<Vec<_>>>()
-                .map(|parts| parts.concat()),
-            _ => Some(vec![(self.truth(test)?, 1, ANY)]),
-        }
-    }
-
-    fn require(&mut self, test: &Test) -> Option<()> {
-        self.conditions(test)?.into_iter().try_for_each(|(sum, low, high)| self.nodes.require(sum, low, high))
-    }
-
-    fn listed_equality(&self, test: &Test) -> Option<(Int, Int)> {
-        let Test::Linear(Linear { terms, low: 0, high: 0 }) = test else { return None };
-        let is_listed =
-            |x: Int| matches!(self.ints[x.0], Number::Free(_)) && self.k.domain(x).len() <= COMPARED_BY_VALUE;
-        if let [(a, x), (b, y)] = terms[..] {
-            (a == -b && is_listed(x) && is_listed(y)).then_some((x, y))
-        } else {
-            None
-        }
-    }
-
-    fn truth(&mut self, test: &Test) -> Option<Signal> {
-        if let Some((x, y)) = self.listed_equality(test) {
-            return self.select(x, |builder, value| builder.is(y, value));
-        }
-        match test {
-            Test::Constant(holds) => Some(Signal::constant((*holds).into())),
-            Test::Within(x, values) => self.within(*x, values),
-            Test::Not(test) => Some(self.truth(test)?.negated()),
-            Test::Iff(sides) => {
-                let sum = Signal::total([&self.truth(&sides[0])?, &self.truth(&sides[1])?.negated()])?;
-                self.nodes.inside(sum, 1, 1)
-            }
-            Test::Table(x, rows) => {
-                let mut spelled = |row: &Vec<i64>| {
-                    let cells = x
-                        .iter()
-                        .zip(row)
-                        .map(|(&x, &value)| self.is(x, value))
-                        .collect::<Option<Vec<_>>>()?;
-                    self.nodes.all(&cells)
-                };
-                Signal::total(&rows.iter().map(&mut spelled).collect::<Option<Vec<_>>>()?)
-            }
-            Test::Element { x, index, value } => self.select(*index, |builder, i| match x.at(i) {
-                Some(item) => builder.truth(&builder.k.compare(item, crate::model::Op::Eq, *value)),
-                None => Some(Signal::constant(0)),
-            }),
-            Test::Function(..) => None,
-            Test::Linear(_)
-            | Test::Member(..)
-            | Test::Subset(..)
-            | Test::Equal(..)
-            | Test::Distinct { .. }
-            | Test::All(_) => {
-                let parts = self
-                    .conditions(test)?
-                    .into_iter()
-                    .map(|(sum, low, high)| self.nodes.inside(sum, low, high));
-                let parts = parts.collect_vec().into_iter().collect::<Option<Vec<_>>>()?;
-                self.nodes.all(&parts)
-            }
-        }
-    }
 }
 
 /// No sum of the network gets as far as `ANY`, so a bound beyond it may as well be there.
-fn clamp(bound: impl Into<i128>) -> i64 {
+pub(super) fn clamp(bound: impl Into<i128>) -> i64 {
     bound.into().clamp((-ANY).into(), ANY.into()) as i64
 }

@@ -8,6 +8,7 @@
 mod build;
 mod search;
 mod signal;
+mod statements;
 mod symmetry;
 
 use std::ops::Range;

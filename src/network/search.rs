@@ -16,6 +16,8 @@ const NOWHERE: u32 = u32::MAX;
 
 /// Variables whose moves one step tries.
 const CANDIDATES: usize = 4;
+/// A long sum is read, from a random place, only until this many of its inputs could help.
+const ENOUGH_CULPRITS: usize = 128;
 /// A value that was just left is not taken again for up to this many steps.
 const LONGEST_TABU: u64 = 6;
 /// Weights fade this often, so that old trouble spots do not rule the search for ever.
@@ -204,9 +206,14 @@ impl LocalSearch {
     fn culprits(&mut self, node: u32, raise: bool, count: usize, found: &mut Vec<u32>) {
         let network = self.network.clone();
         let inputs = &network.nodes[node as usize].inputs;
-        self.values.work += inputs.len() as u64 / 2 + 8;
+        let (before, after) = inputs.split_at(self.rng.usize(..=inputs.len()));
+        self.values.work += 8;
         let mut useful: Vec<(u32, bool)> = Vec::new();
-        for &(input, weight) in inputs {
+        for (nth, &(input, weight)) in after.iter().chain(before).enumerate() {
+            if useful.len() == ENOUGH_CULPRITS {
+                break;
+            }
+            self.values.work += nth as u64 % 2;
             let (sum, more) = (self.values.states[input as usize].sum, raise == (weight > 0));
             let direction = match network.nodes[input as usize].rule {
                 Rule::Atom => (more == (sum == 0)).then_some(more),

@@ -71,7 +71,10 @@ impl IntDomain {
 
     pub fn iter(&self) -> impl Iterator<Item = i64> + Clone + '_ {
         let within = self.universe.intervals().flat_map(|(low, high)| low.max(self.min)..=high.min(self.max));
-        within.zip(self.rank(self.min)..).filter(|&(_, rank)| !self.is_gone(rank)).map(|(value, _)| value)
+        within
+            .zip(self.rank(self.min)..=usize::MAX)
+            .filter(|&(_, rank)| !self.is_gone(rank))
+            .map(|(value, _)| value)
     }
 
     pub fn values(&self) -> Values {

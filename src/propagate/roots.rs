@@ -5,7 +5,7 @@
 //! sequence of runs takes O(nd) in all.
 
 use super::store::{Failure, Step, Store};
-use crate::kernel::{Int, List, Set};
+use crate::kernel::{Int, List, Set, WIDE};
 
 /// How much of an integer's domain the Roots propagator sees and prunes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -100,7 +100,7 @@ impl<'a> Roots<'a> {
 
 /// Keeps the values of `x` whose membership in `t` can be `inside`.
 pub(super) fn filter(store: &mut Store, x: Int, t: Set, inside: bool) -> Step {
-    if store[x].size() < store[t].sizes().1 && store[x].size() <= crate::kernel::WIDE {
+    if store[x].size() <= store[t].sizes().1.min(WIDE) {
         store.retain(x, |store, value| store[t].has(value) != Some(!inside))
     } else if inside {
         store.keep(x, &store[t].ub())

@@ -85,8 +85,8 @@ impl Store {
 
     /// Walks the whole domain, so it is not for wide integers.
     pub fn retain(&mut self, x: Int, wanted: impl Fn(&Store, i64) -> bool) -> Step {
-        let unwanted: Values = self[x].iter().filter(|&value| !wanted(self, value)).collect();
-        self.exclude(x, &unwanted)
+        let unwanted: Vec<i64> = self[x].iter().filter(|&value| !wanted(self, value)).collect();
+        if unwanted.is_empty() { Ok(()) } else { self.exclude(x, &unwanted.into_iter().collect()) }
     }
 
     pub fn decide(&mut self, s: Set, value: i64, member: bool) -> Step {

@@ -122,6 +122,29 @@ fn wide_sums_are_substituted_and_read_back() {
 }
 
 #[test]
+fn numbers_at_the_ends_of_the_integers_are_handled_or_refused() {
+    for_all(150, |generator| crate::fuzzing::extremes(&generator.rng.u64(..).to_le_bytes()));
+}
+
+/// An equation that spells a matrix index becomes a table.
+#[test]
+fn equations_of_three_variables_have_the_solutions_of_their_definition() {
+    for_all(100, |generator| {
+        let (rng, mut model) = (&mut generator.rng, Model::new());
+        let (x, z) =
+            (model.int_array("x", &[2], -1..=rng.i64(0..=2)).unwrap(), model.int("z", -6..=7).unwrap());
+        let holds = model.int("holds", rng.i64(0..=1)..=1).unwrap();
+        let equation = Constraint::new(Type::Linear).x([x[0], x[1], z]).coeffs([
+            rng.i64(-4..=4),
+            rng.i64(1..=2),
+            rng.i64(-2..=2),
+        ]);
+        model.post(equation.n(rng.i64(-3..=3)).iff(holds)).unwrap();
+        assert_lists(&model, &random_options(rng), &brute_force(&model));
+    });
+}
+
+#[test]
 fn dimacs_reads_back_with_the_same_model_and_solutions() {
     for_all(300, |generator| {
         let optimises = generator.rng.bool();

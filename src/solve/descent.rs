@@ -50,7 +50,8 @@ impl Descent {
             sat,
             limit: None,
             centre: None,
-            leap: 1, patience: FIRST_LONG_CALL,
+            leap: 1,
+            patience: FIRST_LONG_CALL,
             freed: 0.2,
             dependent,
             overhead: 0,
@@ -65,7 +66,8 @@ impl Descent {
                 (cost - self.leap).max(board.standing().bound.unwrap_or(i128::MIN)).min(cost - 1)
             });
             let assumed = target.map_or(Ok(Vec::new()), |target| self.at_most(target))?;
-            let verdict = self.ask(&assumed, if self.leap > 1 { SHORT_CALL } else { self.patience }, board)?;
+            let verdict =
+                self.ask(&assumed, if self.leap > 1 { SHORT_CALL } else { self.patience }, board)?;
             match (verdict, target) {
                 (Verdict::Unsatisfiable, Some(target)) => board.raise_bound(target + 1),
                 (Verdict::Unsatisfiable, None) => board.exhaust(),

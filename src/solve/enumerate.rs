@@ -34,7 +34,9 @@ pub(crate) fn others(
         task.spell(&first).into_iter().flatten().for_each(|lit| sat.prefer(lit));
         sat.add(&task.blocking_clause(&first));
         // FlatZinc prints only some variables, and the clauses cannot always block just those.
-        let shown = |found: &Found| problem.model().zip(found.solution.as_ref()).and_then(|(model, solution)| model.shown(solution));
+        let shown = |found: &Found| {
+            problem.model().zip(found.solution.as_ref()).and_then(|(model, solution)| model.shown(solution))
+        };
         let (mut printed, mut listed): (FxHashSet<_>, _) = (shown(&first).into_iter().collect(), 0);
         while listed < wanted {
             match sat.solve(&[], None) {

@@ -25,6 +25,8 @@ pub(super) struct Improver {
     descent: Option<Descent>,
     local_share: Share,
     nearby_share: Share,
+    /// Whether a prover is compiling. Until it is done, local search goes on rather than waits.
+    has_company: bool,
     seed: u64,
 }
 
@@ -42,11 +44,19 @@ impl Share {
 }
 
 impl Improver {
-    pub fn new(problem: Arc<Problem>, seed: u64) -> Improver {
+    pub fn new(problem: Arc<Problem>, has_company: bool, seed: u64) -> Improver {
         let network = problem.has(Lever::LocalSearch).then(|| problem.network()).flatten();
         let mut search = network.map(|network| LocalSearch::new(network, seed));
         search.iter_mut().zip(problem.ceiling()).for_each(|(search, ceiling)| search.aim_at(ceiling));
-        Improver { problem, search, descent: None, local_share: Share(1.5), nearby_share: Share(0.5), seed }
+        Improver {
+            problem,
+            search,
+            descent: None,
+            local_share: Share(1.5),
+            nearby_share: Share(0.5),
+            has_company,
+            seed,
+        }
     }
 
     /// The best solution that local search reaches, if it beats those known.
@@ -90,6 +100,9 @@ impl Worker for Improver {
         if let Some(proposal) = proposal {
             // While it succeeds, loading the whole formula can wait.
             return self.complete(&proposal, board);
+        }
+        if self.has_company && self.search.is_some() && !self.problem.is_reduced() {
+            return Ok(());
         }
         board.stop.check()?;
         let descent = match &mut self.descent {

@@ -30,7 +30,7 @@ enum Role {
     /// Looks for a refutation or a bound, on the formula without mirrored solutions.
     Prover,
     /// Looks for solutions, and for better ones.
-    Improver,
+    Improver { beside_prover: bool },
 }
 
 /// Plain CDCL.
@@ -81,9 +81,9 @@ pub(crate) fn search(
     let (sender, events) = mpsc::channel();
     let board = Arc::new(Board::new(problem.optimises(), sender, options.stop.child()));
     let roles = match options.strategy {
-        Strategy::Auto => vec![Role::Improver, Role::Prover],
+        Strategy::Auto => vec![Role::Improver { beside_prover: true }, Role::Prover],
         Strategy::Cores => vec![Role::Prover],
-        Strategy::Improving => vec![Role::Improver],
+        Strategy::Improving => vec![Role::Improver { beside_prover: false }],
     };
     let threads = options.threads();
     for thread in 0..threads {
@@ -141,7 +141,7 @@ fn take_turns(roles: &[(Role, u64)], problem: &Arc<Problem>, board: &Board) -> R
 
 fn hire(role: Role, seed: u64, problem: &Arc<Problem>, board: &Board) -> Result<Box<dyn Worker>> {
     Ok(match role {
-        Role::Improver => Box::new(Improver::new(problem.clone(), seed)),
+        Role::Improver { beside_prover } => Box::new(Improver::new(problem.clone(), beside_prover, seed)),
         Role::Prover if problem.optimises() => {
             let task = problem.reduced()?;
             let unrelaxed = problem.has(Lever::Relaxation).then(|| task.clone());

@@ -91,6 +91,10 @@ impl Problem {
         pipeline.reduced.get_or_init(reduce).clone()
     }
 
+    pub fn is_reduced(&self) -> bool {
+        !matches!(self, Problem::Model(pipeline) if pipeline.reduced.get().is_none())
+    }
+
     /// The formula with these decisions folded in, which is a small part of the whole.
     pub fn under(&self, decisions: &[(Decision, i64)]) -> Result<Arc<Task>> {
         let Problem::Model(pipeline) = self else { return self.whole() };

@@ -5,5 +5,5 @@ var set of 1..3: s;
 array[-1..1] of int: lookup = array1d(-1..1, [5, -2, 0]);
 constraint a div b < a mod b \/ abs(a) * b = lookup[b] + 1 \/ (a > 2 xor b in s);
 constraint max([a, b, 1]) - min(a, b) <= 5 /\ (a * a = 4 -> card(s) = 2);
-constraint s < {2} /\ (s symdiff {1}) subset [{2}, {2, 3}, {}][b];
+constraint (s symdiff {1}) subset [{2}, {2, 3}, {}][b];
 solve satisfy;

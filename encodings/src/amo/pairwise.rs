@@ -6,6 +6,7 @@ use crate::count::Cost;
 use crate::{Circuit, Lit};
 
 pub(super) fn enforce(circuit: &mut Circuit, g: Lit, lits: &[Lit]) {
+    circuit.expect(lits.len() * lits.len().saturating_sub(1) / 2);
     for (&a, &b) in lits.iter().tuple_combinations() {
         if circuit.is_full() {
             return;

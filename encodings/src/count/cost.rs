@@ -17,6 +17,11 @@ impl Cost {
     pub(crate) fn of(variables: usize, clauses: usize) -> Cost {
         Cost(variables.saturating_mul(VARIABLE_WEIGHT).saturating_add(clauses))
     }
+
+    /// Every counter has at least three clauses for two variables.
+    pub(crate) fn fewest_clauses(self) -> usize {
+        self.0 / (3 + 2 * VARIABLE_WEIGHT) * 3
+    }
 }
 
 impl Add for Cost {

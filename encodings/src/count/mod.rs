@@ -81,6 +81,14 @@ fn sort(circuit: &mut Circuit, lits: &[Lit], first: usize, last: usize) -> Vec<L
         Cardinality::Auto => cheapest(&mut circuit.costs, lits.len(), first, last).0,
         chosen => chosen,
     };
+    let predicted = match encoding {
+        Cardinality::Sequential | Cardinality::Totalizer => sequential::cost(lits.len(), first, last),
+        _ => circuit.costs.sort(lits.len(), last).cost,
+    };
+    circuit.expect(predicted.fewest_clauses());
+    if circuit.is_full() {
+        return vec![Lit::FALSE; last];
+    }
     match encoding {
         Cardinality::Sequential => sequential::sort(circuit, lits, last),
         Cardinality::Totalizer => totalizer::sort(circuit, lits, last),

@@ -20,9 +20,6 @@ pub(super) fn sort(circuit: &mut Circuit, lits: &[Lit], k: usize) -> Vec<Lit> {
     if lits.len() <= 1 {
         return lits.to_vec();
     }
-    if circuit.is_full() {
-        return vec![Lit::FALSE; k.min(lits.len())];
-    }
     if circuit.costs.sort(lits.len(), k).direct {
         return binomial::sort(circuit, lits, k);
     }

@@ -57,12 +57,13 @@ impl Unary {
 
     /// `factor · X`, moved to start at 0, on the same literals. The caller has checked the range.
     pub(crate) fn scaled_from_zero(&self, factor: i64) -> Unary {
-        let entries = self.0.iter().enumerate();
         if factor > 0 {
-            Unary(entries.map(|(_, &(v, lit))| ((v - self.least()) * factor, lit)).collect())
+            Unary(self.0.iter().map(|&(v, lit)| ((v - self.least()) * factor, lit)).collect())
         } else {
             Unary(
-                entries
+                self.0
+                    .iter()
+                    .enumerate()
                     .rev()
                     .map(|(i, &(v, _))| ((v - self.greatest()) * factor, !self.step(i + 1)))
                     .collect(),

@@ -80,16 +80,23 @@ fn push_pairs(line: &mut Vec<u8>, pairs: &[(impl itoa::Integer, Lit)]) {
 }
 
 fn int_line(x: usize, reading: &IntReading) -> Vec<u8> {
-    let mut line = match reading {
-        IntReading::Direct(_) => format!("int {x} direct "),
-        IntReading::Order(_) => format!("int {x} order "),
-        IntReading::Binary(offset, _) => format!("int {x} binary {offset} "),
-        IntReading::Sum(constant, _, earlier) => format!(
-            "int {x} sum {constant} {}",
-            earlier.iter().map(|(weight, y)| format!("{weight}*{y} ")).join("")
-        ),
+    let mut line = Vec::with_capacity(128);
+    line.extend(b"int ");
+    push_number(&mut line, x, b' ');
+    match reading {
+        IntReading::Direct(_) => line.extend(b"direct "),
+        IntReading::Order(_) => line.extend(b"order "),
+        IntReading::Binary(offset, _) => line.extend(format!("binary {offset} ").bytes()),
+        IntReading::Sum(constant, _, earlier) => {
+            line.extend(
+                format!(
+                    "sum {constant} {}",
+                    earlier.iter().map(|(weight, y)| format!("{weight}*{y} ")).join("")
+                )
+                .bytes(),
+            );
+        }
     }
-    .into_bytes();
     match reading {
         IntReading::Direct(values) | IntReading::Order(values) => push_pairs(&mut line, values),
         IntReading::Binary(_, bits) => bits.iter().for_each(|&bit| push_literal(&mut line, bit)),

@@ -55,7 +55,12 @@ impl Digest {
     }
 
     fn text(self, text: &[u8]) -> Digest {
-        text.iter().fold(self, |digest, &byte| digest.number(byte.into()))
+        let (words, rest) = text.as_chunks::<8>();
+        words
+            .iter()
+            .map(|&word| u64::from_le_bytes(word))
+            .chain(rest.iter().map(|&byte| byte.into()))
+            .fold(self, Digest::number)
     }
 
     fn clauses(self, cnf: &Cnf, soft: impl IntoIterator<Item = (u64, Lit)>) -> Digest {

@@ -67,6 +67,8 @@ predicate fzn_table_bool(array[int] of var bool: x, array[int] of bool: t) =
 % The standard form computes each transition's place in the matrix, where a table of them propagates far better.
 predicate fzn_regular(array[int] of var int: x, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F) =
   rr2sat_automaton(array1d(x), Q, 1..S, d, q0, F);
+predicate fzn_regular(array[int] of var int: x, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F) =
+  rr2sat_automaton(array1d(x), Q, S, d, q0, F);
 predicate fzn_regular_set(array[int] of var int: x, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F) =
   rr2sat_automaton(array1d(x), Q, S, d, q0, F);
 predicate rr2sat_automaton(array[int] of var int: x, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F) =
