@@ -6,7 +6,14 @@
 use std::time::Instant;
 
 use fastrand::Rng;
-use rr2sat::{Constraint, Engine, IntVar, Model, Result, Type, Values};
+use rr2sat::{Constraint, Engine, IntVar, Limits, Model, Result, Type, Values};
+
+/// The largest sizes are past the default limit on clauses, though none is written here.
+fn unlimited_model() -> Model {
+    let mut limits = Limits::default();
+    limits.clauses *= 100;
+    Model::with_limits(limits)
+}
 
 /// n variables, each with a random d of 2d values.
 fn variables(model: &mut Model, n: i64, d: i64, rng: &mut Rng) -> Result<Vec<IntVar>> {
@@ -22,7 +29,7 @@ fn variables(model: &mut Model, n: i64, d: i64, rng: &mut Rng) -> Result<Vec<Int
 
 /// T must hold as many values as it can, so the matching is as large as it can be.
 fn range(n: i64, d: i64, rng: &mut Rng) -> Result<(Model, f64)> {
-    let mut model = Model::new();
+    let mut model = unlimited_model();
     let (x, required) = (variables(&mut model, n, d, rng)?, n.min(2 * d));
     let (s, t) = (model.set("S", [], 1..=n)?, model.set("T", 1..=required, 1..=2 * d)?);
     model.post(Constraint::new(Type::Range).x(x).s(s).t(t))?;
@@ -32,7 +39,7 @@ fn range(n: i64, d: i64, rng: &mut Rng) -> Result<(Model, f64)> {
 /// A chain in which each decided value of T fixes a variable that decides the next. The
 /// propagator is woken d times, and each time all n variables may lose a value.
 fn roots(n: i64, d: i64, rng: &mut Rng) -> Result<(Model, f64)> {
-    let mut model = Model::new();
+    let mut model = unlimited_model();
     let mut x = (1..=d)
         .map(|link| model.int(&format!("link{link}"), (link - 1).max(1)..=link))
         .collect::<Result<Vec<_>>>()?;
