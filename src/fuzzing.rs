@@ -1,4 +1,4 @@
-//! The bodies of the targets in fuzz/. They are here because the readers are not public.
+//! The bodies of the targets in .fuzz/. They are here because the readers are not public.
 
 use std::io::Cursor;
 use std::sync::Arc;
