@@ -1,10 +1,8 @@
 """What each lever is worth: the score of leaving it out against having all, and where it matters most."""
 
-import argparse
 from collections.abc import Iterator
-from pathlib import Path
 
-from runner import MODELS, build, print_table, score, shown
+from runner import build, folder_parser, print_table, score, shown
 from versus_cpsat import ours, require_agreement
 
 LEVERS = ["presolve", "implied", "groups", "symmetry", "local-search", "neighbourhoods", "relaxation"]
@@ -12,9 +10,7 @@ VARIANTS = [*(["--without", lever] for lever in LEVERS), ["--threads", "1"], ["-
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", default=MODELS)
-    parser.add_argument("--limit", type=float, default=5)
+    parser = folder_parser(__doc__, limit=5)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     build()

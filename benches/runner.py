@@ -1,5 +1,6 @@
 """What the benchmarks share: running a program, scoring runs, and printing tables."""
 
+import argparse
 import json
 import math
 import os
@@ -40,6 +41,14 @@ class Run:
             raise RuntimeError(f"exit {self.code}: {self.errors.strip()}")
         result: Json = json.loads(lines[-1])
         return result
+
+
+def folder_parser(description: str | None, limit: float) -> argparse.ArgumentParser:
+    """The arguments of a benchmark that runs a folder of models, each for at most `limit` seconds."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("folder", type=Path, nargs="?", default=MODELS)
+    parser.add_argument("--limit", type=float, default=limit)
+    return parser
 
 
 def build() -> None:

@@ -1,17 +1,14 @@
 """The emitted CNF by itself: stock `cadical` on the tuned and on the paper encoding of each decision model."""
 
-import argparse
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from runner import MODELS, RR2SAT, build, charged, optimises, print_table, run, score, shown
+from runner import RR2SAT, build, charged, folder_parser, optimises, print_table, run, score, shown
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", default=MODELS)
-    parser.add_argument("--limit", type=float, default=20)
+    parser = folder_parser(__doc__, limit=20)
     args = parser.parse_args()
     build()
     pairs: list[tuple[float, float]] = []

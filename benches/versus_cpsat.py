@@ -4,7 +4,6 @@ Ours is whole-process wall time, theirs solver time. Every solution is checked, 
 agree on every verdict and optimum.
 """
 
-import argparse
 import json
 import statistics
 import sys
@@ -13,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import plots
-from runner import MODELS, ROOT, RR2SAT, build, charged, check, is_finished, print_table, run, score, shown
+from runner import ROOT, RR2SAT, build, charged, check, folder_parser, is_finished, print_table, run, score, shown
 
 
 @dataclass
@@ -59,9 +58,7 @@ def cells(results: list[Result], limit: float) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", default=MODELS)
-    parser.add_argument("--limit", type=float, default=20)
+    parser = folder_parser(__doc__, limit=20)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--threads", default="2")
     parser.add_argument("--workers", type=int, default=8)

@@ -1,17 +1,14 @@
 """Runs `solve` and RC2 on the WCNF of each optimising model in a folder. All times are whole-process."""
 
-import argparse
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from runner import MODELS, RR2SAT, SOLVE, build, charged, check, optimises, print_table, run, score, shown
+from runner import RR2SAT, SOLVE, build, charged, check, folder_parser, optimises, print_table, run, score, shown
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", default=MODELS)
-    parser.add_argument("--limit", type=float, default=20)
+    parser = folder_parser(__doc__, limit=20)
     args = parser.parse_args()
     build()
     times: list[list[float]] = []
