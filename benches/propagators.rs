@@ -21,7 +21,9 @@ fn variables(model: &mut Model, n: i64, d: i64, rng: &mut Rng) -> Result<Vec<Int
         .map(|i| {
             model.int(
                 &format!("x{i}"),
-                rng.choose_multiple(1..=2 * d, d as usize).into_iter().collect::<Values>(),
+                rng.choose_multiple(1..=2 * d, d as usize)
+                    .into_iter()
+                    .collect::<Values>(),
             )
         })
         .collect()
@@ -31,9 +33,15 @@ fn variables(model: &mut Model, n: i64, d: i64, rng: &mut Rng) -> Result<Vec<Int
 fn range(n: i64, d: i64, rng: &mut Rng) -> Result<(Model, f64)> {
     let mut model = unlimited_model();
     let (x, required) = (variables(&mut model, n, d, rng)?, n.min(2 * d));
-    let (s, t) = (model.set("S", [], 1..=n)?, model.set("T", 1..=required, 1..=2 * d)?);
+    let (s, t) = (
+        model.set("S", [], 1..=n)?,
+        model.set("T", 1..=required, 1..=2 * d)?,
+    );
     model.post(Constraint::new(Type::Range).x(x).s(s).t(t))?;
-    Ok((model, (n * d) as f64 + n as f64 * (required as f64).powf(1.5)))
+    Ok((
+        model,
+        (n * d) as f64 + n as f64 * (required as f64).powf(1.5),
+    ))
 }
 
 /// A chain in which each decided value of T fixes a variable that decides the next. The
@@ -46,7 +54,10 @@ fn roots(n: i64, d: i64, rng: &mut Rng) -> Result<(Model, f64)> {
     x.extend(variables(&mut model, n, d, rng)?);
     let chosen = (1..=d + n / 2).filter(|i| i % 2 == 1);
     let ub: Values = chosen.clone().chain(d + n / 2 + 1..=d + n).collect();
-    let (s, t) = (model.set("S", chosen.collect::<Values>(), ub)?, model.set("T", [], 1..=2 * d)?);
+    let (s, t) = (
+        model.set("S", chosen.collect::<Values>(), ub)?,
+        model.set("T", [], 1..=2 * d)?,
+    );
     model.post(Constraint::new(Type::Roots).x(x).s(s).t(t))?;
     Ok((model, (n * d) as f64))
 }
@@ -55,10 +66,17 @@ fn cell((model, bound): (Model, f64)) -> Result<String> {
     let mut seconds = f64::MAX;
     for _ in 0..3 {
         let start = Instant::now();
-        assert!(rr2sat::propagate(&model, Engine::Cp)?.is_some(), "a failure would end the work early");
+        assert!(
+            rr2sat::propagate(&model, Engine::Cp)?.is_some(),
+            "a failure would end the work early"
+        );
         seconds = seconds.min(start.elapsed().as_secs_f64());
     }
-    Ok(format!("{:.1} | {:.1}", 1e3 * seconds, 1e9 * seconds / bound))
+    Ok(format!(
+        "{:.1} | {:.1}",
+        1e3 * seconds,
+        1e9 * seconds / bound
+    ))
 }
 
 fn main() -> Result<()> {
@@ -66,10 +84,20 @@ fn main() -> Result<()> {
     println!(
         "| n | d | Range ms | ns per unit of bound | Roots ms | ns per unit of bound |\n|---|---|---|---|---|---|"
     );
-    for (n, d) in
-        [(100, 100), (1000, 100), (10_000, 100), (100_000, 100), (316, 316), (1000, 1000), (3162, 3162)]
-    {
-        println!("| {n} | {d} | {} | {} |", cell(range(n, d, &mut rng)?)?, cell(roots(n, d, &mut rng)?)?);
+    for (n, d) in [
+        (100, 100),
+        (1000, 100),
+        (10_000, 100),
+        (100_000, 100),
+        (316, 316),
+        (1000, 1000),
+        (3162, 3162),
+    ] {
+        println!(
+            "| {n} | {d} | {} | {} |",
+            cell(range(n, d, &mut rng)?)?,
+            cell(roots(n, d, &mut rng)?)?
+        );
     }
     Ok(())
 }

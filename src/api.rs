@@ -52,17 +52,29 @@ fn search(
     wanted: Option<u64>,
     mut each: impl FnMut(&Solution),
 ) -> Result<Outcome> {
-    let problem = Arc::new(Problem::from_model(Arc::new(model.clone()), options.compile, &options.stop)?);
-    let Conclusion { status, best, bound, listing } = solve::run(&problem, options, wanted, &mut |news| {
+    let problem = Arc::new(Problem::from_model(
+        Arc::new(model.clone()),
+        options.compile,
+        &options.stop,
+    )?);
+    let Conclusion {
+        status,
+        best,
+        bound,
+        listing,
+    } = solve::run(&problem, options, wanted, &mut |news| {
         if let News::Listed(_, found) = news {
             found.solution.iter().for_each(&mut each);
         }
         Ok(())
     })?;
     let solution = best.and_then(|best| best.solution.clone());
-    let objective = solution.as_ref().and_then(|solution| model.objective(solution));
-    let bound =
-        bound.filter(|_| problem.optimises()).and_then(|bound| (model.sign() * bound).try_into().ok());
+    let objective = solution
+        .as_ref()
+        .and_then(|solution| model.objective(solution));
+    let bound = bound
+        .filter(|_| problem.optimises())
+        .and_then(|bound| (model.sign() * bound).try_into().ok());
     Ok(Outcome {
         status,
         solution,
@@ -110,7 +122,10 @@ pub struct Compiled {
 /// The model is past its [`Limits`](crate::Limits), or the weights overflow.
 pub fn compile(model: &Model, options: &CompileOptions) -> Result<Compiled> {
     let encoded = compile::compile(model, options, &Stop::default())?;
-    Ok(Compiled { task: Task::new(Arc::new(model.clone()), encoded, options.bound), options: *options })
+    Ok(Compiled {
+        task: Task::new(Arc::new(model.clone()), encoded, options.bound),
+        options: *options,
+    })
 }
 
 impl Compiled {
@@ -131,13 +146,23 @@ impl Compiled {
 
     /// If the model optimises: what each of some literals costs when false. The least total is the optimum.
     pub fn soft_literals(&self) -> impl Iterator<Item = (u64, i32)> + '_ {
-        self.task.formula.soft.iter().map(|&(weight, lit)| (weight, lit.to_dimacs()))
+        self.task
+            .formula
+            .soft
+            .iter()
+            .map(|&(weight, lit)| (weight, lit.to_dimacs()))
     }
 
     /// Writes DIMACS CNF or, if the model optimises, WCNF, with the comments that `rr2sat decode` needs.
     pub fn write_dimacs(&self, mut out: impl Write) -> Result<()> {
-        dimacs::write(&self.task, Some(&self.options), Dialect::Wcnf, &Stop::default(), &mut out)
-            .map_err(|cause| Error::writing("the clauses", &cause))
+        dimacs::write(
+            &self.task,
+            Some(&self.options),
+            Dialect::Wcnf,
+            &Stop::default(),
+            &mut out,
+        )
+        .map_err(|cause| Error::writing("the clauses", &cause))
     }
 
     /// Reads a solution from the truth value of each variable, and checks it against the model.
@@ -147,9 +172,15 @@ impl Compiled {
     pub fn decode(&self, is_true: impl FnMut(i32) -> bool) -> Result<Solution> {
         let assignment = Assignment::new((1..=self.variables() as i32).map(is_true));
         if let Some(clause) = self.task.formula.first_false_clause(&assignment) {
-            return Err(Error::new(ErrorKind::Input, format!("the values falsify clause {clause}")));
+            return Err(Error::new(
+                ErrorKind::Input,
+                format!("the values falsify clause {clause}"),
+            ));
         }
-        self.task.accept(assignment)?.solution.ok_or_else(|| Error::internal("the clauses have no model"))
+        self.task
+            .accept(assignment)?
+            .solution
+            .ok_or_else(|| Error::internal("the clauses have no model"))
     }
 }
 
@@ -171,5 +202,7 @@ impl Propagated {
 
 /// Propagates the hard constraints. `None` means that the engine found that they have no solution.
 pub fn propagate(model: &Model, engine: Engine) -> Result<Option<Propagated>> {
-    Ok(engine.run(model, &Settings::default(), &mut Stats::default())?.map(Propagated))
+    Ok(engine
+        .run(model, &Settings::default(), &mut Stats::default())?
+        .map(Propagated))
 }

@@ -14,13 +14,17 @@ const STACK: usize = 32 << 20;
 
 pub(crate) fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
     let thread = std::thread::Builder::new().stack_size(STACK).spawn(work);
-    thread
-        .map(drop)
-        .map_err(|cause| Error::new(crate::ErrorKind::Outside, format!("cannot start a thread: {cause}")))
+    thread.map(drop).map_err(|cause| {
+        Error::new(
+            crate::ErrorKind::Outside,
+            format!("cannot start a thread: {cause}"),
+        )
+    })
 }
 
 pub(crate) fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Error::internal("a thread panicked")))
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Error::internal("a thread panicked")))
 }
 
 /// The result of `work`, or a `Stopped` error as soon as `stop` is due.

@@ -42,7 +42,11 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error { kind, message: message.into(), place: String::new() }
+        Error {
+            kind,
+            message: message.into(),
+            place: String::new(),
+        }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Error {
@@ -54,13 +58,20 @@ impl Error {
     }
 
     pub(crate) fn internal(message: impl fmt::Display) -> Error {
-        Error::new(ErrorKind::Internal, format!("internal error, please report it with the model: {message}"))
+        Error::new(
+            ErrorKind::Internal,
+            format!("internal error, please report it with the model: {message}"),
+        )
     }
 
     pub(crate) fn writing(target: impl fmt::Display, cause: &std::io::Error) -> Error {
         let closed = cause.kind() == std::io::ErrorKind::BrokenPipe;
         Error::new(
-            if closed { ErrorKind::ClosedPipe } else { ErrorKind::Output },
+            if closed {
+                ErrorKind::ClosedPipe
+            } else {
+                ErrorKind::Output
+            },
             format!("cannot write {target}: {cause}"),
         )
     }
@@ -101,18 +112,24 @@ pub(crate) struct Source {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
-        Source { name: name.into(), text: text.into(), line_ends: OnceLock::new() }
+        Source {
+            name: name.into(),
+            text: text.into(),
+            line_ends: OnceLock::new(),
+        }
     }
 
     /// The line of a byte, counted from 1. A report may ask for thousands.
     pub fn line(&self, offset: usize) -> usize {
-        let line_ends =
-            self.line_ends.get_or_init(|| self.text.match_indices('\n').map(|(at, _)| at).collect());
+        let line_ends = self
+            .line_ends
+            .get_or_init(|| self.text.match_indices('\n').map(|(at, _)| at).collect());
         line_ends.partition_point(|&end| end < offset) + 1
     }
 
     fn split(&self, offset: usize) -> (&str, &str) {
-        let boundary = (0..=offset.min(self.text.len())).rfind(|&at| self.text.is_char_boundary(at));
+        let boundary =
+            (0..=offset.min(self.text.len())).rfind(|&at| self.text.is_char_boundary(at));
         self.text.split_at(boundary.unwrap_or(0))
     }
 
@@ -120,15 +137,29 @@ impl Source {
     fn excerpt(&self, offset: usize) -> String {
         const WINDOW: usize = 50;
         let (before, after) = self.split(offset);
-        let (line, before) = (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or(""));
+        let (line, before) = (
+            before.matches('\n').count() + 1,
+            before.rsplit('\n').next().unwrap_or(""),
+        );
         let column = before.chars().count() + 1;
         let shown = |text: &str, skip| -> String {
-            text.chars().skip(skip).take(WINDOW).map(|c| if c.is_control() { ' ' } else { c }).collect()
+            text.chars()
+                .skip(skip)
+                .take(WINDOW)
+                .map(|c| if c.is_control() { ' ' } else { c })
+                .collect()
         };
         let before = shown(before, (column - 1).saturating_sub(WINDOW));
         let after = shown(after.lines().next().unwrap_or(""), 0);
-        let mut text = format!("\n  --> {}:{line}:{column} (line {line}, column {column})", self.name);
-        let _ = write!(text, "\n   | {before}{after}\n   | {}^", " ".repeat(before.width()));
+        let mut text = format!(
+            "\n  --> {}:{line}:{column} (line {line}, column {column})",
+            self.name
+        );
+        let _ = write!(
+            text,
+            "\n   | {before}{after}\n   | {}^",
+            " ".repeat(before.width())
+        );
         text
     }
 }
@@ -143,7 +174,9 @@ pub(crate) fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a s
         .filter(|other| word.len().max(other.len()) <= LONGEST)
         .map(|other| (distance(other), other));
     match near.min() {
-        Some((distance, other)) if distance <= 1 + word.chars().count() / 4 || other.starts_with(&lower) => {
+        Some((distance, other))
+            if distance <= 1 + word.chars().count() / 4 || other.starts_with(&lower) =>
+        {
             format!("; did you mean `{other}`?")
         }
         _ => String::new(),

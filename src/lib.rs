@@ -51,7 +51,9 @@ pub use compile::CompileOptions;
 pub use crosscheck::Engine;
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Limits, Stop};
-pub use model::{Constraint, Count, IntArg, IntVar, Model, Op, SetArg, SetVar, Solution, Type, Values};
+pub use model::{
+    Constraint, Count, IntArg, IntVar, Model, Op, SetArg, SetVar, Solution, Type, Values,
+};
 pub use rr2sat_encodings::amo::Amo;
 pub use rr2sat_encodings::count::Cardinality;
 pub use solve::{SolveOptions, Status};

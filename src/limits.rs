@@ -24,8 +24,13 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub(crate) const DEFAULT: Limits =
-        Limits { bytes: 256 << 20, nesting: 64, cells: 10_000_000, universe: 1_000_000, clauses: 30_000_000 };
+    pub(crate) const DEFAULT: Limits = Limits {
+        bytes: 256 << 20,
+        nesting: 64,
+        cells: 10_000_000,
+        universe: 1_000_000,
+        clauses: 30_000_000,
+    };
 }
 
 impl Default for Limits {
@@ -36,7 +41,9 @@ impl Default for Limits {
 
 /// The error for passing the limit that `--max-FLAG` sets.
 pub(crate) fn too_large(what: impl Display, limit: u64, flag: &str) -> Error {
-    Error::input(format!("{what}: the limit is {limit}, and --max-{flag} raises it"))
+    Error::input(format!(
+        "{what}: the limit is {limit}, and --max-{flag} raises it"
+    ))
 }
 
 /// Ends work early, at a deadline or on request. Clones share the request.
@@ -55,7 +62,10 @@ impl Stop {
 
     /// Stops after `limit` from now, or on request.
     pub fn after(limit: Duration) -> Stop {
-        Stop { deadline: Instant::now().checked_add(limit), ..Stop::on_request() }
+        Stop {
+            deadline: Instant::now().checked_add(limit),
+            ..Stop::on_request()
+        }
     }
 
     /// Asks the work to end. The default `Stop`, which never stops, ignores this.
@@ -71,7 +81,10 @@ impl Stop {
     }
 
     pub(crate) fn with_flag(&self, flag: Arc<AtomicBool>) -> Stop {
-        Stop { deadline: self.deadline, flags: self.flags.iter().cloned().chain([flag]).collect() }
+        Stop {
+            deadline: self.deadline,
+            flags: self.flags.iter().cloned().chain([flag]).collect(),
+        }
     }
 
     pub(crate) fn is_due(&self) -> bool {
@@ -81,7 +94,10 @@ impl Stop {
 
     pub(crate) fn check(&self) -> Result<()> {
         if self.is_due() {
-            Err(Error::new(ErrorKind::Stopped, "stopped by the time limit or an interrupt"))
+            Err(Error::new(
+                ErrorKind::Stopped,
+                "stopped by the time limit or an interrupt",
+            ))
         } else {
             Ok(())
         }

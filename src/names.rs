@@ -11,11 +11,17 @@ pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
     const NAMES: &'static [(&'static str, Self)];
 
     fn name(self) -> &'static str {
-        Self::NAMES.iter().find(|entry| entry.1 == self).map_or("auto", |entry| entry.0)
+        Self::NAMES
+            .iter()
+            .find(|entry| entry.1 == self)
+            .map_or("auto", |entry| entry.0)
     }
 
     fn named(name: &str) -> Option<Self> {
-        Self::NAMES.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+        Self::NAMES
+            .iter()
+            .find(|entry| entry.0 == name)
+            .map(|entry| entry.1)
     }
 }
 

@@ -23,7 +23,8 @@ impl Process {
             .process_group(0)
             .spawn();
         Ok(Process {
-            child: started.map_err(|cause| Error::outside(format!("cannot run `{command}`: {cause}")))?,
+            child: started
+                .map_err(|cause| Error::outside(format!("cannot run `{command}`: {cause}")))?,
         })
     }
 

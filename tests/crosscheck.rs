@@ -16,7 +16,10 @@ fn failure(shell: &Shell, arguments: &str) -> (Value, Value) {
     let ran = shell.run(&format!("rr2sat crosscheck {arguments}"));
     assert_eq!(ran.code, 1, "{ran:?}");
     let report: Value = serde_json::from_str(&ran.out).unwrap();
-    (report["engines"][0]["failure"].clone(), serde_json::from_str(&shell.read("failure.json")).unwrap())
+    (
+        report["engines"][0]["failure"].clone(),
+        serde_json::from_str(&shell.read("failure.json")).unwrap(),
+    )
 }
 
 fn domain_sizes(instance: &Value) -> Vec<usize> {
@@ -34,7 +37,10 @@ fn domain_sizes(instance: &Value) -> Vec<usize> {
 fn propagate_names_cells_one_by_one() {
     let shell = Shell::new();
     let expected = json!({"status": "CONSISTENT", "ints": {"task[1]": [4], "task[2]": [1, 2, 3], "task[3]": [1, 2, 3, 4]}, "sets": {"used": {"lb": [4], "ub": [1, 2, 3, 4]}}});
-    assert_eq!(shell.json("rr2sat propagate examples/tasks.json --engine exact --json"), expected);
+    assert_eq!(
+        shell.json("rr2sat propagate examples/tasks.json --engine exact --json"),
+        expected
+    );
     assert_eq!(
         shell.json("rr2sat propagate $ROOT/benches/models/hall-200.json --engine exact --json"),
         json!({"status": "FAILED"})
@@ -54,7 +60,8 @@ fn sound_engines_pass_and_their_misses_are_counted() {
         "{report}"
     );
     assert_eq!(
-        shell.json("rr2sat crosscheck examples/courses.json -n 60 --engine cp,cnf,presolve --json")["status"],
+        shell.json("rr2sat crosscheck examples/courses.json -n 60 --engine cp,cnf,presolve --json")
+            ["status"],
         "PASSED"
     );
     shell.ok(&format!(
@@ -67,12 +74,21 @@ fn sound_engines_pass_and_their_misses_are_counted() {
 fn over_pruning_is_caught_and_shrunk() {
     let shell = Shell::new();
     let drops_a_first_value = wrapper(&shell, "exact", r"s/\[[0-9]+,/[/");
-    let (fault, instance) = failure(&shell, &format!("--constraint all_different {drops_a_first_value}"));
-    assert_eq!((&fault["kind"], domain_sizes(&instance)), (&json!("unsound"), vec![2]));
+    let (fault, instance) = failure(
+        &shell,
+        &format!("--constraint all_different {drops_a_first_value}"),
+    );
+    assert_eq!(
+        (&fault["kind"], domain_sizes(&instance)),
+        (&json!("unsound"), vec![2])
+    );
     assert_eq!(
         failure(
             &shell,
-            &format!("failure.json {}", drops_a_first_value.replace("failure.json", "again.json"))
+            &format!(
+                "failure.json {}",
+                drops_a_first_value.replace("failure.json", "again.json")
+            )
         )
         .0["kind"],
         "unsound"
@@ -83,23 +99,42 @@ fn over_pruning_is_caught_and_shrunk() {
 fn under_pruning_is_caught_and_shrunk() {
     let shell = Shell::new();
     let decomposed = wrapper(&shell, "cp", "");
-    shell.ok(&format!("rr2sat crosscheck --constraint all_different {decomposed}"));
-    let (fault, instance) = failure(&shell, &format!("--constraint all_different --expect hc {decomposed}"));
-    assert_eq!((&fault["kind"], domain_sizes(&instance)), (&json!("missed value"), vec![1, 3]));
+    shell.ok(&format!(
+        "rr2sat crosscheck --constraint all_different {decomposed}"
+    ));
+    let (fault, instance) = failure(
+        &shell,
+        &format!("--constraint all_different --expect hc {decomposed}"),
+    );
+    assert_eq!(
+        (&fault["kind"], domain_sizes(&instance)),
+        (&json!("missed value"), vec![1, 3])
+    );
 
     shell.write("idle", r#"while read -r line; do printf '%s' "$line" | sed 's/"constraints":.*/"constraints":[]}/' | rr2sat propagate - --json; done"#);
-    let (fault, instance) =
-        failure(&shell, "--constraint all_different --propagator 'sh idle' --json -o failure.json");
-    assert_eq!((&fault["kind"], domain_sizes(&instance)), (&json!("missed failure"), vec![1, 1]));
+    let (fault, instance) = failure(
+        &shell,
+        "--constraint all_different --propagator 'sh idle' --json -o failure.json",
+    );
+    assert_eq!(
+        (&fault["kind"], domain_sizes(&instance)),
+        (&json!("missed failure"), vec![1, 1])
+    );
 }
 
 #[test]
 fn a_crash_silence_or_garbage_is_reported_with_the_instance() {
     let shell = Shell::new();
-    for (program, cause) in
-        [("exit 3", "crashed"), ("sleep 1000", "no answer within"), ("yes nonsense", "garbage")]
-    {
-        let patience = if program.starts_with("sleep") { 0.1 } else { 30.0 };
+    for (program, cause) in [
+        ("exit 3", "crashed"),
+        ("sleep 1000", "no answer within"),
+        ("yes nonsense", "garbage"),
+    ] {
+        let patience = if program.starts_with("sleep") {
+            0.1
+        } else {
+            30.0
+        };
         let (fault, instance) = failure(
             &shell,
             &format!(

@@ -24,14 +24,26 @@ struct V {
 
 impl V {
     fn with(mut self, name: &str, value: i64) -> V {
-        let V { a, b, c, p, q, r, s, t, u } = &mut self;
+        let V {
+            a,
+            b,
+            c,
+            p,
+            q,
+            r,
+            s,
+            t,
+            u,
+        } = &mut self;
         *[a, b, c, p, q, r, s, t, u]["abcpqrstu".find(name).unwrap()] = value;
         self
     }
 }
 
 fn members(mask: i64) -> Vec<i64> {
-    (1..=3).filter(|member| mask >> (member - 1) & 1 == 1).collect()
+    (1..=3)
+        .filter(|member| mask >> (member - 1) & 1 == 1)
+        .collect()
 }
 
 fn at<T: Copy>(items: &[T], index: i64) -> Option<T> {
@@ -40,7 +52,11 @@ fn at<T: Copy>(items: &[T], index: i64) -> Option<T> {
 
 fn power(base: i64, exponent: i64) -> Option<i64> {
     let positive = base.pow(exponent.unsigned_abs() as u32);
-    if exponent < 0 { 1i64.checked_div(positive) } else { Some(positive) }
+    if exponent < 0 {
+        1i64.checked_div(positive)
+    } else {
+        Some(positive)
+    }
 }
 
 fn times(v: V, value: i64) -> i64 {
@@ -144,29 +160,55 @@ fn check(call: &str, names: &[&str], holds: impl Fn(V, bool) -> bool) {
         "p" | "q" | "r" => ("bool", 0..=1),
         _ => ("set of 1..3", 0..=7),
     };
-    let declarations =
-        names.iter().map(|name| format!("var {}: {name} :: output_var;\n", declared(name).0)).join("");
+    let declarations = names
+        .iter()
+        .map(|name| format!("var {}: {name} :: output_var;\n", declared(name).0))
+        .join("");
     let model = Model::parse(&format!(
         "{declarations}var bool: control :: output_var;\nconstraint {call};\nsolve satisfy;"
     ))
     .unwrap();
-    let rows = names.iter().map(|name| declared(name).1).multi_cartesian_product();
-    let assignments =
-        rows.map(|row| names.iter().zip(row).fold(V::default(), |v, (name, value)| v.with(name, value)));
-    let expected: BTreeSet<_> =
-        assignments.cartesian_product([false, true]).filter(|&(v, control)| holds(v, control)).collect();
+    let rows = names
+        .iter()
+        .map(|name| declared(name).1)
+        .multi_cartesian_product();
+    let assignments = rows.map(|row| {
+        names
+            .iter()
+            .zip(row)
+            .fold(V::default(), |v, (name, value)| v.with(name, value))
+    });
+    let expected: BTreeSet<_> = assignments
+        .cartesian_product([false, true])
+        .filter(|&(v, control)| holds(v, control))
+        .collect();
 
     let mut listed = Vec::new();
     let read = |solution: &rr2sat::Solution| {
-        let mask =
-            |name| solution.set(model.find_set(name).unwrap()).iter().map(|member| 1 << (member - 1)).sum();
-        let value = |name| model.find_int(name).map_or_else(|| mask(name), |x| solution.int(x));
+        let mask = |name| {
+            solution
+                .set(model.find_set(name).unwrap())
+                .iter()
+                .map(|member| 1 << (member - 1))
+                .sum()
+        };
+        let value = |name| {
+            model
+                .find_int(name)
+                .map_or_else(|| mask(name), |x| solution.int(x))
+        };
         listed.push((
-            names.iter().fold(V::default(), |v, name| v.with(name, value(name))),
+            names
+                .iter()
+                .fold(V::default(), |v, name| v.with(name, value(name))),
             value("control") == 1,
         ));
     };
-    assert!(rr2sat::solve_all(&model, &SolveOptions::default(), u64::MAX, read).unwrap().complete);
+    assert!(
+        rr2sat::solve_all(&model, &SolveOptions::default(), u64::MAX, read)
+            .unwrap()
+            .complete
+    );
     assert!(listed.into_iter().sorted().eq(expected), "{call}");
 }
 
@@ -180,10 +222,30 @@ fn every_predicate_is_right_plain_reified_and_half_reified() {
             .unique()
             .collect_vec();
         check(call, &names, |v, _| holds(v));
-        check(&format!("{name}_reif({arguments}, control)"), &names, |v, control| holds(v) == control);
-        check(&format!("{name}_imp({arguments}, control)"), &names, |v, control| holds(v) || !control);
-        if ["bool_and", "bool_or", "bool_xor", "array_bool_and", "array_bool_or"].contains(&name) {
-            check(&format!("{name}({arguments}, control)"), &names, |v, control| holds(v) == control);
+        check(
+            &format!("{name}_reif({arguments}, control)"),
+            &names,
+            |v, control| holds(v) == control,
+        );
+        check(
+            &format!("{name}_imp({arguments}, control)"),
+            &names,
+            |v, control| holds(v) || !control,
+        );
+        if [
+            "bool_and",
+            "bool_or",
+            "bool_xor",
+            "array_bool_and",
+            "array_bool_or",
+        ]
+        .contains(&name)
+        {
+            check(
+                &format!("{name}({arguments}, control)"),
+                &names,
+                |v, control| holds(v) == control,
+            );
         }
     }
 }
@@ -216,7 +278,11 @@ fn output_keeps_its_index_sets_on_every_route() {
     ] {
         assert_eq!(shell.ok(script), OPTIMUM, "{script}");
     }
-    assert!(shell.ok("rr2sat minizinc run -i -s m.fzn").contains("==========\n%%%mzn-stat: initTime="));
+    assert!(
+        shell
+            .ok("rr2sat minizinc run -i -s m.fzn")
+            .contains("==========\n%%%mzn-stat: initTime=")
+    );
     shell.ok("rr2sat solve m.fzn --json | rr2sat check m.fzn -");
 }
 
@@ -248,22 +314,48 @@ fn hidden_variables_do_not_repeat_a_solution() {
         shell.ok("rr2sat minizinc run -a m.fzn | LC_ALL=C sort"),
         "----------\n----------\n==========\nx = 1;\nx = 2;\n"
     );
-    assert!(shell.ok("rr2sat minizinc run -n 1 m.fzn").ends_with(";\n----------\n"));
+    assert!(
+        shell
+            .ok("rr2sat minizinc run -n 1 m.fzn")
+            .ends_with(";\n----------\n")
+    );
 
     // The printed sum is substituted away, and many assignments give each of its values.
     shell.write("sum.fzn", "var 0..2: a; var 0..2: b; var int: z :: output_var; constraint int_lin_eq([900, 900, -1], [a, b, z], 0); solve satisfy;");
-    assert_eq!(shell.ok("rr2sat minizinc run -a sum.fzn | grep -c z").trim(), "5");
-    assert_eq!(shell.ok("rr2sat minizinc run -n 5 sum.fzn | grep -c z").trim(), "5");
+    assert_eq!(
+        shell
+            .ok("rr2sat minizinc run -a sum.fzn | grep -c z")
+            .trim(),
+        "5"
+    );
+    assert_eq!(
+        shell
+            .ok("rr2sat minizinc run -n 5 sum.fzn | grep -c z")
+            .trim(),
+        "5"
+    );
 }
 
 #[test]
 fn floats_and_mistakes_are_refused_by_line() {
     let shell = Shell::new();
     for (text, words) in [
-        ("var 0.0..1.5e-3: f;\nsolve satisfy;", ["floats", "m.fzn:1:1"]),
-        ("var 1..2: x;\nconstraint int_lee(x, 1);\nsolve satisfy;", ["did you mean `int_le`?", "m.fzn:2:1"]),
-        ("var 1..2: x;\nconstraint int_le(x, y);\nsolve satisfy;", ["unknown name `y`", "m.fzn:2:22"]),
-        ("var 1..2: x;\nconstraint int_le(x);\nsolve satisfy;", ["expected 2 arguments", "int_le"]),
+        (
+            "var 0.0..1.5e-3: f;\nsolve satisfy;",
+            ["floats", "m.fzn:1:1"],
+        ),
+        (
+            "var 1..2: x;\nconstraint int_lee(x, 1);\nsolve satisfy;",
+            ["did you mean `int_le`?", "m.fzn:2:1"],
+        ),
+        (
+            "var 1..2: x;\nconstraint int_le(x, y);\nsolve satisfy;",
+            ["unknown name `y`", "m.fzn:2:22"],
+        ),
+        (
+            "var 1..2: x;\nconstraint int_le(x);\nsolve satisfy;",
+            ["expected 2 arguments", "int_le"],
+        ),
         ("var 1..2: x;\n", ["`solve`", "cut short"]),
     ] {
         shell.write("m.fzn", text).fails("rr2sat m.fzn", 2, &words);

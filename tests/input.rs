@@ -8,17 +8,22 @@ use common::Shell;
 
 const MODEL: &str = r#"{"ints": {"größe": {"size": 2, "domain": "1..2"}},
 "constraints": [{"type": "all_different", "x": "größe"}, {"type": "compare", "left": "größe[1]", "right": 2}]}"#;
-const FLATZINC: &str = "% größe\nvar 1..2: x :: output_var;\nconstraint int_lt(1, x);\nsolve satisfy;\n";
+const FLATZINC: &str =
+    "% größe\nvar 1..2: x :: output_var;\nconstraint int_lt(1, x);\nsolve satisfy;\n";
 const CNF: &str = "c größe\np cnf 3 3\n1 2 0\n-1 0\n-2 -3 0\n";
 
 fn saved_forms(text: &str) -> Vec<Vec<u8>> {
     let marked = format!("\u{feff}{text}");
-    let utf16 =
-        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
     gzip.write_all(&utf16(&marked, u16::to_le_bytes)).unwrap();
-    let mut forms =
-        vec![text.replace('\n', "\r\n").into(), text.replace('\n', "\r").into(), gzip.finish().unwrap()];
+    let mut forms = vec![
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        gzip.finish().unwrap(),
+    ];
     forms.extend([
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
@@ -57,7 +62,11 @@ fn xz_is_unpacked_and_damage_is_reported() {
         shell.ok("rr2sat solve $ROOT/tests/saved/tasks.json.xz"),
         shell.ok("rr2sat solve examples/tasks.json")
     );
-    shell.fails("head -c 100 $ROOT/tests/saved/tasks.json.xz | rr2sat -", 2, &["cannot read"]);
+    shell.fails(
+        "head -c 100 $ROOT/tests/saved/tasks.json.xz | rr2sat -",
+        2,
+        &["cannot read"],
+    );
 }
 
 #[test]
@@ -74,13 +83,25 @@ fn loose_spellings_mean_the_same() {
         ("{\"i", "/* ( */{\"i"),
     ];
     for (from, to) in changes {
-        assert_eq!(shell.write("m.json", MODEL.replace(from, to)).ok("rr2sat m.json"), clean, "{to}");
+        assert_eq!(
+            shell
+                .write("m.json", MODEL.replace(from, to))
+                .ok("rr2sat m.json"),
+            clean,
+            "{to}"
+        );
     }
     let clean = shell.write("f", CNF).ok("solve f");
-    for (from, to) in
-        [("1 2 0\n-1 0", "1\n\t2 0 -1\nc between\n0"), ("-3 0\n", "-3 0\n%\n0\n"), ("cnf 3 3", "cnf 2 1")]
-    {
-        assert_eq!(shell.write("f", CNF.replace(from, to)).ok("solve f"), clean, "{to}");
+    for (from, to) in [
+        ("1 2 0\n-1 0", "1\n\t2 0 -1\nc between\n0"),
+        ("-3 0\n", "-3 0\n%\n0\n"),
+        ("cnf 3 3", "cnf 2 1"),
+    ] {
+        assert_eq!(
+            shell.write("f", CNF.replace(from, to)).ok("solve f"),
+            clean,
+            "{to}"
+        );
     }
 }
 
@@ -98,31 +119,77 @@ fn a_legacy_code_page_is_named() {
 fn bad_models_are_placed_and_explained() {
     let shell = Shell::new();
     let cases: [(&str, &str, &[&str]); 18] = [
-        ("all_different", "all_diferent", &["m.json:2:26", "constraint 0", "did you mean `all_different`?"]),
-        ("\"left\"", "\"lefft\"", &["constraint 1 (compare)", "did you mean `left`?"]),
+        (
+            "all_different",
+            "all_diferent",
+            &[
+                "m.json:2:26",
+                "constraint 0",
+                "did you mean `all_different`?",
+            ],
+        ),
+        (
+            "\"left\"",
+            "\"lefft\"",
+            &["constraint 1 (compare)", "did you mean `left`?"],
+        ),
         (
             "\"x\": \"größe\"",
             "\"x\": \"große\", \"name\": \"no repeats\"",
             &["\"no repeats\"", "did you mean `größe`?"],
         ),
-        ("\"constraints\"", "\"constraint\"", &["m.json:2:1", "did you mean `constraints`?"]),
+        (
+            "\"constraints\"",
+            "\"constraint\"",
+            &["m.json:2:1", "did you mean `constraints`?"],
+        ),
         ("größe[1]", "größe[0]", &["out of range", "1..2"]),
         ("größe[1]", "größe[1,1]", &["1 dimension"]),
         ("größe[1]", "größe", &["one variable is needed"]),
-        ("\"right\": 2", "\"right\": 2.5", &["expected an integer, found 2.5"]),
-        ("\"right\": 2", "\"right\": 9223372036854775808", &["64-bit"]),
-        ("\"right\": 2", "\"right\": 2, \"right\": 2", &["`right` is repeated"]),
+        (
+            "\"right\": 2",
+            "\"right\": 2.5",
+            &["expected an integer, found 2.5"],
+        ),
+        (
+            "\"right\": 2",
+            "\"right\": 9223372036854775808",
+            &["64-bit"],
+        ),
+        (
+            "\"right\": 2",
+            "\"right\": 2, \"right\": 2",
+            &["`right` is repeated"],
+        ),
         (", \"right\": 2", "", &["`right` is missing"]),
-        ("\"right\": 2", "\"right\": 2, \"if\": \"größe[2]\"", &["within 0..1"]),
+        (
+            "\"right\": 2",
+            "\"right\": 2, \"if\": \"größe[2]\"",
+            &["within 0..1"],
+        ),
         ("\"right\": 2", "\"right\": 2, \"weight\": 0", &["positive"]),
-        ("\"all_different\"", "\"linear\", \"n\": 0, \"coeffs\": [1]", &["one length"]),
-        ("\"all_different\"", "\"table\", \"allowed\": [[1]]", &["row 1"]),
-        ("}},", "}}, \"sets\": {\"größe\": {\"ub\": 1}},", &["declared twice"]),
+        (
+            "\"all_different\"",
+            "\"linear\", \"n\": 0, \"coeffs\": [1]",
+            &["one length"],
+        ),
+        (
+            "\"all_different\"",
+            "\"table\", \"allowed\": [[1]]",
+            &["row 1"],
+        ),
+        (
+            "}},",
+            "}}, \"sets\": {\"größe\": {\"ub\": 1}},",
+            &["declared twice"],
+        ),
         ("{\"größe\"", "{\"1st\"", &["is not a name"]),
         ("}]}", "}", &["not valid JSON"]),
     ];
     for (from, to, words) in cases {
-        shell.write("m.json", MODEL.replace(from, to)).fails("rr2sat m.json", 2, words);
+        shell
+            .write("m.json", MODEL.replace(from, to))
+            .fails("rr2sat m.json", 2, words);
     }
     shell.fails("rr2sat missing.json", 2, &["cannot read missing.json"]);
     shell.fails("rr2sat slove m.json", 2, &["did you mean `solve`?"]);
@@ -136,7 +203,10 @@ fn a_formula_cut_at_any_byte_is_an_error() {
         .write("w.json", r#"{"ints": {"x": "1..3"}, "minimize": "x"}"#)
         .write("c.json", r#"{"ints": {"x": "1..3"}}"#);
     for model in ["w.json", "c.json"] {
-        let length = shell.ok(&format!("rr2sat {model} | tee whole")).trim_end().len();
+        let length = shell
+            .ok(&format!("rr2sat {model} | tee whole"))
+            .trim_end()
+            .len();
         let accepted = format!(
             "for n in $(seq 0 {}); do head -c $n whole | solve > out 2> err; test $? = 2 -a ! -s out || echo $n; done",
             length - 1
@@ -148,15 +218,28 @@ fn a_formula_cut_at_any_byte_is_an_error() {
 #[test]
 fn limits_name_what_is_to_blame_and_can_be_raised() {
     let shell = Shell::new();
-    let nested = format!(r#"{{"ints": {{"x": {}1{}}}}}"#, "[".repeat(100_000), "]".repeat(100_000));
+    let nested = format!(
+        r#"{{"ints": {{"x": {}1{}}}}}"#,
+        "[".repeat(100_000),
+        "]".repeat(100_000)
+    );
     let cases: [(&str, &[&str]); 8] = [
         (
             r#"{"sets": {"S": {"ub": "1..900000"}}, "constraints": [{"type": "card", "s": "S", "n": 450000}]}"#,
             &["(card)", "--max-clauses"],
         ),
-        (r#"{"ints": {"big": {"size": [100000, 100000], "domain": 1}}}"#, &["`big`", "--max-cells"]),
-        (r#"{"sets": {"S": {"ub": "1..4000000000"}}}"#, &["`S`", "--max-universe"]),
-        (r#"{"ints": {"many": {"size": 5000000, "domain": "1..99"}}}"#, &["`many`", "--max-clauses"]),
+        (
+            r#"{"ints": {"big": {"size": [100000, 100000], "domain": 1}}}"#,
+            &["`big`", "--max-cells"],
+        ),
+        (
+            r#"{"sets": {"S": {"ub": "1..4000000000"}}}"#,
+            &["`S`", "--max-universe"],
+        ),
+        (
+            r#"{"ints": {"many": {"size": 5000000, "domain": "1..99"}}}"#,
+            &["`many`", "--max-clauses"],
+        ),
         (
             r#"{"ints": {"x": "0..1000000000"}, "constraints": [{"type": "nvalue", "x": "x", "n": 1}]}"#,
             &["constraint 0 (nvalue)", "`x` has 1000000001 values"],
@@ -172,16 +255,26 @@ fn limits_name_what_is_to_blame_and_can_be_raised() {
         (&nested, &["--max-nesting"]),
     ];
     for (model, words) in cases {
-        shell.write("m.json", model).fails("ulimit -v 2000000; rr2sat solve m.json", 2, words);
+        shell
+            .write("m.json", model)
+            .fails("ulimit -v 2000000; rr2sat solve m.json", 2, words);
     }
     shell.fails("echo 'p cnf 2000000000 0' | solve", 2, &["--max-cells"]);
-    shell.fails("rr2sat examples/tasks.json --max-bytes 50", 2, &["--max-bytes"]);
-    shell.write("m.json", r#"{"sets": {"S": {"lb": "1..2000000", "ub": "1..2000000"}}}"#).fails(
-        "rr2sat m.json",
+    shell.fails(
+        "rr2sat examples/tasks.json --max-bytes 50",
         2,
-        &["--max-universe"],
+        &["--max-bytes"],
     );
-    assert_eq!(shell.ok("rr2sat solve m.json --max-universe 2000000"), "S = {1..2000000}\nSATISFIABLE\n");
+    shell
+        .write(
+            "m.json",
+            r#"{"sets": {"S": {"lb": "1..2000000", "ub": "1..2000000"}}}"#,
+        )
+        .fails("rr2sat m.json", 2, &["--max-universe"]);
+    assert_eq!(
+        shell.ok("rr2sat solve m.json --max-universe 2000000"),
+        "S = {1..2000000}\nSATISFIABLE\n"
+    );
 }
 
 #[test]
@@ -210,21 +303,34 @@ fn a_wide_integer_that_no_value_literal_is_needed_for_gets_none() {
             {"type": "range", "x": ["b", "i"], "s": 1, "t": 1, "weight": 1},
             {"type": "set_compare", "s": "1..4000000000000", "op": "<", "t": "1..4000000000001"}]}"#,
     );
-    assert_eq!(shell.json("rr2sat solve m.json --json")["values"], serde_json::json!({"i": 2, "b": 1}));
+    assert_eq!(
+        shell.json("rr2sat solve m.json --json")["values"],
+        serde_json::json!({"i": 2, "b": 1})
+    );
 }
 
 #[test]
 fn a_failed_write_leaves_the_old_file() {
     let shell = Shell::new();
-    shell.write("out.cnf", "old").write("bad.json", "{").write("m.json", MODEL);
+    shell
+        .write("out.cnf", "old")
+        .write("bad.json", "{")
+        .write("m.json", MODEL);
     shell.fails("rr2sat bad.json -o out.cnf", 2, &["not valid JSON"]);
-    shell.fails("ulimit -f 1; rr2sat examples/mystery-shopper.json -o out.cnf", 1, &["cannot write out.cnf"]);
+    shell.fails(
+        "ulimit -f 1; rr2sat examples/mystery-shopper.json -o out.cnf",
+        1,
+        &["cannot write out.cnf"],
+    );
     shell.fails("rr2sat m.json -o ./m.json", 2, &["would overwrite"]);
-    assert_eq!((shell.read("out.cnf"), shell.read("m.json")), ("old".into(), MODEL.into()));
+    assert_eq!(
+        (shell.read("out.cnf"), shell.read("m.json")),
+        ("old".into(), MODEL.into())
+    );
     assert_eq!(shell.ok("ls -A"), "bad.json\nexamples\nm.json\nout.cnf\n");
     if std::path::Path::new("/dev/full").exists() {
-        ["-o /dev/full", "> /dev/full"]
-            .iter()
-            .for_each(|target| shell.fails(&format!("rr2sat m.json {target}"), 1, &["No space left"]));
+        ["-o /dev/full", "> /dev/full"].iter().for_each(|target| {
+            shell.fails(&format!("rr2sat m.json {target}"), 1, &["No space left"])
+        });
     }
 }

@@ -10,14 +10,24 @@ fn stock_sat_solvers_read_our_dimacs_and_we_read_their_answers() {
     let shell = Shell::new();
     shell
         .write("empty.json", r#"{"description": "ÿ\n1 0"}"#)
-        .write("free.json", r#"{"ints": {"x": {"size": 3, "domain": [0, 1]}}}"#);
+        .write(
+            "free.json",
+            r#"{"ints": {"x": {"size": 3, "domain": [0, 1]}}}"#,
+        );
     let sudoku = shell.ok("rr2sat solve examples/sudoku.json");
     for solver in ["cadical --strict", "minisat", "picosat", "cryptominisat5"] {
         let solve = |model: &str| shell.ok(&format!("rr2sat solve {model} --solver '{solver}'"));
-        assert_eq!(solve("examples/sudoku.json --encoding paper"), sudoku, "{solver}");
+        assert_eq!(
+            solve("examples/sudoku.json --encoding paper"),
+            sudoku,
+            "{solver}"
+        );
         assert_eq!(solve("examples/exams.json"), "UNSATISFIABLE\n");
         assert_eq!(solve("empty.json"), "SATISFIABLE\n");
-        assert!(solve("free.json --all").ends_with("8 solutions\nSATISFIABLE\n"), "{solver}");
+        assert!(
+            solve("free.json --all").ends_with("8 solutions\nSATISFIABLE\n"),
+            "{solver}"
+        );
     }
     for script in [
         "cadical m.cnf | rr2sat decode m.cnf --json",
@@ -31,9 +41,16 @@ fn stock_sat_solvers_read_our_dimacs_and_we_read_their_answers() {
 #[ignore = "needs rc2.py, from python-sat"]
 fn rc2_finds_the_same_optimum() {
     let shell = Shell::new();
-    for model in ["examples/tasks.json", "examples/roster.json", "$ROOT/tests/saved/format-1.json"] {
+    for model in [
+        "examples/tasks.json",
+        "examples/roster.json",
+        "$ROOT/tests/saved/format-1.json",
+    ] {
         let ours = shell.json(&format!("rr2sat solve {model} --json"));
-        for solver in ["--solver 'rc2.py -vv'", "--solver 'rc2.py -vv --vnew' --format wcnf-old"] {
+        for solver in [
+            "--solver 'rc2.py -vv'",
+            "--solver 'rc2.py -vv --vnew' --format wcnf-old",
+        ] {
             let theirs = shell.json(&format!("rr2sat solve {model} --json {solver}"));
             assert_eq!(
                 (&theirs["status"], &theirs["objective"]),
@@ -49,9 +66,16 @@ fn rc2_finds_the_same_optimum() {
 fn the_gecode_adapter_is_checked() {
     let shell = Shell::new();
     shell.ok("g++ -O1 -std=c++17 examples/gecode/adapter.cpp -o adapter -lgecodeset -lgecodeint -lgecodekernel -lgecodesupport");
-    for kind in ["range", "roots", "nvalue", "gcc", "all_different --expect hc"] {
-        let report =
-            shell.json(&format!("rr2sat crosscheck --propagator ./adapter --json --constraint {kind}"));
+    for kind in [
+        "range",
+        "roots",
+        "nvalue",
+        "gcc",
+        "all_different --expect hc",
+    ] {
+        let report = shell.json(&format!(
+            "rr2sat crosscheck --propagator ./adapter --json --constraint {kind}"
+        ));
         assert_eq!(report["engines"][0]["instances"], 300, "{kind}");
     }
     shell.fails(
@@ -67,9 +91,13 @@ fn whole_minizinc_models_agree_with_gecode() {
     let shell = Shell::new();
     shell.ok("HOME=$PWD rr2sat minizinc install");
     let mut models = 0;
-    for model in std::fs::read_dir(root().join("tests/minizinc")).unwrap().map(|entry| entry.unwrap().path())
+    for model in std::fs::read_dir(root().join("tests/minizinc"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
     {
-        let optimises = !std::fs::read_to_string(&model).unwrap().contains("solve satisfy");
+        let optimises = !std::fs::read_to_string(&model)
+            .unwrap()
+            .contains("solve satisfy");
         let [ours, theirs] = ["rr2sat --non-unique", "gecode -G std"].map(|solver| {
             let text = shell.ok(&format!(
                 "HOME=$PWD minizinc --solver {solver} {} {}",
@@ -80,7 +108,11 @@ fn whole_minizinc_models_agree_with_gecode() {
             solutions.sort();
             solutions
         });
-        assert!(ours.len() > 1 && ours.contains(&"==========\n".into()), "{}: {ours:?}", model.display());
+        assert!(
+            ours.len() > 1 && ours.contains(&"==========\n".into()),
+            "{}: {ours:?}",
+            model.display()
+        );
         assert_eq!(ours, theirs, "{}", model.display());
         models += 1;
     }

@@ -16,7 +16,10 @@ fn a_conflict_is_named_placed_and_counted() {
         "shut on Friday",
         "these 4 variables can take only these 3 values",
     ] {
-        assert!(text.contains(part) && !text.contains("before english"), "{text}");
+        assert!(
+            text.contains(part) && !text.contains("before english"),
+            "{text}"
+        );
     }
     let result = shell.json("rr2sat explain examples/exams.json --json");
     assert_eq!(
@@ -28,7 +31,10 @@ fn a_conflict_is_named_placed_and_counted() {
             .ok("rr2sat explain $ROOT/benches/models/hall-40.json")
             .contains("these 20 variables can take only these 19 values")
     );
-    assert_eq!(shell.json("rr2sat explain examples/roster.json --json"), json!({"status": "SATISFIABLE"}));
+    assert_eq!(
+        shell.json("rr2sat explain examples/roster.json --json"),
+        json!({"status": "SATISFIABLE"})
+    );
 }
 
 /// The contradiction at the end is found at once, but whether the rest can do without it never is.
@@ -38,8 +44,13 @@ fn a_conflict_cut_short_is_marked_as_not_minimal() {
     let contradiction = r#",{"type": "all_different", "x": "p"}]}"#;
     let model = hopeless("")
         .replace("}]}", &format!("}}{contradiction}"))
-        .replace(r#""ints": {"#, r#""ints": {"p": {"size": 30, "domain": "1..29"}, "#);
-    let result = shell.write("m.json", model).json("rr2sat explain m.json --json --time-limit 3");
+        .replace(
+            r#""ints": {"#,
+            r#""ints": {"p": {"size": 30, "domain": "1..29"}, "#,
+        );
+    let result = shell
+        .write("m.json", model)
+        .json("rr2sat explain m.json --json --time-limit 3");
     assert!(
         result["minimal"] == false && result["conflict"].as_array().unwrap().contains(&json!(465)),
         "{result}"
@@ -48,8 +59,11 @@ fn a_conflict_cut_short_is_marked_as_not_minimal() {
 
 /// A checker for textual LRAT with unit-propagation hints. It shares nothing with the solver.
 fn check_lrat(cnf: &str, proof: &str) -> Result<(), String> {
-    let numbers =
-        |line: &str| line.split_whitespace().filter_map(|word| word.parse().ok()).collect::<Vec<i64>>();
+    let numbers = |line: &str| {
+        line.split_whitespace()
+            .filter_map(|word| word.parse().ok())
+            .collect::<Vec<i64>>()
+    };
     let given = cnf
         .lines()
         .filter(|line| !line.starts_with(['c', 'p']))
@@ -62,7 +76,10 @@ fn check_lrat(cnf: &str, proof: &str) -> Result<(), String> {
             continue;
         }
         let mut parts = fields[1..].split(|&field| field == 0);
-        let (clause, hints) = parts.next().zip(parts.next()).ok_or("a line is cut short")?;
+        let (clause, hints) = parts
+            .next()
+            .zip(parts.next())
+            .ok_or("a line is cut short")?;
         let mut false_literals: HashSet<i64> = clause.iter().copied().collect();
         let mut is_refuted = false;
         for hint in hints {
@@ -71,7 +88,12 @@ fn check_lrat(cnf: &str, proof: &str) -> Result<(), String> {
                 .ok_or("a hint is unknown")?
                 .iter()
                 .filter(|lit| !false_literals.contains(lit));
-            match open.copied().collect::<HashSet<i64>>().into_iter().collect::<Vec<_>>()[..] {
+            match open
+                .copied()
+                .collect::<HashSet<i64>>()
+                .into_iter()
+                .collect::<Vec<_>>()[..]
+            {
                 [] => is_refuted = true,
                 [unit] => drop(false_literals.insert(-unit)),
                 _ => return Err(format!("hint {hint} of `{line}` is no unit")),
@@ -91,7 +113,10 @@ fn check_lrat(cnf: &str, proof: &str) -> Result<(), String> {
 fn an_independent_checker_accepts_the_proof_and_rejects_a_damaged_one() {
     let shell = Shell::new();
     shell.write("m.json", r#"{"ints": {"x": {"size": 8, "domain": "1..7"}}, "constraints": [{"type": "all_different", "x": "x"}]}"#);
-    assert_eq!(shell.ok("rr2sat solve m.json --proof p.lrat --proof-cnf p.cnf"), "UNSATISFIABLE\n");
+    assert_eq!(
+        shell.ok("rr2sat solve m.json --proof p.lrat --proof-cnf p.cnf"),
+        "UNSATISFIABLE\n"
+    );
     let (cnf, proof) = (shell.read("p.cnf"), shell.read("p.lrat"));
     assert!(proof.lines().count() > 1000);
     assert_eq!(check_lrat(&cnf, &proof), Ok(()));
@@ -107,7 +132,10 @@ fn bounds_trivial_cases_and_foreign_formulas_are_proved_too() {
     let shell = Shell::new();
     shell
         .write("empty.json", r#"{"ints": {"x": []}}"#)
-        .write("a.cnf", "p cnf 3 6\n1 1 0\n1 -1 0\n-1 2 3 0\n-2 3 0\n-3 2 0\n-2 -3 -1 0\n")
+        .write(
+            "a.cnf",
+            "p cnf 3 6\n1 1 0\n1 -1 0\n-1 2 3 0\n-2 3 0\n-3 2 0\n-2 -3 -1 0\n",
+        )
         .write("b.cnf", "p cnf 1 2\n1 0\n0\n");
     for script in [
         "rr2sat solve examples/roster.json --bound 2",
@@ -118,10 +146,16 @@ fn bounds_trivial_cases_and_foreign_formulas_are_proved_too() {
     ] {
         assert!(
             shell
-                .ok(&format!("rm -f p.*; {script} --proof p.lrat --proof-cnf p.cnf"))
+                .ok(&format!(
+                    "rm -f p.*; {script} --proof p.lrat --proof-cnf p.cnf"
+                ))
                 .contains("UNSATISFIABLE")
         );
-        assert_eq!(check_lrat(&shell.read("p.cnf"), &shell.read("p.lrat")), Ok(()), "{script}");
+        assert_eq!(
+            check_lrat(&shell.read("p.cnf"), &shell.read("p.lrat")),
+            Ok(()),
+            "{script}"
+        );
     }
 }
 
@@ -138,6 +172,10 @@ fn no_proof_is_left_without_a_refutation() {
         0,
         &["OPTIMAL", "no proof"],
     );
-    shell.fails("rr2sat solve hard.json --proof p.lrat --time-limit 0.3", 0, &["UNKNOWN"]);
+    shell.fails(
+        "rr2sat solve hard.json --proof p.lrat --time-limit 0.3",
+        0,
+        &["UNKNOWN"],
+    );
     assert_eq!(shell.ok("ls -A"), "examples\nhard.json\n");
 }

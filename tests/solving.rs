@@ -35,7 +35,10 @@ fn json_has_the_keys_of_the_contract_in_order() {
 fn arrays_of_two_dimensions_are_aligned_grids() {
     let shell = Shell::new();
     shell.write("m.json", r#"{"ints": {"m": {"size": [2, 2], "domain": "-9..99"}}, "constraints": [{"type": "table", "x": "m", "allowed": [[1, -2, 30, 4]]}]}"#);
-    assert_eq!(shell.ok("rr2sat m.json | solve"), "m =\n   1 -2\n  30  4\nSATISFIABLE\n");
+    assert_eq!(
+        shell.ok("rr2sat m.json | solve"),
+        "m =\n   1 -2\n  30  4\nSATISFIABLE\n"
+    );
 }
 
 #[test]
@@ -47,7 +50,12 @@ fn solutions_are_listed_once_each() {
         "rr2sat m.json | solve --as-given",
         "rr2sat solve m.json --solver 'solve --competition'",
     ] {
-        assert_eq!(shell.ok(&format!("{script} --all --json | sort -u | wc -l")).trim(), "7");
+        assert_eq!(
+            shell
+                .ok(&format!("{script} --all --json | sort -u | wc -l"))
+                .trim(),
+            "7"
+        );
         assert_eq!(
             shell.json(&format!("{script} --all --json")),
             json!({"status": "SATISFIABLE", "solutions": 6, "complete": true})
@@ -57,22 +65,32 @@ fn solutions_are_listed_once_each() {
             json!({"status": "SATISFIABLE", "solutions": 2, "complete": false})
         );
     }
-    assert_eq!(shell.json("rr2sat m.json --break-symmetry | solve --all --as-given --json")["solutions"], 1);
-    assert_eq!(shell.json("rr2sat solve examples/sudoku.json --all --json")["solutions"], 1);
+    assert_eq!(
+        shell.json("rr2sat m.json --break-symmetry | solve --all --as-given --json")["solutions"],
+        1
+    );
+    assert_eq!(
+        shell.json("rr2sat solve examples/sudoku.json --all --json")["solutions"],
+        1
+    );
 }
 
 #[test]
 fn violated_wishes_are_named_with_their_cost() {
     let shell = Shell::new();
     let result = shell.json("rr2sat solve examples/roster.json --json");
-    let violated = result["violated"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|entry| (entry["name"].as_str().unwrap(), entry["cost"].as_i64().unwrap()));
+    let violated = result["violated"].as_array().unwrap().iter().map(|entry| {
+        (
+            entry["name"].as_str().unwrap(),
+            entry["cost"].as_i64().unwrap(),
+        )
+    });
     assert_eq!(
         violated.collect::<Vec<_>>(),
-        [("nurse 2 wants at most one night", 2), ("nurse 1 wants day 5 off", 1)]
+        [
+            ("nurse 2 wants at most one night", 2),
+            ("nurse 1 wants day 5 off", 1)
+        ]
     );
     assert!(
         shell
@@ -84,9 +102,19 @@ fn violated_wishes_are_named_with_their_cost() {
 #[test]
 fn a_bound_gives_plain_cnf() {
     let shell = Shell::new();
-    assert!(shell.ok("rr2sat examples/tasks.json --bound 6").contains("\np cnf "));
-    assert_eq!(shell.json("rr2sat examples/tasks.json --bound 6 | solve --as-given --json")["objective"], 6);
-    assert_eq!(shell.ok("rr2sat examples/tasks.json --bound 5 | solve"), "UNSATISFIABLE\n");
+    assert!(
+        shell
+            .ok("rr2sat examples/tasks.json --bound 6")
+            .contains("\np cnf ")
+    );
+    assert_eq!(
+        shell.json("rr2sat examples/tasks.json --bound 6 | solve --as-given --json")["objective"],
+        6
+    );
+    assert_eq!(
+        shell.ok("rr2sat examples/tasks.json --bound 5 | solve"),
+        "UNSATISFIABLE\n"
+    );
     shell.fails("rr2sat examples/sudoku.json --bound 5", 2, &["objective"]);
 }
 
@@ -103,9 +131,10 @@ fn huge_weights_are_right_or_refused() {
     shell
         .write("fits.json", model(&[1 << 62, (1 << 62) - 3, 1]))
         .write("overflows.json", model(&[1 << 62, 1 << 62]));
-    for script in
-        ["rr2sat solve fits.json --json", "rr2sat fits.json --format wcnf-old | solve --as-given --json"]
-    {
+    for script in [
+        "rr2sat solve fits.json --json",
+        "rr2sat fits.json --format wcnf-old | solve --as-given --json",
+    ] {
         assert_eq!(shell.json(script)["objective"], (1i64 << 62) - 2);
     }
     shell.fails("rr2sat overflows.json", 2, &["overflow", "constraint 1"]);
@@ -121,7 +150,11 @@ fn foreign_formulas_get_the_usual_lines() {
     assert_eq!(shell.ok("solve a.cnf"), "s SATISFIABLE\nv -1 2 0\n");
     shell.fails("solve a.cnf --competition", 10, &["s SATISFIABLE"]);
     shell.fails("solve b.cnf --competition", 20, &["s UNSATISFIABLE"]);
-    shell.fails("solve c.wcnf --competition", 30, &["o 4\ns OPTIMUM FOUND\nv 10\n"]);
+    shell.fails(
+        "solve c.wcnf --competition",
+        30,
+        &["o 4\ns OPTIMUM FOUND\nv 10\n"],
+    );
 }
 
 #[test]
@@ -140,7 +173,10 @@ fn clauses_that_a_user_adds_are_respected() {
 fn an_answer_that_the_model_rejects_is_never_printed() {
     let shell = Shell::new();
     let ran = shell.run("rr2sat examples/exams.json --encoding paper | sed '/^p /,$d' > cut.cnf; echo 'p cnf 1 0' >> cut.cnf; solve cut.cnf");
-    assert!(ran.code == 1 && ran.out.is_empty() && ran.err.contains("internal error"), "{ran:?}");
+    assert!(
+        ran.code == 1 && ran.out.is_empty() && ran.err.contains("internal error"),
+        "{ran:?}"
+    );
 }
 
 #[test]
@@ -161,31 +197,42 @@ fn names_and_descriptions_stay_comment_text() {
     shell.write("m.json", r#"{"description": "a\np cnf 9 9\r1 0\u2028%", "ints": {"größe 1": [5]}, "constraints": [{"type": "member", "value": 1, "s": 1, "name": "\n0\n"}]}"#);
     let text = shell.ok("rr2sat m.json");
     assert!(
-        text.is_ascii() && text.lines().filter(|line| !line.starts_with("c ")).eq(["p cnf 0 0"]),
+        text.is_ascii()
+            && text
+                .lines()
+                .filter(|line| !line.starts_with("c "))
+                .eq(["p cnf 0 0"]),
         "{text}"
     );
-    assert_eq!(shell.ok("rr2sat m.json | solve"), "größe 1 = 5\nSATISFIABLE\n");
+    assert_eq!(
+        shell.ok("rr2sat m.json | solve"),
+        "größe 1 = 5\nSATISFIABLE\n"
+    );
 }
 
 #[test]
 fn decode_reads_each_style_and_refuses_what_does_not_fit() {
     let shell = Shell::new();
-    shell
-        .write("m.json", r#"{"ints": {"x": "1..3"}}"#)
-        .write("w.json", r#"{"ints": {"x": [2, 5], "y": [0, 1]}, "maximize": {"x": ["x", "y"]}}"#);
+    shell.write("m.json", r#"{"ints": {"x": "1..3"}}"#).write(
+        "w.json",
+        r#"{"ints": {"x": [2, 5], "y": [0, 1]}, "maximize": {"x": ["x", "y"]}}"#,
+    );
     shell.ok("rr2sat m.json -o m.cnf && rr2sat w.json -o w.wcnf");
     for answer in [
         r"c hello\ns SATISFIABLE\nv -1 2\nv -3 0\n",
         r"SAT\r\n-1 2 -3 0\r\n",
         r"\357\273\277s SATISFIABLE\nv -1 2 -3 0",
     ] {
-        assert_eq!(shell.ok(&format!("printf '{answer}' | rr2sat decode m.cnf")), "x = 2\nSATISFIABLE\n");
+        assert_eq!(
+            shell.ok(&format!("printf '{answer}' | rr2sat decode m.cnf")),
+            "x = 2\nSATISFIABLE\n"
+        );
     }
     for values in ["11", "1 2", "1 2 0"] {
         assert_eq!(
-            shell
-                .json(&format!(r"printf 'o 0\ns OPTIMUM FOUND\nv {values}\n' | rr2sat decode w.wcnf --json"))
-                ["objective"],
+            shell.json(&format!(
+                r"printf 'o 0\ns OPTIMUM FOUND\nv {values}\n' | rr2sat decode w.wcnf --json"
+            ))["objective"],
             6
         );
     }
@@ -201,19 +248,32 @@ fn decode_reads_each_style_and_refuses_what_does_not_fit() {
         ("w.wcnf", r"o 0\ns OPTIMUM FOUND\nv 10", "claims cost 0"),
         ("w.wcnf", r"s OPTIMUM FOUND\nv 10", "a better solution"),
     ] {
-        shell.fails(&format!("printf '{answer}' | rr2sat decode {file}"), 2, &[cause]);
+        shell.fails(
+            &format!("printf '{answer}' | rr2sat decode {file}"),
+            2,
+            &[cause],
+        );
     }
 }
 
 #[test]
 fn check_names_what_is_violated() {
     let shell = Shell::new();
-    shell.ok("rr2sat solve examples/courses.json --all --json | rr2sat check examples/courses.json -");
-    shell.write("s.json", r#"{"values": {"task": [4, 1, 9], "used": [1, 2, 4]}}"#);
+    shell.ok(
+        "rr2sat solve examples/courses.json --all --json | rr2sat check examples/courses.json -",
+    );
+    shell.write(
+        "s.json",
+        r#"{"values": {"task": [4, 1, 9], "used": [1, 2, 4]}}"#,
+    );
     shell.fails(
         "rr2sat check examples/tasks.json s.json",
         1,
-        &["task[3] = 9", "constraint 0 (range), line 6", "\"two machines\""],
+        &[
+            "task[3] = 9",
+            "constraint 0 (range), line 6",
+            "\"two machines\"",
+        ],
     );
     shell.fails(
         r#"echo '{"values": {"task": [4, 1, 1]}}' | rr2sat check examples/tasks.json -"#,
@@ -225,8 +285,18 @@ fn check_names_what_is_violated() {
 #[test]
 fn stats_go_by_type_and_phase() {
     let ran = Shell::new().run("rr2sat examples/mystery-shopper.json --stats | grep '^p '");
-    let total = ran.err.lines().find(|line| line.starts_with("total")).unwrap();
-    assert!(total.split_whitespace().skip(1).eq(ran.out.split_whitespace().skip(2)), "{ran:?}");
+    let total = ran
+        .err
+        .lines()
+        .find(|line| line.starts_with("total"))
+        .unwrap();
+    assert!(
+        total
+            .split_whitespace()
+            .skip(1)
+            .eq(ran.out.split_whitespace().skip(2)),
+        "{ran:?}"
+    );
     assert!(
         ["all_different", "gcc", "among", "read", "encode", "write"]
             .iter()
@@ -238,9 +308,17 @@ fn stats_go_by_type_and_phase() {
 #[test]
 fn a_time_limit_or_an_interrupt_ends_with_what_is_known() {
     let shell = Shell::new();
-    shell.write("hard.json", hopeless("")).write("soft.json", hopeless(r#", "weight": 1"#));
-    assert_eq!(shell.ok("rr2sat solve hard.json --time-limit 0.2"), "UNKNOWN\n");
-    assert_eq!(shell.ok("mkfifo never; solve never --time-limit 0.1"), "UNKNOWN\n");
+    shell
+        .write("hard.json", hopeless(""))
+        .write("soft.json", hopeless(r#", "weight": 1"#));
+    assert_eq!(
+        shell.ok("rr2sat solve hard.json --time-limit 0.2"),
+        "UNKNOWN\n"
+    );
+    assert_eq!(
+        shell.ok("mkfifo never; solve never --time-limit 0.1"),
+        "UNKNOWN\n"
+    );
     for signal in ["INT", "TERM"] {
         let once_found = format!(
             "rm -f out; rr2sat solve soft.json -i --json > out & until test -s out; do sleep 0.05; done; kill -{signal} $!; wait $! && cat out"
@@ -258,9 +336,17 @@ fn a_time_limit_or_an_interrupt_ends_with_what_is_known() {
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let shell = Shell::new();
-    shell.write("m.json", r#"{"ints": {"x": {"size": 3000, "domain": "1..9"}}}"#);
+    shell.write(
+        "m.json",
+        r#"{"ints": {"x": {"size": 3000, "domain": "1..9"}}}"#,
+    );
     for script in ["rr2sat m.json", "rr2sat solve m.json --all"] {
-        assert_eq!(shell.run(&format!("({script}; echo $? >&2) | head -c 1")).err, "0\n");
+        assert_eq!(
+            shell
+                .run(&format!("({script}; echo $? >&2) | head -c 1"))
+                .err,
+            "0\n"
+        );
     }
 }
 
@@ -269,7 +355,11 @@ fn an_outside_solver_that_dies_hangs_or_lies_is_reported() {
     let shell = Shell::new();
     let with = |solver: &str| format!("rr2sat solve examples/courses.json --solver '{solver}'");
     shell.fails(&with("no-such-solver"), 1, &["no-such-solver", "127"]);
-    shell.fails(&with("echo out of memory >&2; kill -9 $$"), 1, &["signal", "out of memory"]);
+    shell.fails(
+        &with("echo out of memory >&2; kill -9 $$"),
+        1,
+        &["signal", "out of memory"],
+    );
     shell.fails(&with("echo s SATISFIABLE; echo v 1 0"), 1, &["cut off"]);
     shell.fails(&with("echo s UNSATISFIABLE;"), 1, &["but there is one"]);
 
@@ -288,7 +378,9 @@ fn files_saved_in_format_1_still_open() {
     let expected = shell.ok("cat $ROOT/tests/saved/format-1.txt");
     for flag in ["", "--as-given"] {
         assert_eq!(
-            shell.ok(&format!("for file in $ROOT/tests/saved/format-1*.*cnf; do solve $file {flag}; done")),
+            shell.ok(&format!(
+                "for file in $ROOT/tests/saved/format-1*.*cnf; do solve $file {flag}; done"
+            )),
             expected
         );
     }

@@ -18,12 +18,19 @@ struct Choices {
 
 impl Choices {
     fn count(&self) -> u64 {
-        self.x.iter().chain(&self.s).chain(&self.t).map(|mask| u64::from(mask.count_ones())).sum()
+        self.x
+            .iter()
+            .chain(&self.s)
+            .chain(&self.t)
+            .map(|mask| u64::from(mask.count_ones()))
+            .sum()
     }
 }
 
 fn values(mask: u32) -> Values {
-    (1..=32).filter(|value| mask >> (value - 1) & 1 == 1).collect()
+    (1..=32)
+        .filter(|value| mask >> (value - 1) & 1 == 1)
+        .collect()
 }
 
 fn random_set(size: usize, decided: usize, rng: &mut Rng) -> [u32; 2] {
@@ -49,10 +56,16 @@ fn random_domains(n: usize, m: usize, removed: usize, rng: &mut Rng) -> Vec<u32>
 
 /// Hybrid consistency by trying every T. Given T, the indices are independent.
 fn exact(given: &Choices, m: usize) -> Choices {
-    let mut found = Choices { x: vec![0; given.x.len()], ..Choices::default() };
-    for t in (0..1u32 << m).filter(|t| t & !given.t[0] == 0 && !t & ((1 << m) - 1) & !given.t[1] == 0) {
+    let mut found = Choices {
+        x: vec![0; given.x.len()],
+        ..Choices::default()
+    };
+    for t in
+        (0..1u32 << m).filter(|t| t & !given.t[0] == 0 && !t & ((1 << m) - 1) & !given.t[1] == 0)
+    {
         let ways = |i: usize| {
-            [0, 1].map(|side| given.x[i] & [t, !t][side] & 0u32.wrapping_sub(given.s[side] >> i & 1))
+            [0, 1]
+                .map(|side| given.x[i] & [t, !t][side] & 0u32.wrapping_sub(given.s[side] >> i & 1))
         };
         if (0..given.x.len()).all(|i| ways(i) != [0, 0]) {
             found.t = [found.t[0] | t, found.t[1] | !t & ((1 << m) - 1)];
@@ -82,7 +95,10 @@ fn by_decomposition(given: &Choices, m: usize) -> Result<u64> {
     Ok(rr2sat::propagate(&model, Engine::Cp)?.map_or(0, |left| {
         let members = [(s, x.len()), (t, m)]
             .map(|(set, size)| left.set(set).1.len() + size as u128 - left.set(set).0.len());
-        x.iter().map(|&x| left.int(x).len()).chain(members).sum::<u128>() as u64
+        x.iter()
+            .map(|&x| left.int(x).len())
+            .chain(members)
+            .sum::<u128>() as u64
     }))
 }
 
@@ -92,8 +108,15 @@ pub fn experiment(t_is_narrowed: bool, rng: &mut Rng) -> Result<Vec<Value>> {
     for (n, m, k) in iproduct!(4..=6, 4..=6, 1..=6).filter(|&(n, m, k)| k <= n.min(m)) {
         let (mut inconsistent, mut missed) = (0, 0);
         for (removed, _) in iproduct!(1..=n * (m - 1), 0..INSTANCES) {
-            let (s, t) = (random_set(n, k, rng), random_set(m, if t_is_narrowed { k } else { 0 }, rng));
-            let given = Choices { x: random_domains(n, m, removed, rng), s, t };
+            let (s, t) = (
+                random_set(n, k, rng),
+                random_set(m, if t_is_narrowed { k } else { 0 }, rng),
+            );
+            let given = Choices {
+                x: random_domains(n, m, removed, rng),
+                s,
+                t,
+            };
             let supported = exact(&given, m).count();
             inconsistent += given.count() - supported;
             missed += by_decomposition(&given, m)? - supported;

@@ -4,7 +4,9 @@ use std::time::Instant;
 
 use fastrand::Rng;
 use itertools::{Itertools, iproduct};
-use rr2sat::{Constraint, Encoding, Engine, IntVar, Model, Op, Result, SolveOptions, Status, Type, Values};
+use rr2sat::{
+    Constraint, Encoding, Engine, IntVar, Model, Op, Result, SolveOptions, Status, Type, Values,
+};
 use serde_json::{Value, json};
 
 const PRUNING_INSTANCES: usize = 100;
@@ -20,10 +22,34 @@ pub struct Class {
     disjoint: bool,
 }
 
-pub const A: Class = Class { variables: 35, values: 20, tables: 70, uses: 3, disjoint: false };
-pub const B: Class = Class { variables: 45, values: 20, tables: 90, uses: 3, disjoint: true };
-pub const C: Class = Class { variables: 25, values: 10, tables: 40, uses: 2, disjoint: false };
-pub const D: Class = Class { variables: 30, values: 10, tables: 60, uses: 2, disjoint: true };
+pub const A: Class = Class {
+    variables: 35,
+    values: 20,
+    tables: 70,
+    uses: 3,
+    disjoint: false,
+};
+pub const B: Class = Class {
+    variables: 45,
+    values: 20,
+    tables: 90,
+    uses: 3,
+    disjoint: true,
+};
+pub const C: Class = Class {
+    variables: 25,
+    values: 10,
+    tables: 40,
+    uses: 2,
+    disjoint: false,
+};
+pub const D: Class = Class {
+    variables: 30,
+    values: 10,
+    tables: 60,
+    uses: 2,
+    disjoint: true,
+};
 
 /// The binary constraints as a model, and the scopes of the Uses constraints.
 #[derive(Clone)]
@@ -39,9 +65,12 @@ impl Instance {
         let mut model = Model::new();
         let z = model.int_array("z", &[class.variables], 1..=class.values)?;
         for (a, b) in rng.choose_multiple(z.iter().tuple_combinations(), class.tables) {
-            let rows = rng.choose_multiple(iproduct!(1..=class.values, 1..=class.values), forbidden);
+            let rows =
+                rng.choose_multiple(iproduct!(1..=class.values, 1..=class.values), forbidden);
             model.post(
-                Constraint::new(Type::Table).x([a, b]).forbidden(rows.into_iter().map(|(v, w)| vec![v, w])),
+                Constraint::new(Type::Table)
+                    .x([a, b])
+                    .forbidden(rows.into_iter().map(|(v, w)| vec![v, w])),
             )?;
         }
         let mut order = z.clone();
@@ -49,16 +78,29 @@ impl Instance {
             if nth == 0 || !class.disjoint {
                 rng.shuffle(&mut order);
             }
-            order[if class.disjoint { nth * (X_LENGTH + Y_LENGTH) } else { 0 }..][..X_LENGTH + Y_LENGTH]
+            order[if class.disjoint {
+                nth * (X_LENGTH + Y_LENGTH)
+            } else {
+                0
+            }..][..X_LENGTH + Y_LENGTH]
                 .to_vec()
         };
-        Ok(Instance { model, scopes: (0..class.uses).map(scope).collect(), z, values: class.values })
+        Ok(Instance {
+            model,
+            scopes: (0..class.uses).map(scope).collect(),
+            z,
+            values: class.values,
+        })
     }
 
     fn with_range(&self) -> Result<Model> {
         let mut model = self.model.clone();
         self.scopes.iter().try_for_each(|scope| {
-            model.post(Constraint::new(Type::Uses).x(&scope[..X_LENGTH]).y(&scope[X_LENGTH..]))
+            model.post(
+                Constraint::new(Type::Uses)
+                    .x(&scope[..X_LENGTH])
+                    .y(&scope[X_LENGTH..]),
+            )
         })?;
         Ok(model)
     }
@@ -68,13 +110,19 @@ impl Instance {
         let mut model = self.model.clone();
         for (nth, scope) in self.scopes.iter().enumerate() {
             let t = model.set(&format!("T{nth}"), [], 1..=self.values)?;
-            scope.iter().try_for_each(|z| model.post(Constraint::new(Type::Member).value(z).s(t)))?;
+            scope
+                .iter()
+                .try_for_each(|z| model.post(Constraint::new(Type::Member).value(z).s(t)))?;
             for (value, is_in) in
                 (1..).zip(model.int_array(&format!("in{nth}"), &[self.values as usize], 0..=1)?)
             {
                 model.post(Constraint::new(Type::Member).value(value).s(t).iff(is_in))?;
                 model.post(
-                    Constraint::new(Type::Count).x(&scope[..X_LENGTH]).value(value).op(Op::Ge).n(is_in),
+                    Constraint::new(Type::Count)
+                        .x(&scope[..X_LENGTH])
+                        .value(value)
+                        .op(Op::Ge)
+                        .n(is_in),
                 )?;
             }
         }
@@ -92,14 +140,22 @@ pub fn pruning(class: &Class, rng: &mut Rng) -> Result<Vec<Value>> {
     let mut shares = vec![Vec::new(); 14];
     for _ in 0..PRUNING_INSTANCES {
         let mut instance = Instance::random(class, 150, rng)?;
-        let (mut domains, mut order) =
-            (instance.domains(&instance.model)?, (0..class.variables).collect_vec());
+        let (mut domains, mut order) = (
+            instance.domains(&instance.model)?,
+            (0..class.variables).collect_vec(),
+        );
         rng.shuffle(&mut order);
         for (shares, at) in shares.iter_mut().zip(order) {
-            let Some(value) = domains.and_then(|domains| rng.choice(domains[at].iter().collect_vec())) else {
+            let Some(value) =
+                domains.and_then(|domains| rng.choice(domains[at].iter().collect_vec()))
+            else {
                 break;
             };
-            instance.model.post(Constraint::new(Type::Compare).left(instance.z[at]).right(value))?;
+            instance.model.post(
+                Constraint::new(Type::Compare)
+                    .left(instance.z[at])
+                    .right(value),
+            )?;
             domains = instance.domains(&instance.model)?;
             let size = |domains: &Option<Vec<Values>>| {
                 domains.iter().flatten().map(Values::len).sum::<u128>() as f64
@@ -116,7 +172,10 @@ pub fn pruning(class: &Class, rng: &mut Rng) -> Result<Vec<Value>> {
     let mean = |shares: &[[f64; 2]], side: usize| {
         shares.iter().map(|pair| pair[side]).sum::<f64>() / shares.len() as f64
     };
-    let rows = shares.iter().zip(1..).filter(|(shares, _)| !shares.is_empty());
+    let rows = shares
+        .iter()
+        .zip(1..)
+        .filter(|(shares, _)| !shares.is_empty());
     Ok(rows.map(|(shares, assigned)| json!({"assigned": assigned, "range": mean(shares, 0), "elementary": mean(shares, 1)})).collect())
 }
 
@@ -129,8 +188,9 @@ pub fn solving(class: &Class, rng: &mut Rng) -> Result<Vec<Value>> {
         for _ in 0..SOLVING_INSTANCES {
             let instance = Instance::random(class, forbidden, rng)?;
             let mut verdicts = Vec::new();
-            for (model, seconds) in
-                [instance.with_range()?, instance.with_elementary()?].iter().zip(&mut seconds)
+            for (model, seconds) in [instance.with_range()?, instance.with_elementary()?]
+                .iter()
+                .zip(&mut seconds)
             {
                 let start = Instant::now();
                 verdicts.push(rr2sat::solve(model, &options)?.status);

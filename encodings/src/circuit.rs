@@ -88,8 +88,11 @@ impl Circuit {
 
     /// True when all of `lits` are. Equal conjunctions get one literal.
     pub fn all(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
-        let mut lits: Vec<Lit> =
-            lits.into_iter().map(|lit| self.resolve(lit)).filter(|&lit| lit != Lit::TRUE).collect();
+        let mut lits: Vec<Lit> = lits
+            .into_iter()
+            .map(|lit| self.resolve(lit))
+            .filter(|&lit| lit != Lit::TRUE)
+            .collect();
         lits.sort_unstable();
         lits.dedup();
         match lits[..] {
@@ -97,12 +100,16 @@ impl Circuit {
             [only] => only,
             [Lit::FALSE, ..] => Lit::FALSE,
             _ if lits.windows(2).any(|pair| pair[0] == !pair[1]) => Lit::FALSE,
-            _ => self.conjunctions.get(&lits[..]).copied().unwrap_or_else(|| {
-                let lits: Rc<[Lit]> = lits.into();
-                let gate = self.gate(Gate::All(lits.clone()));
-                self.conjunctions.insert(lits, gate);
-                gate
-            }),
+            _ => self
+                .conjunctions
+                .get(&lits[..])
+                .copied()
+                .unwrap_or_else(|| {
+                    let lits: Rc<[Lit]> = lits.into();
+                    let gate = self.gate(Gate::All(lits.clone()));
+                    self.conjunctions.insert(lits, gate);
+                    gate
+                }),
         }
     }
 
@@ -202,7 +209,10 @@ impl Circuit {
     pub(crate) fn implies_equal(&mut self, gate: Lit, a: Lit, b: Lit) {
         let (a, b) = (self.resolve(a), self.resolve(b));
         let (kept, merged) = (a.min(b), a.max(b));
-        if self.resolve(gate) != Lit::TRUE || kept.is_constant() || kept.variable() == merged.variable() {
+        if self.resolve(gate) != Lit::TRUE
+            || kept.is_constant()
+            || kept.variable() == merged.variable()
+        {
             self.implies(gate, [!a, b]);
             self.implies(gate, [a, !b]);
         } else {
@@ -236,7 +246,10 @@ impl Circuit {
     /// Writes the directions that are asked for. A work list, as circuits may be very deep.
     pub fn write_pending(&mut self) {
         while let Some(lit) = self.pending.pop() {
-            if let Some(gate) = self.gates[lit.variable()].clone().filter(|_| !self.is_full()) {
+            if let Some(gate) = self.gates[lit.variable()]
+                .clone()
+                .filter(|_| !self.is_full())
+            {
                 gate.write(self, lit);
             }
         }

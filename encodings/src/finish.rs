@@ -44,7 +44,11 @@ impl Circuit {
         let mut renamed = vec![Lit::TRUE; used.len()];
         let mut section = 0;
         for variable in (1..used.len()).filter(|&variable| used[variable]) {
-            while self.sections.get(section + 1).is_some_and(|&(first, _)| first <= variable) {
+            while self
+                .sections
+                .get(section + 1)
+                .is_some_and(|&(first, _)| first <= variable)
+            {
                 section += 1;
             }
             sizes[section].variables += 1;
@@ -58,22 +62,39 @@ impl Circuit {
         if cnf.iter().any(<[Lit]>::is_empty) {
             // Some readers of DIMACS refuse an empty clause.
             let any = Lit::positive(1);
-            cnf = Cnf { variables: cnf.variables, ..Cnf::default() };
+            cnf = Cnf {
+                variables: cnf.variables,
+                ..Cnf::default()
+            };
             cnf.add(&[any]);
             cnf.add(&[!any]);
             sizes.fill(Size::default());
-            sizes[0] = Size { variables: cnf.variables, clauses: cnf.clauses };
+            sizes[0] = Size {
+                variables: cnf.variables,
+                clauses: cnf.clauses,
+            };
         }
-        Finished { cnf, sections: sizes }
+        Finished {
+            cnf,
+            sections: sizes,
+        }
     }
 
     /// Rewrites the clauses in place with what became known after each was added.
     fn simplified(&mut self, sizes: &mut [Size]) -> Cnf {
-        let Cnf { mut literals, clauses, .. } = std::mem::take(&mut self.cnf);
+        let Cnf {
+            mut literals,
+            clauses,
+            ..
+        } = std::mem::take(&mut self.cnf);
         let (mut read, mut written, mut section) = (0, 0, 0);
         let mut clause = Vec::new();
         for number in 0..clauses {
-            while self.sections.get(section + 1).is_some_and(|&(_, first)| first <= number) {
+            while self
+                .sections
+                .get(section + 1)
+                .is_some_and(|&(_, first)| first <= number)
+            {
                 section += 1;
             }
             clause.clear();
@@ -85,7 +106,9 @@ impl Circuit {
             clause.retain(|&lit| lit != Lit::FALSE);
             clause.sort_unstable();
             clause.dedup();
-            if clause.first() == Some(&Lit::TRUE) || clause.windows(2).any(|pair| pair[0] == !pair[1]) {
+            if clause.first() == Some(&Lit::TRUE)
+                || clause.windows(2).any(|pair| pair[0] == !pair[1])
+            {
                 continue;
             }
             for &lit in clause.iter().chain([&END]) {
@@ -95,6 +118,10 @@ impl Circuit {
             sizes[section].clauses += 1;
         }
         literals.truncate(written);
-        Cnf { literals, clauses: sizes.iter().map(|size| size.clauses).sum(), variables: 0 }
+        Cnf {
+            literals,
+            clauses: sizes.iter().map(|size| size.clauses).sum(),
+            variables: 0,
+        }
     }
 }

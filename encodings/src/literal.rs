@@ -38,7 +38,11 @@ impl Lit {
     /// Its DIMACS number; 0 for a constant, which has none.
     pub fn to_dimacs(self) -> i32 {
         let variable = (self.0 >> 1) as i32;
-        if self.is_negative() { -variable } else { variable }
+        if self.is_negative() {
+            -variable
+        } else {
+            variable
+        }
     }
 
     /// Its variable; 0 for a constant.

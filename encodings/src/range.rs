@@ -26,29 +26,48 @@ impl Supports {
     pub fn new(circuit: &mut Circuit, indices: &[(Lit, Direct)]) -> Supports {
         let mut supports = Vec::new();
         for (s_i, x_i) in indices {
-            supports.extend(x_i.entries().iter().map(|&(value, x_iv)| (value, circuit.and(*s_i, x_iv))));
+            supports.extend(
+                x_i.entries()
+                    .iter()
+                    .map(|&(value, x_iv)| (value, circuit.and(*s_i, x_iv))),
+            );
         }
         supports.retain(|&(_, a_iv)| a_iv != Lit::FALSE);
         supports.sort_by_key(|&(value, _)| value);
         let by_value = supports.chunk_by(|a, b| a.0 == b.0);
-        Supports(by_value.map(|group| (group[0].0, group.iter().map(|&(_, a_iv)| a_iv).collect())).collect())
+        Supports(
+            by_value
+                .map(|group| (group[0].0, group.iter().map(|&(_, a_iv)| a_iv).collect()))
+                .collect(),
+        )
     }
 
     /// Each value, rising, with its literals `a_iv`.
     pub fn by_value(&self) -> impl Iterator<Item = (i64, &[Lit])> {
-        self.0.iter().map(|(value, supports)| (*value, &supports[..]))
+        self.0
+            .iter()
+            .map(|(value, supports)| (*value, &supports[..]))
     }
 
     /// Each value, rising, with its literal `t_v`.
     pub fn image(&self, circuit: &mut Circuit) -> Vec<(i64, Lit)> {
-        self.by_value().map(|(value, supports)| (value, circuit.any(supports.iter().copied()))).collect()
+        self.by_value()
+            .map(|(value, supports)| (value, circuit.any(supports.iter().copied())))
+            .collect()
     }
 }
 
 /// Adds `s_i → ∨_v a_iv` for each index that may or may not be chosen.
 pub fn require_supports(circuit: &mut Circuit, indices: &[(Lit, Direct)]) {
-    for (s_i, x_i) in indices.iter().filter(|(s_i, x_i)| !s_i.is_constant() && x_i.entries().len() > 1) {
-        let supports = x_i.entries().iter().map(|&(_, x_iv)| circuit.and(*s_i, x_iv)).collect_vec();
+    for (s_i, x_i) in indices
+        .iter()
+        .filter(|(s_i, x_i)| !s_i.is_constant() && x_i.entries().len() > 1)
+    {
+        let supports = x_i
+            .entries()
+            .iter()
+            .map(|&(_, x_iv)| circuit.and(*s_i, x_iv))
+            .collect_vec();
         circuit.clause(supports.into_iter().chain([!*s_i]));
     }
 }

@@ -24,7 +24,13 @@ use crate::{Circuit, Lit};
 
 /// `X ∈ T`, where `t` gives the literal `v ∈ T`. This is `s_i`.
 pub fn member(circuit: &mut Circuit, x: &Direct, mut t: impl FnMut(i64) -> Lit) -> Lit {
-    select(circuit, x.entries().iter().map(|&(value, x_v)| (x_v, t(value))).collect())
+    select(
+        circuit,
+        x.entries()
+            .iter()
+            .map(|&(value, x_v)| (x_v, t(value)))
+            .collect(),
+    )
 }
 
 /// The second literal of the one pair whose first is true. The same clauses serve whatever `t_v` stands for.
@@ -35,7 +41,11 @@ pub fn select(circuit: &mut Circuit, mut cases: Vec<(Lit, Lit)>) -> Lit {
     }
     if cases.iter().all(|(_, t_v)| t_v.is_constant()) {
         for inside in [true, false] {
-            if let Ok(&(x_v, _)) = cases.iter().filter(|case| case.1 == Lit::constant(inside)).exactly_one() {
+            if let Ok(&(x_v, _)) = cases
+                .iter()
+                .filter(|case| case.1 == Lit::constant(inside))
+                .exactly_one()
+            {
                 return x_v.negated_if(!inside);
             }
         }
@@ -44,13 +54,19 @@ pub fn select(circuit: &mut Circuit, mut cases: Vec<(Lit, Lit)>) -> Lit {
 }
 
 pub(crate) fn write_select(circuit: &mut Circuit, s: Lit, cases: &[(Lit, Lit)]) {
-    let cases = || cases.iter().map(|&(x_v, t_v)| (x_v, t_v.negated_if(s.is_negative())));
+    let cases = || {
+        cases
+            .iter()
+            .map(|&(x_v, t_v)| (x_v, t_v.negated_if(s.is_negative())))
+    };
     for (x_v, t_v) in cases() {
         circuit.implies(s, [!x_v, t_v]);
     }
     // The support clause serves to make `s` false, so a required `s` has no use for it.
     if !circuit.resolve(s).is_constant() {
-        let supports = cases().map(|(x_v, t_v)| circuit.and(x_v, t_v)).collect_vec();
+        let supports = cases()
+            .map(|(x_v, t_v)| circuit.and(x_v, t_v))
+            .collect_vec();
         circuit.implies(s, supports);
     }
 }

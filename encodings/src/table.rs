@@ -18,8 +18,10 @@ use crate::{Circuit, Lit};
 
 /// True when `columns` spell one of `rows`.
 pub fn one_of_rows(circuit: &mut Circuit, columns: &[Direct], rows: &[Vec<i64>]) -> Lit {
-    let spelled =
-        rows.iter().map(|row| circuit.all(columns.iter().zip(row).map(|(x, &v)| x.equals(v)))).collect_vec();
+    let spelled = rows
+        .iter()
+        .map(|row| circuit.all(columns.iter().zip(row).map(|(x, &v)| x.equals(v))))
+        .collect_vec();
     let some_row = circuit.any(spelled.iter().copied());
     let mut supported = vec![some_row];
     for (i, x) in columns.iter().enumerate() {
@@ -28,7 +30,8 @@ pub fn one_of_rows(circuit: &mut Circuit, columns: &[Direct], rows: &[Vec<i64>])
             supports.entry(row[i]).or_default().push(lit);
         }
         for &(value, x_v) in x.entries() {
-            supported.push(circuit.any(supports.remove(&value).into_iter().flatten().chain([!x_v])));
+            supported
+                .push(circuit.any(supports.remove(&value).into_iter().flatten().chain([!x_v])));
         }
     }
     let to_hold = circuit.all(supported);
@@ -40,13 +43,20 @@ pub fn one_of_pairs(circuit: &mut Circuit, x: &Direct, y: &Direct, rows: &[Vec<i
     let listed: FxHashSet<(i64, i64)> = rows.iter().map(|row| (row[0], row[1])).collect();
     let [to_hold, to_avoid] = [true, false].map(|wanted| {
         let mut clauses = supports(circuit, x, y, |v, w| listed.contains(&(v, w)) == wanted);
-        clauses.extend(supports(circuit, y, x, |w, v| listed.contains(&(v, w)) == wanted));
+        clauses.extend(supports(circuit, y, x, |w, v| {
+            listed.contains(&(v, w)) == wanted
+        }));
         circuit.all(clauses)
     });
     circuit.twofold(to_hold, !to_avoid)
 }
 
-fn supports(circuit: &mut Circuit, x: &Direct, y: &Direct, allowed: impl Fn(i64, i64) -> bool) -> Vec<Lit> {
+fn supports(
+    circuit: &mut Circuit,
+    x: &Direct,
+    y: &Direct,
+    allowed: impl Fn(i64, i64) -> bool,
+) -> Vec<Lit> {
     let clause = |&(v, x_v): &(i64, Lit)| {
         let (with, against): (Vec<&(i64, Lit)>, Vec<_>) =
             y.entries().iter().partition(|&&(w, _)| allowed(v, w));

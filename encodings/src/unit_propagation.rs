@@ -30,7 +30,10 @@ impl<'a> UnitPropagator<'a> {
                 occurrences[lit.index()].push(number);
             }
         }
-        UnitPropagator { clauses, occurrences }
+        UnitPropagator {
+            clauses,
+            occurrences,
+        }
     }
 
     /// What follows from `assumptions`, or `None` on a conflict.
@@ -52,7 +55,11 @@ impl<'a> UnitPropagator<'a> {
             for &number in &self.occurrences[(!lit).index()] {
                 not_false[number] -= 1;
                 if not_false[number] <= 1 {
-                    queue.push(*self.clauses[number].iter().find(|&&other| !forced.is_true(!other))?);
+                    queue.push(
+                        *self.clauses[number]
+                            .iter()
+                            .find(|&&other| !forced.is_true(!other))?,
+                    );
                 }
             }
         }

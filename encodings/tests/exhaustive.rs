@@ -7,28 +7,51 @@ use rr2sat_encodings::number::{Direct, Integer};
 use rr2sat_encodings::sum::Sum;
 use rr2sat_encodings::{Circuit, Cnf, Lit, UnitPropagator, amo, range, roots, table};
 
-const COUNTERS: [Cardinality; 4] =
-    [Cardinality::Auto, Cardinality::Network, Cardinality::Totalizer, Cardinality::Sequential];
+const COUNTERS: [Cardinality; 4] = [
+    Cardinality::Auto,
+    Cardinality::Network,
+    Cardinality::Totalizer,
+    Cardinality::Sequential,
+];
 
 fn satisfiable(cnf: &Cnf, propagator: &UnitPropagator, assumptions: &[Lit]) -> bool {
-    let Some(forced) = propagator.propagate(assumptions) else { return false };
-    let open_clause = cnf.iter().find(|clause| !clause.iter().any(|&lit| forced.is_true(lit)));
-    open_clause.and_then(|clause| clause.iter().find(|&&lit| !forced.is_true(!lit))).is_none_or(|&lit| {
-        [lit, !lit].iter().any(|&choice| satisfiable(cnf, propagator, &[assumptions, &[choice]].concat()))
-    })
+    let Some(forced) = propagator.propagate(assumptions) else {
+        return false;
+    };
+    let open_clause = cnf
+        .iter()
+        .find(|clause| !clause.iter().any(|&lit| forced.is_true(lit)));
+    open_clause
+        .and_then(|clause| clause.iter().find(|&&lit| !forced.is_true(!lit)))
+        .is_none_or(|&lit| {
+            [lit, !lit]
+                .iter()
+                .any(|&choice| satisfiable(cnf, propagator, &[assumptions, &[choice]].concat()))
+        })
 }
 
 fn assume(inputs: &[Lit], values: &[bool]) -> Vec<Lit> {
-    inputs.iter().zip(values).map(|(lit, &value)| lit.negated_if(!value)).collect()
+    inputs
+        .iter()
+        .zip(values)
+        .map(|(lit, &value)| lit.negated_if(!value))
+        .collect()
 }
 
 /// Checks that the inputs' solutions are those that `meaning` accepts, and returns them.
 fn check_meaning(cnf: &Cnf, inputs: &[Lit], meaning: impl Fn(&[bool]) -> bool) -> Vec<Vec<Lit>> {
     let propagator = UnitPropagator::new(cnf);
-    let rows = inputs.iter().map(|_| [false, true]).multi_cartesian_product();
+    let rows = inputs
+        .iter()
+        .map(|_| [false, true])
+        .multi_cartesian_product();
     rows.filter_map(|row| {
         let lits = assume(inputs, &row);
-        assert_eq!(satisfiable(cnf, &propagator, &lits), meaning(&row), "on {row:?}");
+        assert_eq!(
+            satisfiable(cnf, &propagator, &lits),
+            meaning(&row),
+            "on {row:?}"
+        );
         meaning(&row).then_some(lits)
     })
     .collect()
@@ -37,9 +60,17 @@ fn check_meaning(cnf: &Cnf, inputs: &[Lit], meaning: impl Fn(&[bool]) -> bool) -
 /// Checks that under every partial assignment, unit propagation finds all that `solutions` agree on.
 fn check_complete(cnf: &Cnf, inputs: &[Lit], solutions: &[Vec<Lit>]) {
     let propagator = UnitPropagator::new(cnf);
-    for partial in inputs.iter().map(|&lit| [Lit::TRUE, lit, !lit]).multi_cartesian_product() {
-        let fits =
-            |solution: &&Vec<Lit>| partial.iter().zip(*solution).all(|(&p, &s)| p == Lit::TRUE || p == s);
+    for partial in inputs
+        .iter()
+        .map(|&lit| [Lit::TRUE, lit, !lit])
+        .multi_cartesian_product()
+    {
+        let fits = |solution: &&Vec<Lit>| {
+            partial
+                .iter()
+                .zip(*solution)
+                .all(|(&p, &s)| p == Lit::TRUE || p == s)
+        };
         let left = solutions.iter().filter(fits).collect_vec();
         let Some(forced) = propagator.propagate(&partial) else {
             assert!(left.is_empty());
@@ -48,7 +79,10 @@ fn check_complete(cnf: &Cnf, inputs: &[Lit], solutions: &[Vec<Lit>]) {
         assert!(!left.is_empty(), "missed the conflict in {partial:?}");
         for i in 0..inputs.len() {
             if let Ok(agreed) = left.iter().map(|solution| solution[i]).all_equal_value() {
-                assert!(forced.is_true(agreed), "missed {agreed:?} after {partial:?}");
+                assert!(
+                    forced.is_true(agreed),
+                    "missed {agreed:?} after {partial:?}"
+                );
             }
         }
     }
@@ -72,7 +106,11 @@ fn ones(row: &[bool]) -> i64 {
 #[test]
 fn at_most_one_is_right_and_complete() {
     for (encoding, n) in iproduct!([Amo::Auto, Amo::Pairwise, Amo::Ladder, Amo::Product], 1..=8) {
-        let (cnf, inputs) = required(Circuit::new(encoding, Cardinality::Auto), n, amo::at_most_one);
+        let (cnf, inputs) = required(
+            Circuit::new(encoding, Cardinality::Auto),
+            n,
+            amo::at_most_one,
+        );
         let solutions = check_meaning(&cnf, &inputs, |row| ones(row) <= 1);
         check_complete(&cnf, &inputs, &solutions);
     }
@@ -81,9 +119,13 @@ fn at_most_one_is_right_and_complete() {
 #[test]
 fn bounds_on_a_count_are_right_and_complete() {
     for (encoding, n) in iproduct!(COUNTERS, 1..=7) {
-        for (low, high) in (0..=n as i64).tuple_combinations().chain((0..=n as i64).map(|k| (k, k))) {
-            let (cnf, inputs) =
-                required(Circuit::new(Amo::Auto, encoding), n, |c, lits| count::within(c, lits, low, high));
+        for (low, high) in (0..=n as i64)
+            .tuple_combinations()
+            .chain((0..=n as i64).map(|k| (k, k)))
+        {
+            let (cnf, inputs) = required(Circuit::new(Amo::Auto, encoding), n, |c, lits| {
+                count::within(c, lits, low, high)
+            });
             let solutions = check_meaning(&cnf, &inputs, |row| (low..=high).contains(&ones(row)));
             check_complete(&cnf, &inputs, &solutions);
         }
@@ -97,7 +139,9 @@ fn a_reified_count_is_right_in_both_directions() {
             let holds = count::within(c, &lits[1..], low, high);
             c.iff(lits[0], holds)
         });
-        check_meaning(&cnf, &inputs, |row| row[0] == (low..=high).contains(&ones(&row[1..])));
+        check_meaning(&cnf, &inputs, |row| {
+            row[0] == (low..=high).contains(&ones(&row[1..]))
+        });
     }
 }
 
@@ -120,11 +164,18 @@ fn large_networks_count_and_propagate() {
                 let all = assume(inputs, &row);
                 let forced = propagator.propagate(&all).unwrap();
                 assert!(
-                    outputs.iter().enumerate().all(|(j, o)| forced.is_true(o.negated_if(j >= left + right)))
+                    outputs
+                        .iter()
+                        .enumerate()
+                        .all(|(j, o)| forced.is_true(o.negated_if(j >= left + right)))
                 );
                 if let Some(&next) = outputs.get(left + right) {
-                    let at_bound =
-                        all.iter().copied().filter(|lit| !lit.is_negative()).chain([!next]).collect_vec();
+                    let at_bound = all
+                        .iter()
+                        .copied()
+                        .filter(|lit| !lit.is_negative())
+                        .chain([!next])
+                        .collect_vec();
                     let forced = propagator.propagate(&at_bound).unwrap();
                     assert!(all.iter().all(|&lit| forced.is_true(lit)));
                 }
@@ -139,23 +190,39 @@ fn large_networks_count_and_propagate() {
 fn auto_is_never_much_larger_than_the_best_choice() {
     for (n, k) in iproduct!([10, 40, 200], [2, 4, 9, 30, 100]).filter(|&(n, k)| k < n as i64) {
         let [auto, others @ ..] = COUNTERS.map(|encoding| {
-            let (cnf, _) =
-                required(Circuit::new(Amo::Auto, encoding), n, |c, lits| count::within(c, lits, 0, k));
+            let (cnf, _) = required(Circuit::new(Amo::Auto, encoding), n, |c, lits| {
+                count::within(c, lits, 0, k)
+            });
             cnf.len() + 5 * cnf.variables()
         });
-        assert!(auto * 4 <= others.iter().min().unwrap() * 5, "n={n} k={k}: {auto} against {others:?}");
+        assert!(
+            auto * 4 <= others.iter().min().unwrap() * 5,
+            "n={n} k={k}: {auto} against {others:?}"
+        );
     }
 }
 
 #[test]
 fn weighted_inequalities_are_right_and_complete() {
-    for (weights, bound) in iproduct!([[3, 5, 7, 2, 2], [-4, 1, 6, -6, 9], [2, 2, -2, 2, 2]], -10..=19) {
+    for (weights, bound) in iproduct!(
+        [[3, 5, 7, 2, 2], [-4, 1, 6, -6, 9], [2, 2, -2, 2, 2]],
+        -10..=19
+    ) {
         let (cnf, inputs) = required(Circuit::default(), 5, |c, lits| {
             let mut sum = Sum::default();
-            weights.iter().zip(lits).for_each(|(&weight, &lit)| sum.add(weight, &lit.into()));
+            weights
+                .iter()
+                .zip(lits)
+                .for_each(|(&weight, &lit)| sum.add(weight, &lit.into()));
             sum.within(c, i128::MIN, bound)
         });
-        let total = |row: &[bool]| weights.iter().zip(row).map(|(w, &b)| w * i128::from(b)).sum::<i128>();
+        let total = |row: &[bool]| {
+            weights
+                .iter()
+                .zip(row)
+                .map(|(w, &b)| w * i128::from(b))
+                .sum::<i128>()
+        };
         let solutions = check_meaning(&cnf, &inputs, |row| total(row) <= bound);
         if !solutions.is_empty() {
             check_complete(&cnf, &inputs, &solutions);
@@ -172,9 +239,12 @@ fn sums_and_products_are_right_in_every_form() {
         _ => Integer::new_binary(c, -2, 2),
     };
     let ranges = [(-99, -3), (1, 1), (0, 0), (-2, 4), (5, 99)];
-    for (form_x, form_y, (low, high), [a, b, p]) in
-        iproduct!(0..3, 0..3, ranges, [[1, -1, 0], [3, 2, 0], [-2, 0, 0], [1, 0, -1]])
-    {
+    for (form_x, form_y, (low, high), [a, b, p]) in iproduct!(
+        0..3,
+        0..3,
+        ranges,
+        [[1, -1, 0], [3, 2, 0], [-2, 0, 0], [1, 0, -1]]
+    ) {
         let mut circuit = Circuit::default();
         let (x, y) = (make(&mut circuit, form_x), make(&mut circuit, form_y));
         let mut sum = Sum::default();
@@ -183,7 +253,9 @@ fn sums_and_products_are_right_in_every_form() {
         if p != 0 {
             sum.add_product(&mut circuit, p, &x, &y);
         }
-        let mut lits = iproduct!([&x, &y], values).map(|(z, v)| z.equals(&mut circuit, v)).collect_vec();
+        let mut lits = iproduct!([&x, &y], values)
+            .map(|(z, v)| z.equals(&mut circuit, v))
+            .collect_vec();
         lits.push(sum.within(&mut circuit, low, high));
         lits.iter().for_each(|&lit| circuit.define(lit));
         [&x, &y].iter().for_each(|z| z.seal(&mut circuit));
@@ -193,7 +265,11 @@ fn sums_and_products_are_right_in_every_form() {
             let (v, w) = (i128::from(values[i]), i128::from(values[j]));
             let truth = (low..=high).contains(&(a * v + b * w + p * v * w));
             assert_eq!(
-                satisfiable(&cnf, &propagator, &[lits[i], lits[5 + j], lits[10].negated_if(!claim)]),
+                satisfiable(
+                    &cnf,
+                    &propagator,
+                    &[lits[i], lits[5 + j], lits[10].negated_if(!claim)]
+                ),
                 claim == truth
             );
         }
@@ -207,18 +283,31 @@ fn over_integers(
     build: impl FnOnce(&mut Circuit, &[Direct], &[Lit]) -> Lit,
 ) -> (Cnf, Vec<Lit>) {
     let mut circuit = Circuit::default();
-    let integers = (0..count).map(|_| Integer::new_direct(&mut circuit, &[0, 1, 2])).collect_vec();
-    let directs = integers.iter().map(|x| x.direct(&mut circuit).clone()).collect_vec();
+    let integers = (0..count)
+        .map(|_| Integer::new_direct(&mut circuit, &[0, 1, 2]))
+        .collect_vec();
+    let directs = integers
+        .iter()
+        .map(|x| x.direct(&mut circuit).clone())
+        .collect_vec();
     let flags = (0..flags).map(|_| circuit.input()).collect_vec();
     let statement = build(&mut circuit, &directs, &flags);
     circuit.require(statement);
     integers.iter().for_each(|x| x.seal(&mut circuit));
-    let mut inputs = directs.iter().flat_map(Direct::entries).map(|entry| entry.1).chain(flags).collect_vec();
+    let mut inputs = directs
+        .iter()
+        .flat_map(Direct::entries)
+        .map(|entry| entry.1)
+        .chain(flags)
+        .collect_vec();
     (circuit.finish(&mut inputs).cnf, inputs)
 }
 
 fn decode(row: &[bool], count: usize) -> Option<Vec<usize>> {
-    row[..3 * count].chunks(3).map(|lits| lits.iter().positions(|&value| value).exactly_one().ok()).collect()
+    row[..3 * count]
+        .chunks(3)
+        .map(|lits| lits.iter().positions(|&value| value).exactly_one().ok())
+        .collect()
 }
 
 #[test]
@@ -227,8 +316,9 @@ fn an_index_of_roots_is_right_and_complete() {
         let s = roots::member(c, &x[0], |v| flags[v as usize]);
         c.iff(s, flags[3])
     });
-    let solutions =
-        check_meaning(&cnf, &inputs, |row| decode(row, 1).is_some_and(|x| row[3 + x[0]] == row[6]));
+    let solutions = check_meaning(&cnf, &inputs, |row| {
+        decode(row, 1).is_some_and(|x| row[3 + x[0]] == row[6])
+    });
     check_complete(&cnf, &inputs, &solutions);
 }
 
@@ -238,29 +328,46 @@ fn range_is_right() {
         let indices = flags.iter().copied().zip(x.iter().cloned()).collect_vec();
         range::require_supports(c, &indices);
         let image = range::Supports::new(c, &indices).image(c);
-        let same = image.iter().map(|&(v, t_v)| c.iff(t_v, flags[2 + v as usize])).collect_vec();
+        let same = image
+            .iter()
+            .map(|&(v, t_v)| c.iff(t_v, flags[2 + v as usize]))
+            .collect_vec();
         c.all(same)
     });
     check_meaning(&cnf, &inputs, |row| {
-        decode(row, 2).is_some_and(|x| (0..3).all(|v| row[8 + v] == (0..2).any(|i| row[6 + i] && x[i] == v)))
+        decode(row, 2)
+            .is_some_and(|x| (0..3).all(|v| row[8 + v] == (0..2).any(|i| row[6 + i] && x[i] == v)))
     });
 }
 
 #[test]
 fn tables_are_right_and_complete() {
-    let rows = [vec![0, 1, 2], vec![0, 2, 2], vec![1, 1, 0], vec![2, 1, 1], vec![2, 0, 7]];
-    let listed = |x: &[usize]| rows.iter().any(|row| x.iter().zip(row).all(|(&v, &w)| v as i64 == w));
+    let rows = [
+        vec![0, 1, 2],
+        vec![0, 2, 2],
+        vec![1, 1, 0],
+        vec![2, 1, 1],
+        vec![2, 0, 7],
+    ];
+    let listed = |x: &[usize]| {
+        rows.iter()
+            .any(|row| x.iter().zip(row).all(|(&v, &w)| v as i64 == w))
+    };
     let (cnf, inputs) = over_integers(3, 0, |c, x, _| table::one_of_rows(c, x, &rows));
     check_complete(
         &cnf,
         &inputs,
-        &check_meaning(&cnf, &inputs, |row| decode(row, 3).is_some_and(|x| listed(&x))),
+        &check_meaning(&cnf, &inputs, |row| {
+            decode(row, 3).is_some_and(|x| listed(&x))
+        }),
     );
     for wanted in [true, false] {
-        let (cnf, inputs) =
-            over_integers(2, 0, |c, x, _| table::one_of_pairs(c, &x[0], &x[1], &rows).negated_if(!wanted));
-        let solutions =
-            check_meaning(&cnf, &inputs, |row| decode(row, 2).is_some_and(|x| listed(&x) == wanted));
+        let (cnf, inputs) = over_integers(2, 0, |c, x, _| {
+            table::one_of_pairs(c, &x[0], &x[1], &rows).negated_if(!wanted)
+        });
+        let solutions = check_meaning(&cnf, &inputs, |row| {
+            decode(row, 2).is_some_and(|x| listed(&x) == wanted)
+        });
         check_complete(&cnf, &inputs, &solutions);
     }
 }

@@ -13,7 +13,13 @@ pub(super) fn set_disjoint(k: &mut Kernel, s: Set, t: Set) -> Test {
     k.is_empty(shared)
 }
 
-pub(super) fn operation(k: &mut Kernel, operation: SetOperation, s: Set, t: Set, result: Set) -> Test {
+pub(super) fn operation(
+    k: &mut Kernel,
+    operation: SetOperation,
+    s: Set,
+    t: Set,
+    result: Set,
+) -> Test {
     let combined = k.combine(operation, s, t);
     k.equal(combined, result)
 }
@@ -48,7 +54,10 @@ fn comes_before(k: &mut Kernel, s: Set, t: Set) -> Test {
         let last = k.greatest(set);
         (!k.is_empty(set)).and(k.compare(last, Op::Gt, fork))
     });
-    let decided = Test::any([k.member(fork, s).and(t_goes_on), k.member(fork, t).and(!s_goes_on)]);
+    let decided = Test::any([
+        k.member(fork, s).and(t_goes_on),
+        k.member(fork, t).and(!s_goes_on),
+    ]);
     (!k.is_empty(differences)).and(decided)
 }
 
@@ -57,7 +66,14 @@ pub(super) fn extreme(k: &mut Kernel, s: Set, end: fn(&mut Kernel, Set) -> Int, 
     k.member(n, s).and(k.compare(end, Op::Eq, n))
 }
 
-pub(super) fn set_weight(k: &mut Kernel, s: Set, first: i64, weights: &[i64], op: Op, n: Int) -> Test {
+pub(super) fn set_weight(
+    k: &mut Kernel,
+    s: Set,
+    first: i64,
+    weights: &[i64],
+    op: Op,
+    n: Int,
+) -> Test {
     let indices = Values::clipped(first.into(), i128::from(first) + weights.len() as i128 - 1);
     let weight = k.weight(s, first, weights);
     k.confined(s, indices).and(k.compare(weight, op, n))

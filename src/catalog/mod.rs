@@ -10,7 +10,9 @@ mod roots;
 use itertools::Itertools;
 
 use crate::error::{Error, Result};
-use crate::kernel::{CLAUSES_PER_VALUE, Function, Int, Kernel, LISTED_ANYWAY, Origin, SetOperation, Test};
+use crate::kernel::{
+    CLAUSES_PER_VALUE, Function, Int, Kernel, LISTED_ANYWAY, Origin, SetOperation, Test,
+};
 use crate::limits::{Stop, too_large};
 use crate::model::{Constraint, Domains, IntArg, Key, Model, Op, Sort, Type, Values};
 
@@ -38,7 +40,11 @@ pub(crate) fn lower(
 ) -> Result<Kernel> {
     let mut k = Kernel::new(domains, model.limits.clauses);
     afford_variables(model, &mut k)?;
-    for (at, constraint) in model.constraints.iter().enumerate().filter(|(_, constraint)| wanted(constraint))
+    for (at, constraint) in model
+        .constraints
+        .iter()
+        .enumerate()
+        .filter(|(_, constraint)| wanted(constraint))
     {
         stop.check()?;
         k.origin = Origin::Constraint(at);
@@ -53,7 +59,8 @@ pub(crate) fn lower(
     }
     for &(coefficient, x) in model.goal.iter().flat_map(|goal| &goal.terms) {
         let x = k.int(x);
-        k.objective.push((model.sign() * i128::from(coefficient), x));
+        k.objective
+            .push((model.sign() * i128::from(coefficient), x));
     }
     Ok(k)
 }
@@ -61,29 +68,60 @@ pub(crate) fn lower(
 /// The error for a model whose clauses pass the limit while `origin` is being encoded.
 pub(crate) fn blame_size(model: &Model, origin: Origin) -> Error {
     let past_limit = |what: String| too_large(what, model.limits.clauses, "clauses");
-    let Origin::Constraint(at) = origin else { return past_limit("the model needs too many clauses".into()) };
+    let Origin::Constraint(at) = origin else {
+        return past_limit("the model needs too many clauses".into());
+    };
     let constraint = &model.constraints[at];
-    let listed = [Key::X, Key::Y].into_iter().flat_map(|key| constraint.args.list(key));
-    let variables = listed.filter_map(|x| if let IntArg::Variable(x) = x { Some(x.0) } else { None });
-    let widest = variables.map(|x| (model.domains.ints[x].len(), x)).max().map(|(values, x)| {
-        format!(" (`{}` has {values} values)", model.declaration_of(Sort::Int, x).cell_name(x))
+    let listed = [Key::X, Key::Y]
+        .into_iter()
+        .flat_map(|key| constraint.args.list(key));
+    let variables = listed.filter_map(|x| {
+        if let IntArg::Variable(x) = x {
+            Some(x.0)
+        } else {
+            None
+        }
     });
-    let what =
-        format!("with {} the model needs too many clauses{}", model.describe(at), widest.unwrap_or_default());
+    let widest = variables
+        .map(|x| (model.domains.ints[x].len(), x))
+        .max()
+        .map(|(values, x)| {
+            format!(
+                " (`{}` has {values} values)",
+                model.declaration_of(Sort::Int, x).cell_name(x)
+            )
+        });
+    let what = format!(
+        "with {} the model needs too many clauses{}",
+        model.describe(at),
+        widest.unwrap_or_default()
+    );
     model.locate(past_limit(what), constraint.offset)
 }
 
 fn afford_variables(model: &Model, k: &mut Kernel) -> Result<()> {
     for declaration in &model.declarations {
-        let clauses = declaration.cells.clone().map(|cell| match declaration.sort {
-            Sort::Int => (CLAUSES_PER_VALUE
-                * k.domains.ints[cell].len().saturating_sub(2).min(LISTED_ANYWAY))
-            .max(LEAST_PER_INT),
-            Sort::Set => k.domains.sets[cell].ub.len(),
-        });
+        let clauses = declaration
+            .cells
+            .clone()
+            .map(|cell| match declaration.sort {
+                Sort::Int => (CLAUSES_PER_VALUE
+                    * k.domains.ints[cell]
+                        .len()
+                        .saturating_sub(2)
+                        .min(LISTED_ANYWAY))
+                .max(LEAST_PER_INT),
+                Sort::Set => k.domains.sets[cell].ub.len(),
+            });
         if !k.afford(clauses.sum()) {
-            let what = format!("with `{}` the variables alone need too many clauses", declaration.name);
-            return Err(model.locate(too_large(what, model.limits.clauses, "clauses"), declaration.offset));
+            let what = format!(
+                "with `{}` the variables alone need too many clauses",
+                declaration.name
+            );
+            return Err(model.locate(
+                too_large(what, model.limits.clauses, "clauses"),
+                declaration.offset,
+            ));
         }
     }
     Ok(())
@@ -104,10 +142,23 @@ fn decompose(k: &mut Kernel, constraint: &Constraint, encoding: Encoding) -> Tes
 
     let args = &constraint.args;
     let items = [Key::X, Key::Y].map(|key| args.list(key).iter().map(|&x| k.int(x)).collect_vec());
-    let [n, m, value, index, left, right] = [Key::N, Key::M, Key::Value, Key::Index, Key::Left, Key::Right]
-        .map(|key| k.int(args.int(key).unwrap_or(IntArg::Constant(0))));
+    let [n, m, value, index, left, right] = [
+        Key::N,
+        Key::M,
+        Key::Value,
+        Key::Index,
+        Key::Left,
+        Key::Right,
+    ]
+    .map(|key| k.int(args.int(key).unwrap_or(IntArg::Constant(0))));
     let (op, first) = (args.op(), args.first(Key::First));
-    let x = &k.list(&items[0]).starting_at(if constraint.kind == Type::BinPacking { 1 } else { first });
+    let x = &k
+        .list(&items[0])
+        .starting_at(if constraint.kind == Type::BinPacking {
+            1
+        } else {
+            first
+        });
     let y = &k.list(&items[1]).starting_at(args.first(Key::YFirst));
     let [s, t, result] = [Key::S, Key::T, Key::Result].map(|key| match args.set(key) {
         Some(set) => k.set(set),
@@ -136,7 +187,9 @@ fn decompose(k: &mut Kernel, constraint: &Constraint, encoding: Encoding) -> Tes
         Type::OpenGcc => gcc(k, x, Some(s), args),
         Type::UsedBy => used_by(k, x, y),
         Type::Contiguity => contiguity(k, x, encoding),
-        Type::BinPacking => bin_packing(k, x, args.integers(Key::Weights), op, &y.starting_at(first)),
+        Type::BinPacking => {
+            bin_packing(k, x, args.integers(Key::Weights), op, &y.starting_at(first))
+        }
 
         Type::AssignAndNValues => assign_and_nvalues(k, x, y, n),
         Type::Common => common(k, x, y, n, m),
@@ -157,9 +210,14 @@ fn decompose(k: &mut Kernel, constraint: &Constraint, encoding: Encoding) -> Tes
         Type::SetMax => elementary::extreme(k, s, Kernel::greatest, n),
         Type::SetWeight => elementary::set_weight(k, s, first, args.integers(Key::Weights), op, n),
         Type::Compare => k.compare(left, op, right),
-        Type::Linear => {
-            k.linear(args.terms().zip(&items[0]).map(|((c, _), &x)| (c.into(), x)).chain([(-1, n)]), op, 0)
-        }
+        Type::Linear => k.linear(
+            args.terms()
+                .zip(&items[0])
+                .map(|((c, _), &x)| (c.into(), x))
+                .chain([(-1, n)]),
+            op,
+            0,
+        ),
         Type::Table => elementary::table(k, x, args),
         Type::Minimum => function(k, Function::Minimum, x),
         Type::Maximum => function(k, Function::Maximum, x),

@@ -37,7 +37,8 @@ fn differ_in_pairs(k: &mut Kernel, x: &List, except: &Values) -> Test {
     if !k.afford((x.len() as u128).pow(2) * CLAUSES_PER_PAIR) {
         return Test::Constant(true);
     }
-    let differ = |(&a, &b): (&Int, &Int)| Test::any([k.within(a, except.clone()), k.compare(a, Op::Ne, b)]);
+    let differ =
+        |(&a, &b): (&Int, &Int)| Test::any([k.within(a, except.clone()), k.compare(a, Op::Ne, b)]);
     Test::all(x.iter().tuple_combinations().map(differ))
 }
 
@@ -85,11 +86,21 @@ pub(super) fn uses(k: &mut Kernel, x: &List, y: &List, encoding: Encoding) -> Te
 
 /// The paper has `index ∈ S`, `value ∈ T` and `|S| = |T| = 1`, which prunes less than it claims.
 /// Defining S as `{index}` and T as `{value}` says the same and prunes all.
-pub(super) fn element(k: &mut Kernel, x: &List, index: Int, value: Int, encoding: Encoding) -> Test {
+pub(super) fn element(
+    k: &mut Kernel,
+    x: &List,
+    index: Int,
+    value: Int,
+    encoding: Encoding,
+) -> Test {
     let in_range = k.within(index, x.indices());
     if encoding == Encoding::Tuned || x.iter().chain([&index, &value]).any(|&x| k.is_wide(x)) {
         k.afford(x.len() as u128);
-        return in_range.and(Test::Element { x: x.clone(), index, value });
+        return in_range.and(Test::Element {
+            x: x.clone(),
+            index,
+            value,
+        });
     }
     let (s, t) = (k.singleton(index), k.singleton(value));
     range(k, x, s, t)

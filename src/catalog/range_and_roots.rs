@@ -8,11 +8,12 @@ use crate::model::Op;
 
 pub(super) fn assign_and_nvalues(k: &mut Kernel, x: &List, y: &List, n: Int) -> Test {
     let bins = k.possible_values(x);
-    k.within(n, (0..=i64::MAX).into()).and(Test::all(bins.iter().map(|bin| {
-        let items = k.positions_of(x, bin);
-        let kinds = k.image(y, items);
-        card(k, kinds, Op::Le, n)
-    })))
+    k.within(n, (0..=i64::MAX).into())
+        .and(Test::all(bins.iter().map(|bin| {
+            let items = k.positions_of(x, bin);
+            let kinds = k.image(y, items);
+            card(k, kinds, Op::Le, n)
+        })))
 }
 
 pub(super) fn common(k: &mut Kernel, x: &List, y: &List, n: Int, m: Int) -> Test {
@@ -53,9 +54,18 @@ fn channel(k: &mut Kernel, x: &List, y: &List) -> Test {
     if !k.afford(x.len() as u128 * y.len() as u128 * CLAUSES_PER_PAIR) {
         return Test::Constant(true);
     }
-    let pairs = x.indexed().flat_map(|left| y.indexed().map(move |right| (left, right)));
+    let pairs = x
+        .indexed()
+        .flat_map(|left| y.indexed().map(move |right| (left, right)));
     let links = pairs
         .filter(|((i, _), (j, _))| x != y || i < j)
         .map(|((i, x_i), (j, y_j))| k.is(x_i, j).iff(k.is(y_j, i)));
-    Test::all([all_within(k, x, &y.indices()), all_within(k, y, &x.indices())].into_iter().chain(links))
+    Test::all(
+        [
+            all_within(k, x, &y.indices()),
+            all_within(k, y, &x.indices()),
+        ]
+        .into_iter()
+        .chain(links),
+    )
 }

@@ -70,13 +70,23 @@ pub(super) fn used_by(k: &mut Kernel, x: &List, y: &List) -> Test {
 pub(super) fn contiguity(k: &mut Kernel, x: &List, encoding: Encoding) -> Test {
     let ones = k.positions_of(x, 1);
     let one_run = if encoding == Encoding::Tuned {
-        let shifted = [k.constant(0)].into_iter().chain(x.iter().copied()).collect_vec();
+        let shifted = [k.constant(0)]
+            .into_iter()
+            .chain(x.iter().copied())
+            .collect_vec();
         let shifted = k.list(&shifted);
         let after_a_one = k.positions_of(&shifted, 1);
-        let (starts, one) = (k.combine(SetOperation::Difference, ones, after_a_one), k.constant(1));
+        let (starts, one) = (
+            k.combine(SetOperation::Difference, ones, after_a_one),
+            k.constant(1),
+        );
         card(k, starts, Op::Le, one)
     } else {
-        let span = [(1, k.size(ones)), (-1, k.greatest(ones)), (1, k.least(ones))];
+        let span = [
+            (1, k.size(ones)),
+            (-1, k.greatest(ones)),
+            (1, k.least(ones)),
+        ];
         Test::any([k.is_empty(ones), k.linear(span, Op::Eq, 1)])
     };
     all_within(k, x, &(0..=1).into()).and(one_run)

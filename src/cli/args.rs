@@ -41,7 +41,11 @@ fn seconds(text: &str) -> Result<Duration, String> {
 /// `rr2sat MODEL` is short for `rr2sat compile MODEL`, so `rr2sat model.json | solve` solves a
 /// model. A MODEL is JSON or FlatZinc, and `-` is standard input.
 #[derive(Parser)]
-#[command(name = "rr2sat", version, override_usage = "rr2sat MODEL [OPTIONS]\n       rr2sat COMMAND ...")]
+#[command(
+    name = "rr2sat",
+    version,
+    override_usage = "rr2sat MODEL [OPTIONS]\n       rr2sat COMMAND ..."
+)]
 pub(super) enum Rr2sat {
     /// Write a model as DIMACS CNF, or as WCNF if it optimises
     Compile(CompileCommand),
@@ -288,7 +292,12 @@ pub(super) struct FlatZincCommand {
     #[arg(short, value_name = "N", value_parser = value_parser!(u16).range(1..=256))]
     pub parallel: Option<u16>,
     /// Seed
-    #[arg(short, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    #[arg(
+        short,
+        value_name = "N",
+        default_value_t = 0,
+        allow_negative_numbers = true
+    )]
     pub random_seed: i128,
     /// Statistics
     #[arg(short)]
@@ -398,7 +407,11 @@ impl LimitArgs {
 
 impl EncodingArgs {
     pub fn options(&self, bound: Option<i64>) -> CompileOptions {
-        let levers = self.without.iter().copied().fold(Levers::default(), Levers::without);
+        let levers = self
+            .without
+            .iter()
+            .copied()
+            .fold(Levers::default(), Levers::without);
         CompileOptions {
             encoding: self.encoding,
             cardinality: self.cardinality,

@@ -19,12 +19,17 @@ use crate::solve::Task;
 
 pub(super) fn compile(command: &CompileCommand) -> Result<u8> {
     let mut terminal = Terminal::new(command.limits)?;
-    let path = command.output.as_deref().filter(|&path| path != Path::new("-"));
+    let path = command
+        .output
+        .as_deref()
+        .filter(|&path| path != Path::new("-"));
     path.map_or(Ok(()), |path| refuse_same_file(path, &command.model))?;
     let output = path.map(OutputFile::create).transpose()?;
     let model = terminal.read_model(&command.model)?;
-    let options =
-        CompileOptions { break_symmetry: command.break_symmetry, ..command.encoding.options(command.bound) };
+    let options = CompileOptions {
+        break_symmetry: command.break_symmetry,
+        ..command.encoding.options(command.bound)
+    };
     let task = task(&mut terminal, &model, options)?;
 
     // Standard output looks for line ends in all that it is given, which a plain file handle does not.
@@ -55,16 +60,26 @@ pub(super) fn compile(command: &CompileCommand) -> Result<u8> {
 }
 
 /// The clauses that `rr2sat compile` would write.
-pub(super) fn task(terminal: &mut Terminal, model: &Arc<Model>, options: CompileOptions) -> Result<Task> {
+pub(super) fn task(
+    terminal: &mut Terminal,
+    model: &Arc<Model>,
+    options: CompileOptions,
+) -> Result<Task> {
     terminal.show("compile");
     let (source, stop) = (model.clone(), terminal.stop.clone());
-    let mut encoded = background::run(&terminal.stop, move || compile::compile(&source, &options, &stop))?;
+    let mut encoded = background::run(&terminal.stop, move || {
+        compile::compile(&source, &options, &stop)
+    })?;
     terminal.stats.append(&mut encoded.stats);
     Ok(Task::new(model.clone(), encoded, options.bound))
 }
 
 impl Format {
     pub(super) fn dialect(self) -> Dialect {
-        if self == Format::WcnfOld { Dialect::OldWcnf } else { Dialect::Wcnf }
+        if self == Format::WcnfOld {
+            Dialect::OldWcnf
+        } else {
+            Dialect::Wcnf
+        }
     }
 }

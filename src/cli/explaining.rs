@@ -13,8 +13,12 @@ use crate::solve::{self, Counting, Explanation, Status};
 
 pub(super) fn explain(command: &ExplainCommand) -> Result<u8> {
     let mut terminal = Terminal::new(command.limits)?;
-    let mut best =
-        Explanation { status: Status::Unknown, conflict: Vec::new(), is_minimal: false, counting: None };
+    let mut best = Explanation {
+        status: Status::Unknown,
+        conflict: Vec::new(),
+        is_minimal: false,
+        counting: None,
+    };
     let mut model = Default::default();
     let outcome = terminal.read_model(&command.model).and_then(|read| {
         model = std::sync::Arc::clone(&read);
@@ -24,15 +28,30 @@ pub(super) fn explain(command: &ExplainCommand) -> Result<u8> {
             &terminal.stop,
             move |improved| solve::explain(&read, &options, improved),
             |explanation: Explanation| {
-                terminal.show(format!("explain: {} constraints conflict", explanation.conflict.len()));
+                terminal.show(format!(
+                    "explain: {} constraints conflict",
+                    explanation.conflict.len()
+                ));
                 best = explanation;
                 Ok(())
             },
         )
     });
-    outcome.or_else(|error| if error.kind() == ErrorKind::Stopped { Ok(()) } else { Err(error) })?;
+    outcome.or_else(|error| {
+        if error.kind() == ErrorKind::Stopped {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })?;
     terminal.finish();
-    terminal.print(&if command.json { as_json(&model, &best) } else { as_text(&model, &best) }).map(|()| 0)
+    terminal
+        .print(&if command.json {
+            as_json(&model, &best)
+        } else {
+            as_text(&model, &best)
+        })
+        .map(|()| 0)
 }
 
 fn as_json(model: &Model, explanation: &Explanation) -> String {
@@ -46,14 +65,18 @@ fn as_json(model: &Model, explanation: &Explanation) -> String {
         report["conflict"] = explanation.conflict.clone().into();
         report["minimal"] = explanation.is_minimal.into();
         report["constraints"] = explanation.conflict.iter().map(described).collect();
-        reason(model, explanation).into_iter().for_each(|reason| report["reason"] = reason.into());
+        reason(model, explanation)
+            .into_iter()
+            .for_each(|reason| report["reason"] = reason.into());
     }
     format!("{report}\n")
 }
 
 fn as_text(model: &Model, explanation: &Explanation) -> String {
     let heading = match (explanation.status, explanation.conflict.len()) {
-        (Status::Unknown, _) => "The time ran out before it was known whether there is a solution.\n".into(),
+        (Status::Unknown, _) => {
+            "The time ran out before it was known whether there is a solution.\n".into()
+        }
         (Status::Unsatisfiable, 0) => String::new(),
         (Status::Unsatisfiable, count) if !explanation.is_minimal => {
             format!(
@@ -62,36 +85,74 @@ fn as_text(model: &Model, explanation: &Explanation) -> String {
         }
         (Status::Unsatisfiable, 1) => "This constraint cannot hold:\n".into(),
         (Status::Unsatisfiable, count) => {
-            format!("These {count} constraints conflict, and without any one of them the rest can hold:\n")
+            format!(
+                "These {count} constraints conflict, and without any one of them the rest can hold:\n"
+            )
         }
         _ => "The model is satisfiable, so there is no conflict to explain.\n".to_owned(),
     };
-    let constraints =
-        explanation.conflict.iter().map(|&at| format!("  {}\n", model.describe_with_line(at))).join("");
-    let reason =
-        reason(model, explanation).map(|reason| format!("The cause: {reason}\n")).unwrap_or_default();
-    format!("{heading}{constraints}{reason}{}\n", explanation.status.name())
+    let constraints = explanation
+        .conflict
+        .iter()
+        .map(|&at| format!("  {}\n", model.describe_with_line(at)))
+        .join("");
+    let reason = reason(model, explanation)
+        .map(|reason| format!("The cause: {reason}\n"))
+        .unwrap_or_default();
+    format!(
+        "{heading}{constraints}{reason}{}\n",
+        explanation.status.name()
+    )
 }
 
 fn reason(model: &Model, explanation: &Explanation) -> Option<String> {
     let name = |sort, cell| model.declaration_of(sort, cell).cell_name(cell);
-    if let Some(x) = model.domains.ints.iter().position(|domain| domain.is_empty()) {
+    if let Some(x) = model
+        .domains
+        .ints
+        .iter()
+        .position(|domain| domain.is_empty())
+    {
         return Some(format!("the domain of {} is empty", name(Sort::Int, x)));
     }
-    if let Some(s) = model.domains.sets.iter().position(|set| !set.lb.is_subset(&set.ub)) {
-        return Some(format!("the `lb` of {} is not within its `ub`", name(Sort::Set, s)));
+    if let Some(s) = model
+        .domains
+        .sets
+        .iter()
+        .position(|set| !set.lb.is_subset(&set.ub))
+    {
+        return Some(format!(
+            "the `lb` of {} is not within its `ub`",
+            name(Sort::Set, s)
+        ));
     }
-    let Counting { variables, constants, values, times } = explanation.counting.as_ref()?;
+    let Counting {
+        variables,
+        constants,
+        values,
+        times,
+    } = explanation.counting.as_ref()?;
     let names = model.cell_names(Sort::Int);
     let takers = variables
         .iter()
         .map(|&x| names[x].clone())
-        .chain(constants.iter().map(|value| format!("the constant {value}")))
+        .chain(
+            constants
+                .iter()
+                .map(|value| format!("the constant {value}")),
+        )
         .collect_vec();
     let these = |count: u128, noun: &str| {
-        if count == 1 { format!("this 1 {noun}") } else { format!("these {count} {noun}s") }
+        if count == 1 {
+            format!("this 1 {noun}")
+        } else {
+            format!("these {count} {noun}s")
+        }
     };
-    let (who, what) = (these(takers.len() as u128, "variable"), these(values.len(), "value"));
+    let (who, what) = (
+        these(takers.len() as u128, "variable"),
+        these(values.len(), "value"),
+    );
     let (takers_listed, once_each) = (takers.join(", "), *times as u128 == values.len());
     Some(match (*times < takers.len(), once_each) {
         (true, true) => {

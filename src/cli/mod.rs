@@ -48,12 +48,15 @@ fn run(command: Rr2sat) -> Result<u8> {
         Rr2sat::Explain(command) => explaining::explain(&command),
         Rr2sat::Minizinc(MinizincCommand::Install { dir }) => minizinc::install(dir),
         Rr2sat::Minizinc(MinizincCommand::Run(command)) => minizinc::run(&command),
-        Rr2sat::Constraints { kind: Some(name), .. } => {
-            print(&reference::entry(type_named(&name)?)).map(|()| 0)
-        }
-        Rr2sat::Constraints { markdown, .. } => {
-            print(&if markdown { reference::page() } else { reference::overview() }).map(|()| 0)
-        }
+        Rr2sat::Constraints {
+            kind: Some(name), ..
+        } => print(&reference::entry(type_named(&name)?)).map(|()| 0),
+        Rr2sat::Constraints { markdown, .. } => print(&if markdown {
+            reference::page()
+        } else {
+            reference::overview()
+        })
+        .map(|()| 0),
         Rr2sat::Schema => print(&format!("{:#}\n", schema::schema())).map(|()| 0),
         Rr2sat::Completions { shell } => {
             let mut script = Vec::new();
@@ -68,13 +71,21 @@ fn run(command: Rr2sat) -> Result<u8> {
 fn with_default_command(mut arguments: Vec<OsString>) -> Result<Vec<OsString>> {
     let program = Rr2sat::command();
     let commands = || program.get_subcommands().map(clap::Command::get_name);
-    let Some(first) = arguments.get(1).map(|first| first.to_string_lossy().into_owned()) else {
+    let Some(first) = arguments
+        .get(1)
+        .map(|first| first.to_string_lossy().into_owned())
+    else {
         return Ok(arguments);
     };
-    if !commands().chain(["help", "-h", "--help", "-V", "--version"]).any(|known| known == first) {
+    if !commands()
+        .chain(["help", "-h", "--help", "-V", "--version"])
+        .any(|known| known == first)
+    {
         let hint = did_you_mean(&first, commands());
         if !hint.is_empty() && !first.contains(['.', '-', '/']) && !Path::new(&first).exists() {
-            return Err(Error::input(format!("`{first}` is neither a command nor a file{hint}")));
+            return Err(Error::input(format!(
+                "`{first}` is neither a command nor a file{hint}"
+            )));
         }
         arguments.insert(1, "compile".into());
     }
@@ -84,7 +95,10 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Result<Vec<OsString>> {
 fn type_named(name: &str) -> Result<Type> {
     let hint = || did_you_mean(name, Type::ALL.iter().map(|kind| kind.name()));
     Type::named(name).ok_or_else(|| {
-        Error::input(format!("unknown type `{name}`{} (`rr2sat constraints` lists the types)", hint()))
+        Error::input(format!(
+            "unknown type `{name}`{} (`rr2sat constraints` lists the types)",
+            hint()
+        ))
     })
 }
 
@@ -95,5 +109,9 @@ fn exit(outcome: Result<u8>) -> ExitCode {
         Err(error) => error,
     };
     Terminal::note(&format!("error: {error}\n"));
-    ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+    ExitCode::from(if error.kind() == ErrorKind::Input {
+        2
+    } else {
+        1
+    })
 }

@@ -34,10 +34,21 @@ impl OutsideSolver<'_> {
         listen: Listener,
     ) -> Result<Conclusion> {
         let mut first = self.ask(&dimacs, limits, stop)?;
-        first.best.iter().try_for_each(|best| listen(News::Improved(best)))?;
-        let Some(wanted) = wanted else { return Ok(first) };
-        let is_final =
-            |status| status == if dimacs.task.optimises() { Status::Optimal } else { Status::Satisfiable };
+        first
+            .best
+            .iter()
+            .try_for_each(|best| listen(News::Improved(best)))?;
+        let Some(wanted) = wanted else {
+            return Ok(first);
+        };
+        let is_final = |status| {
+            status
+                == if dimacs.task.optimises() {
+                    Status::Optimal
+                } else {
+                    Status::Satisfiable
+                }
+        };
         let (mut count, mut complete, mut next) =
             (0, first.status == Status::Unsatisfiable, first.best.clone());
         let (goes_on, good) = (is_final(first.status), first.status);
@@ -52,8 +63,8 @@ impl OutsideSolver<'_> {
                     answer => answer?,
                 };
                 next = answer.best.filter(|other| other.cost == found.cost);
-                complete =
-                    next.is_none() && (answer.status == good || answer.status == Status::Unsatisfiable);
+                complete = next.is_none()
+                    && (answer.status == good || answer.status == Status::Unsatisfiable);
             }
         }
         first.listing = Some((count, complete));
@@ -62,18 +73,31 @@ impl OutsideSolver<'_> {
 
     fn ask(&self, dimacs: &Dimacs, limits: Limits, stop: &Stop) -> Result<Conclusion> {
         let scratch = |cause| {
-            stop.check().err().unwrap_or_else(|| Error::writing("a temporary file for the solver", &cause))
+            stop.check()
+                .err()
+                .unwrap_or_else(|| Error::writing("a temporary file for the solver", &cause))
         };
-        let folder = tempfile::Builder::new().prefix("rr2sat").tempdir().map_err(scratch)?;
-        let formula = if dimacs.task.optimises() { "formula.wcnf" } else { "formula.cnf" };
+        let folder = tempfile::Builder::new()
+            .prefix("rr2sat")
+            .tempdir()
+            .map_err(scratch)?;
+        let formula = if dimacs.task.optimises() {
+            "formula.wcnf"
+        } else {
+            "formula.cnf"
+        };
         let [cnf, output, errors, result] =
             [formula, "output", "errors", "answer"].map(|name| folder.path().join(name));
         File::create(&cnf)
             .and_then(|mut file| dimacs::write(&dimacs.task, None, self.dialect, stop, &mut file))
             .map_err(scratch)?;
 
-        let streams = [File::open(&cnf), File::create(&output), File::create(&errors)]
-            .map(|file| file.map(Into::into).map_err(scratch));
+        let streams = [
+            File::open(&cnf),
+            File::create(&output),
+            File::create(&errors),
+        ]
+        .map(|file| file.map(Into::into).map_err(scratch));
         let [input, out, err] = streams;
         let mut process = Process::start(&self.command_line(&cnf, &result), [input?, out?, err?])?;
         let status = self.wait(&mut process, &[&output, &errors], limits, stop);
@@ -81,8 +105,9 @@ impl OutsideSolver<'_> {
         let status = status?;
 
         let answer = if result.exists() { &result } else { &output };
-        let input =
-            File::open(answer).map_err(scratch).and_then(|file| Input::new("its answer", file, limits));
+        let input = File::open(answer)
+            .map_err(scratch)
+            .and_then(|file| Input::new("its answer", file, limits));
         let conclusion = input
             .and_then(|input| answer::read(input, dimacs, limits, status.is_none()))
             .and_then(|claim| claim.verify(&dimacs.task));
@@ -112,14 +137,23 @@ impl OutsideSolver<'_> {
     fn command_line(&self, cnf: &Path, result: &Path) -> String {
         let mut line = self.command.to_owned();
         if !line.contains("{cnf}") && !line.contains([';', '|', '&', '<', '>', '\n']) {
-            let writes_result_file =
-                line.split_whitespace().next().is_some_and(|program| program.ends_with("minisat"));
+            let writes_result_file = line
+                .split_whitespace()
+                .next()
+                .is_some_and(|program| program.ends_with("minisat"));
             line = match line.split_once("{answer}") {
                 Some((before, after)) => format!("{before}{{cnf}} {{answer}}{after}"),
-                None => line + if writes_result_file { " {cnf} {answer}" } else { " {cnf}" },
+                None => {
+                    line + if writes_result_file {
+                        " {cnf} {answer}"
+                    } else {
+                        " {cnf}"
+                    }
+                }
             };
         }
-        line.replace("{cnf}", &shell_quoted(cnf)).replace("{answer}", &shell_quoted(result))
+        line.replace("{cnf}", &shell_quoted(cnf))
+            .replace("{answer}", &shell_quoted(result))
     }
 
     /// `None` if it had to be stopped.
@@ -146,7 +180,10 @@ impl OutsideSolver<'_> {
                 Some(told) if told.elapsed() > GRACE => return Ok(None),
                 _ => {}
             }
-            if outputs.iter().any(|path| fs::metadata(path).is_ok_and(|file| file.len() > limits.bytes)) {
+            if outputs
+                .iter()
+                .any(|path| fs::metadata(path).is_ok_and(|file| file.len() > limits.bytes))
+            {
                 return Err(Error::outside(format!(
                     "the solver `{}` printed more than {} bytes; --max-bytes raises that",
                     self.command, limits.bytes
@@ -162,9 +199,17 @@ impl OutsideSolver<'_> {
             .lines()
             .rev()
             .take(5)
-            .map(|line| format!("\n  it said: {}", line.chars().take(200).collect::<String>()))
+            .map(|line| {
+                format!(
+                    "\n  it said: {}",
+                    line.chars().take(200).collect::<String>()
+                )
+            })
             .collect();
         let said: String = last_lines.into_iter().rev().collect();
-        Error::outside(format!("the solver `{}` failed ({status}): {cause}{said}", self.command))
+        Error::outside(format!(
+            "the solver `{}` failed ({status}): {cause}{said}",
+            self.command
+        ))
     }
 }

@@ -32,8 +32,9 @@ pub(super) fn propagate(command: &PropagateCommand) -> Result<u8> {
     };
     let (engine, instance, mut stats) = (command.engine, model.clone(), Stats::default());
     terminal.show("propagate");
-    let (domains, mut stats) =
-        background::run(&terminal.stop, move || Ok((engine.run(&instance, &settings, &mut stats)?, stats)))?;
+    let (domains, mut stats) = background::run(&terminal.stop, move || {
+        Ok((engine.run(&instance, &settings, &mut stats)?, stats))
+    })?;
     terminal.stats.append(&mut stats);
     terminal.finish();
     terminal.print(&match &domains {
@@ -73,9 +74,16 @@ pub(super) fn crosscheck(command: &CrosscheckCommand) -> Result<u8> {
     } else {
         &command.engine
     };
-    let outside =
-        command.propagator.clone().map(|program| Subject::Outside(Outside::new(program, command.patience)));
-    let mut subjects = engines.iter().copied().map(Subject::Engine).chain(outside).collect_vec();
+    let outside = command
+        .propagator
+        .clone()
+        .map(|program| Subject::Outside(Outside::new(program, command.patience)));
+    let mut subjects = engines
+        .iter()
+        .copied()
+        .map(Subject::Engine)
+        .chain(outside)
+        .collect_vec();
     let settings = Settings {
         compile: command.encoding.options(None),
         consistency: command.consistency,
@@ -91,9 +99,15 @@ pub(super) fn crosscheck(command: &CrosscheckCommand) -> Result<u8> {
     let scores = check.run(instances, &mut subjects)?;
     terminal.finish();
 
-    let names = engines.iter().map(|engine| engine.name()).chain(["propagator"]);
+    let names = engines
+        .iter()
+        .map(|engine| engine.name())
+        .chain(["propagator"]);
     let scores = names.zip(scores).collect_vec();
-    let worst = scores.iter().filter_map(|(_, score)| score.fault.as_ref()).min_by_key(|fault| fault.kind);
+    let worst = scores
+        .iter()
+        .filter_map(|(_, score)| score.fault.as_ref())
+        .min_by_key(|fault| fault.kind);
     let file = worst.map(|_| command.output.clone().unwrap_or_else(unused_file_name));
     terminal.print(&if command.json {
         scores_json(&scores, file.as_ref())
@@ -140,11 +154,23 @@ fn scores_json(scores: &[(&str, Score)], file: Option<&PathBuf>) -> String {
 }
 
 fn scores_text(scores: &[(&str, Score)], file: Option<&PathBuf>) -> String {
-    let mut rows =
-        vec![["engine", "result", "instances", "inconsistent values", "missed", "share"].map(String::from)];
+    let mut rows = vec![
+        [
+            "engine",
+            "result",
+            "instances",
+            "inconsistent values",
+            "missed",
+            "share",
+        ]
+        .map(String::from),
+    ];
     let mut faults = String::new();
     for (name, score) in scores {
-        let result = score.fault.as_ref().map_or("sound", |fault| fault.kind.name());
+        let result = score
+            .fault
+            .as_ref()
+            .map_or("sound", |fault| fault.kind.name());
         let share = format!("{:.3}%", 100.0 * share(score));
         rows.push([
             (*name).into(),
@@ -162,7 +188,8 @@ fn scores_text(scores: &[(&str, Score)], file: Option<&PathBuf>) -> String {
             )
         }));
     }
-    let verdict = file
-        .map_or("PASSED\n".into(), |file| format!("The instance is saved as {}\nFAILED\n", file.display()));
+    let verdict = file.map_or("PASSED\n".into(), |file| {
+        format!("The instance is saved as {}\nFAILED\n", file.display())
+    });
     values_text::table(&rows, 2) + &faults + &verdict
 }

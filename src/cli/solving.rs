@@ -32,10 +32,10 @@ pub(super) fn model(command: &SolveCommand) -> Result<u8> {
             options.levers = Levers::NONE;
         }
         let dimacs = Dimacs::new(compiling::task(&mut terminal, &model, options)?);
-        let solver = command
-            .solver
-            .as_deref()
-            .map(|solver| OutsideSolver { command: solver, dialect: command.format.dialect() });
+        let solver = command.solver.as_deref().map(|solver| OutsideSolver {
+            command: solver,
+            dialect: command.format.dialect(),
+        });
         solve_clauses(&mut terminal, dimacs, search, proof, solver)
     });
     or_unknown(outcome, style(search, Style::Text), &terminal)
@@ -46,23 +46,29 @@ pub(super) fn clauses(command: &Solve) -> Result<u8> {
     let mut terminal = Terminal::new(command.limits)?;
     let proof = ProofFiles::create(search, &command.file)?;
     let (path, limits) = (command.file.clone(), terminal.limits);
-    let outcome = terminal.phase("read", move || dimacs::read(Input::open(&path, limits)?, limits));
-    // Ctrl-C ends the writer of a pipe too, and the cut that this leaves is no fault of the input.
-    let outcome = outcome.or_else(|error| terminal.stop.check().and(Err(error))).and_then(|dimacs| {
-        // Untouched clauses say just what their model says, so all that is known of the model may be used.
-        let as_given = command.as_given || search.competition || proof.is_some();
-        match (
-            &dimacs.task.meaning,
-            dimacs.untouched.filter(|options| options.encoding == Encoding::Tuned && !as_given),
-        ) {
-            (Some(meaning), Some(options)) => {
-                let model = meaning.model.clone();
-                drop(dimacs);
-                solve_model(&mut terminal, model, options, search)
-            }
-            _ => solve_clauses(&mut terminal, dimacs, search, proof, None),
-        }
+    let outcome = terminal.phase("read", move || {
+        dimacs::read(Input::open(&path, limits)?, limits)
     });
+    // Ctrl-C ends the writer of a pipe too, and the cut that this leaves is no fault of the input.
+    let outcome = outcome
+        .or_else(|error| terminal.stop.check().and(Err(error)))
+        .and_then(|dimacs| {
+            // Untouched clauses say just what their model says, so all that is known of the model may be used.
+            let as_given = command.as_given || search.competition || proof.is_some();
+            match (
+                &dimacs.task.meaning,
+                dimacs
+                    .untouched
+                    .filter(|options| options.encoding == Encoding::Tuned && !as_given),
+            ) {
+                (Some(meaning), Some(options)) => {
+                    let model = meaning.model.clone();
+                    drop(dimacs);
+                    solve_model(&mut terminal, model, options, search)
+                }
+                _ => solve_clauses(&mut terminal, dimacs, search, proof, None),
+            }
+        });
     or_unknown(outcome, style(search, Style::Text), &terminal)
 }
 
@@ -70,8 +76,15 @@ pub(super) fn clauses(command: &Solve) -> Result<u8> {
 pub(super) fn or_unknown(outcome: Result<u8>, style: Style, terminal: &Terminal) -> Result<u8> {
     match outcome {
         Err(error) if error.kind() == ErrorKind::Stopped => {
-            let results = Results { style, model: None, optimises: false, variables: 0 };
-            terminal.print(&results.conclusion(&Conclusion::new(Status::Unknown, None), false)).map(|()| 0)
+            let results = Results {
+                style,
+                model: None,
+                optimises: false,
+                variables: 0,
+            };
+            terminal
+                .print(&results.conclusion(&Conclusion::new(Status::Unknown, None), false))
+                .map(|()| 0)
         }
         outcome => outcome,
     }
@@ -88,7 +101,9 @@ pub(super) fn plain_style(model: Option<&Model>) -> Style {
 fn style(search: &Search, plain: Style) -> Style {
     match search {
         Search { json: true, .. } => Style::Json,
-        Search { competition: true, .. } => Style::Competition,
+        Search {
+            competition: true, ..
+        } => Style::Competition,
         _ => plain,
     }
 }
@@ -99,7 +114,10 @@ impl Search {
     }
 
     fn options(&self, terminal: &Terminal) -> SolveOptions {
-        SolveOptions { strategy: self.strategy, ..self.effort.options(&terminal.stop) }
+        SolveOptions {
+            strategy: self.strategy,
+            ..self.effort.options(&terminal.stop)
+        }
     }
 }
 
@@ -122,7 +140,10 @@ fn solve_model(
     })?;
     if search.stats {
         terminal.stats.append(&mut problem.stats());
-        terminal.stats.phases.push(("solve, with those", start.elapsed()));
+        terminal
+            .stats
+            .phases
+            .push(("solve, with those", start.elapsed()));
         terminal.show_stats(Some(&model));
     }
     Ok(0)
@@ -135,7 +156,11 @@ fn solve_clauses(
     proof: Option<ProofFiles>,
     outside: Option<OutsideSolver>,
 ) -> Result<u8> {
-    let model = dimacs.task.meaning.as_ref().map(|meaning| meaning.model.clone());
+    let model = dimacs
+        .task
+        .meaning
+        .as_ref()
+        .map(|meaning| meaning.model.clone());
     // Competition output is about the clauses, whose cost leaves out the comments' offset. The model still checks it.
     let checker = search.competition.then(|| dimacs.take_meaning()).flatten();
     let shown = model.as_deref().filter(|_| !search.competition);
@@ -147,11 +172,17 @@ fn solve_clauses(
     };
     let (options, start, limits) = (search.options(terminal), Instant::now(), terminal.limits);
 
-    let proved = proof.map(|proof| proof.attempt(terminal, &dimacs.task, options.seed)).transpose()?;
+    let proved = proof
+        .map(|proof| proof.attempt(terminal, &dimacs.task, options.seed))
+        .transpose()?;
     let status = report(terminal, &results, search.intermediate, |listen| {
         let conclusion = match (proved, outside) {
-            (Some(proved), _) if proved.status != Status::Satisfiable || !results.optimises => proved,
-            (_, Some(outside)) => outside.run(dimacs, limits, &options.stop, search.wanted(), listen)?,
+            (Some(proved), _) if proved.status != Status::Satisfiable || !results.optimises => {
+                proved
+            }
+            (_, Some(outside)) => {
+                outside.run(dimacs, limits, &options.stop, search.wanted(), listen)?
+            }
             _ => solve::run(
                 &Arc::new(Problem::Clauses(Arc::new(dimacs.task))),
                 &options,
@@ -161,7 +192,9 @@ fn solve_clauses(
         };
         checker
             .zip(conclusion.best.as_ref())
-            .map_or(Ok(()), |(checker, best)| checker.accept(best.assignment.clone()).map(drop))?;
+            .map_or(Ok(()), |(checker, best)| {
+                checker.accept(best.assignment.clone()).map(drop)
+            })?;
         Ok(conclusion)
     })?;
     if search.stats {
@@ -213,8 +246,13 @@ pub(super) fn report(
         Ok(())
     })?;
     terminal.finish();
-    let best_is_shown = conclusion.best.as_ref().is_some_and(|best| shown == Some(best.cost));
-    terminal.print(&results.conclusion(&conclusion, best_is_shown)).map(|()| conclusion.status)
+    let best_is_shown = conclusion
+        .best
+        .as_ref()
+        .is_some_and(|best| shown == Some(best.cost));
+    terminal
+        .print(&results.conclusion(&conclusion, best_is_shown))
+        .map(|()| conclusion.status)
 }
 
 /// Opened before anything else is done, so that a bad path costs no time.
@@ -225,13 +263,16 @@ struct ProofFiles {
 
 impl ProofFiles {
     fn create(search: &Search, input: &Path) -> Result<Option<ProofFiles>> {
-        let Some(proof) = &search.proof else { return Ok(None) };
+        let Some(proof) = &search.proof else {
+            return Ok(None);
+        };
         refuse_same_file(proof, input)?;
         search
             .proof_cnf
             .iter()
             .try_for_each(|cnf| refuse_same_file(cnf, input).and(refuse_same_file(cnf, proof)))?;
-        let create = |path: &Path| OutputFile::create(path).map_err(|error| error.blaming(ErrorKind::Input));
+        let create =
+            |path: &Path| OutputFile::create(path).map_err(|error| error.blaming(ErrorKind::Input));
         Ok(Some(ProofFiles {
             proof: create(proof)?,
             cnf: search.proof_cnf.as_deref().map(create).transpose()?,
@@ -245,15 +286,25 @@ impl ProofFiles {
         let conclusion = terminal.phase("prove", move || {
             let conclusion = solve::prove(&task, seed, &stop, out)?;
             if let Some(mut out) = cnf_out.filter(|_| conclusion.status == Status::Unsatisfiable) {
-                let hard =
-                    Task { formula: Formula { cnf: task.formula.cnf, ..Formula::default() }, meaning: None };
-                dimacs::write(&hard, None, Dialect::Wcnf, &stop, &mut out)
-                    .or_else(|cause| stop.check().and(Err(Error::writing("the CNF of the proof", &cause))))?;
+                let hard = Task {
+                    formula: Formula {
+                        cnf: task.formula.cnf,
+                        ..Formula::default()
+                    },
+                    meaning: None,
+                };
+                dimacs::write(&hard, None, Dialect::Wcnf, &stop, &mut out).or_else(|cause| {
+                    stop.check()
+                        .and(Err(Error::writing("the CNF of the proof", &cause)))
+                })?;
             }
             Ok(conclusion)
         })?;
         if conclusion.status == Status::Unsatisfiable {
-            self.cnf.into_iter().chain([self.proof]).try_for_each(OutputFile::commit)?;
+            self.cnf
+                .into_iter()
+                .chain([self.proof])
+                .try_for_each(OutputFile::commit)?;
         } else {
             Terminal::note("no proof is written, as nothing was refuted\n");
         }

@@ -44,9 +44,12 @@ impl Terminal {
         {
             signal_hook::flag::register(signal, flag).map_err(Error::internal)?;
         }
-        let stop = limits.time_limit.map_or_else(Stop::default, Stop::after).with_flag(interrupted.clone());
-        let style =
-            ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").map_err(Error::internal)?;
+        let stop = limits
+            .time_limit
+            .map_or_else(Stop::default, Stop::after)
+            .with_flag(interrupted.clone());
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+            .map_err(Error::internal)?;
         let progress = ProgressBar::hidden().with_style(style);
         let shown = progress.clone();
         background::spawn(move || {
@@ -61,7 +64,13 @@ impl Terminal {
             std::thread::sleep(GRACE);
             std::process::exit(130);
         })?;
-        Ok(Terminal { stop, limits: limits.sizes(), stats: Stats::default(), start, progress })
+        Ok(Terminal {
+            stop,
+            limits: limits.sizes(),
+            stats: Stats::default(),
+            start,
+            progress,
+        })
     }
 
     pub fn show(&self, activity: impl Into<String>) {
@@ -107,8 +116,11 @@ impl Terminal {
             (Origin::Objective, _) => "(objective)",
             _ => "(clauses)",
         };
-        let parts =
-            self.stats.sizes.iter().map(|&(origin, size)| (label(origin), (size.variables, size.clauses)));
+        let parts = self
+            .stats
+            .sizes
+            .iter()
+            .map(|&(origin, size)| (label(origin), (size.variables, size.clauses)));
         let add = |a: (usize, usize), _: &&str, b: (usize, usize)| (a.0 + b.0, a.1 + b.1);
         let by_label = parts
             .into_grouping_map()
@@ -117,7 +129,9 @@ impl Terminal {
             .filter(|part| part.1 != (0, 0) || !part.0.starts_with('('))
             .sorted()
             .collect_vec();
-        let total = by_label.iter().fold((0, 0), |sum, part| add(sum, &"", part.1));
+        let total = by_label
+            .iter()
+            .fold((0, 0), |sum, part| add(sum, &"", part.1));
         let sizes = by_label
             .into_iter()
             .chain([("total", total)])
@@ -133,10 +147,19 @@ impl Terminal {
                 ) + "\n"),
             );
         }
-        let phases = self.stats.phases.iter().copied().chain([("total", self.start.elapsed())]);
-        let times = phases.map(|(phase, time)| [phase.into(), format!("{:.4}", time.as_secs_f64())]);
+        let phases = self
+            .stats
+            .phases
+            .iter()
+            .copied()
+            .chain([("total", self.start.elapsed())]);
+        let times =
+            phases.map(|(phase, time)| [phase.into(), format!("{:.4}", time.as_secs_f64())]);
         Terminal::note(&table(
-            &[["phase", "seconds"].map(String::from)].into_iter().chain(times).collect_vec(),
+            &[["phase", "seconds"].map(String::from)]
+                .into_iter()
+                .chain(times)
+                .collect_vec(),
             1,
         ));
     }

@@ -34,7 +34,10 @@ impl Row {
         let certain = self.lits.iter().filter(|&&lit| lit == Lit::TRUE).count() as i64;
         self.lits.retain(|lit| !lit.is_constant());
         let length = self.lits.len() as i64;
-        (self.low, self.high) = ((self.low - certain).max(0), (self.high - certain).min(length));
+        (self.low, self.high) = (
+            (self.low - certain).max(0),
+            (self.high - certain).min(length),
+        );
         let is_one_variable = matches!(self.lits[..], [a, b] if a == !b);
         (length > 1 && !is_one_variable && (self.low > 0 || self.high < length)).then_some(self)
     }
@@ -51,12 +54,19 @@ impl Formula {
         for (weight, lit) in terms {
             // w·¬x is w − w·x.
             constant += if lit.is_negative() { weight } else { 0 };
-            by_variable.push((lit.variable(), if lit.is_negative() { -weight } else { weight }));
+            by_variable.push((
+                lit.variable(),
+                if lit.is_negative() { -weight } else { weight },
+            ));
         }
         by_variable.sort_by_key(|&(variable, _)| variable);
-        let merged = by_variable
-            .into_iter()
-            .coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1 + b.1)) } else { Err((a, b)) });
+        let merged = by_variable.into_iter().coalesce(|a, b| {
+            if a.0 == b.0 {
+                Ok((a.0, a.1 + b.1))
+            } else {
+                Err((a, b))
+            }
+        });
         let mut total = 0;
         self.soft.clear();
         for (variable, weight) in merged.filter(|&(_, weight)| weight != 0) {
@@ -68,8 +78,10 @@ impl Formula {
                         "overflow: the weights of the soft clauses add up to more than 2^63 − 1",
                     ));
                 }
-                self.soft
-                    .push((weight.unsigned_abs() as u64, Lit::positive(variable).negated_if(weight > 0)));
+                self.soft.push((
+                    weight.unsigned_abs() as u64,
+                    Lit::positive(variable).negated_if(weight > 0),
+                ));
             }
         }
         self.offset = Some(constant);
@@ -83,6 +95,9 @@ impl Formula {
 
     /// The position, from 1, of the first hard clause that the assignment falsifies.
     pub fn first_false_clause(&self, assignment: &Assignment) -> Option<usize> {
-        self.cnf.iter().position(|clause| !clause.iter().any(|&lit| assignment.holds(lit))).map(|at| at + 1)
+        self.cnf
+            .iter()
+            .position(|clause| !clause.iter().any(|&lit| assignment.holds(lit)))
+            .map(|at| at + 1)
     }
 }

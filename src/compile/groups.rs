@@ -33,7 +33,9 @@ impl Groups {
             if let Test::Distinct { x, chosen, except } = test
                 && except.is_empty()
             {
-                let certain = x.indexed().filter(|&(i, _)| kernel.set_bounds(*chosen).lb.contains(i));
+                let certain = x
+                    .indexed()
+                    .filter(|&(i, _)| kernel.set_bounds(*chosen).lb.contains(i));
                 certain.for_each(|(_, x)| groups.holding.entry(x).or_default().push(at));
             }
         }
@@ -48,8 +50,9 @@ impl Groups {
         s: Set,
         members: &SetReading,
     ) -> Vec<Vec<Lit>> {
-        let Some(SetDefinition::Preimage(x, t)) =
-            kernel.set_definition(s).filter(|_| !self.holding.is_empty())
+        let Some(SetDefinition::Preimage(x, t)) = kernel
+            .set_definition(s)
+            .filter(|_| !self.holding.is_empty())
         else {
             return Vec::new();
         };
@@ -69,7 +72,12 @@ impl Groups {
                 .map(|group| circuit.any(group.iter().map(|member| member.1)))
                 .collect()
         };
-        self.splits.entry(x.id).or_insert_with(|| splits(holding, x)).iter().map(view).collect()
+        self.splits
+            .entry(x.id)
+            .or_insert_with(|| splits(holding, x))
+            .iter()
+            .map(view)
+            .collect()
     }
 }
 
@@ -78,7 +86,13 @@ fn splits(holding: &FxHashMap<Int, Vec<usize>>, x: &List) -> Vec<Split> {
     // A variable that is listed twice counts twice, so only its first place may join a group.
     let places = x.iter().enumerate().unique_by(|&(_, x)| x);
     let by_group = places
-        .flat_map(|(place, x)| holding.get(x).into_iter().flatten().map(move |&group| (group, place)))
+        .flat_map(|(place, x)| {
+            holding
+                .get(x)
+                .into_iter()
+                .flatten()
+                .map(move |&group| (group, place))
+        })
         .into_group_map();
     let mut unused = by_group
         .into_iter()

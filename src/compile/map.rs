@@ -21,7 +21,11 @@ impl Assignment {
 
     /// The true literal of each variable.
     pub fn literals(&self) -> impl Iterator<Item = Lit> + '_ {
-        self.0.iter().enumerate().skip(1).map(|(variable, &value)| Lit::positive(variable).negated_if(!value))
+        self.0
+            .iter()
+            .enumerate()
+            .skip(1)
+            .map(|(variable, &value)| Lit::positive(variable).negated_if(!value))
     }
 }
 
@@ -76,9 +80,11 @@ impl Map {
                     offset.checked_add(number)?.try_into().ok()?
                 }
                 IntReading::Sum(constant, literals, earlier) => {
-                    let literals =
-                        literals.iter().map(|&(weight, lit)| (weight, i64::from(assignment.holds(lit))));
-                    let mut terms = literals.chain(earlier.iter().map(|&(weight, y)| (weight, ints[y])));
+                    let literals = literals
+                        .iter()
+                        .map(|&(weight, lit)| (weight, i64::from(assignment.holds(lit))));
+                    let mut terms =
+                        literals.chain(earlier.iter().map(|&(weight, y)| (weight, ints[y])));
                     terms
                         .try_fold(*constant, |sum, (weight, value)| {
                             sum.checked_add(weight.checked_mul(value.into())?)
@@ -89,9 +95,13 @@ impl Map {
             };
         }
         let set = |set: &SetReading| {
-            set.certain.union(&set.open.iter().filter(holds).map(|entry| entry.0).collect())
+            set.certain
+                .union(&set.open.iter().filter(holds).map(|entry| entry.0).collect())
         };
-        Some(Solution { ints, sets: self.sets.iter().map(set).collect() })
+        Some(Solution {
+            ints,
+            sets: self.sets.iter().map(set).collect(),
+        })
     }
 
     /// For each variable that `wanted` accepts, integers first, the literals that together say that
@@ -102,21 +112,37 @@ impl Map {
             .iter()
             .filter(|(x, _)| wanted.ints[*x])
             .map(|(x, reading)| reading.encode(solution.ints[*x]));
-        let sets = self.sets.iter().zip(&solution.sets).zip(&wanted.sets).filter(|(_, wanted)| **wanted);
+        let sets = self
+            .sets
+            .iter()
+            .zip(&solution.sets)
+            .zip(&wanted.sets)
+            .filter(|(_, wanted)| **wanted);
         let sets = sets.map(|((set, value), _)| {
-            set.open.iter().map(|&(v, lit)| lit.negated_if(!value.contains(v))).collect()
+            set.open
+                .iter()
+                .map(|&(v, lit)| lit.negated_if(!value.contains(v)))
+                .collect()
         });
         ints.chain(sets).collect()
     }
 
     pub fn everything(&self) -> Projection {
-        Projection { ints: vec![true; self.ints.len()], sets: vec![true; self.sets.len()] }
+        Projection {
+            ints: vec![true; self.ints.len()],
+            sets: vec![true; self.sets.len()],
+        }
     }
 
     /// All variables, or those that FlatZinc prints.
     pub fn shown(&self, model: &Model) -> Projection {
-        let Some(outputs) = &model.outputs else { return self.everything() };
-        let mut shown = Projection { ints: vec![false; self.ints.len()], sets: vec![false; self.sets.len()] };
+        let Some(outputs) = &model.outputs else {
+            return self.everything();
+        };
+        let mut shown = Projection {
+            ints: vec![false; self.ints.len()],
+            sets: vec![false; self.sets.len()],
+        };
         for cell in outputs.iter().flat_map(|output| &output.cells) {
             match cell {
                 Argument::Int(IntArg::Variable(x)) => shown.ints[x.0] = true,
@@ -130,23 +156,40 @@ impl Map {
     /// The variables that tell solutions apart: those shown, if they all have literals.
     pub fn projection(&self, model: &Model) -> Projection {
         let shown = self.shown(model);
-        let substituted =
-            self.ints.iter().any(|(x, reading)| shown.ints[*x] && matches!(reading, IntReading::Sum(..)));
-        if substituted { self.everything() } else { shown }
+        let substituted = self
+            .ints
+            .iter()
+            .any(|(x, reading)| shown.ints[*x] && matches!(reading, IntReading::Sum(..)));
+        if substituted {
+            self.everything()
+        } else {
+            shown
+        }
     }
 
     /// The CNF variables of a projection, rising.
     pub fn variables(&self, wanted: &Projection) -> Vec<usize> {
-        let ints = self.ints.iter().filter(|(x, _)| wanted.ints[*x]).flat_map(|(_, reading)| match reading {
-            IntReading::Direct(values) | IntReading::Order(values) => {
-                values.iter().map(|entry| entry.1).collect()
-            }
-            IntReading::Binary(_, bits) => bits.clone(),
-            IntReading::Sum(..) => Vec::new(),
-        });
-        let sets = self.sets.iter().zip(&wanted.sets).filter(|(_, wanted)| **wanted);
+        let ints =
+            self.ints.iter().filter(|(x, _)| wanted.ints[*x]).flat_map(
+                |(_, reading)| match reading {
+                    IntReading::Direct(values) | IntReading::Order(values) => {
+                        values.iter().map(|entry| entry.1).collect()
+                    }
+                    IntReading::Binary(_, bits) => bits.clone(),
+                    IntReading::Sum(..) => Vec::new(),
+                },
+            );
+        let sets = self
+            .sets
+            .iter()
+            .zip(&wanted.sets)
+            .filter(|(_, wanted)| **wanted);
         let lits = ints.chain(sets.flat_map(|(set, _)| set.open.iter().map(|entry| entry.1)));
-        lits.filter(|lit| !lit.is_constant()).map(Lit::variable).sorted_unstable().dedup().collect()
+        lits.filter(|lit| !lit.is_constant())
+            .map(Lit::variable)
+            .sorted_unstable()
+            .dedup()
+            .collect()
     }
 
     pub fn literals_mut(&mut self) -> impl Iterator<Item = &mut Lit> {
@@ -155,9 +198,15 @@ impl Map {
                 values.iter_mut().map(|entry| &mut entry.1).collect_vec()
             }
             IntReading::Binary(_, bits) => bits.iter_mut().collect(),
-            IntReading::Sum(_, literals, _) => literals.iter_mut().map(|entry| &mut entry.1).collect(),
+            IntReading::Sum(_, literals, _) => {
+                literals.iter_mut().map(|entry| &mut entry.1).collect()
+            }
         });
-        ints.chain(self.sets.iter_mut().flat_map(|set| set.open.iter_mut().map(|entry| &mut entry.1)))
+        ints.chain(
+            self.sets
+                .iter_mut()
+                .flat_map(|set| set.open.iter_mut().map(|entry| &mut entry.1)),
+        )
     }
 }
 
@@ -169,21 +218,32 @@ pub(crate) struct Projection {
 
 impl IntReading {
     fn value_literals(&self) -> &[(i64, Lit)] {
-        if let IntReading::Direct(values) = self { values } else { &[] }
+        if let IntReading::Direct(values) = self {
+            values
+        } else {
+            &[]
+        }
     }
 
     pub fn encode(&self, value: i64) -> Vec<Lit> {
-        let position = |values: &[(i64, Lit)]| values.binary_search_by_key(&value, |entry| entry.0).ok();
+        let position =
+            |values: &[(i64, Lit)]| values.binary_search_by_key(&value, |entry| entry.0).ok();
         let lits = match self {
             IntReading::Direct(values) => position(values).map(|at| vec![values[at].1]),
-            IntReading::Order(values) => position(values)
-                .map(|at| vec![values[at].1, values.get(at + 1).map_or(Lit::TRUE, |next| !next.1)]),
-            IntReading::Binary(offset, bits) => i128::from(value).checked_sub(*offset).map(|number| {
-                bits.iter()
-                    .enumerate()
-                    .map(|(j, bit)| bit.negated_if(number >> j.min(127) & 1 == 0))
-                    .collect()
+            IntReading::Order(values) => position(values).map(|at| {
+                vec![
+                    values[at].1,
+                    values.get(at + 1).map_or(Lit::TRUE, |next| !next.1),
+                ]
             }),
+            IntReading::Binary(offset, bits) => {
+                i128::from(value).checked_sub(*offset).map(|number| {
+                    bits.iter()
+                        .enumerate()
+                        .map(|(j, bit)| bit.negated_if(number >> j.min(127) & 1 == 0))
+                        .collect()
+                })
+            }
             IntReading::Sum(..) => Some(Vec::new()),
         };
         lits.unwrap_or_else(|| vec![Lit::FALSE])
@@ -194,21 +254,41 @@ impl IntReading {
 impl Map {
     /// A literal for each value of an integer, and for each possible member both being in and being out.
     pub fn choices(&self) -> impl Iterator<Item = Lit> + '_ {
-        let members = self.sets.iter().flat_map(|set| &set.open).flat_map(|&(_, lit)| [lit, !lit]);
-        self.ints.iter().flat_map(|(_, reading)| reading.value_literals()).map(|entry| entry.1).chain(members)
+        let members = self
+            .sets
+            .iter()
+            .flat_map(|set| &set.open)
+            .flat_map(|&(_, lit)| [lit, !lit]);
+        self.ints
+            .iter()
+            .flat_map(|(_, reading)| reading.value_literals())
+            .map(|entry| entry.1)
+            .chain(members)
     }
 
     /// The domains that the possible choices leave.
     pub fn domains(&self, is_possible: impl Fn(Lit) -> bool) -> Domains {
         let those = |entries: &[(i64, Lit)], wanted: &dyn Fn(Lit) -> bool| {
-            entries.iter().filter(|entry| wanted(entry.1)).map(|entry| entry.0).collect()
+            entries
+                .iter()
+                .filter(|entry| wanted(entry.1))
+                .map(|entry| entry.0)
+                .collect()
         };
         let set = |set: &SetReading| SetBounds {
-            lb: set.certain.union(&those(&set.open, &|lit| !is_possible(!lit))),
+            lb: set
+                .certain
+                .union(&those(&set.open, &|lit| !is_possible(!lit))),
             ub: set.certain.union(&those(&set.open, &is_possible)),
         };
-        let ints =
-            self.ints.iter().map(|(_, reading)| those(reading.value_literals(), &is_possible)).collect();
-        Domains { ints, sets: self.sets.iter().map(set).collect() }
+        let ints = self
+            .ints
+            .iter()
+            .map(|(_, reading)| those(reading.value_literals(), &is_possible))
+            .collect();
+        Domains {
+            ints,
+            sets: self.sets.iter().map(set).collect(),
+        }
     }
 }

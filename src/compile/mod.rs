@@ -95,8 +95,9 @@ impl Stats {
 pub(crate) fn compile(model: &Model, options: &CompileOptions, stop: &Stop) -> Result<Encoded> {
     options.check(model)?;
     let mut stats = Stats::default();
-    let kernel = stats
-        .timed("presolve", || presolve::prepare(model, options.passes(), options.break_symmetry, stop))?;
+    let kernel = stats.timed("presolve", || {
+        presolve::prepare(model, options.passes(), options.break_symmetry, stop)
+    })?;
     let mut encoded = encode(model, &kernel, options, options.style(), stop)?;
     encoded.stats.phases.splice(0..0, stats.phases);
     Ok(encoded)
@@ -105,17 +106,26 @@ pub(crate) fn compile(model: &Model, options: &CompileOptions, stop: &Stop) -> R
 impl CompileOptions {
     pub(crate) fn check(&self, model: &Model) -> Result<()> {
         if self.bound.is_some() && !model.optimises() {
-            return Err(Error::input("a bound needs a model with an objective or soft constraints"));
+            return Err(Error::input(
+                "a bound needs a model with an objective or soft constraints",
+            ));
         }
         Ok(())
     }
 
     pub(crate) fn passes(&self) -> Passes {
-        Passes { encoding: self.encoding, levers: self.levers }
+        Passes {
+            encoding: self.encoding,
+            levers: self.levers,
+        }
     }
 
     pub(crate) fn style(&self) -> Style {
-        if self.encoding == Encoding::Paper { Style::Paper } else { Style::Tuned }
+        if self.encoding == Encoding::Paper {
+            Style::Paper
+        } else {
+            Style::Tuned
+        }
     }
 }
 
@@ -135,7 +145,11 @@ pub(crate) fn encode(
         style,
         stop,
         plan: Plan::new(kernel, style),
-        groups: if options.passes().has(Lever::Groups) { Groups::new(kernel) } else { Groups::default() },
+        groups: if options.passes().has(Lever::Groups) {
+            Groups::new(kernel)
+        } else {
+            Groups::default()
+        },
         circuit,
         ints: vec![None; kernel.domains.ints.len()],
         sets: vec![None; kernel.domains.sets.len()],
@@ -146,7 +160,9 @@ pub(crate) fn encode(
     let mut encoded = if kernel.failed {
         compiler.refutation(options.bound)
     } else {
-        compiler.constraints().and_then(|()| compiler.finish(options.bound))
+        compiler
+            .constraints()
+            .and_then(|()| compiler.finish(options.bound))
     }?;
     encoded.stats.phases.push(("encode", start.elapsed()));
     Ok(encoded)
@@ -177,11 +193,22 @@ impl Compiler<'_> {
             self.enter(*origin)?;
             self.define(definition);
         }
-        let substituted: FxHashSet<usize> =
-            self.plan.substituted().map(|(_, equation)| equation.test).collect();
-        let needs_bounds: Vec<Int> =
-            self.plan.substituted().filter(|(_, equation)| !equation.keeps_domain).map(|(x, _)| x).collect();
-        for (_, (test, origin)) in kernel.hard.iter().enumerate().filter(|(at, _)| !substituted.contains(at))
+        let substituted: FxHashSet<usize> = self
+            .plan
+            .substituted()
+            .map(|(_, equation)| equation.test)
+            .collect();
+        let needs_bounds: Vec<Int> = self
+            .plan
+            .substituted()
+            .filter(|(_, equation)| !equation.keeps_domain)
+            .map(|(x, _)| x)
+            .collect();
+        for (_, (test, origin)) in kernel
+            .hard
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| !substituted.contains(at))
         {
             self.enter(*origin)?;
             let holds = self.test(test);
@@ -190,7 +217,9 @@ impl Compiler<'_> {
         for x in needs_bounds {
             self.enter(Origin::Variables)?;
             let (least, most) = kernel.bounds(x);
-            let within = self.sum(&[(1, x)]).within(&mut self.circuit, least.into(), most.into());
+            let within = self
+                .sum(&[(1, x)])
+                .within(&mut self.circuit, least.into(), most.into());
             self.circuit.require(within);
         }
         Ok(())
@@ -203,9 +232,22 @@ impl Compiler<'_> {
         holds
     }
 
-    fn note_row(&mut self, condition: Lit, lits: impl IntoIterator<Item = Lit>, low: i64, high: i64) {
+    fn note_row(
+        &mut self,
+        condition: Lit,
+        lits: impl IntoIterator<Item = Lit>,
+        low: i64,
+        high: i64,
+    ) {
         if self.model.optimises() {
-            self.rows.push((condition, Row { lits: lits.into_iter().collect(), low, high }));
+            self.rows.push((
+                condition,
+                Row {
+                    lits: lits.into_iter().collect(),
+                    low,
+                    high,
+                },
+            ));
         }
     }
 
@@ -233,7 +275,9 @@ impl Compiler<'_> {
             };
             let set = self.set(s);
             sum.add_constant(coefficient * set.certain.len() as i128);
-            set.open.iter().for_each(|&(_, member)| sum.add(coefficient, &member.into()));
+            set.open
+                .iter()
+                .for_each(|&(_, member)| sum.add(coefficient, &member.into()));
         }
         sum
     }
@@ -261,62 +305,110 @@ impl Compiler<'_> {
         let cost = self.cost(&soft_tests);
         let (mut weighted, mut ladders) = (None, Vec::new());
         if let Some(bound) = bound {
-            let good_enough =
-                cost.within(&mut self.circuit, -Linear::UNBOUNDED, self.model.sign() * i128::from(bound));
+            let good_enough = cost.within(
+                &mut self.circuit,
+                -Linear::UNBOUNDED,
+                self.model.sign() * i128::from(bound),
+            );
             self.circuit.require(good_enough);
         } else if self.model.optimises() {
             let (constant, terms) = cost.weighted_literals(&mut self.circuit);
-            terms.iter().for_each(|&(weight, lit)| self.circuit.rely_on(lit.negated_if(weight > 0)));
+            terms
+                .iter()
+                .for_each(|&(weight, lit)| self.circuit.rely_on(lit.negated_if(weight > 0)));
             weighted = Some((constant, terms));
             ladders = cost.ladders(&mut self.circuit);
         }
 
         self.enter(Origin::Variables)?;
         let mut map = self.map();
-        self.ints.iter().flatten().for_each(|x| x.seal(&mut self.circuit));
+        self.ints
+            .iter()
+            .flatten()
+            .for_each(|x| x.seal(&mut self.circuit));
         self.enter(Origin::Variables)?;
 
         let noted = std::mem::take(&mut self.rows).into_iter();
-        let mut rows =
-            noted.filter(|row| self.circuit.resolve(row.0) == Lit::TRUE).map(|row| row.1).collect_vec();
-        let cost_literals =
-            weighted.iter_mut().flat_map(|(_, terms)| terms.iter_mut().map(|term| &mut term.1));
-        let row_literals = rows.iter_mut().flat_map(|row| &mut row.lits).chain(ladders.iter_mut().flatten());
-        let finished = self
-            .circuit
-            .finish(map.literals_mut().chain(cost_literals).chain(&mut soft_tests).chain(row_literals));
+        let mut rows = noted
+            .filter(|row| self.circuit.resolve(row.0) == Lit::TRUE)
+            .map(|row| row.1)
+            .collect_vec();
+        let cost_literals = weighted
+            .iter_mut()
+            .flat_map(|(_, terms)| terms.iter_mut().map(|term| &mut term.1));
+        let row_literals = rows
+            .iter_mut()
+            .flat_map(|row| &mut row.lits)
+            .chain(ladders.iter_mut().flatten());
+        let finished = self.circuit.finish(
+            map.literals_mut()
+                .chain(cost_literals)
+                .chain(&mut soft_tests)
+                .chain(row_literals),
+        );
         let rows = rows.into_iter().filter_map(Row::tidied).collect();
-        let mut formula = Formula { cnf: finished.cnf, rows, ladders, ..Formula::default() };
+        let mut formula = Formula {
+            cnf: finished.cnf,
+            rows,
+            ladders,
+            ..Formula::default()
+        };
         if let Some((constant, terms)) = weighted {
             formula.set_cost(constant, terms)?;
         }
         let sizes = self.origins.into_iter().zip(finished.sections).collect();
-        Ok(Encoded { formula, map, soft_tests, stats: Stats { sizes, phases: Vec::new() } })
+        Ok(Encoded {
+            formula,
+            map,
+            soft_tests,
+            stats: Stats {
+                sizes,
+                phases: Vec::new(),
+            },
+        })
     }
 
     /// For a kernel that has no solution: a contradiction, and a map that is never read.
     fn refutation(mut self, bound: Option<i64>) -> Result<Encoded> {
         self.circuit.require(Lit::FALSE);
         let finished = self.circuit.finish([]);
-        let ints = self.kernel.declared_ints().map(|x| (x.0, IntReading::Direct(Vec::new()))).collect();
+        let ints = self
+            .kernel
+            .declared_ints()
+            .map(|x| (x.0, IntReading::Direct(Vec::new())))
+            .collect();
         let sets = self
             .kernel
             .declared_sets()
-            .map(|_| SetReading { certain: Default::default(), open: Vec::new() })
+            .map(|_| SetReading {
+                certain: Default::default(),
+                open: Vec::new(),
+            })
             .collect();
         let offset = (self.model.optimises() && bound.is_none()).then_some(0);
         Ok(Encoded {
-            formula: Formula { cnf: finished.cnf, offset, ..Formula::default() },
+            formula: Formula {
+                cnf: finished.cnf,
+                offset,
+                ..Formula::default()
+            },
             map: Map { ints, sets },
             soft_tests: vec![Lit::TRUE; self.kernel.soft.len()],
-            stats: Stats { sizes: vec![(Origin::Variables, finished.sections[0])], phases: Vec::new() },
+            stats: Stats {
+                sizes: vec![(Origin::Variables, finished.sections[0])],
+                phases: Vec::new(),
+            },
         })
     }
 
     fn map(&mut self) -> Map {
         let kernel = self.kernel;
         let mut ints = Vec::new();
-        for x in kernel.declared_ints().filter(|&x| self.plan.form(x) != Form::Substituted).collect_vec() {
+        for x in kernel
+            .declared_ints()
+            .filter(|&x| self.plan.form(x) != Form::Substituted)
+            .collect_vec()
+        {
             let integer = self.int(x);
             ints.push((
                 x.0,
@@ -336,10 +428,15 @@ impl Compiler<'_> {
             .map(|(x, equation)| (x, equation.constant, equation.terms.clone()))
             .collect_vec();
         for (x, constant, terms) in equations {
-            let (declared, defined): (Vec<_>, Vec<_>) =
-                terms.into_iter().partition(|&(_, y)| kernel.is_declared(Variable::Int(y)));
-            let (rest, literals) = self.in_members(defined).weighted_literals(&mut self.circuit);
-            literals.iter().for_each(|&(_, lit)| self.circuit.define(lit));
+            let (declared, defined): (Vec<_>, Vec<_>) = terms
+                .into_iter()
+                .partition(|&(_, y)| kernel.is_declared(Variable::Int(y)));
+            let (rest, literals) = self
+                .in_members(defined)
+                .weighted_literals(&mut self.circuit);
+            literals
+                .iter()
+                .for_each(|&(_, lit)| self.circuit.define(lit));
             ints.push((
                 x.0,
                 IntReading::Sum(
@@ -349,6 +446,12 @@ impl Compiler<'_> {
                 ),
             ));
         }
-        Map { ints, sets: kernel.declared_sets().map(|s| (*self.set(s)).clone()).collect() }
+        Map {
+            ints,
+            sets: kernel
+                .declared_sets()
+                .map(|s| (*self.set(s)).clone())
+                .collect(),
+        }
     }
 }

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Style;
-use crate::kernel::{DefinedBy, Definition, Int, IntDefinition, Kernel, SetDefinition, Test, Variable, WIDE};
+use crate::kernel::{
+    DefinedBy, Definition, Int, IntDefinition, Kernel, SetDefinition, Test, Variable, WIDE,
+};
 use crate::model::Values;
 
 /// An integer with no more values than this is always direct-encoded.
@@ -63,21 +65,36 @@ pub(super) struct Plan<'k> {
 impl<'k> Plan<'k> {
     pub fn new(kernel: &'k Kernel, style: Style) -> Self {
         let uses = vec![Uses::default(); kernel.domains.ints.len()];
-        let mut plan = Plan { kernel, style, uses, equations: FxHashMap::default(), subjects: Vec::new() };
+        let mut plan = Plan {
+            kernel,
+            style,
+            uses,
+            equations: FxHashMap::default(),
+            subjects: Vec::new(),
+        };
         for (definition, _) in &kernel.definitions {
             match definition {
                 Definition::Set(_, SetDefinition::Image(x, s)) => {
-                    let chosen = x.indexed().filter(|&(i, _)| kernel.set_bounds(*s).ub.contains(i));
+                    let chosen = x
+                        .indexed()
+                        .filter(|&(i, _)| kernel.set_bounds(*s).ub.contains(i));
                     chosen.for_each(|(_, x)| plan.note(&[x], |uses| uses.needs_values = true));
                 }
                 Definition::Set(_, SetDefinition::Preimage(x, _)) => {
                     plan.note(x, |uses| uses.likes_values = true)
                 }
-                Definition::Int(_, IntDefinition::Plus(a, b)) => plan.note(&[*a, *b], |uses| uses.sums += 1),
+                Definition::Int(_, IntDefinition::Plus(a, b)) => {
+                    plan.note(&[*a, *b], |uses| uses.sums += 1)
+                }
                 _ => {}
             }
         }
-        for test in kernel.hard.iter().map(|hard| &hard.0).chain(kernel.soft.iter().map(|soft| &soft.0)) {
+        for test in kernel
+            .hard
+            .iter()
+            .map(|hard| &hard.0)
+            .chain(kernel.soft.iter().map(|soft| &soft.0))
+        {
             test.for_each_atom(&mut |atom| plan.note_atom(atom));
         }
         for &(coefficient, x) in &kernel.objective {
@@ -103,7 +120,9 @@ impl<'k> Plan<'k> {
                 && (equation.keeps_domain || self.kernel.domain(x).intervals().len() == 1)
         });
         match () {
-            () if substitutable && (uses.in_objective || size > self.always_direct()) => Form::Substituted,
+            () if substitutable && (uses.in_objective || size > self.always_direct()) => {
+                Form::Substituted
+            }
             () if uses.needs_values
                 || size <= self.always_direct()
                 || (uses.likes_values && size <= WIDE) =>
@@ -127,7 +146,11 @@ impl<'k> Plan<'k> {
     pub fn thresholds(&self, size: Int) -> Option<(i64, i64)> {
         let uses = &self.uses[size.0];
         let (least, most) = self.kernel.bounds(size);
-        if uses.sums > 0 { Some((least + 1, most)) } else { uses.thresholds }
+        if uses.sums > 0 {
+            Some((least + 1, most))
+        } else {
+            uses.thresholds
+        }
     }
 
     /// A sum with the substituted integers replaced or, if `fully`, all that have an equation.
@@ -137,12 +160,20 @@ impl<'k> Plan<'k> {
         let mut next = (1, terms);
         loop {
             for &(coefficient, x) in next.1 {
-                match self.equations.get(&x).filter(|_| fully || self.form(x) == Form::Substituted) {
-                    Some(equation) => *waiting.entry(equation.rank).or_default() += next.0 * coefficient,
+                match self
+                    .equations
+                    .get(&x)
+                    .filter(|_| fully || self.form(x) == Form::Substituted)
+                {
+                    Some(equation) => {
+                        *waiting.entry(equation.rank).or_default() += next.0 * coefficient
+                    }
                     None => plain.push((next.0 * coefficient, x)),
                 }
             }
-            let Some((rank, factor)) = waiting.pop_last() else { break };
+            let Some((rank, factor)) = waiting.pop_last() else {
+                break;
+            };
             let equation = &self.equations[&self.subjects[rank]];
             constant += factor * equation.constant;
             next = (factor, &equation.terms);
@@ -175,8 +206,10 @@ impl<'k> Plan<'k> {
             Test::Linear(linear) => {
                 for &(coefficient, x) in &linear.terms {
                     let uses = &mut self.uses[x.0];
-                    (uses.sums, uses.largest_factor) =
-                        (uses.sums + 1, uses.largest_factor.max(coefficient.unsigned_abs()));
+                    (uses.sums, uses.largest_factor) = (
+                        uses.sums + 1,
+                        uses.largest_factor.max(coefficient.unsigned_abs()),
+                    );
                 }
             }
             Test::Member(x, _) => self.note(&[*x], |uses| uses.likes_values = true),
@@ -204,14 +237,23 @@ impl<'k> Plan<'k> {
         let defined = DefinedBy::find(kernel);
         let mut magnitudes: FxHashMap<Int, u128> = FxHashMap::default();
         for variable in &defined.order {
-            let (Variable::Int(x), Some(&test)) = (*variable, defined.tests.get(variable)) else { continue };
-            let Test::Linear(linear) = &kernel.hard[test].0 else { continue };
+            let (Variable::Int(x), Some(&test)) = (*variable, defined.tests.get(variable)) else {
+                continue;
+            };
+            let Test::Linear(linear) = &kernel.hard[test].0 else {
+                continue;
+            };
             let (constant, terms) = linear.solved_for(x);
-            let magnitude = terms.iter().fold(constant.unsigned_abs(), |sum, (coefficient, y)| {
-                // A weight is its literals, which together span its whole domain.
-                let size = magnitudes.get(y).copied().unwrap_or_else(|| 2 * kernel.domain(*y).magnitude());
-                sum.saturating_add(coefficient.unsigned_abs().saturating_mul(size.max(1)))
-            });
+            let magnitude = terms
+                .iter()
+                .fold(constant.unsigned_abs(), |sum, (coefficient, y)| {
+                    // A weight is its literals, which together span its whole domain.
+                    let size = magnitudes
+                        .get(y)
+                        .copied()
+                        .unwrap_or_else(|| 2 * kernel.domain(*y).magnitude());
+                    sum.saturating_add(coefficient.unsigned_abs().saturating_mul(size.max(1)))
+                });
             if magnitude <= LARGEST_SUBSTITUTE && self.uses[x.0].largest_factor <= LARGEST_FACTOR {
                 let (low, high) = kernel.sum_bounds(&terms);
                 let (least, most) = kernel.bounds(x);
@@ -219,8 +261,16 @@ impl<'k> Plan<'k> {
                     && high + constant <= most.into()
                     && kernel.domain(x).intervals().len() == 1;
                 magnitudes.insert(x, magnitude);
-                self.equations
-                    .insert(x, Equation { constant, terms, test, keeps_domain, rank: self.subjects.len() });
+                self.equations.insert(
+                    x,
+                    Equation {
+                        constant,
+                        terms,
+                        test,
+                        keeps_domain,
+                        rank: self.subjects.len(),
+                    },
+                );
                 self.subjects.push(x);
             }
         }
@@ -229,11 +279,18 @@ impl<'k> Plan<'k> {
 
 /// The least and greatest k within `bounds` such that just one of k − 1 and k is among `values`.
 pub(super) fn thresholds(values: &Values, (least, most): (i64, i64)) -> Option<(i64, i64)> {
-    let edges = values.intervals().flat_map(|(low, high)| [Some(low), high.checked_add(1)]).flatten();
+    let edges = values
+        .intervals()
+        .flat_map(|(low, high)| [Some(low), high.checked_add(1)])
+        .flatten();
     let mut inner = edges.filter(|&k| least < k && k <= most);
-    inner.next().map(|first| (first, inner.next_back().unwrap_or(first)))
+    inner
+        .next()
+        .map(|first| (first, inner.next_back().unwrap_or(first)))
 }
 
 pub(super) fn hull(a: Option<(i64, i64)>, b: Option<(i64, i64)>) -> Option<(i64, i64)> {
-    a.into_iter().chain(b).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    a.into_iter()
+        .chain(b)
+        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }

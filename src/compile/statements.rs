@@ -23,7 +23,8 @@ impl Compiler<'_> {
             Test::Constant(holds) => Lit::constant(*holds),
             Test::Within(x, values) => self.int_within(*x, values),
             Test::Linear(linear) => {
-                self.sum(&linear.terms).within(&mut self.circuit, linear.low, linear.high)
+                self.sum(&linear.terms)
+                    .within(&mut self.circuit, linear.low, linear.high)
             }
             Test::Member(x, s) => self.member(*x, *s),
             Test::Subset(s, t) => self.subset(*s, *t),
@@ -31,7 +32,9 @@ impl Compiler<'_> {
             Test::Distinct { x, chosen, except } => self.distinct(x, *chosen, except),
             Test::Table(x, rows) => self.table(x, rows),
             Test::Element { x, index, value } => self.element(x, *index, *value),
-            Test::Function(function, arguments, result) => self.function(*function, arguments, *result),
+            Test::Function(function, arguments, result) => {
+                self.function(*function, arguments, *result)
+            }
             Test::Not(test) => !self.test(test),
             Test::All(tests) => {
                 let lits = tests.iter().map(|test| self.test(test)).collect_vec();
@@ -48,7 +51,9 @@ impl Compiler<'_> {
         let (terms, constant) = self.plan.expand(terms, false);
         let mut sum = Sum::default();
         sum.add_constant(constant);
-        terms.into_iter().for_each(|(coefficient, x)| self.add_term(&mut sum, coefficient, x));
+        terms
+            .into_iter()
+            .for_each(|(coefficient, x)| self.add_term(&mut sum, coefficient, x));
         sum
     }
 
@@ -59,7 +64,10 @@ impl Compiler<'_> {
         };
         let set = self.set(*s);
         for &(i, weight) in weights.iter() {
-            sum.add(coefficient * i128::from(weight), &self.circuit.resolve(set.member(i)).into());
+            sum.add(
+                coefficient * i128::from(weight),
+                &self.circuit.resolve(set.member(i)).into(),
+            );
         }
     }
 
@@ -92,7 +100,9 @@ impl Compiler<'_> {
                 if ranges.len() > 1
                     && (ranges.intervals().len() > 1 || direct.entries().len() <= LISTED_RANGE) =>
             {
-                roots::member(&mut self.circuit, direct, |value| Lit::constant(values.contains(value)))
+                roots::member(&mut self.circuit, direct, |value| {
+                    Lit::constant(values.contains(value))
+                })
             }
             _ => {
                 let ways = ranges
@@ -115,10 +125,16 @@ impl Compiler<'_> {
     }
 
     fn equal_sets(&mut self, s: Set, t: Set) -> Lit {
-        let values = self.kernel.set_bounds(s).ub.union(&self.kernel.set_bounds(t).ub);
+        let values = self
+            .kernel
+            .set_bounds(s)
+            .ub
+            .union(&self.kernel.set_bounds(t).ub);
         let (s, t) = (self.set(s), self.set(t));
-        let same =
-            values.iter().map(|value| self.circuit.iff(s.member(value), t.member(value))).collect_vec();
+        let same = values
+            .iter()
+            .map(|value| self.circuit.iff(s.member(value), t.member(value)))
+            .collect_vec();
         self.circuit.all(same)
     }
 
@@ -127,8 +143,12 @@ impl Compiler<'_> {
         let indices = self.chosen(x, chosen);
         range::require_supports(&mut self.circuit, &indices);
         let supports = range::Supports::new(&mut self.circuit, &indices);
-        let counted = supports.by_value().filter(|&(value, _)| !except.contains(value));
-        let once = counted.map(|(_, supports)| self.count_within(supports, 0, 1)).collect_vec();
+        let counted = supports
+            .by_value()
+            .filter(|&(value, _)| !except.contains(value));
+        let once = counted
+            .map(|(_, supports)| self.count_within(supports, 0, 1))
+            .collect_vec();
         self.circuit.all(once)
     }
 
@@ -159,16 +179,24 @@ impl Compiler<'_> {
 
     fn element(&mut self, x: &List, index: Int, value: Int) -> Lit {
         let (picker, wanted) = (self.int(index), self.int(value));
-        let possible = x.indexed().filter(|&(i, _)| self.kernel.domain(index).contains(i)).collect_vec();
+        let possible = x
+            .indexed()
+            .filter(|&(i, _)| self.kernel.domain(index).contains(i))
+            .collect_vec();
         let items = possible
             .into_iter()
             .map(|(i, item)| (picker.equals(&mut self.circuit, i), self.int(item)))
             .collect_vec();
         let is_listed = |x: &Integer| x.as_direct().is_some() || x.value_count() <= 2;
         if !is_listed(&wanted) || !items.iter().all(|(_, item)| is_listed(item)) {
-            let mut cases =
-                items.iter().map(|(picked, item)| (*picked, self.equal(item, &wanted))).collect_vec();
-            cases.push((self.int_within(index, &x.indices().complement()), Lit::FALSE));
+            let mut cases = items
+                .iter()
+                .map(|(picked, item)| (*picked, self.equal(item, &wanted)))
+                .collect_vec();
+            cases.push((
+                self.int_within(index, &x.indices().complement()),
+                Lit::FALSE,
+            ));
             return roots::select(&mut self.circuit, cases);
         }
         // image(x, {index}) = {value}
@@ -179,10 +207,15 @@ impl Compiler<'_> {
         range::require_supports(&mut self.circuit, &indices);
         let image = range::Supports::new(&mut self.circuit, &indices).image(&mut self.circuit);
         let wanted = wanted.direct(&mut self.circuit).entries();
-        let same = image.iter().merge_join_by(wanted, |a, b| a.0.cmp(&b.0)).map(|pair| {
-            let (t_v, wanted_v) = pair.map_any(|entry| entry.1, |entry| entry.1).or(Lit::FALSE, Lit::FALSE);
-            self.circuit.iff(t_v, wanted_v)
-        });
+        let same = image
+            .iter()
+            .merge_join_by(wanted, |a, b| a.0.cmp(&b.0))
+            .map(|pair| {
+                let (t_v, wanted_v) = pair
+                    .map_any(|entry| entry.1, |entry| entry.1)
+                    .or(Lit::FALSE, Lit::FALSE);
+                self.circuit.iff(t_v, wanted_v)
+            });
         let same = same.collect_vec();
         self.circuit.all(same)
     }

@@ -37,8 +37,15 @@ impl Compiler<'_> {
         }
         for s in kernel.declared_sets() {
             let bounds = kernel.set_bounds(s);
-            let open = bounds.open().iter().map(|value| (value, self.circuit.input())).collect();
-            self.sets[s.0] = Some(Rc::new(SetReading { certain: bounds.lb.clone(), open }));
+            let open = bounds
+                .open()
+                .iter()
+                .map(|value| (value, self.circuit.input()))
+                .collect();
+            self.sets[s.0] = Some(Rc::new(SetReading {
+                certain: bounds.lb.clone(),
+                open,
+            }));
         }
     }
 
@@ -55,7 +62,12 @@ impl Compiler<'_> {
 
     pub(super) fn set(&mut self, s: Set) -> Rc<SetReading> {
         let kernel = self.kernel;
-        let constant = || Rc::new(SetReading { certain: kernel.set_bounds(s).lb.clone(), open: Vec::new() });
+        let constant = || {
+            Rc::new(SetReading {
+                certain: kernel.set_bounds(s).lb.clone(),
+                open: Vec::new(),
+            })
+        };
         self.sets[s.0].get_or_insert_with(constant).clone()
     }
 
@@ -80,7 +92,10 @@ impl Compiler<'_> {
     /// Each `s_i` with its X_i, for the indices that may be chosen.
     pub(super) fn chosen(&mut self, x: &List, s: Set) -> Vec<(Lit, Direct)> {
         let s = self.set(s);
-        let possible = x.indexed().map(|(i, x_i)| (s.member(i), x_i)).filter(|&(s_i, _)| s_i != Lit::FALSE);
+        let possible = x
+            .indexed()
+            .map(|(i, x_i)| (s.member(i), x_i))
+            .filter(|&(s_i, _)| s_i != Lit::FALSE);
         possible.map(|(s_i, x_i)| (s_i, self.direct(x_i))).collect()
     }
 
@@ -115,17 +130,31 @@ impl Compiler<'_> {
                 range::require_supports(&mut self.circuit, &indices);
                 range::Supports::new(&mut self.circuit, &indices).image(&mut self.circuit)
             }
-            SetDefinition::Preimage(x, t) => x.indexed().map(|(i, x_i)| (i, self.member(x_i, *t))).collect(),
+            SetDefinition::Preimage(x, t) => x
+                .indexed()
+                .map(|(i, x_i)| (i, self.member(x_i, *t)))
+                .collect(),
             &SetDefinition::Combine(operation, s, t) => {
-                let possible = operation.bounds(self.kernel.set_bounds(s), self.kernel.set_bounds(t)).ub;
+                let possible = operation
+                    .bounds(self.kernel.set_bounds(s), self.kernel.set_bounds(t))
+                    .ub;
                 let (s, t) = (self.set(s), self.set(t));
                 // Each operation is true in just one of the four cases, or false in just one.
                 let usual = operation.apply(true, false) && operation.apply(false, true);
-                let [a, b] = if usual { [false; 2] } else { [true, operation.apply(true, true)] };
-                let mut member = |v| {
-                    self.circuit.and(s.member(v).negated_if(!a), t.member(v).negated_if(!b)).negated_if(usual)
+                let [a, b] = if usual {
+                    [false; 2]
+                } else {
+                    [true, operation.apply(true, true)]
                 };
-                possible.iter().map(|value| (value, member(value))).collect()
+                let mut member = |v| {
+                    self.circuit
+                        .and(s.member(v).negated_if(!a), t.member(v).negated_if(!b))
+                        .negated_if(usual)
+                };
+                possible
+                    .iter()
+                    .map(|value| (value, member(value)))
+                    .collect()
             }
         }
     }
@@ -143,7 +172,10 @@ impl Compiler<'_> {
             possible && !required
         });
         self.circuit.require(Lit::constant(certain == lb.len()));
-        self.sets[s.0] = Some(Rc::new(SetReading { certain: lb.clone(), open: members }));
+        self.sets[s.0] = Some(Rc::new(SetReading {
+            certain: lb.clone(),
+            open: members,
+        }));
     }
 
     /// One counter serves the size's domain and every test on it.
@@ -152,25 +184,44 @@ impl Compiler<'_> {
         let members = set.open.iter().map(|&(_, lit)| lit).collect_vec();
         let certain = set.certain.len() as i64;
         let (domain, (least, most)) = (self.kernel.domain(n), self.kernel.bounds(n));
-        self.note_row(Lit::TRUE, members.iter().copied(), least - certain, most - certain);
-        let mut views = self.groups.count_by_group(self.kernel, &mut self.circuit, s, &set).into_iter();
+        self.note_row(
+            Lit::TRUE,
+            members.iter().copied(),
+            least - certain,
+            most - certain,
+        );
+        let mut views = self
+            .groups
+            .count_by_group(self.kernel, &mut self.circuit, s, &set)
+            .into_iter();
         let lits = views.next().unwrap_or(members);
         for other in views {
             let bounded = count::within(&mut self.circuit, &other, least - certain, most - certain);
             self.circuit.require(bounded);
         }
-        let asked = self.plan.thresholds(n).filter(|(first, last)| first <= last);
+        let asked = self
+            .plan
+            .thresholds(n)
+            .filter(|(first, last)| first <= last);
         if asked.is_none() && domain.intervals().len() == 1 {
             let bounded = count::within(&mut self.circuit, &lits, least - certain, most - certain);
             return self.circuit.require(bounded);
         }
-        let (first, last) =
-            hull(asked, thresholds(domain, (certain, certain + lits.len() as i64))).unwrap_or((1, 0));
+        let (first, last) = hull(
+            asked,
+            thresholds(domain, (certain, certain + lits.len() as i64)),
+        )
+        .unwrap_or((1, 0));
         let counter = count::counter(&mut self.circuit, &lits, first - certain, last - certain);
-        let entries = counter.entries().iter().map(|&(count, lit)| (count + certain, lit));
+        let entries = counter
+            .entries()
+            .iter()
+            .map(|&(count, lit)| (count + certain, lit));
         self.ints[n.0] = Some(Unary::new(entries.clone()).into());
         self.require_domain(n);
-        let within_bounds = entries.filter(|(count, _)| (least..=most).contains(count)).collect_vec();
+        let within_bounds = entries
+            .filter(|(count, _)| (least..=most).contains(count))
+            .collect_vec();
         if !within_bounds.is_empty() {
             self.ints[n.0] = Some(Unary::new(within_bounds).into());
         }
@@ -193,8 +244,12 @@ impl Compiler<'_> {
         let (lowest, highest) = always.bounds().unwrap_or_default();
         let mut seen = Lit::FALSE;
         let entries = if least {
-            let candidates =
-                set.open.iter().copied().filter(|&(value, _)| value < lowest).chain([(lowest, Lit::TRUE)]);
+            let candidates = set
+                .open
+                .iter()
+                .copied()
+                .filter(|&(value, _)| value < lowest)
+                .chain([(lowest, Lit::TRUE)]);
             let mut entry = |(value, lit)| {
                 let none_lower = !seen;
                 seen = self.circuit.or(seen, lit);
@@ -213,7 +268,12 @@ impl Compiler<'_> {
                 seen = self.circuit.or(seen, lit);
                 (value, seen)
             };
-            candidates.map(&mut entry).collect_vec().into_iter().rev().collect()
+            candidates
+                .map(&mut entry)
+                .collect_vec()
+                .into_iter()
+                .rev()
+                .collect()
         };
         self.ints[end.0] = Some(Unary::new(entries).into());
         self.require_domain(end);

@@ -48,7 +48,10 @@ impl Engine {
         stats: &mut Stats,
     ) -> Result<Option<Domains>> {
         let (model, stop) = (Arc::new(model.hard_part()), &settings.stop);
-        let mut options = CompileOptions { bound: None, ..settings.compile };
+        let mut options = CompileOptions {
+            bound: None,
+            ..settings.compile
+        };
         if self == Engine::Cnf {
             options.levers = options.levers.without(Lever::Presolve);
         }
@@ -76,8 +79,11 @@ impl Engine {
 }
 
 fn fixpoint(kernel: &Kernel, settings: &Settings) -> Result<Option<Domains>> {
-    let outcome = propagate::Engine::new(kernel, settings.consistency)
-        .and_then(|mut engine| Ok(engine.run(MOST_STEPS, &settings.stop)?.then(|| engine.store.domains())));
+    let outcome = propagate::Engine::new(kernel, settings.consistency).and_then(|mut engine| {
+        Ok(engine
+            .run(MOST_STEPS, &settings.stop)?
+            .then(|| engine.store.domains()))
+    });
     match outcome {
         Ok(None) => settings.stop.check().and(Err(Error::input(
             "propagation does not settle: some bounds narrow each other one value at a time",
@@ -87,8 +93,15 @@ fn fixpoint(kernel: &Kernel, settings: &Settings) -> Result<Option<Domains>> {
 }
 
 /// The clauses with a literal for every value.
-fn listed(model: &Arc<Model>, kernel: &Kernel, options: &CompileOptions, stop: &Stop) -> Result<Task> {
-    let sizes = kernel.declared_ints().map(|x| (kernel.domain(x).len(), x.0));
+fn listed(
+    model: &Arc<Model>,
+    kernel: &Kernel,
+    options: &CompileOptions,
+    stop: &Stop,
+) -> Result<Task> {
+    let sizes = kernel
+        .declared_ints()
+        .map(|x| (kernel.domain(x).len(), x.0));
     if let Some((values, x)) = sizes
         .clone()
         .max()
@@ -99,7 +112,14 @@ fn listed(model: &Arc<Model>, kernel: &Kernel, options: &CompileOptions, stop: &
             "this engine needs clauses for every value, and `{}` has {values}",
             declaration.cell_name(x)
         );
-        return Err(model.locate(too_large(what, model.limits.clauses, "clauses"), declaration.offset));
+        return Err(model.locate(
+            too_large(what, model.limits.clauses, "clauses"),
+            declaration.offset,
+        ));
     }
-    Ok(Task::new(model.clone(), encode(model, kernel, options, Style::Listed, stop)?, None))
+    Ok(Task::new(
+        model.clone(),
+        encode(model, kernel, options, Style::Listed, stop)?,
+        None,
+    ))
 }

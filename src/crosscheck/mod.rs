@@ -83,7 +83,8 @@ impl CrossCheck {
         let mut scores = subjects.iter().map(|_| Score::default()).collect_vec();
         match self.score(instances, subjects, &mut scores) {
             Err(error)
-                if error.kind() != ErrorKind::Stopped || scores.iter().all(|score| score.instances == 0) =>
+                if error.kind() != ErrorKind::Stopped
+                    || scores.iter().all(|score| score.instances == 0) =>
             {
                 Err(error)
             }
@@ -91,7 +92,12 @@ impl CrossCheck {
         }
     }
 
-    fn score(&self, mut instances: Instances, subjects: &mut [Subject], scores: &mut [Score]) -> Result<()> {
+    fn score(
+        &self,
+        mut instances: Instances,
+        subjects: &mut [Subject],
+        scores: &mut [Score],
+    ) -> Result<()> {
         let mut rng = Rng::with_seed(self.seed);
         let mut next: Option<Model> = None;
         for round in 0..self.rounds {
@@ -101,13 +107,20 @@ impl CrossCheck {
                 (None, Instances::Narrowings(model)) => {
                     let mut instance =
                         narrow::flattened(model, &model.domains, &model.constraints, |_, _| true)?;
-                    narrow::decide(&mut instance.domains, None, usize::from(round > 0), &mut rng);
+                    narrow::decide(
+                        &mut instance.domains,
+                        None,
+                        usize::from(round > 0),
+                        &mut rng,
+                    );
                     instance
                 }
             };
             let exact = self.exact(&instance)?;
-            for (subject, score) in
-                subjects.iter_mut().zip(&mut *scores).filter(|(_, score)| score.fault.is_none())
+            for (subject, score) in subjects
+                .iter_mut()
+                .zip(&mut *scores)
+                .filter(|(_, score)| score.fault.is_none())
             {
                 self.check(subject, &instance, exact.as_ref(), score)?;
             }
@@ -137,9 +150,15 @@ impl CrossCheck {
         Engine::Exact.run(instance, &settings, &mut Stats::default())
     }
 
-    fn ask(&self, subject: &mut Subject, instance: &Model) -> Result<Result<Option<Domains>, String>> {
+    fn ask(
+        &self,
+        subject: &mut Subject,
+        instance: &Model,
+    ) -> Result<Result<Option<Domains>, String>> {
         match subject {
-            Subject::Engine(engine) => engine.run(instance, &self.settings, &mut Stats::default()).map(Ok),
+            Subject::Engine(engine) => engine
+                .run(instance, &self.settings, &mut Stats::default())
+                .map(Ok),
             Subject::Outside(outside) => outside.ask(instance, &self.settings.stop),
         }
     }
@@ -160,8 +179,14 @@ impl CrossCheck {
             score.inconsistent += choices(Some(&instance.domains)) - choices(exact);
             score.missed += choices(answer.as_ref()).saturating_sub(choices(exact));
         }
-        let Some((kind, detail)) = self.judge(instance, exact, answer) else { return Ok(()) };
-        let fault = score.fault.insert(Fault { kind, detail, instance: instance.clone() });
+        let Some((kind, detail)) = self.judge(instance, exact, answer) else {
+            return Ok(());
+        };
+        let fault = score.fault.insert(Fault {
+            kind,
+            detail,
+            instance: instance.clone(),
+        });
 
         if let Subject::Outside(outside) = subject {
             outside.patience = outside.patience.min(SHRINKING_PATIENCE);
@@ -172,9 +197,21 @@ impl CrossCheck {
                 return Ok(false);
             }
             let found = self
-                .judge(smaller, self.exact(smaller)?.as_ref(), self.ask(subject, smaller)?)
+                .judge(
+                    smaller,
+                    self.exact(smaller)?.as_ref(),
+                    self.ask(subject, smaller)?,
+                )
                 .filter(|found| found.0 == kind);
-            Ok(found.map(|(_, detail)| *fault = Fault { kind, detail, instance: smaller.clone() }).is_some())
+            Ok(found
+                .map(|(_, detail)| {
+                    *fault = Fault {
+                        kind,
+                        detail,
+                        instance: smaller.clone(),
+                    }
+                })
+                .is_some())
         };
         shrink::shrink(instance.clone(), &mut still_fails)
     }
@@ -189,23 +226,40 @@ impl CrossCheck {
             Ok(answer) => answer,
             Err(misbehaviour) => return Some((FaultKind::Broken, misbehaviour)),
         };
-        if let Some(choice) =
-            answer.as_ref().and_then(|answer| extra_choice(instance, answer, &instance.domains))
+        if let Some(choice) = answer
+            .as_ref()
+            .and_then(|answer| extra_choice(instance, answer, &instance.domains))
         {
-            return Some((FaultKind::Broken, format!("it allows {choice}, which the instance does not")));
+            return Some((
+                FaultKind::Broken,
+                format!("it allows {choice}, which the instance does not"),
+            ));
         }
         let fault = match (exact, &answer) {
             (None, None) => return None,
-            (Some(_), None) => (FaultKind::Unsound, "it fails, but there is a solution".into()),
-            (None, Some(answer)) if answer.is_ground() => {
-                (FaultKind::MissedFailure, "it accepts a full assignment that is no solution".into())
-            }
-            (None, Some(_)) => (FaultKind::MissedValue, "it does not fail, but there is no solution".into()),
+            (Some(_), None) => (
+                FaultKind::Unsound,
+                "it fails, but there is a solution".into(),
+            ),
+            (None, Some(answer)) if answer.is_ground() => (
+                FaultKind::MissedFailure,
+                "it accepts a full assignment that is no solution".into(),
+            ),
+            (None, Some(_)) => (
+                FaultKind::MissedValue,
+                "it does not fail, but there is no solution".into(),
+            ),
             (Some(exact), Some(answer)) => match extra_choice(instance, exact, answer) {
-                Some(choice) => (FaultKind::Unsound, format!("it rules out {choice}, which a solution has")),
+                Some(choice) => (
+                    FaultKind::Unsound,
+                    format!("it rules out {choice}, which a solution has"),
+                ),
                 None => (
                     FaultKind::MissedValue,
-                    format!("it keeps {}, which no solution has", extra_choice(instance, answer, exact)?),
+                    format!(
+                        "it keeps {}, which no solution has",
+                        extra_choice(instance, answer, exact)?
+                    ),
                 ),
             },
         };
@@ -216,17 +270,33 @@ impl CrossCheck {
 /// A choice that `wide` allows and `narrow` does not, in words.
 fn extra_choice(model: &Model, wide: &Domains, narrow: &Domains) -> Option<String> {
     let name = |sort, cell| model.declaration_of(sort, cell).cell_name(cell);
-    let int = wide.ints.iter().zip(&narrow.ints).enumerate().find_map(|(x, (wide, narrow))| {
-        wide.difference(narrow).bounds().map(|(value, _)| format!("{} = {value}", name(Sort::Int, x)))
-    });
+    let int = wide
+        .ints
+        .iter()
+        .zip(&narrow.ints)
+        .enumerate()
+        .find_map(|(x, (wide, narrow))| {
+            wide.difference(narrow)
+                .bounds()
+                .map(|(value, _)| format!("{} = {value}", name(Sort::Int, x)))
+        });
     let member = |(s, (wide, narrow)): (usize, (&SetBounds, &SetBounds))| {
-        let [inside, outside] =
-            [("∈", wide.ub.difference(&narrow.ub)), ("∉", narrow.lb.difference(&wide.lb))].map(
-                |(relation, values)| {
-                    values.bounds().map(|(value, _)| format!("{value} {relation} {}", name(Sort::Set, s)))
-                },
-            );
+        let [inside, outside] = [
+            ("∈", wide.ub.difference(&narrow.ub)),
+            ("∉", narrow.lb.difference(&wide.lb)),
+        ]
+        .map(|(relation, values)| {
+            values
+                .bounds()
+                .map(|(value, _)| format!("{value} {relation} {}", name(Sort::Set, s)))
+        });
         inside.or(outside)
     };
-    int.or_else(|| wide.sets.iter().zip(&narrow.sets).enumerate().find_map(member))
+    int.or_else(|| {
+        wide.sets
+            .iter()
+            .zip(&narrow.sets)
+            .enumerate()
+            .find_map(member)
+    })
 }

@@ -32,10 +32,20 @@ pub(super) fn flattened(
     }
     for (s, name) in model.cell_names(Sort::Set).iter().enumerate() {
         let SetBounds { lb, ub } = domains.sets[s].clone();
-        sets.push(keep(Sort::Set, s).then(|| flat.set(&free_name(&flat, name), lb, ub)).transpose()?);
+        sets.push(
+            keep(Sort::Set, s)
+                .then(|| flat.set(&free_name(&flat, name), lb, ub))
+                .transpose()?,
+        );
     }
-    for constraint in constraints.iter().filter(|constraint| constraint.args.weight().is_none()) {
-        let mut constraint = Constraint { offset: None, ..constraint.clone() };
+    for constraint in constraints
+        .iter()
+        .filter(|constraint| constraint.args.weight().is_none())
+    {
+        let mut constraint = Constraint {
+            offset: None,
+            ..constraint.clone()
+        };
         for (_, argument) in &mut constraint.args.0 {
             if let Argument::Set(SetArg::Variable(s)) = argument {
                 *s = sets[s.0].unwrap_or(*s);
@@ -53,24 +63,34 @@ pub(super) fn flattened(
 
 /// Makes up to `count` random decisions. Most follow `guide`, so that a dive stays among solutions for a while.
 pub(super) fn decide(domains: &mut Domains, guide: Option<&Domains>, count: usize, rng: &mut Rng) {
-    let mut open = domains.ints.iter().positions(|domain| domain.len() > 1).map(|x| (x, None)).collect_vec();
-    open.extend(
-        domains
-            .sets
+    let mut open = domains
+        .ints
+        .iter()
+        .positions(|domain| domain.len() > 1)
+        .map(|x| (x, None))
+        .collect_vec();
+    open.extend(domains.sets.iter().enumerate().flat_map(|(s, set)| {
+        set.open()
             .iter()
-            .enumerate()
-            .flat_map(|(s, set)| set.open().iter().map(|value| (s, Some(value))).collect_vec()),
-    );
+            .map(|value| (s, Some(value)))
+            .collect_vec()
+    }));
     rng.shuffle(&mut open);
     for (at, member) in open.into_iter().take(count) {
         let guide = guide.filter(|_| rng.u8(..8) > 0);
         let Some(member) = member else {
             let value = Values::single(random_value(&guide.unwrap_or(domains).ints[at], rng));
             let refutes = count != usize::MAX && rng.u8(..3) == 0;
-            domains.ints[at] = if refutes { domains.ints[at].difference(&value) } else { value };
+            domains.ints[at] = if refutes {
+                domains.ints[at].difference(&value)
+            } else {
+                value
+            };
             continue;
         };
-        let known = guide.map(|guide| &guide.sets[at]).filter(|set| !set.open().contains(member));
+        let known = guide
+            .map(|guide| &guide.sets[at])
+            .filter(|set| !set.open().contains(member));
         let (set, one) = (&mut domains.sets[at], Values::single(member));
         if known.map_or_else(|| rng.bool(), |known| known.lb.contains(member)) {
             set.lb = set.lb.union(&one)
@@ -81,6 +101,9 @@ pub(super) fn decide(domains: &mut Domains, guide: Option<&Domains>, count: usiz
 }
 
 fn random_value(domain: &Values, rng: &mut Rng) -> i64 {
-    let (low, high) = domain.intervals().nth(rng.usize(..domain.intervals().len())).unwrap_or_default();
+    let (low, high) = domain
+        .intervals()
+        .nth(rng.usize(..domain.intervals().len()))
+        .unwrap_or_default();
     rng.i64(low..=high)
 }

@@ -29,12 +29,23 @@ struct Running {
 
 impl Outside {
     pub fn new(command: String, patience: Duration) -> Outside {
-        Outside { command, patience, running: None }
+        Outside {
+            command,
+            patience,
+            running: None,
+        }
     }
 
     /// The program's answer, or how it misbehaved. After misbehaving it is started anew.
-    pub(super) fn ask(&mut self, model: &Model, stop: &Stop) -> Result<Result<Option<Domains>, String>> {
-        let mut running = self.running.take().map_or_else(|| self.start(model.limits.bytes), Ok)?;
+    pub(super) fn ask(
+        &mut self,
+        model: &Model,
+        stop: &Stop,
+    ) -> Result<Result<Option<Domains>, String>> {
+        let mut running = self
+            .running
+            .take()
+            .map_or_else(|| self.start(model.limits.bytes), Ok)?;
         // If it has gone, the answers end too and say so.
         let _ = running.questions.send(model_json(model) + "\n");
         let asked = Instant::now();
@@ -49,8 +60,13 @@ impl Outside {
                 }
                 Err(RecvTimeoutError::Disconnected) => {
                     std::thread::sleep(POLL);
-                    let status =
-                        running.process.child.try_wait().ok().flatten().map(|status| format!(" ({status})"));
+                    let status = running
+                        .process
+                        .child
+                        .try_wait()
+                        .ok()
+                        .flatten()
+                        .map(|status| format!(" ({status})"));
                     return Ok(Err(format!(
                         "it crashed or ended without an answer{}",
                         status.unwrap_or_default()
@@ -58,30 +74,51 @@ impl Outside {
                 }
             }
         };
-        let source = Source::new("its answer", String::from_utf8_lossy(&line).trim_start_matches('\u{feff}'));
-        let answer =
-            Document::parse(&source, model.limits).and_then(|json| values_json::read_domains(model, &json));
+        let source = Source::new(
+            "its answer",
+            String::from_utf8_lossy(&line).trim_start_matches('\u{feff}'),
+        );
+        let answer = Document::parse(&source, model.limits)
+            .and_then(|json| values_json::read_domains(model, &json));
         self.running = answer.is_ok().then_some(running);
         Ok(answer.map_err(|error| format!("its answer is garbage: {error}")))
     }
 
     fn start(&self, longest_line: u64) -> Result<Running> {
-        let mut process = Process::start(&self.command, [Stdio::piped(), Stdio::piped(), Stdio::inherit()])?;
+        let mut process = Process::start(
+            &self.command,
+            [Stdio::piped(), Stdio::piped(), Stdio::inherit()],
+        )?;
         let pipes = process.child.stdin.take().zip(process.child.stdout.take());
         let (mut input, output) = pipes.ok_or_else(|| Error::internal("a child has no pipes"))?;
-        let ((questions, asked), (answered, answers)) = (mpsc::channel::<String>(), mpsc::sync_channel(1));
-        background::spawn(move || drop(asked.iter().try_for_each(|line| input.write_all(line.as_bytes()))))?;
+        let ((questions, asked), (answered, answers)) =
+            (mpsc::channel::<String>(), mpsc::sync_channel(1));
+        background::spawn(move || {
+            drop(
+                asked
+                    .iter()
+                    .try_for_each(|line| input.write_all(line.as_bytes())),
+            )
+        })?;
         background::spawn(move || {
             let mut output = BufReader::new(output);
             loop {
                 let mut line = Vec::new();
-                if (&mut output).take(longest_line).read_until(b'\n', &mut line).unwrap_or(0) == 0
+                if (&mut output)
+                    .take(longest_line)
+                    .read_until(b'\n', &mut line)
+                    .unwrap_or(0)
+                    == 0
                     || answered.send(line).is_err()
                 {
                     return;
                 }
             }
         })?;
-        Ok(Running { process, questions, answers })
+        Ok(Running {
+            process,
+            questions,
+            answers,
+        })
     }
 }

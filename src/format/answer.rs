@@ -21,7 +21,12 @@ struct Lines {
 }
 
 /// `was_stopped` says that the solver was told to stop, so that it need not have given a verdict.
-pub(crate) fn read(input: Input, dimacs: &Dimacs, limits: Limits, was_stopped: bool) -> Result<Claim> {
+pub(crate) fn read(
+    input: Input,
+    dimacs: &Dimacs,
+    limits: Limits,
+    was_stopped: bool,
+) -> Result<Claim> {
     let mut lines = Lines::default();
     input.for_each_line(limits.bytes, |line| lines.read(line).map(|()| true))?;
     let status = lines.status.or(was_stopped.then_some(Status::Unknown));
@@ -30,9 +35,16 @@ pub(crate) fn read(input: Input, dimacs: &Dimacs, limits: Limits, was_stopped: b
     })?;
     let assignment = match (status, &lines.values) {
         (Status::Unsatisfiable, Some(_)) => {
-            return Err(Error::input("the answer says UNSATISFIABLE, yet gives values"));
+            return Err(Error::input(
+                "the answer says UNSATISFIABLE, yet gives values",
+            ));
         }
-        (Status::Unsatisfiable | Status::Unknown, None) => return Ok(Claim { status, assignment: None }),
+        (Status::Unsatisfiable | Status::Unknown, None) => {
+            return Ok(Claim {
+                status,
+                assignment: None,
+            });
+        }
         (_, None) if dimacs.variables > 0 => {
             return Err(Error::input(
                 "the answer has no `v` lines: it is cut off, or the solver must be told to print its model (minisat writes it to a result file)",
@@ -43,21 +55,30 @@ pub(crate) fn read(input: Input, dimacs: &Dimacs, limits: Limits, was_stopped: b
     let formula = &dimacs.task.formula;
     let cost = formula.cost(&assignment) - dimacs.offset;
     // A stopped solver may have announced a solution that it never printed.
-    if let Some(claimed) =
-        lines.cost.filter(|&claimed| formula.offset.is_some() && claimed != cost && status == Status::Optimal)
+    if let Some(claimed) = lines
+        .cost
+        .filter(|&claimed| formula.offset.is_some() && claimed != cost && status == Status::Optimal)
     {
         return Err(Error::input(format!(
             "the answer does not fit the WCNF: it claims cost {claimed}, but its values cost {cost}"
         )));
     }
-    let status =
-        if status == Status::Optimal && formula.offset.is_some() { status } else { Status::Satisfiable };
-    Ok(Claim { status, assignment: Some(assignment) })
+    let status = if status == Status::Optimal && formula.offset.is_some() {
+        status
+    } else {
+        Status::Satisfiable
+    };
+    Ok(Claim {
+        status,
+        assignment: Some(assignment),
+    })
 }
 
 impl Lines {
     fn read(&mut self, line: &[u8]) -> Result<()> {
-        let Some(first) = words(line).next() else { return Ok(()) };
+        let Some(first) = words(line).next() else {
+            return Ok(());
+        };
         let rest = line[first.len()..].trim_ascii();
         let is_bare = self.is_result_file && matches!(line[0], b'-' | b'0'..=b'9');
         match first {
@@ -73,7 +94,10 @@ impl Lines {
             }
             b"o" => self.cost = Some(integer(rest, "a cost")?),
             b"s" => self.set_status(verdict(rest).ok_or_else(|| {
-                Error::input(format!("unknown verdict {:?}", String::from_utf8_lossy(rest)))
+                Error::input(format!(
+                    "unknown verdict {:?}",
+                    String::from_utf8_lossy(rest)
+                ))
             })?)?,
             _ => {
                 self.is_result_file |= line == b"SAT";
@@ -90,7 +114,9 @@ impl Lines {
                 if earlier != Status::Unknown
                     && (earlier == Status::Unsatisfiable) != (status == Status::Unsatisfiable) =>
             {
-                Err(Error::input("the answer has two verdicts that contradict each other"))
+                Err(Error::input(
+                    "the answer has two verdicts that contradict each other",
+                ))
             }
             _ => Ok(()),
         }
@@ -111,8 +137,12 @@ fn verdict(text: &[u8]) -> Option<Status> {
 fn assignment(text: &[u8], dimacs: &Dimacs) -> Result<Assignment> {
     let (formula, text) = (&dimacs.task.formula, text.trim_ascii());
     let misfit = |what: String| Error::input(format!("the answer does not fit the CNF: {what}"));
-    let beyond =
-        |variable| misfit(format!("it has variable {variable}, but the CNF has only {}", dimacs.variables));
+    let beyond = |variable| {
+        misfit(format!(
+            "it has variable {variable}, but the CNF has only {}",
+            dimacs.variables
+        ))
+    };
     let mut values: Vec<Option<bool>> = vec![None; dimacs.variables + 1];
     let mut is_closed = false;
     if formula.offset.is_some()
@@ -129,31 +159,51 @@ fn assignment(text: &[u8], dimacs: &Dimacs) -> Result<Assignment> {
                 return Err(Error::input("the answer goes on after its closing 0"));
             }
             let variable = number.unsigned_abs() as usize;
-            if values.get_mut(variable).ok_or_else(|| beyond(variable))?.replace(number > 0)
+            if values
+                .get_mut(variable)
+                .ok_or_else(|| beyond(variable))?
+                .replace(number > 0)
                 == Some(number < 0)
                 && number != 0
             {
-                return Err(misfit(format!("it makes variable {variable} both true and false")));
+                return Err(misfit(format!(
+                    "it makes variable {variable} both true and false"
+                )));
             }
         }
     }
 
     // Solvers leave out variables that no clause has, and MaxSAT solvers the closing 0.
-    let mut mentioned =
-        formula.cnf.iter().flatten().chain(formula.soft.iter().map(|soft| &soft.1)).map(|lit| lit.variable());
+    let mut mentioned = formula
+        .cnf
+        .iter()
+        .flatten()
+        .chain(formula.soft.iter().map(|soft| &soft.1))
+        .map(|lit| lit.variable());
     if let Some(variable) = mentioned.find(|&variable| values.get(variable) == Some(&None)) {
         return Err(Error::input(format!(
             "the answer is cut off, or is for another CNF: variable {variable} has no value"
         )));
     }
     if !is_closed && formula.offset.is_none() {
-        return Err(Error::input("the answer is cut off: its values do not end with 0"));
+        return Err(Error::input(
+            "the answer is cut off: its values do not end with 0",
+        ));
     }
     let holds = |lit: &Lit| values[lit.variable()].unwrap_or(false) != lit.is_negative();
-    let soft_clauses = dimacs.soft_clauses.iter().map(|clause| clause.iter().any(holds));
-    let assignment =
-        Assignment::new(values[1..].iter().map(|value| value.unwrap_or(false)).chain(soft_clauses));
+    let soft_clauses = dimacs
+        .soft_clauses
+        .iter()
+        .map(|clause| clause.iter().any(holds));
+    let assignment = Assignment::new(
+        values[1..]
+            .iter()
+            .map(|value| value.unwrap_or(false))
+            .chain(soft_clauses),
+    );
     formula
         .first_false_clause(&assignment)
-        .map_or(Ok(assignment), |clause| Err(misfit(format!("it falsifies clause {clause}"))))
+        .map_or(Ok(assignment), |clause| {
+            Err(misfit(format!("it falsifies clause {clause}")))
+        })
 }

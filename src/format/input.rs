@@ -20,9 +20,10 @@ pub(crate) fn read_text(path: &Path, limits: Limits) -> Result<Source> {
     let bytes = input.read_all()?;
     match String::from_utf8(bytes) {
         // A lone carriage return is the line end of old Macs.
-        Ok(text) if text.contains('\r') => {
-            Ok(Source::new(input.name, text.replace("\r\n", "\n").replace('\r', "\n")))
-        }
+        Ok(text) if text.contains('\r') => Ok(Source::new(
+            input.name,
+            text.replace("\r\n", "\n").replace('\r', "\n"),
+        )),
         Ok(text) => Ok(Source::new(input.name, text)),
         Err(invalid) => {
             let (at, bytes) = (invalid.utf8_error().valid_up_to(), invalid.as_bytes());
@@ -42,15 +43,28 @@ impl Input {
             return Input::new("<stdin>", io::stdin(), limits);
         }
         let name = path.display().to_string();
-        Input::new(&name, File::open(path).map_err(|cause| unreadable(&name, &cause))?, limits)
+        Input::new(
+            &name,
+            File::open(path).map_err(|cause| unreadable(&name, &cause))?,
+            limits,
+        )
     }
 
     pub fn new(name: &str, reader: impl Read + 'static, limits: Limits) -> Result<Input> {
-        let mut input = Input { name: name.into(), reader: buffered(reader), limits };
-        let other =
-            |format: &str| Err(Error::input(format!("{name} is {format}; only gzip and xz are unpacked")));
+        let mut input = Input {
+            name: name.into(),
+            reader: buffered(reader),
+            limits,
+        };
+        let other = |format: &str| {
+            Err(Error::input(format!(
+                "{name} is {format}; only gzip and xz are unpacked"
+            )))
+        };
         match input.peek()?[..] {
-            [0x1f, 0x8b, ..] => input.reader = buffered(flate2::bufread::MultiGzDecoder::new(input.reader)),
+            [0x1f, 0x8b, ..] => {
+                input.reader = buffered(flate2::bufread::MultiGzDecoder::new(input.reader))
+            }
             [0xfd, b'7', b'z', b'X', ..] => {
                 input.reader = buffered(lzma_rust2::XzReader::new(input.reader, true))
             }
@@ -61,14 +75,19 @@ impl Input {
         }
         match input.peek()?[..] {
             [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] | [1..=255, 0, 0, 0] | [0, 0, 0, 1..=255] => {
-                return Err(Error::input(format!("{name} is in UTF-32. Save it with the UTF-8 encoding")));
+                return Err(Error::input(format!(
+                    "{name} is in UTF-32. Save it with the UTF-8 encoding"
+                )));
             }
             [0xff, 0xfe, ..] | [1..0x80, 0, ..] => input.convert_utf16(u16::from_le_bytes)?,
             [0xfe, 0xff, ..] | [0, 1..0x80, ..] => input.convert_utf16(u16::from_be_bytes)?,
             _ => {}
         }
         while input.peek()?.starts_with("\u{feff}".as_bytes()) {
-            input.reader.read_exact(&mut [0; 3]).map_err(|cause| unreadable(name, &cause))?;
+            input
+                .reader
+                .read_exact(&mut [0; 3])
+                .map_err(|cause| unreadable(name, &cause))?;
         }
         Ok(input)
     }
@@ -104,12 +123,18 @@ impl Input {
 
     /// The first four bytes, which stay to be read. A pipe may deliver them one at a time.
     fn peek(&mut self) -> Result<Vec<u8>> {
-        let available = self.reader.fill_buf().map_err(|cause| unreadable(&self.name, &cause))?;
+        let available = self
+            .reader
+            .fill_buf()
+            .map_err(|cause| unreadable(&self.name, &cause))?;
         if available.len() >= 4 || available.is_empty() {
             return Ok(available[..available.len().min(4)].to_vec());
         }
         let mut start = Vec::new();
-        (&mut self.reader).take(4).read_to_end(&mut start).map_err(|cause| unreadable(&self.name, &cause))?;
+        (&mut self.reader)
+            .take(4)
+            .read_to_end(&mut start)
+            .map_err(|cause| unreadable(&self.name, &cause))?;
         let rest = std::mem::replace(&mut self.reader, Box::new(io::empty()));
         self.reader = Box::new(Cursor::new(start.clone()).chain(rest));
         Ok(start)
@@ -118,9 +143,14 @@ impl Input {
     fn read_all(&mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let mut bounded = (&mut self.reader).take(self.limits.bytes);
-        let more =
-            bounded.read_to_end(&mut bytes).and_then(|_| self.reader.fill_buf().map(|rest| !rest.is_empty()));
-        if more.map_err(|cause| unreadable(&self.name, &cause))? { Err(self.too_large()) } else { Ok(bytes) }
+        let more = bounded
+            .read_to_end(&mut bytes)
+            .and_then(|_| self.reader.fill_buf().map(|rest| !rest.is_empty()));
+        if more.map_err(|cause| unreadable(&self.name, &cause))? {
+            Err(self.too_large())
+        } else {
+            Ok(bytes)
+        }
     }
 
     fn convert_utf16(&mut self, unit: fn([u8; 2]) -> u16) -> Result<()> {
@@ -131,14 +161,21 @@ impl Input {
             .ok()
             .filter(|_| odd.is_empty());
         let text = text.ok_or_else(|| {
-            Error::input(format!("{} starts as UTF-16, but is damaged or cut short", self.name))
+            Error::input(format!(
+                "{} starts as UTF-16, but is damaged or cut short",
+                self.name
+            ))
         })?;
         self.reader = Box::new(Cursor::new(text));
         Ok(())
     }
 
     fn too_large(&self) -> Error {
-        too_large(format!("{} has too many bytes", self.name), self.limits.bytes, "bytes")
+        too_large(
+            format!("{} has too many bytes", self.name),
+            self.limits.bytes,
+            "bytes",
+        )
     }
 }
 
@@ -152,23 +189,31 @@ fn unreadable(name: &str, cause: &io::Error) -> Error {
 
 /// The words of a line.
 pub(crate) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
-    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+    line.split(u8::is_ascii_whitespace)
+        .filter(|word| !word.is_empty())
 }
 
 /// A decimal integer, or an error that says what `word` should have been.
 pub(crate) fn integer<T: TryFrom<i128>>(word: &[u8], what: &str) -> Result<T> {
-    let digits = word.strip_prefix(b"-").or(word.strip_prefix(b"+")).unwrap_or(word);
+    let digits = word
+        .strip_prefix(b"-")
+        .or(word.strip_prefix(b"+"))
+        .unwrap_or(word);
     let size = match digits.len() {
         1..=18 => digits
             .iter()
-            .try_fold(0u64, |n, byte| byte.is_ascii_digit().then(|| n * 10 + u64::from(byte - b'0')))
+            .try_fold(0u64, |n, byte| {
+                byte.is_ascii_digit()
+                    .then(|| n * 10 + u64::from(byte - b'0'))
+            })
             .map(i128::from),
         _ => str::from_utf8(digits)
             .ok()
             .filter(|_| digits.iter().all(u8::is_ascii_digit))
             .and_then(|digits| digits.parse().ok()),
     };
-    let number = size.and_then(|size| T::try_from(if word.starts_with(b"-") { -size } else { size }).ok());
+    let number =
+        size.and_then(|size| T::try_from(if word.starts_with(b"-") { -size } else { size }).ok());
     number.ok_or_else(|| {
         Error::input(format!(
             "expected {what}, found {:?}",

@@ -40,7 +40,10 @@ pub(crate) struct Entry<'a> {
 }
 
 pub(crate) fn find<'a>(entries: &[Entry<'a>], key: &str) -> Option<&'a Value<'a>> {
-    entries.iter().find(|entry| entry.key == key).map(|entry| entry.value)
+    entries
+        .iter()
+        .find(|entry| entry.key == key)
+        .map(|entry| entry.value)
 }
 
 pub(crate) fn offset(value: &Value) -> usize {
@@ -50,18 +53,22 @@ pub(crate) fn offset(value: &Value) -> usize {
 impl<'a> Document<'a> {
     pub fn parse(source: &'a Source, limits: Limits) -> Result<Document<'a>> {
         check_size(source, limits)?;
-        let parsed = parse_to_ast(&source.text, &CollectOptions::default(), &SYNTAX).map_err(|error| {
-            let at = error.range().start;
-            let hint = match source.text.get(at..).and_then(|rest| rest.chars().next()) {
-                Some('“' | '”' | '„') => " (this is a curly quote; JSON needs a straight one)",
-                Some('\u{a0}') => " (this is a no-break space)",
-                Some('#') => " (a comment starts with //)",
-                _ => "",
-            };
-            Error::input(format!("not valid JSON: {}{hint}", error.kind())).at(source, at)
-        })?;
-        let root =
-            parsed.value.ok_or_else(|| Error::input(format!("{} is empty", source.name)).at(source, 0))?;
+        let parsed =
+            parse_to_ast(&source.text, &CollectOptions::default(), &SYNTAX).map_err(|error| {
+                let at = error.range().start;
+                let hint = match source.text.get(at..).and_then(|rest| rest.chars().next()) {
+                    Some('“' | '”' | '„') => {
+                        " (this is a curly quote; JSON needs a straight one)"
+                    }
+                    Some('\u{a0}') => " (this is a no-break space)",
+                    Some('#') => " (a comment starts with //)",
+                    _ => "",
+                };
+                Error::input(format!("not valid JSON: {}{hint}", error.kind())).at(source, at)
+            })?;
+        let root = parsed
+            .value
+            .ok_or_else(|| Error::input(format!("{} is empty", source.name)).at(source, 0))?;
         Ok(Document { source, root })
     }
 
@@ -73,18 +80,27 @@ impl<'a> Document<'a> {
         let found = match value {
             Value::Object(_) => "an object".into(),
             Value::Array(_) => "a list".into(),
-            _ => self.source.text[value.start()..value.end()].chars().take(40).collect::<String>(),
+            _ => self.source.text[value.start()..value.end()]
+                .chars()
+                .take(40)
+                .collect::<String>(),
         };
         self.error(value, format!("expected {what}, found {found}"))
     }
 
     /// An object's entries. No key may repeat.
     pub fn object<'v>(&self, value: &'v Value<'v>, what: &str) -> Result<Vec<Entry<'v>>> {
-        let Value::Object(object) = value else { return Err(self.expected(value, what)) };
+        let Value::Object(object) = value else {
+            return Err(self.expected(value, what));
+        };
         let entries = object
             .properties
             .iter()
-            .map(|p| Entry { key: p.name.as_str(), offset: p.start(), value: &p.value })
+            .map(|p| Entry {
+                key: p.name.as_str(),
+                offset: p.start(),
+                value: &p.value,
+            })
             .collect_vec();
         let repeated = if entries.len() < 16 {
             entries
@@ -97,16 +113,22 @@ impl<'a> Document<'a> {
             entries.iter().find(|entry| !seen.insert(entry.key))
         };
         match repeated {
-            Some(entry) => {
-                Err(Error::input(format!("the key `{}` is repeated: it appears twice", entry.key))
-                    .at(self.source, entry.offset))
-            }
+            Some(entry) => Err(Error::input(format!(
+                "the key `{}` is repeated: it appears twice",
+                entry.key
+            ))
+            .at(self.source, entry.offset)),
             None => Ok(entries),
         }
     }
 
     /// An object that has none but the `known` keys.
-    pub fn record<'v>(&self, value: &'v Value<'v>, what: &str, known: &[&str]) -> Result<Vec<Entry<'v>>> {
+    pub fn record<'v>(
+        &self,
+        value: &'v Value<'v>,
+        what: &str,
+        known: &[&str],
+    ) -> Result<Vec<Entry<'v>>> {
         let entries = self.object(value, what)?;
         match entries.iter().find(|entry| !known.contains(&entry.key)) {
             Some(entry) => Err(self.unknown_key(entry, known.iter().copied())),
@@ -114,22 +136,42 @@ impl<'a> Document<'a> {
         }
     }
 
-    pub fn unknown_key<'k>(&self, entry: &Entry, known: impl Iterator<Item = &'k str> + Clone) -> Error {
+    pub fn unknown_key<'k>(
+        &self,
+        entry: &Entry,
+        known: impl Iterator<Item = &'k str> + Clone,
+    ) -> Error {
         let (hint, all) = (did_you_mean(entry.key, known.clone()), known.format(", "));
-        Error::input(format!("unknown key `{}`{hint} (the keys are {all})", entry.key))
-            .at(self.source, entry.offset)
+        Error::input(format!(
+            "unknown key `{}`{hint} (the keys are {all})",
+            entry.key
+        ))
+        .at(self.source, entry.offset)
     }
 
-    pub fn required<'v>(&self, entries: &[Entry<'v>], key: &str, object: &Value) -> Result<&'v Value<'v>> {
+    pub fn required<'v>(
+        &self,
+        entries: &[Entry<'v>],
+        key: &str,
+        object: &Value,
+    ) -> Result<&'v Value<'v>> {
         find(entries, key).ok_or_else(|| self.error(object, format!("the key `{key}` is missing")))
     }
 
     pub fn list<'v>(&self, value: &'v Value<'v>, what: &str) -> Result<&'v [Value<'v>]> {
-        if let Value::Array(array) = value { Ok(&array.elements) } else { Err(self.expected(value, what)) }
+        if let Value::Array(array) = value {
+            Ok(&array.elements)
+        } else {
+            Err(self.expected(value, what))
+        }
     }
 
     pub fn text<'v>(&self, value: &'v Value<'v>, what: &str) -> Result<&'v str> {
-        if let Value::StringLit(text) = value { Ok(&text.value) } else { Err(self.expected(value, what)) }
+        if let Value::StringLit(text) = value {
+            Ok(&text.value)
+        } else {
+            Err(self.expected(value, what))
+        }
     }
 
     pub fn integer(&self, value: &Value) -> Result<i64> {
@@ -140,7 +182,10 @@ impl<'a> Document<'a> {
         };
         match whole_number(text) {
             Some(number) => number.ok_or_else(|| {
-                self.error(value, format!("overflow: {text} is out of range for a 64-bit integer"))
+                self.error(
+                    value,
+                    format!("overflow: {text} is out of range for a 64-bit integer"),
+                )
             }),
             None => Err(self.expected(value, "an integer")),
         }
@@ -148,17 +193,19 @@ impl<'a> Document<'a> {
 
     /// The bounds, if the value is a string such as `"1..4"`.
     pub fn interval(&self, value: &Value) -> Result<Option<(i64, i64)>> {
-        let Value::StringLit(text) = value else { return Ok(None) };
+        let Value::StringLit(text) = value else {
+            return Ok(None);
+        };
         let ends = text
             .value
             .split_once("..")
             .map(|(low, high)| (whole_number(low.trim()), whole_number(high.trim())));
         match ends {
             Some((Some(Some(low)), Some(Some(high)))) => Ok(Some((low, high))),
-            Some((Some(_), Some(_))) => {
-                Err(self
-                    .error(value, "overflow: an end of the interval is out of range for a 64-bit integer"))
-            }
+            Some((Some(_), Some(_))) => Err(self.error(
+                value,
+                "overflow: an end of the interval is out of range for a 64-bit integer",
+            )),
             _ => Ok(None),
         }
     }
@@ -167,10 +214,13 @@ impl<'a> Document<'a> {
     pub fn intervals(&self, value: &Value, found: &mut Vec<(i64, i64)>) -> Result<()> {
         match (value, self.interval(value)?) {
             (_, Some(interval)) => found.push(interval),
-            (Value::Array(array), _) => {
-                array.elements.iter().try_for_each(|part| self.intervals(part, found))?
+            (Value::Array(array), _) => array
+                .elements
+                .iter()
+                .try_for_each(|part| self.intervals(part, found))?,
+            _ if is_number(value) => {
+                found.push(self.integer(value).map(|number| (number, number))?)
             }
-            _ if is_number(value) => found.push(self.integer(value).map(|number| (number, number))?),
             _ => {
                 return Err(self.expected(
                     value,
@@ -183,7 +233,8 @@ impl<'a> Document<'a> {
 
     pub fn values(&self, value: &Value) -> Result<Values> {
         let mut intervals = Vec::new();
-        self.intervals(value, &mut intervals).map(|()| Values::from_intervals(intervals))
+        self.intervals(value, &mut intervals)
+            .map(|()| Values::from_intervals(intervals))
     }
 }
 
@@ -191,7 +242,8 @@ impl<'a> Document<'a> {
 pub(crate) fn is_number(value: &Value) -> bool {
     match value {
         Value::StringLit(text) => {
-            !text.value.starts_with(char::is_alphabetic) && whole_number(text.value.trim()).is_some()
+            !text.value.starts_with(char::is_alphabetic)
+                && whole_number(text.value.trim()).is_some()
         }
         _ => matches!(value, Value::NumberLit(_)),
     }
@@ -205,13 +257,16 @@ fn whole_number(text: &str) -> Option<Option<i64>> {
     }
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let (sign, whole) = whole.strip_prefix('-').map_or((1, whole), |rest| (-1, rest));
+    let (sign, whole) = whole
+        .strip_prefix('-')
+        .map_or((1, whole), |rest| (-1, rest));
     let digits = format!("{whole}{fraction}");
     if whole.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
     let significant = digits.trim_end_matches('0');
-    let zeros = i64::from(exponent.parse::<i32>().ok()?) + whole.len() as i64 - significant.len() as i64;
+    let zeros =
+        i64::from(exponent.parse::<i32>().ok()?) + whole.len() as i64 - significant.len() as i64;
     if significant.is_empty() {
         return Some(Some(0));
     }
@@ -251,12 +306,17 @@ fn check_size(source: &Source, limits: Limits) -> Result<()> {
             _ => {}
         }
         if depth > limits.nesting {
-            return Err(
-                too_large("the nesting of brackets is too deep", limits.nesting, "nesting").at(source, at)
-            );
+            return Err(too_large(
+                "the nesting of brackets is too deep",
+                limits.nesting,
+                "nesting",
+            )
+            .at(source, at));
         }
         if values > limits.cells {
-            return Err(too_large("the file has too many values", limits.cells, "cells").at(source, at));
+            return Err(
+                too_large("the file has too many values", limits.cells, "cells").at(source, at),
+            );
         }
         at += 1;
     }
@@ -291,9 +351,9 @@ mod tests {
             ("9007199254740993.0", (1 << 53) + 1),
             ("-9223372036854775808.0", i64::MIN),
         ];
-        exact
-            .into_iter()
-            .for_each(|(text, number)| assert_eq!(whole_number(text), Some(Some(number)), "{text}"));
+        exact.into_iter().for_each(|(text, number)| {
+            assert_eq!(whole_number(text), Some(Some(number)), "{text}")
+        });
         ["2.5", "1e-1", "2.0000000000000000001", "x", "", "1..2"]
             .into_iter()
             .for_each(|text| assert_eq!(whole_number(text), None, "{text}"));

@@ -30,12 +30,19 @@ impl Model {
     /// # Errors
     /// The text is no well-formed model. The error names the line, the column and the cause.
     pub fn parse(text: &str) -> Result<Model> {
-        parse_model(Source::new("<text>", text.trim_start_matches('\u{feff}')), Limits::default())
+        parse_model(
+            Source::new("<text>", text.trim_start_matches('\u{feff}')),
+            Limits::default(),
+        )
     }
 
     /// Reads a model from a file, which may be compressed or in UTF-16. `-` is standard input.
     pub fn read(path: impl AsRef<Path>, limits: Limits) -> Result<Model> {
-        if path.as_ref().extension().is_some_and(|extension| extension == "mzn") {
+        if path
+            .as_ref()
+            .extension()
+            .is_some_and(|extension| extension == "mzn")
+        {
             let path = path.as_ref().display();
             return Err(Error::input(format!(
                 "{path} is MiniZinc: run `rr2sat minizinc install`, then `minizinc --solver rr2sat {path}`"

@@ -7,7 +7,9 @@ use itertools::Itertools;
 use super::json::{Document, Value, is_number};
 use crate::error::{Result, did_you_mean};
 use crate::limits::too_large;
-use crate::model::{Argument, Count, Declaration, IntArg, IntVar, Model, Op, SetArg, SetVar, Shape, Sort};
+use crate::model::{
+    Argument, Count, Declaration, IntArg, IntVar, Model, Op, SetArg, SetVar, Shape, Sort,
+};
 
 pub(super) struct ArgumentReader<'a> {
     pub json: &'a Document<'a>,
@@ -59,7 +61,12 @@ impl<'a> ArgumentReader<'a> {
                         .map(|cell| json.integer(cell))
                         .collect()
                 };
-                Argument::Rows(json.list(value, "a list of rows")?.iter().map(row).collect::<Result<_>>()?)
+                Argument::Rows(
+                    json.list(value, "a list of rows")?
+                        .iter()
+                        .map(row)
+                        .collect::<Result<_>>()?,
+                )
             }
             Shape::Op => {
                 let known = "one of =, !=, <, <=, > and >=";
@@ -73,7 +80,10 @@ impl<'a> ArgumentReader<'a> {
                 )
             }
             Shape::Flag => Argument::Flag(
-                value.as_boolean_lit().ok_or_else(|| json.expected(value, "true or false"))?.value,
+                value
+                    .as_boolean_lit()
+                    .ok_or_else(|| json.expected(value, "true or false"))?
+                    .value,
             ),
             Shape::Text => Argument::Text(json.text(value, "a string")?.to_owned()),
         })
@@ -103,12 +113,18 @@ impl<'a> ArgumentReader<'a> {
                 .map(|&(low, high)| (i128::from(high) - i128::from(low) + 1).max(0) as u128)
                 .sum(),
         )?;
-        Ok(intervals.into_iter().flat_map(|(low, high)| low..=high).collect())
+        Ok(intervals
+            .into_iter()
+            .flat_map(|(low, high)| low..=high)
+            .collect())
     }
 
     fn extend_list(&mut self, value: &Value, list: &mut Vec<IntArg>) -> Result<()> {
         match value {
-            Value::Array(parts) => parts.elements.iter().try_for_each(|part| self.extend_list(part, list))?,
+            Value::Array(parts) => parts
+                .elements
+                .iter()
+                .try_for_each(|part| self.extend_list(part, list))?,
             _ if is_number(value) => list.push(self.int(value)?),
             _ => {
                 let reference = self.reference(value, Sort::Int)?;
@@ -122,16 +138,23 @@ impl<'a> ArgumentReader<'a> {
     fn counts(&mut self, value: &Value) -> Result<Vec<Count>> {
         match (value, self.json.interval(value)?) {
             (_, Some((low, high))) => Ok(vec![Count::Between(low..=high)]),
-            (Value::Array(parts), _) => {
-                parts.elements.iter().map(|part| self.counts(part)).flatten_ok().collect()
-            }
+            (Value::Array(parts), _) => parts
+                .elements
+                .iter()
+                .map(|part| self.counts(part))
+                .flatten_ok()
+                .collect(),
             _ => Ok(self.list(value)?.into_iter().map(Count::Exactly).collect()),
         }
     }
 
     fn set(&self, value: &Value) -> Result<SetArg> {
         match value {
-            Value::StringLit(text) if text.value.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
+            Value::StringLit(text)
+                if text
+                    .value
+                    .starts_with(|c: char| c.is_alphabetic() || c == '_') =>
+            {
                 self.single(value, Sort::Set).map(|s| SetVar(s).into())
             }
             _ => self.json.values(value).map(SetArg::Constant),
@@ -144,28 +167,50 @@ impl<'a> ArgumentReader<'a> {
         let several = || {
             self.json.error(
                 value,
-                format!("one variable is needed here, but this is the array `{name}` or a slice of it"),
+                format!(
+                    "one variable is needed here, but this is the array `{name}` or a slice of it"
+                ),
             )
         };
-        reference.cells().next().filter(|_| reference.is_single).ok_or_else(several)
+        reference
+            .cells()
+            .next()
+            .filter(|_| reference.is_single)
+            .ok_or_else(several)
     }
 
     fn reference(&self, value: &Value, sort: Sort) -> Result<Reference<'a>> {
         let (json, model) = (self.json, self.model);
         let text = json.text(value, "an integer or the name of a variable")?;
-        let (name, subscripts) = text.split_once('[').map_or((text, None), |(name, rest)| (name, Some(rest)));
-        let declaration =
-            model.declaration(name).or_else(|| model.declaration(name.trim())).ok_or_else(|| {
+        let (name, subscripts) = text
+            .split_once('[')
+            .map_or((text, None), |(name, rest)| (name, Some(rest)));
+        let declaration = model
+            .declaration(name)
+            .or_else(|| model.declaration(name.trim()))
+            .ok_or_else(|| {
                 let hint = match json.interval(value) {
                     Ok(Some(_)) => "; an interval cannot stand here".into(),
-                    _ => did_you_mean(name, model.declarations.iter().map(|declaration| &*declaration.name)),
+                    _ => did_you_mean(
+                        name,
+                        model
+                            .declarations
+                            .iter()
+                            .map(|declaration| &*declaration.name),
+                    ),
                 };
                 json.error(value, format!("unknown variable `{name}`{hint}"))
             })?;
         if declaration.sort != sort {
-            let (is, needed) =
-                if sort == Sort::Int { ("a set", "an integer") } else { ("an integer", "a set") };
-            return Err(json.error(value, format!("`{name}` is {is} variable, but {needed} is needed here")));
+            let (is, needed) = if sort == Sort::Int {
+                ("a set", "an integer")
+            } else {
+                ("an integer", "a set")
+            };
+            return Err(json.error(
+                value,
+                format!("`{name}` is {is} variable, but {needed} is needed here"),
+            ));
         }
         let shape = &declaration.shape;
         let Some(subscripts) = subscripts else {
@@ -188,7 +233,10 @@ impl<'a> ArgumentReader<'a> {
             };
             return Err(json.error(
                 value,
-                format!("`{text}` has {} subscript(s), but `{name}` {dimensions}", parts.len()),
+                format!(
+                    "`{text}` has {} subscript(s), but `{name}` {dimensions}",
+                    parts.len()
+                ),
             ));
         }
         let axes = parts.iter().zip(shape).map(|(part, &size)| {
@@ -202,8 +250,16 @@ impl<'a> ArgumentReader<'a> {
     }
 
     fn spend(&mut self, value: &Value, entries: u128) -> Result<()> {
-        let left = u64::try_from(entries).ok().and_then(|entries| self.entries_left.checked_sub(entries));
-        let past_limit = || too_large("the lists have too many entries", self.model.limits.cells, "cells");
+        let left = u64::try_from(entries)
+            .ok()
+            .and_then(|entries| self.entries_left.checked_sub(entries));
+        let past_limit = || {
+            too_large(
+                "the lists have too many entries",
+                self.model.limits.cells,
+                "cells",
+            )
+        };
         *self.entries_left =
             left.ok_or_else(|| past_limit().at(self.json.source, super::json::offset(value)))?;
         Ok(())
@@ -217,8 +273,14 @@ fn axis(part: &str, size: usize) -> Result<Range<usize>, String> {
     let (low, high) = part.split_once("..").unwrap_or((part, part));
     match (low.trim().parse::<i128>(), high.trim().parse::<i128>()) {
         (Ok(low), Ok(high)) if low > high => Ok(0..0),
-        (Ok(low), Ok(high)) if 1 <= low && high <= size as i128 => Ok(low as usize - 1..high as usize),
-        (Ok(_), Ok(_)) => Err(format!("the index {part} is out of range: cells are counted 1..{size}")),
-        _ => Err(format!("`{part}` is not an index, a range such as 2..5, or `*`")),
+        (Ok(low), Ok(high)) if 1 <= low && high <= size as i128 => {
+            Ok(low as usize - 1..high as usize)
+        }
+        (Ok(_), Ok(_)) => Err(format!(
+            "the index {part} is out of range: cells are counted 1..{size}"
+        )),
+        _ => Err(format!(
+            "`{part}` is not an index, a range such as 2..5, or `*`"
+        )),
     }
 }

@@ -23,8 +23,13 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(model: &'a Model) -> Self {
-        let [ints, sets] = [Sort::Int, Sort::Set]
-            .map(|sort| model.cell_names(sort).iter().map(|name| quoted(name)).collect());
+        let [ints, sets] = [Sort::Int, Sort::Set].map(|sort| {
+            model
+                .cell_names(sort)
+                .iter()
+                .map(|name| quoted(name))
+                .collect()
+        });
         Writer { model, ints, sets }
     }
 
@@ -44,21 +49,48 @@ impl<'a> Writer<'a> {
             .iter()
             .filter_map(|(key, text)| Some(format!(r#""{key}":{}"#, quoted(text.as_ref()?))))
             .collect_vec();
-        for sort in model.declarations.iter().map(|declaration| declaration.sort).dedup().take(2) {
-            let declarations = model.declarations.iter().filter(|declaration| declaration.sort == sort);
+        for sort in model
+            .declarations
+            .iter()
+            .map(|declaration| declaration.sort)
+            .dedup()
+            .take(2)
+        {
+            let declarations = model
+                .declarations
+                .iter()
+                .filter(|declaration| declaration.sort == sort);
             let key = if sort == Sort::Int { "ints" } else { "sets" };
             keys.push(format!(
                 r#""{key}":{}"#,
-                block(1, ['{', '}'], declarations.map(|declaration| self.declaration(declaration)).collect())
+                block(
+                    1,
+                    ['{', '}'],
+                    declarations
+                        .map(|declaration| self.declaration(declaration))
+                        .collect()
+                )
             ));
         }
         keys.push(format!(
             r#""constraints":{}"#,
-            block(1, ['[', ']'], model.constraints.iter().map(|c| self.constraint(c)).collect())
+            block(
+                1,
+                ['[', ']'],
+                model
+                    .constraints
+                    .iter()
+                    .map(|c| self.constraint(c))
+                    .collect()
+            )
         ));
         if let Some(goal) = &model.goal {
             let (coefficients, x): (Vec<i64>, Vec<IntArg>) = goal.terms.iter().copied().unzip();
-            let key = if goal.maximize { "maximize" } else { "minimize" };
+            let key = if goal.maximize {
+                "maximize"
+            } else {
+                "minimize"
+            };
             keys.push(format!(
                 r#""{key}":{{"x":{},"coeffs":[{}]}}"#,
                 self.list(&x),
@@ -79,23 +111,42 @@ impl<'a> Writer<'a> {
         let or_empty = |text: Option<String>| text.unwrap_or_else(|| "[]".into());
         match declaration.sort {
             Sort::Int if size.is_empty() => {
-                format!("{name}:{}", or_empty(first.map(|x| values(&domains.ints[x]))))
+                format!(
+                    "{name}:{}",
+                    or_empty(first.map(|x| values(&domains.ints[x])))
+                )
             }
             Sort::Int => {
-                format!(r#"{name}:{{{size}"domain":{}}}"#, or_empty(first.map(|x| values(&domains.ints[x]))))
+                format!(
+                    r#"{name}:{{{size}"domain":{}}}"#,
+                    or_empty(first.map(|x| values(&domains.ints[x])))
+                )
             }
             Sort::Set => {
-                let (lb, ub) =
-                    first.map(|s| (values(&domains.sets[s].lb), values(&domains.sets[s].ub))).unzip();
-                format!(r#"{name}:{{{size}"lb":{},"ub":{}}}"#, or_empty(lb), or_empty(ub))
+                let (lb, ub) = first
+                    .map(|s| (values(&domains.sets[s].lb), values(&domains.sets[s].ub)))
+                    .unzip();
+                format!(
+                    r#"{name}:{{{size}"lb":{},"ub":{}}}"#,
+                    or_empty(lb),
+                    or_empty(ub)
+                )
             }
         }
     }
 
     fn constraint(&self, constraint: &Constraint) -> String {
-        let keys = constraint.args.0.iter().format_with("", |(key, argument), f| {
-            f(&format_args!(r#","{}":{}"#, key.name(), self.argument(argument)))
-        });
+        let keys = constraint
+            .args
+            .0
+            .iter()
+            .format_with("", |(key, argument), f| {
+                f(&format_args!(
+                    r#","{}":{}"#,
+                    key.name(),
+                    self.argument(argument)
+                ))
+            });
         format!(r#"{{"type":"{}"{keys}}}"#, constraint.kind.name())
     }
 
@@ -110,13 +161,18 @@ impl<'a> Writer<'a> {
             Argument::Counts(counts) => {
                 let count = |count: &Count| match count {
                     Count::Exactly(n) => self.int(*n),
-                    Count::Between(range) => format!(r#""{}..{}""#, range.start(), range.end()).into(),
+                    Count::Between(range) => {
+                        format!(r#""{}..{}""#, range.start(), range.end()).into()
+                    }
                 };
                 format!("[{}]", counts.iter().map(count).format(","))
             }
             Argument::Rows(rows) => format!(
                 "[{}]",
-                rows.iter().format_with(",", |row, f| f(&format_args!("[{}]", row.iter().format(","))))
+                rows.iter().format_with(",", |row, f| f(&format_args!(
+                    "[{}]",
+                    row.iter().format(",")
+                )))
             ),
             Argument::Op(op) => quoted(op.symbol()),
             Argument::Flag(flag) => flag.to_string(),

@@ -25,12 +25,17 @@ impl OutputFile {
                 // Also for a regular file, since a rename would get round its being read-only.
                 let file = OpenOptions::new().append(true).open(path)?;
                 if !metadata.is_file() || path.starts_with("/dev") {
-                    return Ok(OutputFile { file, target: path.into(), temporary: None });
+                    return Ok(OutputFile {
+                        file,
+                        target: path.into(),
+                        temporary: None,
+                    });
                 }
             }
             let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-            let permissions =
-                existing.map_or(fs::Permissions::from_mode(0o666), |metadata| metadata.permissions());
+            let permissions = existing.map_or(fs::Permissions::from_mode(0o666), |metadata| {
+                metadata.permissions()
+            });
             let folder = target.parent().unwrap_or(Path::new("."));
             fs::metadata(folder)?;
             let (file, temporary) = tempfile::Builder::new()
@@ -38,7 +43,11 @@ impl OutputFile {
                 .permissions(permissions)
                 .tempfile_in(folder)?
                 .into_parts();
-            Ok(OutputFile { file, target, temporary: Some(temporary) })
+            Ok(OutputFile {
+                file,
+                target,
+                temporary: Some(temporary),
+            })
         };
         create().map_err(|cause| Error::writing(path.display(), &cause))
     }
@@ -53,13 +62,20 @@ impl OutputFile {
     }
 
     pub fn commit(mut self) -> Result<()> {
-        let Some(temporary) = self.temporary.take() else { return Ok(()) };
-        temporary.persist(&self.target).map_err(|failure| self.failure(&failure.error))
+        let Some(temporary) = self.temporary.take() else {
+            return Ok(());
+        };
+        temporary
+            .persist(&self.target)
+            .map_err(|failure| self.failure(&failure.error))
     }
 
     pub fn write_whole(path: &Path, content: &str) -> Result<()> {
         let mut output = OutputFile::create(path)?;
-        output.file.write_all(content.as_bytes()).map_err(|cause| output.failure(&cause))?;
+        output
+            .file
+            .write_all(content.as_bytes())
+            .map_err(|cause| output.failure(&cause))?;
         output.commit()
     }
 }
@@ -68,10 +84,17 @@ impl OutputFile {
 pub(crate) fn refuse_same_file(output: &Path, other: &Path) -> Result<()> {
     let same = match (fs::metadata(output), fs::metadata(other)) {
         (Ok(a), Ok(b)) => a.is_file() && (a.dev(), a.ino()) == (b.dev(), b.ino()),
-        _ => output != Path::new("-") && std::path::absolute(output).ok() == std::path::absolute(other).ok(),
+        _ => {
+            output != Path::new("-")
+                && std::path::absolute(output).ok() == std::path::absolute(other).ok()
+        }
     };
     if same {
-        Err(Error::input(format!("writing {} would overwrite {}", output.display(), other.display())))
+        Err(Error::input(format!(
+            "writing {} would overwrite {}",
+            output.display(),
+            other.display()
+        )))
     } else {
         Ok(())
     }

@@ -7,30 +7,50 @@ use crate::model::{EXAMPLE_VARIABLES, Type};
 
 fn keys(kind: Type) -> String {
     let signature = kind.signature();
-    let optional = signature.optional.iter().map(|key| format!("[{}]", key.name()));
-    signature.required.iter().map(|key| key.name().to_owned()).chain(optional).join(", ")
+    let optional = signature
+        .optional
+        .iter()
+        .map(|key| format!("[{}]", key.name()));
+    signature
+        .required
+        .iter()
+        .map(|key| key.name().to_owned())
+        .chain(optional)
+        .join(", ")
 }
 
 fn example(kind: Type) -> String {
-    format!(r#"{{"type": "{}", {}}}"#, kind.name(), kind.signature().example)
+    format!(
+        r#"{{"type": "{}", {}}}"#,
+        kind.name(),
+        kind.signature().example
+    )
 }
 
 /// A whole model around the type's example.
 pub(crate) fn example_model(kind: Type) -> String {
-    format!("{{{EXAMPLE_VARIABLES},\n \"constraints\": [{}]}}", example(kind))
+    format!(
+        "{{{EXAMPLE_VARIABLES},\n \"constraints\": [{}]}}",
+        example(kind)
+    )
 }
 
 pub(crate) fn overview() -> String {
-    let rows =
-        Type::ALL.iter().map(|kind| [kind.name(), kind.signature().meaning].map(String::from)).collect_vec();
+    let rows = Type::ALL
+        .iter()
+        .map(|kind| [kind.name(), kind.signature().meaning].map(String::from))
+        .collect_vec();
     table(&rows, 2)
         + "\nI is the index set of x, and {x} the set of its values. `rr2sat constraints TYPE` tells more.\n"
 }
 
 pub(crate) fn entry(kind: Type) -> String {
     let signature = kind.signature();
-    let rows =
-        [["keys", &keys(kind)], ["meaning", signature.meaning], ["decomposition", signature.decomposition]];
+    let rows = [
+        ["keys", &keys(kind)],
+        ["meaning", signature.meaning],
+        ["decomposition", signature.decomposition],
+    ];
     format!(
         "{}\n\n{}\nexample:\n{}\n",
         signature.name,

@@ -37,7 +37,12 @@ impl Results<'_> {
                     .objective(found)
                     .filter(|_| nth.is_none())
                     .map(|objective| ("objective".into(), number(objective)));
-                line(objective.into_iter().chain(self.json_values(found)).collect())
+                line(
+                    objective
+                        .into_iter()
+                        .chain(self.json_values(found))
+                        .collect(),
+                )
             }
             (Style::Text, Some(_)) => {
                 let heading = nth.map_or_else(String::new, |nth| format!("solution {nth}\n"));
@@ -50,7 +55,12 @@ impl Results<'_> {
 
     /// The end of the output. `best_is_shown` says that the best solution has been printed already.
     pub fn conclusion(&self, conclusion: &Conclusion, best_is_shown: bool) -> String {
-        let Conclusion { status, best, listing, .. } = conclusion;
+        let Conclusion {
+            status,
+            best,
+            listing,
+            ..
+        } = conclusion;
         let to_show = best.as_deref().filter(|_| listing.is_none());
         let sign = self.model.map_or(1, Model::sign);
         let bound = conclusion
@@ -67,14 +77,18 @@ impl Results<'_> {
                 );
                 keys.extend(bound.map(|bound| ("bound".into(), number(bound))));
                 keys.extend(listing.iter().flat_map(|&(count, complete)| {
-                    [("solutions".into(), count.into()), ("complete".into(), complete.into())]
+                    [
+                        ("solutions".into(), count.into()),
+                        ("complete".into(), complete.into()),
+                    ]
                 }));
                 keys.extend(to_show.into_iter().flat_map(|best| self.json_values(best)));
                 line(keys)
             }
             Style::Text => {
-                let mut text =
-                    to_show.filter(|_| !best_is_shown).map_or_else(String::new, |best| self.text(best));
+                let mut text = to_show
+                    .filter(|_| !best_is_shown)
+                    .map_or_else(String::new, |best| self.text(best));
                 text.extend(bound.map(|bound| format!("bound = {bound}\n")));
                 text.extend(listing.map(|(count, complete)| {
                     format!(
@@ -86,8 +100,15 @@ impl Results<'_> {
                 text + status.name() + "\n"
             }
             Style::Competition => {
-                let status = if *status == Status::Optimal { "OPTIMUM FOUND" } else { status.name() };
-                format!("s {status}\n{}", to_show.map_or_else(String::new, |best| self.v_lines(best)))
+                let status = if *status == Status::Optimal {
+                    "OPTIMUM FOUND"
+                } else {
+                    status.name()
+                };
+                format!(
+                    "s {status}\n{}",
+                    to_show.map_or_else(String::new, |best| self.v_lines(best))
+                )
             }
             Style::FlatZinc => {
                 let text = to_show
@@ -114,11 +135,22 @@ impl Results<'_> {
 
     fn json_values(&self, found: &Found) -> Map<String, Json> {
         let Some((model, solution)) = self.model.zip(found.solution.as_ref()) else {
-            let literals = found.assignment.literals().take(self.variables).map(|lit| lit.to_dimacs());
+            let literals = found
+                .assignment
+                .literals()
+                .take(self.variables)
+                .map(|lit| lit.to_dimacs());
             return Map::from_iter([("assignment".into(), literals.collect())]);
         };
-        let mut keys = Map::from_iter([("values".into(), values_json::write_solution(model, solution))]);
-        if model.constraints.iter().any(|constraint| constraint.args.weight().is_some()) {
+        let mut keys = Map::from_iter([(
+            "values".into(),
+            values_json::write_solution(model, solution),
+        )]);
+        if model
+            .constraints
+            .iter()
+            .any(|constraint| constraint.args.weight().is_some())
+        {
             keys.insert("violated".into(), violated_soft_json(model, solution));
         }
         keys
@@ -137,7 +169,9 @@ impl Results<'_> {
         if self.optimises {
             return format!(
                 "v {}\n",
-                literals.map(|lit| if lit.is_negative() { '0' } else { '1' }).collect::<String>()
+                literals
+                    .map(|lit| if lit.is_negative() { '0' } else { '1' })
+                    .collect::<String>()
             );
         }
         let numbers = literals.map(|lit| lit.to_dimacs()).chain([0]).collect_vec();
@@ -168,13 +202,21 @@ pub(crate) fn costs_text(model: &Model, solution: &Solution) -> String {
     let violated = model
         .violated_soft(solution)
         .map(|(at, cost)| format!("violated at cost {cost}: {}\n", model.describe(at)));
-    violated.chain(model.objective(solution).map(|objective| format!("objective = {objective}\n"))).collect()
+    violated
+        .chain(
+            model
+                .objective(solution)
+                .map(|objective| format!("objective = {objective}\n")),
+        )
+        .collect()
 }
 
 /// A bound beyond 64 bits says no more than the nearest one within them.
 fn number(value: i128) -> Json {
-    u64::try_from(value)
-        .map_or_else(|_| (value.clamp(i64::MIN.into(), i64::MAX.into()) as i64).into(), Json::from)
+    u64::try_from(value).map_or_else(
+        |_| (value.clamp(i64::MIN.into(), i64::MAX.into()) as i64).into(),
+        Json::from,
+    )
 }
 
 fn line(keys: Map<String, Json>) -> String {

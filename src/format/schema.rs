@@ -35,9 +35,17 @@ fn record(required: &[&str], properties: Json) -> Json {
 
 fn constraint(kind: Type) -> Json {
     let signature = kind.signature();
-    let mut properties = Map::from_iter([("type".into(), json!({"description": signature.meaning}))]);
+    let mut properties =
+        Map::from_iter([("type".into(), json!({"description": signature.meaning}))]);
     properties.extend(kind.keys().map(|key| (key.name().into(), key_schema(key))));
-    let mut keys = record(&signature.required.iter().map(|key| key.name()).collect_vec(), properties.into());
+    let mut keys = record(
+        &signature
+            .required
+            .iter()
+            .map(|key| key.name())
+            .collect_vec(),
+        properties.into(),
+    );
     if kind == Type::Table {
         keys["oneOf"] = json!([{"required": ["allowed"]}, {"required": ["forbidden"]}]);
     }
@@ -47,8 +55,14 @@ fn constraint(kind: Type) -> Json {
 pub(crate) fn schema() -> Json {
     let size = json!({"type": "integer", "minimum": 0});
     let sizes = json!({"anyOf": [size, {"type": "array", "items": size, "minItems": 1}]});
-    let int_array = record(&["domain"], json!({"size": sizes, "domain": reference("values")}));
-    let set = record(&["ub"], json!({"size": sizes, "lb": reference("values"), "ub": reference("values")}));
+    let int_array = record(
+        &["domain"],
+        json!({"size": sizes, "domain": reference("values")}),
+    );
+    let set = record(
+        &["ub"],
+        json!({"size": sizes, "lb": reference("values"), "ub": reference("values")}),
+    );
     let objective = json!({"anyOf": [reference("int"), record(&["x"], json!({"x": reference("list"), "coeffs": reference("values")}))]});
     let mut schema = record(
         &[],

@@ -51,9 +51,13 @@ pub(crate) fn write_solution(model: &Model, solution: &Solution) -> Json {
             .iter()
             .map(|&(low, high)| Values::from(low..=high).len() as usize)
             .collect_vec();
-        values
-            .entry(&output.name)
-            .or_insert_with(|| if output.cells.is_empty() { json!([]) } else { nested(&shape, &mut cells) });
+        values.entry(&output.name).or_insert_with(|| {
+            if output.cells.is_empty() {
+                json!([])
+            } else {
+                nested(&shape, &mut cells)
+            }
+        });
     }
     values.into()
 }
@@ -69,22 +73,46 @@ pub(crate) fn read_solution(model: &Model, json: &Document, values: &Value) -> R
         match model.declaration(entry.key) {
             Some(declaration) => {
                 let mut cells = declaration.cells.clone();
-                read_cells(json, declaration, &declaration.shape, entry.value, &mut cells, &mut solution)
-                    .map_err(|error| error.within(format_args!("`{}`", entry.key)))?;
+                read_cells(
+                    json,
+                    declaration,
+                    &declaration.shape,
+                    entry.value,
+                    &mut cells,
+                    &mut solution,
+                )
+                .map_err(|error| error.within(format_args!("`{}`", entry.key)))?;
                 given.insert(entry.key);
             }
-            None if model.outputs.iter().flatten().any(|output| output.name == entry.key) => {}
+            None if model
+                .outputs
+                .iter()
+                .flatten()
+                .any(|output| output.name == entry.key) => {}
             None => {
-                let hint =
-                    did_you_mean(entry.key, model.declarations.iter().map(|declaration| &*declaration.name));
-                return Err(
-                    json.error(entry.value, format!("the model has no variable `{}`{hint}", entry.key))
+                let hint = did_you_mean(
+                    entry.key,
+                    model
+                        .declarations
+                        .iter()
+                        .map(|declaration| &*declaration.name),
                 );
+                return Err(json.error(
+                    entry.value,
+                    format!("the model has no variable `{}`{hint}", entry.key),
+                ));
             }
         }
     }
-    match model.declarations.iter().find(|declaration| !given.contains(&*declaration.name)) {
-        Some(missing) => Err(json.error(values, format!("the value of `{}` is missing", missing.name))),
+    match model
+        .declarations
+        .iter()
+        .find(|declaration| !given.contains(&*declaration.name))
+    {
+        Some(missing) => Err(json.error(
+            values,
+            format!("the value of `{}` is missing", missing.name),
+        )),
         None => Ok(solution),
     }
 }
@@ -106,19 +134,30 @@ fn read_cells(
         return Ok(());
     };
     match json.list(value, &format!("a list of {size}"))? {
-        parts if parts.len() == size => {
-            parts.iter().try_for_each(|part| read_cells(json, declaration, inner, part, cells, solution))
-        }
-        parts => Err(json.error(value, format!("expected a list of {size}, found one of {}", parts.len()))),
+        parts if parts.len() == size => parts
+            .iter()
+            .try_for_each(|part| read_cells(json, declaration, inner, part, cells, solution)),
+        parts => Err(json.error(
+            value,
+            format!("expected a list of {size}, found one of {}", parts.len()),
+        )),
     }
 }
 
 /// What `propagate --json` prints. `None` is failure.
 pub(crate) fn write_domains(model: &Model, domains: Option<&Domains>) -> Json {
-    let Some(domains) = domains else { return json!({"status": "FAILED"}) };
-    let ints: Map<_, _> =
-        model.cell_names(Sort::Int).into_iter().zip(domains.ints.iter().map(listed)).collect();
-    let sets = domains.sets.iter().map(|set| json!({"lb": listed(&set.lb), "ub": listed(&set.ub)}));
+    let Some(domains) = domains else {
+        return json!({"status": "FAILED"});
+    };
+    let ints: Map<_, _> = model
+        .cell_names(Sort::Int)
+        .into_iter()
+        .zip(domains.ints.iter().map(listed))
+        .collect();
+    let sets = domains
+        .sets
+        .iter()
+        .map(|set| json!({"lb": listed(&set.lb), "ub": listed(&set.ub)}));
     json!({"status": "CONSISTENT", "ints": ints, "sets": model.cell_names(Sort::Set).into_iter().zip(sets).collect::<Map<_, _>>()})
 }
 
@@ -131,10 +170,13 @@ pub(crate) fn read_domains(model: &Model, json: &Document) -> Result<Option<Doma
         _ => return Err(json.expected(status, r#""CONSISTENT" or "FAILED""#)),
     }
     let section = |key: &str, sort| -> Result<Vec<&Value>> {
-        let entries = find(&top, key)
-            .map_or(Ok(Vec::new()), |object| json.object(object, "an object with a key for each variable"))?;
-        let by_name: rustc_hash::FxHashMap<_, _> =
-            entries.iter().map(|entry| (entry.key, entry.value)).collect();
+        let entries = find(&top, key).map_or(Ok(Vec::new()), |object| {
+            json.object(object, "an object with a key for each variable")
+        })?;
+        let by_name: rustc_hash::FxHashMap<_, _> = entries
+            .iter()
+            .map(|entry| (entry.key, entry.value))
+            .collect();
         let value = |name: &String| {
             by_name
                 .get(&**name)
@@ -150,9 +192,16 @@ pub(crate) fn read_domains(model: &Model, json: &Document) -> Result<Option<Doma
             ub: json.values(json.required(&bounds, "ub", value)?)?,
         })
     };
-    let ints =
-        section("ints", Sort::Int)?.into_iter().map(|value| json.values(value)).collect::<Result<_>>()?;
-    let domains =
-        Domains { ints, sets: section("sets", Sort::Set)?.into_iter().map(set).collect::<Result<_>>()? };
+    let ints = section("ints", Sort::Int)?
+        .into_iter()
+        .map(|value| json.values(value))
+        .collect::<Result<_>>()?;
+    let domains = Domains {
+        ints,
+        sets: section("sets", Sort::Set)?
+            .into_iter()
+            .map(set)
+            .collect::<Result<_>>()?,
+    };
     Ok((!domains.is_failed()).then_some(domains))
 }

@@ -54,19 +54,30 @@ pub(crate) struct List {
 
 impl List {
     pub fn starting_at(&self, first: i64) -> List {
-        List { first, ..self.clone() }
+        List {
+            first,
+            ..self.clone()
+        }
     }
 
     pub fn indexed(&self) -> impl Iterator<Item = (i64, Int)> + '_ {
-        self.items.iter().enumerate().map(|(k, &x)| (self.first + k as i64, x))
+        self.items
+            .iter()
+            .enumerate()
+            .map(|(k, &x)| (self.first + k as i64, x))
     }
 
     pub fn indices(&self) -> Values {
-        Values::clipped(self.first.into(), i128::from(self.first) + self.len() as i128 - 1)
+        Values::clipped(
+            self.first.into(),
+            i128::from(self.first) + self.len() as i128 - 1,
+        )
     }
 
     pub fn position(&self, index: i64) -> Option<usize> {
-        usize::try_from(index.checked_sub(self.first)?).ok().filter(|&k| k < self.len())
+        usize::try_from(index.checked_sub(self.first)?)
+            .ok()
+            .filter(|&k| k < self.len())
     }
 
     pub fn at(&self, index: i64) -> Option<Int> {
@@ -136,11 +147,18 @@ impl SetOperation {
 
     pub fn bounds(self, s: &SetBounds, t: &SetBounds) -> SetBounds {
         match self {
-            SetOperation::Union => SetBounds { lb: s.lb.union(&t.lb), ub: s.ub.union(&t.ub) },
-            SetOperation::Intersection => {
-                SetBounds { lb: s.lb.intersection(&t.lb), ub: s.ub.intersection(&t.ub) }
-            }
-            SetOperation::Difference => SetBounds { lb: s.lb.difference(&t.ub), ub: s.ub.difference(&t.lb) },
+            SetOperation::Union => SetBounds {
+                lb: s.lb.union(&t.lb),
+                ub: s.ub.union(&t.ub),
+            },
+            SetOperation::Intersection => SetBounds {
+                lb: s.lb.intersection(&t.lb),
+                ub: s.ub.intersection(&t.ub),
+            },
+            SetOperation::Difference => SetBounds {
+                lb: s.lb.difference(&t.ub),
+                ub: s.ub.difference(&t.lb),
+            },
         }
     }
 }
@@ -167,9 +185,11 @@ impl Definition {
                 vec![Variable::Set(*s)]
             }
             Definition::Int(_, Plus(a, b)) => vec![Variable::Int(*a), Variable::Int(*b)],
-            Definition::Set(_, Image(x, s) | Preimage(x, s)) => {
-                x.iter().map(|&x| Variable::Int(x)).chain([Variable::Set(*s)]).collect()
-            }
+            Definition::Set(_, Image(x, s) | Preimage(x, s)) => x
+                .iter()
+                .map(|&x| Variable::Int(x))
+                .chain([Variable::Set(*s)])
+                .collect(),
             Definition::Set(_, Combine(_, s, t)) => vec![Variable::Set(*s), Variable::Set(*t)],
         }
     }
@@ -225,7 +245,10 @@ impl Kernel {
             .iter_mut()
             .filter(|domain| domain.is_empty())
             .for_each(|domain| *domain = Values::single(0));
-        domains.sets.iter_mut().for_each(|set| set.lb = set.lb.intersection(&set.ub));
+        domains
+            .sets
+            .iter_mut()
+            .for_each(|set| set.lb = set.lb.intersection(&set.ub));
         Kernel {
             declared: (domains.ints.len(), domains.sets.len()),
             domains,
@@ -267,7 +290,9 @@ impl Kernel {
     }
 
     pub fn definition(&self, variable: Variable) -> Option<&Definition> {
-        self.definition_of.get(&variable).map(|&at| &self.definitions[at].0)
+        self.definition_of
+            .get(&variable)
+            .map(|&at| &self.definitions[at].0)
     }
 
     pub fn int_definition(&self, x: Int) -> Option<&IntDefinition> {
@@ -310,10 +335,13 @@ impl Kernel {
 
     pub fn constant_set(&mut self, values: Values) -> Set {
         let sets = &mut self.domains.sets;
-        *self.constant_sets.entry(values).or_insert_with_key(|values| {
-            sets.push(SetBounds::exactly(values.clone()));
-            Set(sets.len() - 1)
-        })
+        *self
+            .constant_sets
+            .entry(values)
+            .or_insert_with_key(|values| {
+                sets.push(SetBounds::exactly(values.clone()));
+                Set(sets.len() - 1)
+            })
     }
 
     /// A list indexed from 1.
@@ -321,7 +349,11 @@ impl Kernel {
         if let Some(known) = self.lists.get(items) {
             return known.clone();
         }
-        let list = List { id: self.lists.len(), first: 1, items: items.into() };
+        let list = List {
+            id: self.lists.len(),
+            first: 1,
+            items: items.into(),
+        };
         self.lists.insert(list.items.clone(), list.clone());
         list
     }
@@ -332,7 +364,9 @@ impl Kernel {
             Test::Constant(holds) => self.failed |= !holds,
             Test::All(tests) => tests.into_iter().for_each(|test| self.require(test)),
             // A weight has no literals of its own to carry a domain.
-            Test::Within(x, values) if !matches!(self.int_definition(x), Some(IntDefinition::Weight(..))) => {
+            Test::Within(x, values)
+                if !matches!(self.int_definition(x), Some(IntDefinition::Weight(..))) =>
+            {
                 match self.domain(x).intersection(&values) {
                     narrowed if narrowed.is_empty() => self.failed = true,
                     narrowed => self.domains.ints[x.0] = narrowed,

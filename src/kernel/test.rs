@@ -52,9 +52,18 @@ impl Linear {
 
     /// An equation as `x = constant + Σ terms`. The coefficient of `x` is 1 or −1.
     pub fn solved_for(&self, x: Int) -> (i128, Vec<(i128, Int)>) {
-        let sign = self.terms.iter().find(|term| term.1 == x).map_or(1, |term| term.0);
+        let sign = self
+            .terms
+            .iter()
+            .find(|term| term.1 == x)
+            .map_or(1, |term| term.0);
         let others = self.terms.iter().filter(|term| term.1 != x);
-        (sign * self.low, others.map(|&(coefficient, y)| (-sign * coefficient, y)).collect())
+        (
+            sign * self.low,
+            others
+                .map(|&(coefficient, y)| (-sign * coefficient, y))
+                .collect(),
+        )
     }
 }
 
@@ -82,7 +91,11 @@ impl Test {
                 test => open.push(test),
             }
         }
-        if open.len() > 1 { Test::All(open) } else { open.pop().unwrap_or(Test::Constant(true)) }
+        if open.len() > 1 {
+            Test::All(open)
+        } else {
+            open.pop().unwrap_or(Test::Constant(true))
+        }
     }
 
     pub fn any(tests: impl IntoIterator<Item = Test>) -> Test {
@@ -157,7 +170,12 @@ impl Kernel {
     }
 
     /// `Σ coefficient · integer op bound`.
-    pub fn linear(&self, terms: impl IntoIterator<Item = (i128, Int)>, op: Op, bound: i128) -> Test {
+    pub fn linear(
+        &self,
+        terms: impl IntoIterator<Item = (i128, Int)>,
+        op: Op,
+        bound: i128,
+    ) -> Test {
         let (terms, constant) = self.collect_terms(terms);
         let bound = bound - constant;
         let (low, high) = match op {
@@ -179,7 +197,10 @@ impl Kernel {
     }
 
     /// Adds up the terms of each integer, and apart from them those of the fixed integers.
-    pub fn collect_terms(&self, terms: impl IntoIterator<Item = (i128, Int)>) -> (Vec<(i128, Int)>, i128) {
+    pub fn collect_terms(
+        &self,
+        terms: impl IntoIterator<Item = (i128, Int)>,
+    ) -> (Vec<(i128, Int)>, i128) {
         let mut constant = 0;
         let mut open = Vec::new();
         for (coefficient, x) in terms {
@@ -189,16 +210,29 @@ impl Kernel {
             }
         }
         open.sort_by_key(|&(_, x)| x);
-        let merged =
-            open.into_iter().coalesce(|a, b| if a.1 == b.1 { Ok((a.0 + b.0, a.1)) } else { Err((a, b)) });
-        (merged.filter(|&(coefficient, _)| coefficient != 0).collect(), constant)
+        let merged = open.into_iter().coalesce(|a, b| {
+            if a.1 == b.1 {
+                Ok((a.0 + b.0, a.1))
+            } else {
+                Err((a, b))
+            }
+        });
+        (
+            merged
+                .filter(|&(coefficient, _)| coefficient != 0)
+                .collect(),
+            constant,
+        )
     }
 
     /// The least and greatest value of a sum, taking its terms as independent.
     pub fn sum_bounds(&self, terms: &[(i128, Int)]) -> (i128, i128) {
         terms.iter().fold((0, 0), |(low, high), &(coefficient, x)| {
             let (least, most) = self.bounds(x);
-            let (a, b) = (coefficient * i128::from(least), coefficient * i128::from(most));
+            let (a, b) = (
+                coefficient * i128::from(least),
+                coefficient * i128::from(most),
+            );
             (low + a.min(b), high + a.max(b))
         })
     }
@@ -241,15 +275,28 @@ impl Kernel {
         if x.len() < 2 || !affordable {
             Test::Constant(true)
         } else {
-            Test::Distinct { x: x.clone(), chosen, except }
+            Test::Distinct {
+                x: x.clone(),
+                chosen,
+                except,
+            }
         }
     }
 
     /// Keeps each row once, and only the rows that the list can spell.
     pub fn table(&mut self, x: &List, rows: &[Vec<i64>]) -> Test {
-        let possible =
-            |row: &&Vec<i64>| x.iter().zip(*row).all(|(&x, &value)| self.domain(x).contains(value));
-        let rows: Arc<[Vec<i64>]> = rows.iter().filter(possible).sorted().dedup().cloned().collect();
+        let possible = |row: &&Vec<i64>| {
+            x.iter()
+                .zip(*row)
+                .all(|(&x, &value)| self.domain(x).contains(value))
+        };
+        let rows: Arc<[Vec<i64>]> = rows
+            .iter()
+            .filter(possible)
+            .sorted()
+            .dedup()
+            .cloned()
+            .collect();
         self.afford((rows.len() * x.len()) as u128);
         if rows.is_empty() || x.is_empty() {
             Test::Constant(!rows.is_empty())
@@ -269,7 +316,11 @@ impl Kernel {
 
 /// The least and greatest `x` with `low ≤ coefficient · x ≤ high`.
 pub(crate) fn quotients(low: i128, high: i128, coefficient: i128) -> (i128, i128) {
-    let (low, high) = if coefficient > 0 { (low, high) } else { (-high, -low) };
+    let (low, high) = if coefficient > 0 {
+        (low, high)
+    } else {
+        (-high, -low)
+    };
     match coefficient.abs() {
         1 => (low, high),
         divisor => (-(-low).div_euclid(divisor), high.div_euclid(divisor)),

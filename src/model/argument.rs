@@ -139,7 +139,13 @@ impl Argument {
             Argument::List(list) => list.iter_mut().collect(),
             Argument::Counts(counts) => counts
                 .iter_mut()
-                .filter_map(|count| if let Count::Exactly(n) = count { Some(n) } else { None })
+                .filter_map(|count| {
+                    if let Count::Exactly(n) = count {
+                        Some(n)
+                    } else {
+                        None
+                    }
+                })
                 .collect(),
             _ => Vec::new(),
         }

@@ -23,7 +23,11 @@ pub struct Constraint {
 impl Constraint {
     /// A constraint with no key set.
     pub fn new(kind: Type) -> Constraint {
-        Constraint { kind, args: Arguments(Vec::new()), offset: None }
+        Constraint {
+            kind,
+            args: Arguments(Vec::new()),
+            offset: None,
+        }
     }
 
     pub(crate) fn with(mut self, key: Key, argument: Argument) -> Constraint {
@@ -121,13 +125,20 @@ pub(crate) struct Arguments(pub Vec<(Key, Argument)>);
 
 macro_rules! getter {
     ($arguments:expr, $key:expr, $shape:ident) => {
-        if let Some(Argument::$shape(value)) = $arguments.get($key) { Some(value) } else { None }
+        if let Some(Argument::$shape(value)) = $arguments.get($key) {
+            Some(value)
+        } else {
+            None
+        }
     };
 }
 
 impl Arguments {
     pub fn get(&self, key: Key) -> Option<&Argument> {
-        self.0.iter().find(|(other, _)| *other == key).map(|(_, argument)| argument)
+        self.0
+            .iter()
+            .find(|(other, _)| *other == key)
+            .map(|(_, argument)| argument)
     }
 
     pub fn int(&self, key: Key) -> Option<IntArg> {
@@ -160,7 +171,9 @@ impl Arguments {
     }
 
     pub fn except(&self) -> Values {
-        getter!(self, Key::Except, Values).cloned().unwrap_or_default()
+        getter!(self, Key::Except, Values)
+            .cloned()
+            .unwrap_or_default()
     }
 
     pub fn counts(&self) -> &[Count] {
@@ -173,7 +186,11 @@ impl Arguments {
 
     /// The terms of `x` with their coefficients.
     pub fn terms(&self) -> impl Iterator<Item = (i64, IntArg)> + '_ {
-        let coefficients = self.integers(Key::Coeffs).iter().copied().chain(std::iter::repeat(1));
+        let coefficients = self
+            .integers(Key::Coeffs)
+            .iter()
+            .copied()
+            .chain(std::iter::repeat(1));
         coefficients.zip(self.list(Key::X).iter().copied())
     }
 

@@ -11,7 +11,10 @@ pub(crate) struct SetBounds {
 
 impl SetBounds {
     pub fn exactly(values: Values) -> SetBounds {
-        SetBounds { lb: values.clone(), ub: values }
+        SetBounds {
+            lb: values.clone(),
+            ub: values,
+        }
     }
 
     /// The values that may or may not be members.
@@ -34,11 +37,13 @@ pub(crate) struct Domains {
 impl Domains {
     /// Whether some variable has nothing to be.
     pub fn is_failed(&self) -> bool {
-        self.ints.iter().any(Values::is_empty) || self.sets.iter().any(|set| !set.lb.is_subset(&set.ub))
+        self.ints.iter().any(Values::is_empty)
+            || self.sets.iter().any(|set| !set.lb.is_subset(&set.ub))
     }
 
     pub fn is_ground(&self) -> bool {
-        self.ints.iter().all(|domain| domain.len() == 1) && self.sets.iter().all(|set| set.fixed().is_some())
+        self.ints.iter().all(|domain| domain.len() == 1)
+            && self.sets.iter().all(|set| set.fixed().is_some())
     }
 
     /// Keeps the variables that `other` has too.
@@ -51,19 +56,23 @@ impl Domains {
     /// Whether everything that these domains allow, `other` allows too.
     #[cfg(test)]
     pub fn is_within(&self, other: &Domains) -> bool {
-        self.ints.iter().zip(&other.ints).all(|(narrow, wide)| narrow.is_subset(wide))
-            && self
-                .sets
-                .iter()
-                .zip(&other.sets)
-                .all(|(narrow, wide)| wide.lb.is_subset(&narrow.lb) && narrow.ub.is_subset(&wide.ub))
+        self.ints
+            .iter()
+            .zip(&other.ints)
+            .all(|(narrow, wide)| narrow.is_subset(wide))
+            && self.sets.iter().zip(&other.sets).all(|(narrow, wide)| {
+                wide.lb.is_subset(&narrow.lb) && narrow.ub.is_subset(&wide.ub)
+            })
     }
 
     /// The choices left: each value of an integer, and both "in" and "out" for a possible member of a set.
     /// A decided member counts once if it is within `original`'s bounds.
     pub fn choices_within(&self, original: &Domains) -> u128 {
-        let members =
-            self.sets.iter().zip(&original.sets).map(|(set, before)| before.ub.len() + set.open().len());
+        let members = self
+            .sets
+            .iter()
+            .zip(&original.sets)
+            .map(|(set, before)| before.ub.len() + set.open().len());
         self.ints.iter().map(Values::len).chain(members).sum()
     }
 }

@@ -21,22 +21,46 @@ pub(super) fn holds(constraint: &Constraint, solution: &Solution) -> bool {
 
 fn bare(kind: Type, args: &Arguments, solution: &Solution) -> bool {
     let int = |key| args.int(key).map_or(0, |x| i128::from(solution.int_arg(x)));
-    let list = |key| args.list(key).iter().map(|&x| solution.int_arg(x)).collect_vec();
-    let set = |key| args.set(key).map(|s| solution.set_arg(s).clone()).unwrap_or_default();
+    let list = |key| {
+        args.list(key)
+            .iter()
+            .map(|&x| solution.int_arg(x))
+            .collect_vec()
+    };
+    let set = |key| {
+        args.set(key)
+            .map(|s| solution.set_arg(s).clone())
+            .unwrap_or_default()
+    };
     let (x, y, n, value) = (list(Key::X), list(Key::Y), int(Key::N), int(Key::Value));
     let (s, t, left, right) = (set(Key::S), set(Key::T), int(Key::Left), int(Key::Right));
-    let (op, first, weights) = (args.op(), args.first(Key::First), args.integers(Key::Weights));
+    let (op, first, weights) = (
+        args.op(),
+        args.first(Key::First),
+        args.integers(Key::Weights),
+    );
 
     let indexed = || x.iter().enumerate().map(|(k, &v)| (first + k as i64, v));
     let indices: Values = indexed().map(|(i, _)| i).collect();
-    let chosen = || indexed().filter(|&(i, _)| s.contains(i)).map(|(_, v)| v).collect_vec();
-    let count =
-        |list: &[i64], wanted: &dyn Fn(i64) -> bool| list.iter().filter(|&&v| wanted(v)).count() as i128;
+    let chosen = || {
+        indexed()
+            .filter(|&(i, _)| s.contains(i))
+            .map(|(_, v)| v)
+            .collect_vec()
+    };
+    let count = |list: &[i64], wanted: &dyn Fn(i64) -> bool| {
+        list.iter().filter(|&&v| wanted(v)).count() as i128
+    };
 
     match kind {
         Type::Range if args.set(Key::S).is_none() => t == taken(&x),
         Type::Range => s.is_subset(&indices) && t == taken(&chosen()),
-        Type::Roots => s == indexed().filter(|&(_, v)| t.contains(v)).map(|(i, _)| i).collect(),
+        Type::Roots => {
+            s == indexed()
+                .filter(|&(_, v)| t.contains(v))
+                .map(|(i, _)| i)
+                .collect()
+        }
         Type::Occurs => t.is_subset(&taken(&x)),
         Type::AllDifferent => {
             let except = args.except();
@@ -75,19 +99,25 @@ fn bare(kind: Type, args: &Arguments, solution: &Solution) -> bool {
         }
         Type::SymmetricAllDifferent => indexed().all(|(i, j)| at(&x, first, j.into()) == Some(i)),
         Type::Inverse => {
-            x.len() == y.len() && indexed().all(|(i, j)| at(&y, args.first(Key::YFirst), j.into()) == Some(i))
+            x.len() == y.len()
+                && indexed().all(|(i, j)| at(&y, args.first(Key::YFirst), j.into()) == Some(i))
         }
         Type::Element => at(&x, first, int(Key::Index)).map(i128::from) == Some(value),
         Type::Contiguity => {
-            x.iter().all(|&v| v == 0 || v == 1) && x.iter().dedup().filter(|&&v| v == 1).count() <= 1
+            x.iter().all(|&v| v == 0 || v == 1)
+                && x.iter().dedup().filter(|&&v| v == 1).count() <= 1
         }
         Type::BinPacking => {
-            let mut loads: BTreeMap<i64, i128> = (0..y.len()).map(|k| (first + k as i64, 0)).collect();
+            let mut loads: BTreeMap<i64, i128> =
+                (0..y.len()).map(|k| (first + k as i64, 0)).collect();
             x.iter()
                 .zip(weights)
                 .for_each(|(&bin, &weight)| *loads.entry(bin).or_default() += i128::from(weight));
             loads.len() == y.len()
-                && loads.values().zip(&y).all(|(&load, &limit)| compare(load, op, limit.into()))
+                && loads
+                    .values()
+                    .zip(&y)
+                    .all(|(&load, &limit)| compare(load, op, limit.into()))
         }
         Type::Member => s.contains(value as i64),
         Type::Subset => s.is_subset(&t),
@@ -95,19 +125,28 @@ fn bare(kind: Type, args: &Arguments, solution: &Solution) -> bool {
         Type::SetDisjoint => s.is_disjoint(&t),
         Type::SetCompare => {
             // The common start of the two lists may be far too long to walk.
-            let fork = s.union(&t).difference(&s.intersection(&t)).bounds().map(|(fork, _)| fork);
+            let fork = s
+                .union(&t)
+                .difference(&s.intersection(&t))
+                .bounds()
+                .map(|(fork, _)| fork);
             let rest = |set: &Values| fork.and_then(|fork| set.next_from(fork));
             compare(rest(&s).cmp(&rest(&t)) as i128, op, 0)
         }
         Type::Union => set(Key::Result) == s.union(&t),
         Type::Intersection => set(Key::Result) == s.intersection(&t),
         Type::Difference => set(Key::Result) == s.difference(&t),
-        Type::SymmetricDifference => set(Key::Result) == s.union(&t).difference(&s.intersection(&t)),
+        Type::SymmetricDifference => {
+            set(Key::Result) == s.union(&t).difference(&s.intersection(&t))
+        }
         Type::Card => compare(s.len() as i128, op, n),
         Type::SetMin => s.iter().next().map(i128::from) == Some(n),
         Type::SetMax => s.iter().next_back().map(i128::from) == Some(n),
         Type::SetWeight => {
-            let total: Option<i128> = s.iter().map(|i| at(weights, first, i.into()).map(i128::from)).sum();
+            let total: Option<i128> = s
+                .iter()
+                .map(|i| at(weights, first, i.into()).map(i128::from))
+                .sum();
             total.is_some_and(|total| compare(total, op, n))
         }
         Type::Compare => compare(left, op, right),
@@ -123,7 +162,9 @@ fn bare(kind: Type, args: &Arguments, solution: &Solution) -> bool {
         }
         Type::Table => match args.rows(Key::Allowed) {
             Some(allowed) => allowed.contains(&x),
-            None => !args.rows(Key::Forbidden).is_some_and(|forbidden| forbidden.contains(&x)),
+            None => !args
+                .rows(Key::Forbidden)
+                .is_some_and(|forbidden| forbidden.contains(&x)),
         },
         Type::Minimum => x.iter().min().map(|&v| i128::from(v)) == Some(n),
         Type::Maximum => x.iter().max().map(|&v| i128::from(v)) == Some(n),
@@ -151,7 +192,8 @@ fn taken(list: &[i64]) -> Values {
 }
 
 fn at(list: &[i64], first: i64, index: i128) -> Option<i64> {
-    list.get(usize::try_from(index - i128::from(first)).ok()?).copied()
+    list.get(usize::try_from(index - i128::from(first)).ok()?)
+        .copied()
 }
 
 fn gcc(x: &[i64], args: &Arguments, solution: &Solution) -> bool {
@@ -171,5 +213,9 @@ fn power(base: i128, exponent: i128) -> Option<i128> {
     // Past 128 only the exponent's parity can matter.
     let size = exponent.unsigned_abs();
     let positive = base.checked_pow(size.min(128 + size % 2) as u32);
-    if exponent >= 0 { positive } else { positive.map_or(Some(0), |divisor| 1i128.checked_div(divisor)) }
+    if exponent >= 0 {
+        positive
+    } else {
+        positive.map_or(Some(0), |divisor| 1i128.checked_div(divisor))
+    }
 }

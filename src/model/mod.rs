@@ -89,7 +89,10 @@ impl Model {
 
     /// An empty model that may grow, and compile, up to other limits than the default.
     pub fn with_limits(limits: Limits) -> Model {
-        Model { limits, ..Model::default() }
+        Model {
+            limits,
+            ..Model::default()
+        }
     }
 
     /// Declares an integer variable.
@@ -113,7 +116,12 @@ impl Model {
     }
 
     /// Declares a set variable that holds all of `lb` and nothing outside `ub`.
-    pub fn set(&mut self, name: &str, lb: impl Into<Values>, ub: impl Into<Values>) -> Result<SetVar> {
+    pub fn set(
+        &mut self,
+        name: &str,
+        lb: impl Into<Values>,
+        ub: impl Into<Values>,
+    ) -> Result<SetVar> {
         Ok(self.set_array(name, &[], lb, ub)?[0])
     }
 
@@ -125,7 +133,10 @@ impl Model {
         lb: impl Into<Values>,
         ub: impl Into<Values>,
     ) -> Result<Vec<SetVar>> {
-        let bounds = SetBounds { lb: lb.into(), ub: ub.into() };
+        let bounds = SetBounds {
+            lb: lb.into(),
+            ub: ub.into(),
+        };
         if bounds.ub.len() > self.limits.universe.into() {
             let what = format!("the set `{name}` has {} possible members", bounds.ub.len());
             return Err(too_large(what, self.limits.universe, "universe"));
@@ -154,7 +165,10 @@ impl Model {
     ///
     /// # Errors
     /// The objective could overflow 64 bits.
-    pub fn minimize(&mut self, terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>) -> Result<()> {
+    pub fn minimize(
+        &mut self,
+        terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>,
+    ) -> Result<()> {
         self.set_goal(Goal {
             maximize: false,
             terms: terms.into_iter().map(|(c, x)| (c, x.into())).collect(),
@@ -162,8 +176,14 @@ impl Model {
     }
 
     /// Maximises `Σ coefficient · term` minus the weights of the violated soft constraints.
-    pub fn maximize(&mut self, terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>) -> Result<()> {
-        self.set_goal(Goal { maximize: true, terms: terms.into_iter().map(|(c, x)| (c, x.into())).collect() })
+    pub fn maximize(
+        &mut self,
+        terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>,
+    ) -> Result<()> {
+        self.set_goal(Goal {
+            maximize: true,
+            terms: terms.into_iter().map(|(c, x)| (c, x.into())).collect(),
+        })
     }
 
     /// The integer variable or cell with this name, such as `x` or `m[2,3]`.
@@ -177,8 +197,13 @@ impl Model {
     }
 
     fn find(&self, name: &str, sort: Sort) -> Option<usize> {
-        let declaration = self.declaration(name.split('[').next()?).filter(|found| found.sort == sort)?;
-        declaration.cells.clone().find(|&cell| declaration.cell_name(cell) == name)
+        let declaration = self
+            .declaration(name.split('[').next()?)
+            .filter(|found| found.sort == sort)?;
+        declaration
+            .cells
+            .clone()
+            .find(|&cell| declaration.cell_name(cell) == name)
     }
 
     pub(crate) fn set_goal(&mut self, goal: Goal) -> Result<()> {
@@ -190,9 +215,16 @@ impl Model {
     /// The same variables under these constraints of the model alone, with no objective.
     pub(crate) fn restricted_to(&self, constraints: impl IntoIterator<Item = Constraint>) -> Model {
         let constraints = constraints.into_iter().collect_vec();
-        let total_weight = constraints.iter().filter_map(|constraint| constraint.args.weight()).sum();
-        let (name, description, declarations, domains) =
-            (self.name.clone(), self.description.clone(), self.declarations.clone(), self.domains.clone());
+        let total_weight = constraints
+            .iter()
+            .filter_map(|constraint| constraint.args.weight())
+            .sum();
+        let (name, description, declarations, domains) = (
+            self.name.clone(),
+            self.description.clone(),
+            self.declarations.clone(),
+            self.domains.clone(),
+        );
         let (limits, source, by_name) = (self.limits, self.source.clone(), self.by_name.clone());
         Model {
             name,
@@ -212,7 +244,10 @@ impl Model {
     /// The hard constraints alone, with no objective.
     pub(crate) fn hard_part(&self) -> Model {
         self.restricted_to(
-            self.constraints.iter().filter(|constraint| constraint.args.weight().is_none()).cloned(),
+            self.constraints
+                .iter()
+                .filter(|constraint| constraint.args.weight().is_none())
+                .cloned(),
         )
     }
 
@@ -222,7 +257,11 @@ impl Model {
 
     /// Solvers minimise `sign · objective`, which is called the cost.
     pub(crate) fn sign(&self) -> i128 {
-        if self.goal.as_ref().is_some_and(|goal| goal.maximize) { -1 } else { 1 }
+        if self.goal.as_ref().is_some_and(|goal| goal.maximize) {
+            -1
+        } else {
+            1
+        }
     }
 
     pub(crate) fn declaration(&self, name: &str) -> Option<&Declaration> {
@@ -231,14 +270,25 @@ impl Model {
 
     /// The names of all variables of a sort, by index.
     pub(crate) fn cell_names(&self, sort: Sort) -> Vec<String> {
-        let declarations = self.declarations.iter().filter(|declaration| declaration.sort == sort);
+        let declarations = self
+            .declarations
+            .iter()
+            .filter(|declaration| declaration.sort == sort);
         declarations
-            .flat_map(|declaration| declaration.cells.clone().map(|cell| declaration.cell_name(cell)))
+            .flat_map(|declaration| {
+                declaration
+                    .cells
+                    .clone()
+                    .map(|cell| declaration.cell_name(cell))
+            })
             .collect()
     }
 
     pub(crate) fn declaration_of(&self, sort: Sort, cell: usize) -> &Declaration {
-        let found = self.declarations.iter().find(|found| found.sort == sort && found.cells.contains(&cell));
+        let found = self
+            .declarations
+            .iter()
+            .find(|found| found.sort == sort && found.cells.contains(&cell));
         found.expect("every variable was declared")
     }
 
@@ -249,7 +299,11 @@ impl Model {
     }
 
     pub(crate) fn describe_with_line(&self, index: usize) -> String {
-        self.describe(index) + &self.line_of(index).map(|line| format!(", line {line}")).unwrap_or_default()
+        self.describe(index)
+            + &self
+                .line_of(index)
+                .map(|line| format!(", line {line}"))
+                .unwrap_or_default()
     }
 
     /// The source line on which a constraint starts.
@@ -264,13 +318,20 @@ impl Model {
         }
     }
 
-    fn declare(&mut self, name: &str, sort: Sort, shape: &[usize]) -> Result<std::ops::Range<usize>> {
+    fn declare(
+        &mut self,
+        name: &str,
+        sort: Sort,
+        shape: &[usize],
+    ) -> Result<std::ops::Range<usize>> {
         validate::name(name)?;
         if self.by_name.contains_key(name) {
             return Err(Error::input(format!("the name `{name}` is declared twice")));
         }
         // Empty rows are printed too, so a size of 0 does not excuse the other sizes.
-        let extent = shape.iter().fold(1u128, |product, &size| product.saturating_mul(size.max(1) as u128));
+        let extent = shape.iter().fold(1u128, |product, &size| {
+            product.saturating_mul(size.max(1) as u128)
+        });
         let declared = self.domains.ints.len() + self.domains.sets.len();
         if extent.saturating_add(declared as u128) > self.limits.cells.into() {
             return Err(too_large(
@@ -279,11 +340,22 @@ impl Model {
                 "cells",
             ));
         }
-        let start = if sort == Sort::Int { self.domains.ints.len() } else { self.domains.sets.len() };
+        let start = if sort == Sort::Int {
+            self.domains.ints.len()
+        } else {
+            self.domains.sets.len()
+        };
         let cells = start..start + shape.iter().product::<usize>();
-        self.by_name.insert(name.to_owned(), self.declarations.len());
+        self.by_name
+            .insert(name.to_owned(), self.declarations.len());
         let (name, shape) = (name.to_owned(), shape.to_vec());
-        self.declarations.push(Declaration { name, sort, shape, cells: cells.clone(), offset: None });
+        self.declarations.push(Declaration {
+            name,
+            sort,
+            shape,
+            cells: cells.clone(),
+            offset: None,
+        });
         Ok(cells)
     }
 }
@@ -303,15 +375,23 @@ impl Declaration {
 }
 
 pub(crate) fn describe_constraint(index: usize, kind: Option<Type>, name: Option<&str>) -> String {
-    let kind = kind.map(|kind| format!(" ({})", kind.name())).unwrap_or_default();
-    let name = name.map(|name| format!(" {}", serde_json::Value::from(name))).unwrap_or_default();
+    let kind = kind
+        .map(|kind| format!(" ({})", kind.name()))
+        .unwrap_or_default();
+    let name = name
+        .map(|name| format!(" {}", serde_json::Value::from(name)))
+        .unwrap_or_default();
     format!("constraint {index}{name}{kind}")
 }
 
 impl Output {
     /// Whether the index sets have room for just its cells.
     pub fn is_well_formed(&self) -> bool {
-        let sizes = self.index_sets.iter().map(|&(low, high)| Values::from(low..=high).len());
-        self.index_sets.len() <= 32 && sizes.fold(1, u128::saturating_mul) == self.cells.len() as u128
+        let sizes = self
+            .index_sets
+            .iter()
+            .map(|&(low, high)| Values::from(low..=high).len());
+        self.index_sets.len() <= 32
+            && sizes.fold(1, u128::saturating_mul) == self.cells.len() as u128
     }
 }

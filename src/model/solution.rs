@@ -42,16 +42,30 @@ impl Model {
     /// The objective of a solution of this model, with its soft constraints; `None` if it does not optimise.
     pub fn objective(&self, solution: &Solution) -> Option<i64> {
         let terms = self.goal.iter().flat_map(|goal| &goal.terms);
-        let sum: i128 =
-            terms.map(|&(coefficient, x)| i128::from(coefficient) * i128::from(solution.int_arg(x))).sum();
-        let penalty: i128 = self.violated_soft(solution).map(|(_, weight)| i128::from(weight)).sum();
-        i64::try_from(sum + self.sign() * penalty).ok().filter(|_| self.optimises())
+        let sum: i128 = terms
+            .map(|&(coefficient, x)| i128::from(coefficient) * i128::from(solution.int_arg(x)))
+            .sum();
+        let penalty: i128 = self
+            .violated_soft(solution)
+            .map(|(_, weight)| i128::from(weight))
+            .sum();
+        i64::try_from(sum + self.sign() * penalty)
+            .ok()
+            .filter(|_| self.optimises())
     }
 
     /// The values that FlatZinc prints, if the model came from there.
     pub(crate) fn shown(&self, solution: &Solution) -> Option<Solution> {
-        let mut shown = Solution { ints: Vec::new(), sets: Vec::new() };
-        for cell in self.outputs.as_ref()?.iter().flat_map(|output| &output.cells) {
+        let mut shown = Solution {
+            ints: Vec::new(),
+            sets: Vec::new(),
+        };
+        for cell in self
+            .outputs
+            .as_ref()?
+            .iter()
+            .flat_map(|output| &output.cells)
+        {
             match cell {
                 Argument::Int(x) => shown.ints.push(solution.int_arg(*x)),
                 Argument::Set(s) => shown.sets.push(solution.set_arg(s).clone()),
@@ -68,7 +82,11 @@ impl Model {
 
     /// The position and weight of each soft constraint that does not hold.
     pub(crate) fn violated_soft(&self, solution: &Solution) -> impl Iterator<Item = (usize, i64)> {
-        let soft = self.constraints.iter().enumerate().filter_map(|(at, c)| Some((at, c, c.args.weight()?)));
+        let soft = self
+            .constraints
+            .iter()
+            .enumerate()
+            .filter_map(|(at, c)| Some((at, c, c.args.weight()?)));
         soft.filter(|(_, constraint, _)| !meaning::holds(constraint, solution))
             .map(|(at, _, weight)| (at, weight))
     }
@@ -83,21 +101,34 @@ impl Model {
     pub(crate) fn domain_faults(&self, solution: &Solution) -> impl Iterator<Item = String> {
         let name = |sort, cell| self.declaration_of(sort, cell).cell_name(cell);
         let ints = self.domains.ints.iter().zip(&solution.ints).enumerate();
-        let ints =
-            ints.filter(|(_, (domain, value))| !domain.contains(**value)).map(move |(x, (domain, value))| {
-                format!("{} = {value} is outside its domain {domain}", name(Sort::Int, x))
+        let ints = ints
+            .filter(|(_, (domain, value))| !domain.contains(**value))
+            .map(move |(x, (domain, value))| {
+                format!(
+                    "{} = {value} is outside its domain {domain}",
+                    name(Sort::Int, x)
+                )
             });
         let sets = self.domains.sets.iter().zip(&solution.sets).enumerate();
-        let sets = sets.filter(|(_, (set, value))| !set.lb.is_subset(value) || !value.is_subset(&set.ub));
+        let sets =
+            sets.filter(|(_, (set, value))| !set.lb.is_subset(value) || !value.is_subset(&set.ub));
         ints.chain(sets.map(move |(s, (set, value))| {
-            format!("{} = {value} is not between {} and {}", name(Sort::Set, s), set.lb, set.ub)
+            format!(
+                "{} = {value} is not between {} and {}",
+                name(Sort::Set, s),
+                set.lb,
+                set.ub
+            )
         }))
     }
 
     /// The first thing that keeps an assignment from being a solution, in words.
     pub(crate) fn fault(&self, solution: &Solution) -> Option<String> {
-        let constraint =
-            || self.violated_hard(solution).next().map(|at| format!("{} is violated", self.describe(at)));
+        let constraint = || {
+            self.violated_hard(solution)
+                .next()
+                .map(|at| format!("{} is violated", self.describe(at)))
+        };
         self.domain_faults(solution).next().or_else(constraint)
     }
 }

@@ -239,16 +239,24 @@ impl Type {
     /// The type with this name, whatever its case and word separators.
     pub(crate) fn named(name: &str) -> Option<Type> {
         fn letters(name: &str) -> impl Iterator<Item = u8> {
-            name.bytes().filter(|byte| !b"_- ".contains(byte)).map(|byte| byte.to_ascii_lowercase())
+            name.bytes()
+                .filter(|byte| !b"_- ".contains(byte))
+                .map(|byte| byte.to_ascii_lowercase())
         }
-        let find =
-            |matches: &dyn Fn(&str) -> bool| Type::ALL.iter().copied().find(|kind| matches(kind.name()));
+        let find = |matches: &dyn Fn(&str) -> bool| {
+            Type::ALL.iter().copied().find(|kind| matches(kind.name()))
+        };
         find(&|known| known == name).or_else(|| find(&|known| letters(known).eq(letters(name))))
     }
 
     /// Its own keys, then the common ones.
     pub(crate) fn keys(self) -> impl Iterator<Item = Key> + Clone {
-        self.signature().required.iter().chain(self.signature().optional).chain(&Key::COMMON).copied()
+        self.signature()
+            .required
+            .iter()
+            .chain(self.signature().optional)
+            .chain(&Key::COMMON)
+            .copied()
     }
 
     /// The pairs of lists that must have one length.

@@ -32,7 +32,9 @@ impl Values {
 
     /// The number of values.
     pub fn len(&self) -> u128 {
-        self.0.last().map_or(0, |run| u128::from(run.before) + u128::from(run.high.abs_diff(run.low)) + 1)
+        self.0.last().map_or(0, |run| {
+            u128::from(run.before) + u128::from(run.high.abs_diff(run.low)) + 1
+        })
     }
 
     /// The values, rising.
@@ -55,13 +57,19 @@ impl Values {
                 }
                 last => {
                     sorted &= last.is_none_or(|last| last.low < low);
-                    runs.push(Run { low, high, before: 0 });
+                    runs.push(Run {
+                        low,
+                        high,
+                        before: 0,
+                    });
                 }
             }
         }
         if !sorted {
             runs.sort_unstable_by_key(|run| run.low);
-            return Values::from_intervals(runs.iter().map(|run| (run.low, run.high)).collect_vec());
+            return Values::from_intervals(
+                runs.iter().map(|run| (run.low, run.high)).collect_vec(),
+            );
         }
         for i in 1..runs.len() {
             runs[i].before = runs[i - 1].before + runs[i - 1].high.abs_diff(runs[i - 1].low) + 1;
@@ -71,7 +79,10 @@ impl Values {
 
     /// The part of `low..=high` that fits 64 bits.
     pub(crate) fn clipped(low: i128, high: i128) -> Values {
-        match (i64::try_from(low.max(i64::MIN.into())), i64::try_from(high.min(i64::MAX.into()))) {
+        match (
+            i64::try_from(low.max(i64::MIN.into())),
+            i64::try_from(high.min(i64::MAX.into())),
+        ) {
             (Ok(low), Ok(high)) => (low..=high).into(),
             _ => Values::default(),
         }
@@ -88,12 +99,16 @@ impl Values {
     }
 
     pub(crate) fn only(&self) -> Option<i64> {
-        self.bounds().filter(|(low, high)| low == high).map(|(low, _)| low)
+        self.bounds()
+            .filter(|(low, high)| low == high)
+            .map(|(low, _)| low)
     }
 
     /// The largest absolute value.
     pub(crate) fn magnitude(&self) -> u128 {
-        self.bounds().map_or(0, |(low, high)| low.unsigned_abs().max(high.unsigned_abs()).into())
+        self.bounds().map_or(0, |(low, high)| {
+            low.unsigned_abs().max(high.unsigned_abs()).into()
+        })
     }
 
     fn run_from(&self, value: i64) -> Option<&Run> {
@@ -107,12 +122,16 @@ impl Values {
 
     /// The least integer that is `value` or more and not in the set.
     pub(crate) fn next_outside(&self, value: i64) -> Option<i64> {
-        self.run_from(value).filter(|run| run.low <= value).map_or(Some(value), |run| run.high.checked_add(1))
+        self.run_from(value)
+            .filter(|run| run.low <= value)
+            .map_or(Some(value), |run| run.high.checked_add(1))
     }
 
     /// The greatest value that is `value` or less.
     pub(crate) fn previous_from(&self, value: i64) -> Option<i64> {
-        self.0[..self.0.partition_point(|run| run.low <= value)].last().map(|run| run.high.min(value))
+        self.0[..self.0.partition_point(|run| run.low <= value)]
+            .last()
+            .map(|run| run.high.min(value))
     }
 
     /// How many values come before `value`, if it is in the set.
@@ -127,7 +146,11 @@ impl Values {
     }
 
     pub(crate) fn intersection(&self, other: &Values) -> Values {
-        let (few, many) = if self.0.len() <= other.0.len() { (self, other) } else { (other, self) };
+        let (few, many) = if self.0.len() <= other.0.len() {
+            (self, other)
+        } else {
+            (other, self)
+        };
         Values::from_intervals(few.intervals().flat_map(|(low, high)| {
             let from = many.0.partition_point(|run| run.high < low);
             many.0[from..]
@@ -138,30 +161,58 @@ impl Values {
     }
 
     pub(crate) fn complement(&self) -> Values {
-        let starts = std::iter::once(Some(i64::MIN)).chain(self.0.iter().map(|run| run.high.checked_add(1)));
-        let ends = self.0.iter().map(|run| run.low.checked_sub(1)).chain([Some(i64::MAX)]);
+        let starts =
+            std::iter::once(Some(i64::MIN)).chain(self.0.iter().map(|run| run.high.checked_add(1)));
+        let ends = self
+            .0
+            .iter()
+            .map(|run| run.low.checked_sub(1))
+            .chain([Some(i64::MAX)]);
         Values::from_intervals(starts.zip(ends).filter_map(|(low, high)| low.zip(high)))
     }
 
     pub(crate) fn difference(&self, other: &Values) -> Values {
-        if other.is_empty() { self.clone() } else { self.intersection(&other.complement()) }
+        if other.is_empty() {
+            self.clone()
+        } else {
+            self.intersection(&other.complement())
+        }
     }
 
     pub(crate) fn is_subset(&self, other: &Values) -> bool {
-        self.intervals()
-            .all(|(low, high)| other.run_from(low).is_some_and(|run| run.low <= low && high <= run.high))
+        self.intervals().all(|(low, high)| {
+            other
+                .run_from(low)
+                .is_some_and(|run| run.low <= low && high <= run.high)
+        })
     }
 
     pub(crate) fn is_disjoint(&self, other: &Values) -> bool {
-        let (few, many) = if self.0.len() <= other.0.len() { (self, other) } else { (other, self) };
-        few.intervals().all(|(low, high)| many.next_from(low).is_none_or(|next| next > high))
+        let (few, many) = if self.0.len() <= other.0.len() {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        few.intervals()
+            .all(|(low, high)| many.next_from(low).is_none_or(|next| next > high))
     }
 }
 
 impl From<RangeInclusive<i64>> for Values {
     fn from(range: RangeInclusive<i64>) -> Values {
         let (low, high) = range.into_inner();
-        if low <= high { Values([Run { low, high, before: 0 }].into()) } else { Values::default() }
+        if low <= high {
+            Values(
+                [Run {
+                    low,
+                    high,
+                    before: 0,
+                }]
+                .into(),
+            )
+        } else {
+            Values::default()
+        }
     }
 }
 
@@ -205,15 +256,22 @@ mod tests {
         let pool = [i64::MIN, i64::MIN + 1, -1, 0, 1, 3, i64::MAX];
         let subsets = pool.into_iter().rev().powerset().collect_vec();
         for (a, b) in subsets.iter().cartesian_product(&subsets) {
-            let (x, y): (Values, Values) = (a.iter().copied().collect(), b.iter().copied().collect());
+            let (x, y): (Values, Values) =
+                (a.iter().copied().collect(), b.iter().copied().collect());
             let (p, q): (BTreeSet<i64>, BTreeSet<i64>) =
                 (a.iter().copied().collect(), b.iter().copied().collect());
             assert!(x.union(&y).iter().eq(&p | &q));
             assert!(x.intersection(&y).iter().eq(&p & &q));
             assert!(x.difference(&y).iter().eq(&p - &q));
-            assert_eq!((x.is_subset(&y), x.is_disjoint(&y)), (p.is_subset(&q), p.is_disjoint(&q)));
+            assert_eq!(
+                (x.is_subset(&y), x.is_disjoint(&y)),
+                (p.is_subset(&q), p.is_disjoint(&q))
+            );
             assert_eq!(x.complement().len(), (1 << 64) - p.len() as u128);
-            assert!(pool.iter().all(|&v| x.rank(v) == p.iter().position(|&w| w == v)));
+            assert!(
+                pool.iter()
+                    .all(|&v| x.rank(v) == p.iter().position(|&w| w == v))
+            );
         }
     }
 }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use super::signal::{ANY, Nodes, Signal};
 use super::{Decision, Free, Network};
 use crate::kernel::{
-    DefinedBy, Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition, SetOperation, Test, Variable,
+    DefinedBy, Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition, SetOperation,
+    Test, Variable,
 };
 use crate::model::Values;
 
@@ -80,41 +81,64 @@ impl Builder<'_> {
             .declared_ints()
             .filter(|&x| k.domain(x).len() > 1 && !defined.tests.contains_key(&Variable::Int(x)))
         {
-            self.ints[x.0] =
-                Number::Free(self.free(Decision::Int(x), k.domain(x)).filter(|_| !k.is_wide(x))?);
+            self.ints[x.0] = Number::Free(
+                self.free(Decision::Int(x), k.domain(x))
+                    .filter(|_| !k.is_wide(x))?,
+            );
         }
-        for s in k.declared_sets().filter(|&s| !defined.tests.contains_key(&Variable::Set(s))) {
+        for s in k
+            .declared_sets()
+            .filter(|&s| !defined.tests.contains_key(&Variable::Set(s)))
+        {
             let member = |value| {
-                Some((value, Signal::node(self.free(Decision::Member(s, value), &(0..=1).into())? + 1)))
+                Some((
+                    value,
+                    Signal::node(self.free(Decision::Member(s, value), &(0..=1).into())? + 1),
+                ))
             };
-            self.sets[s.0] = k.set_bounds(s).open().iter().map(member).collect::<Option<_>>()?;
+            self.sets[s.0] = k
+                .set_bounds(s)
+                .open()
+                .iter()
+                .map(member)
+                .collect::<Option<_>>()?;
         }
         Some(())
     }
 
     fn free(&mut self, decision: Decision, values: &Values) -> Option<u32> {
-        let (variable, first) = (self.nodes.network.free.len(), self.nodes.network.atoms.len() as u32);
+        let (variable, first) = (
+            self.nodes.network.free.len(),
+            self.nodes.network.atoms.len() as u32,
+        );
         values
             .iter()
             .take(crate::kernel::WIDE as usize)
             .try_for_each(|value| self.nodes.atom(variable, value))?;
-        self.nodes.network.free.push(Free { decision, atoms: first..self.nodes.network.atoms.len() as u32 });
+        self.nodes.network.free.push(Free {
+            decision,
+            atoms: first..self.nodes.network.atoms.len() as u32,
+        });
         Some(first)
     }
 
     fn value(&self, x: Int) -> Signal {
         match &self.ints[x.0] {
             Number::Constant(value) => Signal::constant(*value),
-            Number::Free(first) => {
-                Signal { constant: 0, terms: (*first..).zip(self.k.domain(x).iter()).collect() }
-            }
+            Number::Free(first) => Signal {
+                constant: 0,
+                terms: (*first..).zip(self.k.domain(x).iter()).collect(),
+            },
             Number::Derived(signal) => signal.clone(),
         }
     }
 
     pub fn sum(&self, terms: &[(i128, Int)]) -> Option<Signal> {
         let mut sum = Signal::default();
-        terms.iter().try_for_each(|&(coefficient, x)| sum.add(coefficient, &self.value(x))).map(|()| sum)
+        terms
+            .iter()
+            .try_for_each(|&(coefficient, x)| sum.add(coefficient, &self.value(x)))
+            .map(|()| sum)
     }
 
     pub fn is(&mut self, x: Int, value: i64) -> Option<Signal> {
@@ -123,7 +147,9 @@ impl Builder<'_> {
                 self.k
                     .domain(x)
                     .rank(value)
-                    .map_or(Signal::constant(0), |rank| Signal::node(first + rank as u32)),
+                    .map_or(Signal::constant(0), |rank| {
+                        Signal::node(first + rank as u32)
+                    }),
             ),
             Number::Constant(known) => Some(Signal::constant((known == value).into())),
             Number::Derived(_) => self.nodes.inside(self.value(x), clamp(value), clamp(value)),
@@ -140,7 +166,10 @@ impl Builder<'_> {
                 .intervals()
                 .map(|(low, high)| self.nodes.inside(self.value(x), clamp(low), clamp(high)))
                 .collect::<Option<_>>()?,
-            _ => inside.iter().map(|value| self.is(x, value)).collect::<Option<_>>()?,
+            _ => inside
+                .iter()
+                .map(|value| self.is(x, value))
+                .collect::<Option<_>>()?,
         };
         self.nodes.spend(ways.len()).and(Signal::total(&ways))
     }
@@ -155,7 +184,10 @@ impl Builder<'_> {
     /// For each value of a listable integer, whether it has it.
     pub fn cases(&mut self, x: Int) -> Option<Vec<(i64, Signal)>> {
         let domain = Some(self.k.domain(x)).filter(|_| !self.k.is_wide(x))?;
-        domain.iter().map(|value| Some((value, self.is(x, value)?))).collect()
+        domain
+            .iter()
+            .map(|value| Some((value, self.is(x, value)?)))
+            .collect()
     }
 
     /// Whether the statement that the value of `x` picks is true.
@@ -185,7 +217,10 @@ impl Builder<'_> {
     /// For each value, rising, how many of the chosen items take it.
     pub fn takers(&mut self, x: &List, chosen: Set) -> Option<Vec<(i64, Signal)>> {
         let mut takers = std::collections::BTreeMap::<i64, Signal>::new();
-        for (i, x_i) in x.indexed().filter(|&(i, _)| self.k.set_bounds(chosen).ub.contains(i)) {
+        for (i, x_i) in x
+            .indexed()
+            .filter(|&(i, _)| self.k.set_bounds(chosen).ub.contains(i))
+        {
             let is_chosen = self.has(chosen, i);
             for (value, is) in self.cases(x_i)? {
                 let takes = if is_chosen.terms.is_empty() && is_chosen.constant == 1 {
@@ -193,7 +228,11 @@ impl Builder<'_> {
                 } else {
                     self.nodes.all(&[is_chosen.clone(), is])?
                 };
-                takers.entry(value).or_default().add(1, &takes).and(self.nodes.spend(1))?;
+                takers
+                    .entry(value)
+                    .or_default()
+                    .add(1, &takes)
+                    .and(self.nodes.spend(1))?;
             }
         }
         Some(takers.into_iter().collect())
@@ -208,7 +247,9 @@ impl Builder<'_> {
             }
             Definition::Int(n, IntDefinition::Weight(s, weights)) => {
                 let mut total = Signal::default();
-                weights.iter().try_for_each(|&(i, weight)| total.add(weight, &self.has(*s, i)))?;
+                weights
+                    .iter()
+                    .try_for_each(|&(i, weight)| total.add(weight, &self.has(*s, i)))?;
                 self.set_int(*n, total)
             }
             Definition::Int(..) => None,
@@ -219,17 +260,24 @@ impl Builder<'_> {
                         .into_iter()
                         .map(|(value, n)| Some((value, self.nodes.inside(n, 1, ANY)?)))
                         .collect(),
-                    SetDefinition::Preimage(ref x, t) => {
-                        x.indexed().map(|(i, x_i)| Some((i, self.member(x_i, t)?))).collect()
-                    }
+                    SetDefinition::Preimage(ref x, t) => x
+                        .indexed()
+                        .map(|(i, x_i)| Some((i, self.member(x_i, t)?)))
+                        .collect(),
                     SetDefinition::Combine(operation, s, t) => {
-                        let possible = operation.bounds(self.k.set_bounds(s), self.k.set_bounds(t)).ub;
+                        let possible = operation
+                            .bounds(self.k.set_bounds(s), self.k.set_bounds(t))
+                            .ub;
                         possible
                             .iter()
                             .map(|value| {
                                 Some((
                                     value,
-                                    self.combined(operation, self.has(s, value), self.has(t, value))?,
+                                    self.combined(
+                                        operation,
+                                        self.has(s, value),
+                                        self.has(t, value),
+                                    )?,
                                 ))
                             })
                             .collect()
@@ -255,7 +303,12 @@ impl Builder<'_> {
                 let other = if *a == s { *b } else { *a };
                 self.set_set(
                     s,
-                    self.k.set_bounds(other).ub.iter().map(|value| (value, self.has(other, value))).collect(),
+                    self.k
+                        .set_bounds(other)
+                        .ub
+                        .iter()
+                        .map(|value| (value, self.has(other, value)))
+                        .collect(),
                 )
             }
             (Variable::Int(x), Test::Linear(linear)) => {
@@ -270,21 +323,27 @@ impl Builder<'_> {
             {
                 let mut position = self.value(*index);
                 position.add(-i128::from(x.first), &Signal::constant(1))?;
-                let entry =
-                    self.nodes.lookup(position, x.iter().map(|&item| self.k.bounds(item).0).collect())?;
+                let entry = self.nodes.lookup(
+                    position,
+                    x.iter().map(|&item| self.k.bounds(item).0).collect(),
+                )?;
                 self.set_int(value, entry)
             }
             (Variable::Int(b), Test::Iff(sides)) => {
                 let (Test::Within(_, values), (low, high)) = (&sides[0], self.k.bounds(b)) else {
                     return None;
                 };
-                let holds =
-                    Some(self.truth(&sides[1])?).filter(|_| values.contains(low) != values.contains(high))?;
+                let holds = Some(self.truth(&sides[1])?)
+                    .filter(|_| values.contains(low) != values.contains(high))?;
                 let mut value = Signal::default();
                 value.add(low, &Signal::constant(1))?;
                 value.add(
                     i128::from(high) - i128::from(low),
-                    &if values.contains(high) { holds } else { holds.negated() },
+                    &if values.contains(high) {
+                        holds
+                    } else {
+                        holds.negated()
+                    },
                 )?;
                 self.set_int(b, value)
             }
@@ -295,27 +354,35 @@ impl Builder<'_> {
     /// Also holds the integer to its domain.
     fn set_int(&mut self, x: Int, value: Signal) -> Option<()> {
         let (domain, (least, most)) = (self.k.domain(x), self.k.bounds(x));
-        self.nodes.require(value.clone(), clamp(least), clamp(most))?;
+        self.nodes
+            .require(value.clone(), clamp(least), clamp(most))?;
         for (low, high) in Values::from(least..=most).difference(domain).intervals() {
             let in_hole = self.nodes.inside(value.clone(), clamp(low), clamp(high))?;
             self.nodes.require(in_hole, 0, 0)?;
         }
-        self.ints[x.0] = domain.only().map_or(Number::Derived(value), Number::Constant);
+        self.ints[x.0] = domain
+            .only()
+            .map_or(Number::Derived(value), Number::Constant);
         Some(())
     }
 
     /// Also holds the set to its bounds.
     fn set_set(&mut self, s: Set, members: Vec<(i64, Signal)>) -> Option<()> {
         let bounds = self.k.set_bounds(s);
-        self.nodes
-            .spend(members.len() / 4)
-            .filter(|()| bounds.lb.is_subset(&members.iter().map(|member| member.0).collect()))?;
+        self.nodes.spend(members.len() / 4).filter(|()| {
+            bounds
+                .lb
+                .is_subset(&members.iter().map(|member| member.0).collect())
+        })?;
         let mut open = Vec::new();
         for (value, member) in members {
             match (bounds.lb.contains(value), bounds.ub.contains(value)) {
                 (false, true) => open.push((value, member)),
-                _ if member.terms.is_empty() && (member.constant == 1) == bounds.lb.contains(value) => {}
-                (required, _) => self.nodes.require(member, required.into(), required.into())?,
+                _ if member.terms.is_empty()
+                    && (member.constant == 1) == bounds.lb.contains(value) => {}
+                (required, _) => self
+                    .nodes
+                    .require(member, required.into(), required.into())?,
             }
         }
         self.sets[s.0] = open.into();

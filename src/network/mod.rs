@@ -86,10 +86,13 @@ impl Network {
                     influence[variable as usize].saturating_add(weight.unsigned_abs());
             }
         }
-        self.free.iter().zip(influence).filter_map(|(free, influence)| match free.decision {
-            Decision::Int(x) => Some((x, influence)),
-            Decision::Member(..) => None,
-        })
+        self.free
+            .iter()
+            .zip(influence)
+            .filter_map(|(free, influence)| match free.decision {
+                Decision::Int(x) => Some((x, influence)),
+                Decision::Member(..) => None,
+            })
     }
 
     /// By node: the later nodes that read it, each with the weight.

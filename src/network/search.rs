@@ -78,8 +78,9 @@ impl Values {
             let before = *state;
             state.sum += change * i64::from(weight);
             if state.weight > 0 {
-                penalty = penalty
-                    .saturating_add((state.distance() - before.distance()).saturating_mul(state.weight));
+                penalty = penalty.saturating_add(
+                    (state.distance() - before.distance()).saturating_mul(state.weight),
+                );
                 if COMMIT {
                     self.note(reader);
                 }
@@ -87,7 +88,8 @@ impl Values {
                 let rule = &network.nodes[reader as usize].rule;
                 let change = rule.apply(state.sum) - rule.apply(before.sum);
                 if change != 0 {
-                    penalty = penalty.saturating_add(self.spread::<COMMIT>(network, readers, reader, change));
+                    penalty = penalty
+                        .saturating_add(self.spread::<COMMIT>(network, readers, reader, change));
                 }
             }
         }
@@ -117,7 +119,11 @@ impl Values {
 impl LocalSearch {
     pub fn new(network: Arc<Network>, seed: u64) -> LocalSearch {
         let mut rng = Rng::with_seed(seed);
-        let current: Vec<u32> = network.free.iter().map(|free| rng.u32(free.atoms.clone())).collect();
+        let current: Vec<u32> = network
+            .free
+            .iter()
+            .map(|free| rng.u32(free.atoms.clone()))
+            .collect();
         let nodes = network.nodes.len();
         let mut values = Values {
             states: Vec::with_capacity(nodes),
@@ -127,28 +133,53 @@ impl LocalSearch {
         };
         let mut gains = Vec::with_capacity(nodes);
         for (id, node) in (0..).zip(&network.nodes) {
-            let output =
-                |input: u32| network.nodes[input as usize].rule.apply(values.states[input as usize].sum);
+            let output = |input: u32| {
+                network.nodes[input as usize]
+                    .rule
+                    .apply(values.states[input as usize].sum)
+            };
             let sum = match network.atoms.get(id as usize) {
                 Some(&(variable, _)) => i64::from(current[variable as usize] == id),
                 None => {
                     node.constant
-                        + node.inputs.iter().map(|&(input, weight)| weight * output(input)).sum::<i64>()
+                        + node
+                            .inputs
+                            .iter()
+                            .map(|&(input, weight)| weight * output(input))
+                            .sum::<i64>()
                 }
             };
-            let typical =
-                node.inputs.iter().map(|input| input.1.abs()).sum::<i64>() / node.inputs.len().max(1) as i64;
+            let typical = node.inputs.iter().map(|input| input.1.abs()).sum::<i64>()
+                / node.inputs.len().max(1) as i64;
             let gain = (UNIT / typical.max(1)).max(1);
             let (low, high, weight) = match node.rule {
                 Rule::Distance(low, high) => (low, high, gain),
-                _ => (i64::MIN / 2, i64::MAX / 2, if id == network.cost { gain } else { 0 }),
+                _ => (
+                    i64::MIN / 2,
+                    i64::MAX / 2,
+                    if id == network.cost { gain } else { 0 },
+                ),
             };
             gains.push(gain);
-            values.states.push(State { sum, low, high, weight });
+            values.states.push(State {
+                sum,
+                low,
+                high,
+                weight,
+            });
             values.note(id);
         }
         let (readers, tabu) = (network.readers(), vec![0; network.atoms.len()]);
-        LocalSearch { network, readers, values, current, tabu, gains, steps: 0, rng }
+        LocalSearch {
+            network,
+            readers,
+            values,
+            current,
+            tabu,
+            gains,
+            steps: 0,
+            rng,
+        }
     }
 
     /// From now on, only a cost of at most this will do.
@@ -165,7 +196,10 @@ impl LocalSearch {
             self.step();
         }
         *work = work.saturating_sub(self.values.work.max(1));
-        self.values.violated.is_empty().then(|| self.values.states[self.network.cost as usize].sum.into())
+        self.values
+            .violated
+            .is_empty()
+            .then(|| self.values.states[self.network.cost as usize].sum.into())
     }
 
     pub fn assignment(&self) -> Vec<(Decision, i64)> {
@@ -181,7 +215,11 @@ impl LocalSearch {
         self.steps += 1;
         let violation = self.values.violated[self.rng.usize(..self.values.violated.len())];
         let state = self.values.states[violation as usize];
-        let mut best = Best { penalty: i64::MAX, atom: None, ties: 0 };
+        let mut best = Best {
+            penalty: i64::MAX,
+            atom: None,
+            ties: 0,
+        };
         let mut culprits = Vec::new();
         self.culprits(violation, state.sum < state.low, CANDIDATES, &mut culprits);
         for atom in culprits {
@@ -193,7 +231,10 @@ impl LocalSearch {
         if let Some(atom) = best.atom.filter(|_| best.penalty <= 0) {
             self.take(atom);
         }
-        if self.steps.is_multiple_of(STEPS_BETWEEN_FADES.max(self.gains.len() as u64 / 32)) {
+        if self
+            .steps
+            .is_multiple_of(STEPS_BETWEEN_FADES.max(self.gains.len() as u64 / 32))
+        {
             for (state, gain) in self.values.states.iter_mut().zip(&self.gains) {
                 if state.weight > *gain {
                     state.weight = (state.weight * 7 / 8).max(*gain);
@@ -214,7 +255,10 @@ impl LocalSearch {
                 break;
             }
             self.values.work += nth as u64 % 2;
-            let (sum, more) = (self.values.states[input as usize].sum, raise == (weight > 0));
+            let (sum, more) = (
+                self.values.states[input as usize].sum,
+                raise == (weight > 0),
+            );
             let direction = match network.nodes[input as usize].rule {
                 Rule::Atom => (more == (sum == 0)).then_some(more),
                 Rule::Inside(low, high) if more => (sum < low || sum > high).then_some(sum < low),
@@ -244,14 +288,21 @@ impl LocalSearch {
         let (network, readers, values) = (&*self.network, &self.readers, &mut self.values);
         let variable = network.atoms[culprit as usize].0 as usize;
         let taken = self.current[variable];
-        let options =
-            if culprit == taken { network.free[variable].atoms.clone() } else { culprit..culprit + 1 };
+        let options = if culprit == taken {
+            network.free[variable].atoms.clone()
+        } else {
+            culprit..culprit + 1
+        };
         let leaving = values.spread::<false>(network, readers, taken, -1);
         for atom in options.filter(|&atom| atom != taken && self.tabu[atom as usize] < self.steps) {
             let penalty = leaving.saturating_add(values.spread::<false>(network, readers, atom, 1));
             values.spread::<false>(network, readers, atom, -1);
             if penalty <= best.penalty {
-                best.ties = if penalty < best.penalty { 1 } else { best.ties + 1 };
+                best.ties = if penalty < best.penalty {
+                    1
+                } else {
+                    best.ties + 1
+                };
                 if self.rng.u32(..best.ties) == 0 {
                     (best.penalty, best.atom) = (penalty, Some(atom));
                 }
@@ -261,10 +312,14 @@ impl LocalSearch {
     }
 
     fn take(&mut self, atom: u32) {
-        let left = std::mem::replace(&mut self.current[self.network.atoms[atom as usize].0 as usize], atom);
+        let left = std::mem::replace(
+            &mut self.current[self.network.atoms[atom as usize].0 as usize],
+            atom,
+        );
         for (node, change) in [(left, -1), (atom, 1)] {
             self.values.states[node as usize].sum += change;
-            self.values.spread::<true>(&self.network, &self.readers, node, change);
+            self.values
+                .spread::<true>(&self.network, &self.readers, node, change);
         }
         self.tabu[left as usize] = self.steps + self.rng.u64(0..=LONGEST_TABU);
     }

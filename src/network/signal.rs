@@ -22,23 +22,35 @@ pub(super) struct Signal {
 
 impl Signal {
     pub fn constant(constant: i64) -> Signal {
-        Signal { constant, terms: Vec::new() }
+        Signal {
+            constant,
+            terms: Vec::new(),
+        }
     }
 
     pub fn node(node: u32) -> Signal {
-        Signal { constant: 0, terms: vec![(node, 1)] }
+        Signal {
+            constant: 0,
+            terms: vec![(node, 1)],
+        }
     }
 
     pub fn negated(mut self) -> Signal {
         self.terms.iter_mut().for_each(|term| term.1 = -term.1);
-        Signal { constant: 1 - self.constant, terms: self.terms }
+        Signal {
+            constant: 1 - self.constant,
+            terms: self.terms,
+        }
     }
 
     /// `None` if it gets too large.
     pub fn add(&mut self, factor: impl TryInto<i64>, other: &Signal) -> Option<()> {
         let factor: i64 = factor.try_into().ok()?;
-        let scaled =
-            |weight: i64| weight.checked_mul(factor).filter(|scaled| scaled.unsigned_abs() < 1 << 30);
+        let scaled = |weight: i64| {
+            weight
+                .checked_mul(factor)
+                .filter(|scaled| scaled.unsigned_abs() < 1 << 30)
+        };
         self.constant += scaled(other.constant)?;
         for &(node, weight) in &other.terms {
             self.terms.push((node, scaled(weight)?));
@@ -48,7 +60,10 @@ impl Signal {
 
     pub fn total<'a>(signals: impl IntoIterator<Item = &'a Signal>) -> Option<Signal> {
         let mut total = Signal::default();
-        signals.into_iter().try_for_each(|signal| total.add(1, signal)).map(|()| total)
+        signals
+            .into_iter()
+            .try_for_each(|signal| total.add(1, signal))
+            .map(|()| total)
     }
 }
 
@@ -65,7 +80,11 @@ pub(super) struct Nodes {
 impl Nodes {
     pub fn atom(&mut self, variable: usize, value: i64) -> Option<()> {
         self.network.atoms.push((variable as u32, value));
-        self.network.nodes.push(Node { rule: Rule::Atom, constant: 0, inputs: Vec::new() });
+        self.network.nodes.push(Node {
+            rule: Rule::Atom,
+            constant: 0,
+            inputs: Vec::new(),
+        });
         self.outputs.push((0, 1, 0));
         self.spend(4)
     }
@@ -82,11 +101,17 @@ impl Nodes {
             (true, true) => Some(Signal::constant(1)),
             _ if most < low || high < least || low > high => Some(Signal::constant(0)),
             (_, at_most) if most - least == 1 => {
-                let flag = Signal { constant: signal.constant - least, terms: signal.terms };
+                let flag = Signal {
+                    constant: signal.constant - least,
+                    terms: signal.terms,
+                };
                 Some(if at_most { flag } else { flag.negated() })
             }
             (from_least, to_most) => self.node(
-                Rule::Inside(if from_least { -ANY } else { low }, if to_most { ANY } else { high }),
+                Rule::Inside(
+                    if from_least { -ANY } else { low },
+                    if to_most { ANY } else { high },
+                ),
                 signal,
                 (0, 1),
             ),
@@ -106,7 +131,10 @@ impl Nodes {
         let (signal, (least, most)) = self.tidied(signal)?;
         if least < low || high < most {
             self.node(
-                Rule::Distance(if least < low { low } else { -ANY }, if high < most { high } else { ANY }),
+                Rule::Distance(
+                    if least < low { low } else { -ANY },
+                    if high < most { high } else { ANY },
+                ),
                 signal,
                 (0, ANY),
             )?;
@@ -141,16 +169,23 @@ impl Nodes {
     fn tidied(&mut self, mut signal: Signal) -> Option<(Signal, (i64, i64))> {
         self.spend(signal.terms.len())?;
         signal.terms.sort_unstable();
-        let merged = signal
-            .terms
-            .into_iter()
-            .coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1 + b.1)) } else { Err((a, b)) });
+        let merged = signal.terms.into_iter().coalesce(|a, b| {
+            if a.0 == b.0 {
+                Ok((a.0, a.1 + b.1))
+            } else {
+                Err((a, b))
+            }
+        });
         signal.terms = merged.filter(|term| term.1 != 0).collect();
 
         let Network { atoms, free, .. } = &self.network;
         let variable = |node: u32| atoms.get(node as usize).map(|atom| atom.0 as usize);
-        let (mut least, mut most, mut size) = (signal.constant, signal.constant, signal.constant.abs());
-        for group in signal.terms.chunk_by(|a, b| variable(a.0).is_some() && variable(a.0) == variable(b.0)) {
+        let (mut least, mut most, mut size) =
+            (signal.constant, signal.constant, signal.constant.abs());
+        for group in signal
+            .terms
+            .chunk_by(|a, b| variable(a.0).is_some() && variable(a.0) == variable(b.0))
+        {
             let (node, weight) = group[0];
             let (low, high) = match variable(node) {
                 Some(x) => group
@@ -169,23 +204,42 @@ impl Nodes {
                 .filter(|&size| size < LARGEST_SUM)?;
             (least, most) = (least + low.min(high), most + low.max(high));
         }
-        signal.terms.iter().all(|term| i32::try_from(term.1).is_ok()).then_some((signal, (least, most)))
+        signal
+            .terms
+            .iter()
+            .all(|term| i32::try_from(term.1).is_ok())
+            .then_some((signal, (least, most)))
     }
 
     fn node(&mut self, rule: Rule, signal: Signal, (low, high): (i64, i64)) -> Option<Signal> {
         use std::hash::BuildHasher;
-        let depth =
-            signal.terms.iter().map(|&(input, _)| self.outputs[input as usize].2).max().unwrap_or(0) + 1;
-        let node = Node { rule, constant: signal.constant, inputs: signal.terms };
+        let depth = signal
+            .terms
+            .iter()
+            .map(|&(input, _)| self.outputs[input as usize].2)
+            .max()
+            .unwrap_or(0)
+            + 1;
+        let node = Node {
+            rule,
+            constant: signal.constant,
+            inputs: signal.terms,
+        };
         let hash = rustc_hash::FxBuildHasher.hash_one(&node);
         let nodes = &mut self.network.nodes;
-        if let Some(&known) = self.known.get(&hash).filter(|&&known| nodes[known as usize] == node) {
+        if let Some(&known) = self
+            .known
+            .get(&hash)
+            .filter(|&&known| nodes[known as usize] == node)
+        {
             return Some(Signal::node(known));
         }
         let id = nodes.len() as u32;
         self.known.insert(hash, id);
         nodes.push(node);
         self.outputs.push((low, high, depth));
-        self.spend(4).filter(|()| depth <= MOST_LAYERS).map(|()| Signal::node(id))
+        self.spend(4)
+            .filter(|()| depth <= MOST_LAYERS)
+            .map(|()| Signal::node(id))
     }
 }

@@ -34,19 +34,26 @@ impl Builder<'_> {
                         .chain(rows.iter().map(|row| (*last, &row[others.len()])));
                     Some((
                         Signal::total(
-                            &cells.map(|(x, &value)| self.is(x, value)).collect::<Option<Vec<_>>>()?,
+                            &cells
+                                .map(|(x, &value)| self.is(x, value))
+                                .collect::<Option<Vec<_>>>()?,
                         )?,
                         -ANY,
                         others.len() as i64,
                     ))
                 };
-                return rows.chunk_by(|a, b| a[..others.len()] == b[..others.len()]).map(group).collect();
+                return rows
+                    .chunk_by(|a, b| a[..others.len()] == b[..others.len()])
+                    .map(group)
+                    .collect();
             }
         }
         match test {
-            Test::Linear(linear) if self.listed_equality(test).is_none() => {
-                Some(vec![(self.sum(&linear.terms)?, clamp(linear.low), clamp(linear.high))])
-            }
+            Test::Linear(linear) if self.listed_equality(test).is_none() => Some(vec![(
+                self.sum(&linear.terms)?,
+                clamp(linear.low),
+                clamp(linear.high),
+            )]),
             Test::Member(x, t) => self
                 .cases(*x)?
                 .into_iter()
@@ -78,13 +85,23 @@ impl Builder<'_> {
     }
 
     pub(super) fn require(&mut self, test: &Test) -> Option<()> {
-        self.conditions(test)?.into_iter().try_for_each(|(sum, low, high)| self.nodes.require(sum, low, high))
+        self.conditions(test)?
+            .into_iter()
+            .try_for_each(|(sum, low, high)| self.nodes.require(sum, low, high))
     }
 
     fn listed_equality(&self, test: &Test) -> Option<(Int, Int)> {
-        let Test::Linear(Linear { terms, low: 0, high: 0 }) = test else { return None };
-        let is_listed =
-            |x: Int| matches!(self.ints[x.0], Number::Free(_)) && self.k.domain(x).len() <= COMPARED_BY_VALUE;
+        let Test::Linear(Linear {
+            terms,
+            low: 0,
+            high: 0,
+        }) = test
+        else {
+            return None;
+        };
+        let is_listed = |x: Int| {
+            matches!(self.ints[x.0], Number::Free(_)) && self.k.domain(x).len() <= COMPARED_BY_VALUE
+        };
         if let [(a, x), (b, y)] = terms[..] {
             (a == -b && is_listed(x) && is_listed(y)).then_some((x, y))
         } else {
@@ -101,7 +118,8 @@ impl Builder<'_> {
             Test::Within(x, values) => self.within(*x, values),
             Test::Not(test) => Some(self.truth(test)?.negated()),
             Test::Iff(sides) => {
-                let sum = Signal::total([&self.truth(&sides[0])?, &self.truth(&sides[1])?.negated()])?;
+                let sum =
+                    Signal::total([&self.truth(&sides[0])?, &self.truth(&sides[1])?.negated()])?;
                 self.nodes.inside(sum, 1, 1)
             }
             Test::Table(x, rows) => {
@@ -130,7 +148,10 @@ impl Builder<'_> {
                     .conditions(test)?
                     .into_iter()
                     .map(|(sum, low, high)| self.nodes.inside(sum, low, high));
-                let parts = parts.collect_vec().into_iter().collect::<Option<Vec<_>>>()?;
+                let parts = parts
+                    .collect_vec()
+                    .into_iter()
+                    .collect::<Option<Vec<_>>>()?;
                 self.nodes.all(&parts)
             }
         }

@@ -34,18 +34,33 @@ struct Tester<'a> {
 
 impl Network {
     pub fn symmetries(&self, stop: &Stop) -> Symmetries {
-        let (by_variable, by_value) = (self.colours(|atom| atom.0.into()), self.colours(|atom| atom.1));
+        let (by_variable, by_value) = (
+            self.colours(|atom| atom.0.into()),
+            self.colours(|atom| atom.1),
+        );
         let mut value_classes: BTreeMap<Vec<i64>, Vec<(Int, Vec<u32>)>> = BTreeMap::new();
         let mut variable_classes: BTreeMap<u64, Vec<(Int, Vec<u32>)>> = BTreeMap::new();
         for free in &self.free {
-            let Decision::Int(x) = free.decision else { continue };
-            let atoms = free.atoms.clone().sorted_by_key(|&atom| by_variable[atom as usize]).collect_vec();
+            let Decision::Int(x) = free.decision else {
+                continue;
+            };
+            let atoms = free
+                .atoms
+                .clone()
+                .sorted_by_key(|&atom| by_variable[atom as usize])
+                .collect_vec();
             for class in atoms
                 .chunk_by(|&a, &b| by_variable[a as usize] == by_variable[b as usize])
                 .filter(|class| class.len() > 1)
             {
-                let values = class.iter().map(|&atom| self.atoms[atom as usize].1).collect();
-                value_classes.entry(values).or_default().push((x, class.to_vec()));
+                let values = class
+                    .iter()
+                    .map(|&atom| self.atoms[atom as usize].1)
+                    .collect();
+                value_classes
+                    .entry(values)
+                    .or_default()
+                    .push((x, class.to_vec()));
             }
             let colours = &by_value[free.atoms.start as usize..free.atoms.end as usize];
             variable_classes
@@ -59,21 +74,45 @@ impl Network {
             return found;
         }
 
-        let by_content =
-            self.nodes.iter().zip(0..).skip(self.atoms.len()).filter(|&(_, id)| id != self.cost).collect();
-        let mut tester = Tester { network: self, readers: self.readers(), by_content, steps: 0, stop };
+        let by_content = self
+            .nodes
+            .iter()
+            .zip(0..)
+            .skip(self.atoms.len())
+            .filter(|&(_, id)| id != self.cost)
+            .collect();
+        let mut tester = Tester {
+            network: self,
+            readers: self.readers(),
+            by_content,
+            steps: 0,
+            stop,
+        };
         for (values, group) in value_classes {
             if tester.permute_freely(&group.iter().map(|(_, atoms)| atoms.clone()).collect_vec()) {
-                found.values.push((group.into_iter().map(|(x, _)| x).collect(), values));
+                found
+                    .values
+                    .push((group.into_iter().map(|(x, _)| x).collect(), values));
             }
         }
         for group in variable_classes.into_values() {
-            let values = |atoms: &[u32]| atoms.iter().map(|&atom| self.atoms[atom as usize].1).collect_vec();
-            let rows = || {
-                (0..group[0].1.len()).map(|k| group.iter().map(|(_, atoms)| atoms[k]).collect()).collect_vec()
+            let values = |atoms: &[u32]| {
+                atoms
+                    .iter()
+                    .map(|&atom| self.atoms[atom as usize].1)
+                    .collect_vec()
             };
-            if group.iter().map(|(_, atoms)| values(atoms)).all_equal() && tester.permute_freely(&rows()) {
-                found.variables.push(group.into_iter().map(|(x, _)| x).collect());
+            let rows = || {
+                (0..group[0].1.len())
+                    .map(|k| group.iter().map(|(_, atoms)| atoms[k]).collect())
+                    .collect_vec()
+            };
+            if group.iter().map(|(_, atoms)| values(atoms)).all_equal()
+                && tester.permute_freely(&rows())
+            {
+                found
+                    .variables
+                    .push(group.into_iter().map(|(x, _)| x).collect());
             }
         }
         found
@@ -83,20 +122,31 @@ impl Network {
     fn colours(&self, label: impl Fn(&(u32, i64)) -> i64) -> Vec<u64> {
         // Sums of hashes ignore order. The rotation keeps those sums from cancelling.
         let mix = |a: u64, b: u64| {
-            FxBuildHasher.hash_one((a, b)).rotate_left(29).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            FxBuildHasher
+                .hash_one((a, b))
+                .rotate_left(29)
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
-        let mut upward: Vec<u64> = self.atoms.iter().map(|atom| mix(1, label(atom) as u64)).collect();
+        let mut upward: Vec<u64> = self
+            .atoms
+            .iter()
+            .map(|atom| mix(1, label(atom) as u64))
+            .collect();
         for node in &self.nodes[self.atoms.len()..] {
             let inputs = node.inputs.iter().fold(0u64, |sum, &(input, weight)| {
                 sum.wrapping_add(mix(upward[input as usize], weight as u64))
             });
-            upward.push(mix(FxBuildHasher.hash_one((&node.rule, node.constant)), inputs));
+            upward.push(mix(
+                FxBuildHasher.hash_one((&node.rule, node.constant)),
+                inputs,
+            ));
         }
         let mut colours = upward;
         for (id, node) in self.nodes.iter().enumerate().rev() {
             let colour = colours[id];
             for &(input, weight) in &node.inputs {
-                colours[input as usize] = colours[input as usize].wrapping_add(mix(colour, weight as u64));
+                colours[input as usize] =
+                    colours[input as usize].wrapping_add(mix(colour, weight as u64));
             }
         }
         colours.truncate(self.atoms.len());
@@ -110,7 +160,9 @@ impl Tester<'_> {
     fn permute_freely(&mut self, rows: &[Vec<u32>]) -> bool {
         [2, rows[0].len()].into_iter().dedup().all(|moved| {
             self.is_symmetry(
-                rows.iter().flat_map(|row| (0..moved).map(move |k| (row[k], row[(k + 1) % moved]))).collect(),
+                rows.iter()
+                    .flat_map(|row| (0..moved).map(move |k| (row[k], row[(k + 1) % moved])))
+                    .collect(),
             )
         })
     }

@@ -12,7 +12,11 @@ const STEPS: usize = 3_000_000;
 pub(super) fn disequality(test: &Test) -> Option<(Int, Int)> {
     let Test::Not(test) = test else { return None };
     match &**test {
-        Test::Linear(Linear { terms, low: 0, high: 0 }) => match terms[..] {
+        Test::Linear(Linear {
+            terms,
+            low: 0,
+            high: 0,
+        }) => match terms[..] {
             [(a, x), (b, y)] if a == -b => Some((x, y)),
             _ => None,
         },
@@ -29,7 +33,10 @@ pub(super) struct Differences {
 impl Differences {
     pub fn new(kernel: &Kernel) -> Differences {
         let pairs = kernel.hard.iter().filter_map(|(test, _)| disequality(test));
-        let mut graph = Differences { neighbours: FxHashMap::default(), edges: FxHashSet::default() };
+        let mut graph = Differences {
+            neighbours: FxHashMap::default(),
+            edges: FxHashSet::default(),
+        };
         for (x, y) in pairs.flat_map(|(x, y)| [(x, y), (y, x)]) {
             if graph.edges.insert((x, y)) {
                 graph.neighbours.entry(x).or_default().push(y);
@@ -62,13 +69,18 @@ impl Differences {
     /// Adds the candidate that keeps most other candidates, until none is left. The result is sorted.
     fn grow(&self, x: Int, y: Int, steps: &mut usize) -> Vec<Int> {
         const COMPARED: usize = 32;
-        let (mut clique, mut candidates, mut next) = (vec![x], self.neighbours(x).to_vec(), Some(y));
+        let (mut clique, mut candidates, mut next) =
+            (vec![x], self.neighbours(x).to_vec(), Some(y));
         while let Some(added) = next {
             clique.push(added);
             *steps += candidates.len() * candidates.len().min(COMPARED);
             candidates.retain(|&z| self.edges.contains(&(added, z)));
-            let kept =
-                |&z: &Int| candidates.iter().filter(|&&other| self.edges.contains(&(z, other))).count();
+            let kept = |&z: &Int| {
+                candidates
+                    .iter()
+                    .filter(|&&other| self.edges.contains(&(z, other)))
+                    .count()
+            };
             next = if candidates.len() <= COMPARED {
                 candidates.iter().copied().max_by_key(kept)
             } else {

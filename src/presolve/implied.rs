@@ -7,7 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cliques::{Differences, disequality};
 use super::windows::add_running_totals;
-use crate::kernel::{Definition, Int, IntDefinition, Kernel, Linear, List, Set, SetDefinition, Test};
+use crate::kernel::{
+    Definition, Int, IntDefinition, Kernel, Linear, List, Set, SetDefinition, Test,
+};
 use crate::model::{Op, Values};
 
 /// With more values to spare than this, counting the unused ones costs more than it prunes.
@@ -43,10 +45,15 @@ fn require_size(k: &mut Kernel, s: Set, at_least: usize) {
 fn cliques_need_values(k: &mut Kernel, cliques: &[Vec<Int>]) {
     const CLIQUES_TRIED: usize = 16;
     for at in 0..k.definitions.len() * usize::from(!cliques.is_empty()) {
-        let (Definition::Set(image, SetDefinition::Image(x, s)), _) = &k.definitions[at] else { continue };
+        let (Definition::Set(image, SetDefinition::Image(x, s)), _) = &k.definitions[at] else {
+            continue;
+        };
         if k.known_size(*image).is_some() {
-            let chosen: FxHashSet<Int> =
-                x.indexed().filter(|&(i, _)| k.set_bounds(*s).lb.contains(i)).map(|(_, x)| x).collect();
+            let chosen: FxHashSet<Int> = x
+                .indexed()
+                .filter(|&(i, _)| k.set_bounds(*s).lb.contains(i))
+                .map(|(_, x)| x)
+                .collect();
             let inside = cliques
                 .iter()
                 .take(CLIQUES_TRIED)
@@ -58,11 +65,15 @@ fn cliques_need_values(k: &mut Kernel, cliques: &[Vec<Int>]) {
 
 /// A clique with few values to spare replaces its `!=`, so that matching and counting apply.
 fn tight_cliques_are_all_different(k: &mut Kernel, cliques: &[Vec<Int>]) {
-    let is_tight = |clique: &&Vec<Int>| 2 * k.union_of_domains(clique).len() <= 3 * clique.len() as u128;
+    let is_tight =
+        |clique: &&Vec<Int>| 2 * k.union_of_domains(clique).len() <= 3 * clique.len() as u128;
     let tight = cliques.iter().filter(is_tight).collect_vec();
-    let covered: FxHashSet<(Int, Int)> =
-        tight.iter().flat_map(|clique| clique.iter().copied().tuple_combinations()).collect();
-    k.hard.retain(|(test, _)| disequality(test).is_none_or(|pair| !covered.contains(&pair)));
+    let covered: FxHashSet<(Int, Int)> = tight
+        .iter()
+        .flat_map(|clique| clique.iter().copied().tuple_combinations())
+        .collect();
+    k.hard
+        .retain(|(test, _)| disequality(test).is_none_or(|pair| !covered.contains(&pair)));
     for clique in &tight {
         let x = k.list(clique);
         let all = k.constant_set(x.indices());
@@ -74,7 +85,9 @@ fn tight_cliques_are_all_different(k: &mut Kernel, cliques: &[Vec<Int>]) {
 /// n different variables use n values. With few to spare, that says which values must be taken.
 fn tight_all_different_uses_its_values(k: &mut Kernel) {
     for at in 0..k.hard.len() {
-        let Test::Distinct { x, chosen, except } = &k.hard[at].0 else { continue };
+        let Test::Distinct { x, chosen, except } = &k.hard[at].0 else {
+            continue;
+        };
         let spare = k.union_of_domains(x).len().saturating_sub(x.len() as u128);
         if except.is_empty()
             && x.indices().is_subset(&k.set_bounds(*chosen).lb)
@@ -89,12 +102,23 @@ fn tight_all_different_uses_its_values(k: &mut Kernel) {
 
 /// Which items of `x` must take one of `values`, and which may.
 fn must_and_may(k: &Kernel, x: &List, values: &Values) -> Vec<(bool, bool)> {
-    x.iter().map(|&x| (k.domain(x).is_subset(values), !k.domain(x).is_disjoint(values))).collect()
+    x.iter()
+        .map(|&x| {
+            (
+                k.domain(x).is_subset(values),
+                !k.domain(x).is_disjoint(values),
+            )
+        })
+        .collect()
 }
 
 fn require_between(k: &mut Kernel, terms: &[(i128, Int)], low: i128, high: i128) {
     let (least, most) = k.sum_bounds(terms);
-    let bounds = if low == high { vec![(Op::Eq, low)] } else { vec![(Op::Ge, low), (Op::Le, high)] };
+    let bounds = if low == high {
+        vec![(Op::Eq, low)]
+    } else {
+        vec![(Op::Ge, low), (Op::Le, high)]
+    };
     for (op, bound) in bounds {
         if op != Op::Le && least < bound || op != Op::Ge && most > bound {
             k.require(k.linear(terms.iter().copied(), op, bound));
@@ -104,11 +128,21 @@ fn require_between(k: &mut Kernel, terms: &[(i128, Int)], low: i128, high: i128)
 
 /// The counts of a list's values add up to the number of items that take them.
 fn counts_add_up(k: &mut Kernel) {
-    for (x, counts) in k.value_counts().into_iter().filter(|(_, counts)| counts.len() > 1) {
+    for (x, counts) in k
+        .value_counts()
+        .into_iter()
+        .filter(|(_, counts)| counts.len() > 1)
+    {
         let items = must_and_may(k, &x, &counts.iter().map(|&(value, _)| value).collect());
-        let (must, may) =
-            items.iter().fold((0, 0), |sum, item| (sum.0 + i128::from(item.0), sum.1 + i128::from(item.1)));
-        require_between(k, &counts.iter().map(|&(_, count)| (1, count)).collect_vec(), must, may);
+        let (must, may) = items.iter().fold((0, 0), |sum, item| {
+            (sum.0 + i128::from(item.0), sum.1 + i128::from(item.1))
+        });
+        require_between(
+            k,
+            &counts.iter().map(|&(_, count)| (1, count)).collect_vec(),
+            must,
+            may,
+        );
     }
 }
 
@@ -126,14 +160,28 @@ fn loads_add_up(k: &mut Kernel) {
             loads.insert(w, (y, low == high));
         }
     }
-    for (x, bins) in k.measures_by_value(|definition| matches!(definition, IntDefinition::Weight(..))) {
-        let bins = bins.into_iter().filter_map(|(bin, w)| Some((bin, w, *loads.get(&w)?))).collect_vec();
-        let Some(total) = common_total(k, &x, &bins.iter().map(|&(bin, w, _)| (bin, w)).collect_vec()) else {
+    for (x, bins) in
+        k.measures_by_value(|definition| matches!(definition, IntDefinition::Weight(..)))
+    {
+        let bins = bins
+            .into_iter()
+            .filter_map(|(bin, w)| Some((bin, w, *loads.get(&w)?)))
+            .collect_vec();
+        let Some(total) = common_total(
+            k,
+            &x,
+            &bins.iter().map(|&(bin, w, _)| (bin, w)).collect_vec(),
+        ) else {
             continue;
         };
         let exact = bins.iter().all(|&(_, _, (_, equal))| equal);
         let terms = bins.iter().map(|&(_, _, (y, _))| (1, y)).collect_vec();
-        require_between(k, &terms, total, if exact { total } else { Linear::UNBOUNDED });
+        require_between(
+            k,
+            &terms,
+            total,
+            if exact { total } else { Linear::UNBOUNDED },
+        );
     }
 }
 
@@ -141,12 +189,23 @@ fn loads_add_up(k: &mut Kernel) {
 fn common_total(k: &Kernel, x: &List, bins: &[(i64, Int)]) -> Option<i128> {
     let weight_in = |bin: i64, i: i64| {
         let w = bins[bins.binary_search_by_key(&bin, |entry| entry.0).ok()?].1;
-        let IntDefinition::Weight(_, weights) = k.int_definition(w)? else { return None };
-        Some(weights.binary_search_by_key(&i, |entry| entry.0).map_or(0, |at| weights[at].1))
+        let IntDefinition::Weight(_, weights) = k.int_definition(w)? else {
+            return None;
+        };
+        Some(
+            weights
+                .binary_search_by_key(&i, |entry| entry.0)
+                .map_or(0, |at| weights[at].1),
+        )
     };
     let item = |(i, x_i)| {
         let domain = Some(k.domain(x_i)).filter(|domain| domain.len() <= bins.len() as u128)?;
-        domain.iter().map(|bin| weight_in(bin, i)).all_equal_value().ok()?.map(i128::from)
+        domain
+            .iter()
+            .map(|bin| weight_in(bin, i))
+            .all_equal_value()
+            .ok()?
+            .map(i128::from)
     };
     x.indexed().map(item).sum()
 }

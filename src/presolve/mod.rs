@@ -37,11 +37,20 @@ impl Passes {
 }
 
 /// The kernel to encode.
-pub(crate) fn prepare(model: &Model, passes: Passes, break_symmetry: bool, stop: &Stop) -> Result<Kernel> {
+pub(crate) fn prepare(
+    model: &Model,
+    passes: Passes,
+    break_symmetry: bool,
+    stop: &Stop,
+) -> Result<Kernel> {
     let base = narrowed(model, passes, stop)?;
-    let network = (break_symmetry && passes.has(Lever::Symmetry)).then(|| Network::new(&base)).flatten();
+    let network = (break_symmetry && passes.has(Lever::Symmetry))
+        .then(|| Network::new(&base))
+        .flatten();
     let strong = strengthened(base, passes, stop);
-    Ok(network.and_then(|network| break_symmetries(&strong, &network, stop)).unwrap_or(strong))
+    Ok(network
+        .and_then(|network| break_symmetries(&strong, &network, stop))
+        .unwrap_or(strong))
 }
 
 /// The model in the kernel language, with the domains that propagation leaves.
@@ -80,8 +89,8 @@ fn tightened(model: &Model, stop: &Stop) -> Result<Domains> {
     use Type::*;
     let lists_nothing = |constraint: &Constraint| {
         let kinds = [
-            Compare, Linear, Member, Element, Table, Card, SetWeight, Among, Minimum, Maximum, Abs, Product,
-            Quotient, Remainder, Power,
+            Compare, Linear, Member, Element, Table, Card, SetWeight, Among, Minimum, Maximum, Abs,
+            Product, Quotient, Remainder, Power,
         ];
         kinds.contains(&constraint.kind) && constraint.args.weight().is_none()
     };
@@ -97,9 +106,13 @@ fn tightened(model: &Model, stop: &Stop) -> Result<Domains> {
 pub(crate) fn propagate(kernel: &mut Kernel, stop: &Stop) {
     let narrowed = Engine::new(kernel, Consistency::Hybrid).and_then(|engine| {
         let mut engine = engine.with_flows();
-        engine.run(PROPAGATION_STEPS, stop).map(|_| engine.store.domains())
+        engine
+            .run(PROPAGATION_STEPS, stop)
+            .map(|_| engine.store.domains())
     });
-    let Ok(mut domains) = narrowed else { return kernel.failed = true };
+    let Ok(mut domains) = narrowed else {
+        return kernel.failed = true;
+    };
     for (definition, _) in &kernel.definitions {
         // A weight has no literals that could hold it to a narrower domain.
         if let Definition::Int(total, IntDefinition::Weight(..)) = definition {
@@ -113,7 +126,8 @@ pub(crate) fn propagate(kernel: &mut Kernel, stop: &Stop) {
 /// it would need a counter of its own for a variable S, or one much larger than the image.
 fn bound_image_sizes(kernel: &mut Kernel, encoding: Encoding) {
     for at in 0..kernel.definitions.len() {
-        let (Definition::Set(image, SetDefinition::Image(x, s)), origin) = kernel.definitions[at].clone()
+        let (Definition::Set(image, SetDefinition::Image(x, s)), origin) =
+            kernel.definitions[at].clone()
         else {
             continue;
         };

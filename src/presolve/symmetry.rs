@@ -28,7 +28,10 @@ pub(crate) fn break_symmetries(kernel: &Kernel, network: &Network, stop: &Stop) 
     for (group, values) in values {
         precedence(&mut k, &in_order(group), &values);
     }
-    for (x, y) in variables.into_iter().flat_map(|group| in_order(group).into_iter().tuple_windows()) {
+    for (x, y) in variables
+        .into_iter()
+        .flat_map(|group| in_order(group).into_iter().tuple_windows())
+    {
         k.require(k.compare(x, Op::Le, y));
     }
     super::propagate(&mut k, stop);
@@ -45,7 +48,13 @@ fn precedence(k: &mut Kernel, group: &[Int], values: &[i64]) {
         let positions = k.positions_of(&x, value);
         k.least_with(positions, x.len() as i64 + 1)
     };
-    for (earlier, later) in values.iter().map(first).collect_vec().into_iter().tuple_windows() {
+    for (earlier, later) in values
+        .iter()
+        .map(first)
+        .collect_vec()
+        .into_iter()
+        .tuple_windows()
+    {
         k.require(k.compare(earlier, Op::Le, later));
     }
 }
@@ -76,17 +85,28 @@ fn ranks(kernel: &Kernel, network: &Network) -> FxHashMap<Int, usize> {
         .map(|(x, _)| x)
         .collect_vec();
 
-    let (mut rank, mut placed_neighbours) = (FxHashMap::default(), FxHashMap::<Int, usize>::default());
+    let (mut rank, mut placed_neighbours) =
+        (FxHashMap::default(), FxHashMap::<Int, usize>::default());
     let mut clique = clique.into_iter().flatten();
     for _ in 0..CHOSEN_BY_NEIGHBOURS {
-        let unplaced = || by_influence.iter().copied().filter(|x| !rank.contains_key(x));
-        let Some(x) = clique.next().or_else(|| unplaced().min_by_key(|x| Reverse(placed_neighbours.get(x))))
+        let unplaced = || {
+            by_influence
+                .iter()
+                .copied()
+                .filter(|x| !rank.contains_key(x))
+        };
+        let Some(x) = clique
+            .next()
+            .or_else(|| unplaced().min_by_key(|x| Reverse(placed_neighbours.get(x))))
         else {
             break;
         };
         let position = rank.len();
         rank.entry(x).or_insert(position);
-        differences.neighbours(x).iter().for_each(|&y| *placed_neighbours.entry(y).or_default() += 1);
+        differences
+            .neighbours(x)
+            .iter()
+            .for_each(|&y| *placed_neighbours.entry(y).or_default() += 1);
     }
     for x in by_influence {
         let position = rank.len();

@@ -45,7 +45,8 @@ pub(super) fn linear_holds(store: &mut Store, linear: &Linear) -> Step {
                 store.retain(x, |store, value| {
                     let rest = linear.low - a * i128::from(value);
                     let (low, high) = quotients(rest, rest, b);
-                    low == high && i64::try_from(low).is_ok_and(|partner| store[y].contains(partner))
+                    low == high
+                        && i64::try_from(low).is_ok_and(|partner| store[y].contains(partner))
                 })?;
             }
         }
@@ -61,7 +62,12 @@ pub(super) fn linear_fails(store: &mut Store, linear: &Linear) -> Step {
     if most <= linear.high {
         return sum_within(store, &linear.terms, least, linear.low - 1);
     }
-    let Ok(&term) = linear.terms.iter().filter(|&&(_, x)| store[x].only().is_none()).exactly_one() else {
+    let Ok(&term) = linear
+        .terms
+        .iter()
+        .filter(|&&(_, x)| store[x].only().is_none())
+        .exactly_one()
+    else {
         return Ok(());
     };
     let rest = least - term_bounds(store, term).0;
@@ -91,23 +97,41 @@ pub(super) fn function_truth(
     arguments: &[Int],
     result: Int,
 ) -> Option<bool> {
-    let values: Vec<i64> = arguments.iter().map(|&x| store[x].only()).collect::<Option<_>>()?;
+    let values: Vec<i64> = arguments
+        .iter()
+        .map(|&x| store[x].only())
+        .collect::<Option<_>>()?;
     match function.apply(&values) {
         Some(value) if store[result].contains(value) => store[result].only().map(|_| true),
         _ => Some(false),
     }
 }
 
-pub(super) fn function_holds(store: &mut Store, function: Function, arguments: &[Int], result: Int) -> Step {
+pub(super) fn function_holds(
+    store: &mut Store,
+    function: Function,
+    arguments: &[Int],
+    result: Int,
+) -> Step {
     const TRIED_ONE_BY_ONE: u128 = 1024;
-    if arguments.iter().fold(1u128, |product, &x| product.saturating_mul(store[x].size())) > TRIED_ONE_BY_ONE
+    if arguments
+        .iter()
+        .fold(1u128, |product, &x| product.saturating_mul(store[x].size()))
+        > TRIED_ONE_BY_ONE
     {
         return function_bounds(store, function, arguments, result);
     }
-    let tuples = arguments.iter().map(|&x| store[x].iter()).multi_cartesian_product();
+    let tuples = arguments
+        .iter()
+        .map(|&x| store[x].iter())
+        .multi_cartesian_product();
     let rows = tuples
         .filter_map(|mut row| {
-            row.push(function.apply(&row).filter(|&value| store[result].contains(value))?);
+            row.push(
+                function
+                    .apply(&row)
+                    .filter(|&value| store[result].contains(value))?,
+            );
             Some(row)
         })
         .collect_vec();
@@ -123,12 +147,18 @@ fn function_bounds(store: &mut Store, function: Function, arguments: &[Int], res
     let (least, most) = bounds(store, result);
     let (low, high) = match function {
         Function::Minimum => {
-            arguments.iter().try_for_each(|&x| store.narrow(x, least, ANY))?;
-            all.into_iter().fold((ANY, ANY), |a, b| (a.0.min(b.0), a.1.min(b.1)))
+            arguments
+                .iter()
+                .try_for_each(|&x| store.narrow(x, least, ANY))?;
+            all.into_iter()
+                .fold((ANY, ANY), |a, b| (a.0.min(b.0), a.1.min(b.1)))
         }
         Function::Maximum => {
-            arguments.iter().try_for_each(|&x| store.narrow(x, -ANY, most))?;
-            all.into_iter().fold((-ANY, -ANY), |a, b| (a.0.max(b.0), a.1.max(b.1)))
+            arguments
+                .iter()
+                .try_for_each(|&x| store.narrow(x, -ANY, most))?;
+            all.into_iter()
+                .fold((-ANY, -ANY), |a, b| (a.0.max(b.0), a.1.max(b.1)))
         }
         Function::Abs => {
             store.narrow(arguments[0], -most, most)?;
@@ -141,16 +171,28 @@ fn function_bounds(store: &mut Store, function: Function, arguments: &[Int], res
                     store.narrow(x, -most.max(-least), most.max(-least))?;
                 }
             }
-            let corners = [a_low * b_low, a_low * b_high, a_high * b_low, a_high * b_high];
-            corners.into_iter().minmax().into_option().unwrap_or_default()
+            let corners = [
+                a_low * b_low,
+                a_low * b_high,
+                a_high * b_low,
+                a_high * b_high,
+            ];
+            corners
+                .into_iter()
+                .minmax()
+                .into_option()
+                .unwrap_or_default()
         }
-        Function::Quotient if b_low > 0 => {
-            ((a_low / b_low).min(a_low / b_high), (a_high / b_low).max(a_high / b_high))
-        }
+        Function::Quotient if b_low > 0 => (
+            (a_low / b_low).min(a_low / b_high),
+            (a_high / b_low).max(a_high / b_high),
+        ),
         Function::Quotient => (-a_size, a_size),
         Function::Remainder => (a_low.max(1 - b_size).min(0), a_high.min(b_size - 1).max(0)),
         Function::Power => {
-            let size = a_size.checked_pow(b_high.clamp(0, 128) as u32).map_or(ANY, |size| size.clamp(1, ANY));
+            let size = a_size
+                .checked_pow(b_high.clamp(0, 128) as u32)
+                .map_or(ANY, |size| size.clamp(1, ANY));
             (if a_low < 0 { -size } else { 0 }, size)
         }
     };

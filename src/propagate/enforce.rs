@@ -15,17 +15,26 @@ pub(super) fn truth(store: &Store, test: &Test) -> Option<bool> {
         Test::Constant(holds) => Some(*holds),
         Test::Within(x, values) => settled(|inside| {
             store[*x]
-                .find(i64::MIN, |v| if inside { values.next_from(v) } else { values.next_outside(v) })
+                .find(i64::MIN, |v| {
+                    if inside {
+                        values.next_from(v)
+                    } else {
+                        values.next_outside(v)
+                    }
+                })
                 .is_some()
         }),
-        Test::Member(x, s) => {
-            settled(|inside| store[*x].find(i64::MIN, |v| store[*s].next_that_can_be(inside, v)).is_some())
-        }
+        Test::Member(x, s) => settled(|inside| {
+            store[*x]
+                .find(i64::MIN, |v| store[*s].next_that_can_be(inside, v))
+                .is_some()
+        }),
         Test::Linear(linear) => arithmetic::linear_truth(store, linear),
         Test::Subset(s, t) => sets::subset_truth(store, *s, *t),
-        Test::Equal(s, t) => {
-            conjunction([sets::subset_truth(store, *s, *t), sets::subset_truth(store, *t, *s)])
-        }
+        Test::Equal(s, t) => conjunction([
+            sets::subset_truth(store, *s, *t),
+            sets::subset_truth(store, *t, *s),
+        ]),
         Test::Distinct { x, chosen, except } => match taken_once(store, x, *chosen, except) {
             None => Some(false),
             Some(_) => x
@@ -35,7 +44,13 @@ pub(super) fn truth(store: &Store, test: &Test) -> Option<bool> {
         },
         Test::Table(x, rows) => {
             let live = live_rows(store, x, rows).count() as u128;
-            settled(|listed| if listed { live > 0 } else { live < tuples(store, x.iter()) })
+            settled(|listed| {
+                if listed {
+                    live > 0
+                } else {
+                    live < tuples(store, x.iter())
+                }
+            })
         }
         Test::Element { x, index, value } => match x.at(store[*index].only()?) {
             Some(item) if overlap(store, item, *value) => {
@@ -58,17 +73,25 @@ pub(super) fn enforce(store: &mut Store, test: &Test, holds: bool) -> Step {
         (Test::Within(x, values), false) => store.exclude(*x, values),
         (Test::Member(x, s), _) => {
             roots::filter(store, *x, *s, holds)?;
-            store[*x].only().map_or(Ok(()), |value| store.decide(*s, value, holds))
+            store[*x]
+                .only()
+                .map_or(Ok(()), |value| store.decide(*s, value, holds))
         }
         (Test::Linear(linear), true) => arithmetic::linear_holds(store, linear),
         (Test::Linear(linear), false) => arithmetic::linear_fails(store, linear),
         (Test::Subset(s, t), true) => sets::subset(store, *s, *t),
-        (Test::Subset(s, t), false) => match sets::counterexamples(store, *s, *t).take(2).collect_vec()[..] {
-            [] => FAILURE,
-            [value] => store.decide(*s, value, true).and_then(|()| store.decide(*t, value, false)),
-            _ => Ok(()),
-        },
-        (Test::Equal(s, t), true) => sets::subset(store, *s, *t).and_then(|()| sets::subset(store, *t, *s)),
+        (Test::Subset(s, t), false) => {
+            match sets::counterexamples(store, *s, *t).take(2).collect_vec()[..] {
+                [] => FAILURE,
+                [value] => store
+                    .decide(*s, value, true)
+                    .and_then(|()| store.decide(*t, value, false)),
+                _ => Ok(()),
+            }
+        }
+        (Test::Equal(s, t), true) => {
+            sets::subset(store, *s, *t).and_then(|()| sets::subset(store, *t, *s))
+        }
         (Test::Distinct { x, chosen, except }, true) => distinct(store, x, *chosen, except),
         (Test::Table(x, rows), _) => table(store, x, rows, holds),
         (Test::Element { x, index, value }, true) => element(store, x, *index, *value),
@@ -78,7 +101,12 @@ pub(super) fn enforce(store: &mut Store, test: &Test, holds: bool) -> Step {
         (Test::Not(test), _) => enforce(store, test, !holds),
         (Test::All(tests), true) => tests.iter().try_for_each(|test| enforce(store, test, true)),
         (Test::All(tests), false) => {
-            match tests.iter().filter(|test| truth(store, test) != Some(true)).take(2).collect_vec()[..] {
+            match tests
+                .iter()
+                .filter(|test| truth(store, test) != Some(true))
+                .take(2)
+                .collect_vec()[..]
+            {
                 [] => FAILURE,
                 [last] => enforce(store, last, false),
                 _ => Ok(()),
@@ -116,30 +144,50 @@ fn conjunction(parts: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
 }
 
 fn overlap(store: &Store, x: Int, y: Int) -> bool {
-    store[x].find(i64::MIN, |value| store[y].next_from(value)).is_some()
+    store[x]
+        .find(i64::MIN, |value| store[y].next_from(value))
+        .is_some()
 }
 
 /// The values that chosen variables are fixed to, or `None` if two share one.
 fn taken_once(store: &Store, x: &List, chosen: Set, except: &Values) -> Option<Values> {
-    let fixed =
-        x.indexed().filter(|&(i, _)| store[chosen].has(i) == Some(true)).filter_map(|(_, x)| store[x].only());
+    let fixed = x
+        .indexed()
+        .filter(|&(i, _)| store[chosen].has(i) == Some(true))
+        .filter_map(|(_, x)| store[x].only());
     let fixed = fixed.filter(|&value| !except.contains(value)).collect_vec();
-    Some(fixed.iter().copied().collect::<Values>()).filter(|taken| taken.len() == fixed.len() as u128)
+    Some(fixed.iter().copied().collect::<Values>())
+        .filter(|taken| taken.len() == fixed.len() as u128)
 }
 
 fn distinct(store: &mut Store, x: &List, chosen: Set, except: &Values) -> Step {
-    let Some(taken) = taken_once(store, x, chosen, except) else { return FAILURE };
+    let Some(taken) = taken_once(store, x, chosen, except) else {
+        return FAILURE;
+    };
     // Read before any pruning: a variable that gets fixed below is not among `taken`.
-    let before = x.indexed().map(|(i, x)| (i, x, store[chosen].has(i), store[x].only())).collect_vec();
-    before.into_iter().try_for_each(|(i, x, is_chosen, value)| match (is_chosen, value) {
-        (Some(true), None) => store.exclude(x, &taken),
-        (None, Some(value)) if taken.contains(value) => store.decide(chosen, i, false),
-        _ => Ok(()),
-    })
+    let before = x
+        .indexed()
+        .map(|(i, x)| (i, x, store[chosen].has(i), store[x].only()))
+        .collect_vec();
+    before
+        .into_iter()
+        .try_for_each(|(i, x, is_chosen, value)| match (is_chosen, value) {
+            (Some(true), None) => store.exclude(x, &taken),
+            (None, Some(value)) if taken.contains(value) => store.decide(chosen, i, false),
+            _ => Ok(()),
+        })
 }
 
-fn live_rows<'a>(store: &Store, x: &[Int], rows: &'a [Vec<i64>]) -> impl Iterator<Item = &'a Vec<i64>> {
-    rows.iter().filter(|row| x.iter().zip(*row).all(|(&x, &value)| store[x].contains(value)))
+fn live_rows<'a>(
+    store: &Store,
+    x: &[Int],
+    rows: &'a [Vec<i64>],
+) -> impl Iterator<Item = &'a Vec<i64>> {
+    rows.iter().filter(|row| {
+        x.iter()
+            .zip(*row)
+            .all(|(&x, &value)| store[x].contains(value))
+    })
 }
 
 fn tuples<'a>(store: &Store, x: impl Iterator<Item = &'a Int>) -> u128 {
@@ -168,9 +216,18 @@ fn table(store: &mut Store, x: &List, rows: &[Vec<i64>], allowed: bool) -> Step 
 
 fn element(store: &mut Store, x: &List, index: Int, value: Int) -> Step {
     store.keep(index, &x.indices())?;
-    store.retain(index, |store, i| x.at(i).is_some_and(|item| overlap(store, item, value)))?;
+    store.retain(index, |store, i| {
+        x.at(i).is_some_and(|item| overlap(store, item, value))
+    })?;
     let items = store[index].iter().filter_map(|i| x.at(i)).collect_vec();
     let domains = items.iter().map(|&item| store[item].values()).collect_vec();
-    store.keep(value, &Values::from_intervals(domains.iter().flat_map(Values::intervals)))?;
-    if let [item] = items[..] { store.keep(item, &store[value].values()) } else { Ok(()) }
+    store.keep(
+        value,
+        &Values::from_intervals(domains.iter().flat_map(Values::intervals)),
+    )?;
+    if let [item] = items[..] {
+        store.keep(item, &store[value].values())
+    } else {
+        Ok(())
+    }
 }

@@ -20,7 +20,13 @@ pub(crate) struct IntDomain {
 impl IntDomain {
     pub fn new(universe: &Values) -> Option<IntDomain> {
         let (min, max) = universe.bounds()?;
-        Some(IntDomain { universe: universe.clone(), gone: Vec::new(), holes: 0, min, max })
+        Some(IntDomain {
+            universe: universe.clone(),
+            gone: Vec::new(),
+            holes: 0,
+            min,
+            max,
+        })
     }
 
     pub fn bounds(&self) -> (i64, i64) {
@@ -37,12 +43,18 @@ impl IntDomain {
 
     pub fn contains(&self, value: i64) -> bool {
         (self.min..=self.max).contains(&value)
-            && self.universe.rank(value).is_some_and(|rank| !self.is_gone(rank))
+            && self
+                .universe
+                .rank(value)
+                .is_some_and(|rank| !self.is_gone(rank))
     }
 
     /// The least value that is `from` or more.
     pub fn next_from(&self, from: i64) -> Option<i64> {
-        let mut value = self.universe.next_from(from.max(self.min)).filter(|&value| value <= self.max)?;
+        let mut value = self
+            .universe
+            .next_from(from.max(self.min))
+            .filter(|&value| value <= self.max)?;
         while self.holes > 0 && self.is_gone(self.rank(value)) {
             value = self.universe.next_from(value + 1)?;
         }
@@ -50,7 +62,10 @@ impl IntDomain {
     }
 
     fn previous_from(&self, from: i64) -> Option<i64> {
-        let mut value = self.universe.previous_from(from.min(self.max)).filter(|&value| value >= self.min)?;
+        let mut value = self
+            .universe
+            .previous_from(from.min(self.max))
+            .filter(|&value| value >= self.min)?;
         while self.holes > 0 && self.is_gone(self.rank(value)) {
             value = self.universe.previous_from(value - 1)?;
         }
@@ -70,7 +85,10 @@ impl IntDomain {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = i64> + Clone + '_ {
-        let within = self.universe.intervals().flat_map(|(low, high)| low.max(self.min)..=high.min(self.max));
+        let within = self
+            .universe
+            .intervals()
+            .flat_map(|(low, high)| low.max(self.min)..=high.min(self.max));
         within
             .zip(self.rank(self.min)..=usize::MAX)
             .filter(|&(_, rank)| !self.is_gone(rank))
@@ -90,10 +108,20 @@ impl IntDomain {
         if low <= self.min && self.max <= high {
             return Some(false);
         }
-        let (min, max) = self.next_from(low).zip(self.previous_from(high)).filter(|(min, max)| min <= max)?;
+        let (min, max) = self
+            .next_from(low)
+            .zip(self.previous_from(high))
+            .filter(|(min, max)| min <= max)?;
         if self.holes > 0 {
-            let cut = [self.rank(self.min)..self.rank(min), self.rank(max)..self.rank(self.max)];
-            self.holes -= cut.into_iter().flatten().filter(|&rank| self.gone[rank]).count();
+            let cut = [
+                self.rank(self.min)..self.rank(min),
+                self.rank(max)..self.rank(self.max),
+            ];
+            self.holes -= cut
+                .into_iter()
+                .flatten()
+                .filter(|&rank| self.gone[rank])
+                .count();
         }
         (self.min, self.max) = (min, max);
         Some(true)
@@ -116,7 +144,9 @@ impl IntDomain {
     }
 
     pub fn exclude(&mut self, values: &Values) -> Option<bool> {
-        let Some(mut value) = self.find(self.min, |v| values.next_from(v)) else { return Some(false) };
+        let Some(mut value) = self.find(self.min, |v| values.next_from(v)) else {
+            return Some(false);
+        };
         if self.universe.len() > FLAGGED {
             *self = IntDomain::new(&self.values().difference(values))?;
             return Some(true);
@@ -131,7 +161,9 @@ impl IntDomain {
     }
 
     fn rank(&self, value: i64) -> usize {
-        self.universe.rank(value).expect("the value is from the universe")
+        self.universe
+            .rank(value)
+            .expect("the value is from the universe")
     }
 
     fn is_gone(&self, rank: usize) -> bool {

@@ -36,7 +36,8 @@ pub(super) struct Matching {
 impl Graph {
     pub fn add_left(&mut self, demand: usize, neighbours: impl IntoIterator<Item = usize>) {
         self.demands.push(demand.try_into().unwrap_or(u32::MAX));
-        self.targets.extend(neighbours.into_iter().map(|right| right as u32));
+        self.targets
+            .extend(neighbours.into_iter().map(|right| right as u32));
         self.ends.push(self.targets.len());
     }
 
@@ -45,8 +46,17 @@ impl Graph {
     }
 
     pub fn matching(self, capacities: Vec<u32>) -> Result<Matching, HallSet> {
-        let (used, holders) = (vec![false; self.targets.len()], vec![Vec::new(); capacities.len()]);
-        let mut matching = Matching { graph: self, used, spare: capacities, holders, components: Vec::new() };
+        let (used, holders) = (
+            vec![false; self.targets.len()],
+            vec![Vec::new(); capacities.len()],
+        );
+        let mut matching = Matching {
+            graph: self,
+            used,
+            spare: capacities,
+            holders,
+            components: Vec::new(),
+        };
         while matching.graph.demands.iter().any(|&demand| demand > 0) {
             let levels = matching.levels()?;
             matching.augment_along(levels);
@@ -66,7 +76,8 @@ impl Matching {
 
     /// Whether every full matching uses up the right node.
     pub fn is_always_full(&self, right: usize) -> bool {
-        self.spare[right] == 0 && self.components[self.lefts() + right] != self.components[self.sink()]
+        self.spare[right] == 0
+            && self.components[self.lefts() + right] != self.components[self.sink()]
     }
 
     fn lefts(&self) -> usize {
@@ -101,7 +112,9 @@ impl Matching {
         }
         // What one needy node reaches is a smaller witness than what they all reach.
         let reached = self.distances(needy().take(1).collect());
-        let left: Vec<usize> = (0..self.lefts()).filter(|&left| reached[left] != UNSEEN).collect();
+        let left: Vec<usize> = (0..self.lefts())
+            .filter(|&left| reached[left] != UNSEEN)
+            .collect();
         let mut right: Vec<usize> = left
             .iter()
             .flat_map(|&left| self.graph.edges(left))
@@ -144,7 +157,9 @@ impl Matching {
                     Some(_) => cursors[node] += 1,
                     None => {
                         path.pop();
-                        path.last().into_iter().for_each(|&parent| cursors[parent] += 1);
+                        path.last()
+                            .into_iter()
+                            .for_each(|&parent| cursors[parent] += 1);
                     }
                 }
             }
@@ -160,7 +175,8 @@ impl Matching {
             let edge = self.graph.edges(left).start + cursors[left];
             self.used[edge] = true;
             if let Some(slot) = cursors[pair[1]].checked_sub(1) {
-                let (_, released) = std::mem::replace(&mut self.holders[right][slot], (left as u32, edge));
+                let (_, released) =
+                    std::mem::replace(&mut self.holders[right][slot], (left as u32, edge));
                 self.used[released] = false;
             } else {
                 self.spare[right] -= 1;
@@ -177,8 +193,9 @@ impl Matching {
         let (mut unfinished, mut calls, mut count) = (Vec::new(), Vec::new(), 0);
         for root in 0..nodes {
             calls.extend((number[root] == UNSEEN).then_some((root, 0)));
-            while let Some((node, nth)) =
-                calls.last_mut().map(|(node, nth)| (*node, std::mem::replace(nth, *nth + 1)))
+            while let Some((node, nth)) = calls
+                .last_mut()
+                .map(|(node, nth)| (*node, std::mem::replace(nth, *nth + 1)))
             {
                 if nth == 0 {
                     (number[node], lowest[node]) = (count, count);
@@ -197,7 +214,10 @@ impl Matching {
                             lowest[parent] = lowest[parent].min(lowest[node]);
                         }
                         while lowest[node] == number[node] && component[node] == UNSEEN {
-                            unfinished.pop().into_iter().for_each(|member| component[member] = number[node]);
+                            unfinished
+                                .pop()
+                                .into_iter()
+                                .for_each(|member| component[member] = number[node]);
                         }
                     }
                 }

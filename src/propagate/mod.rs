@@ -67,7 +67,9 @@ impl<'a> Engine<'a> {
                     Propagator::Roots(Box::new(Roots::new(x, *s, *t, consistency)))
                 }
                 &Definition::Set(result, SetDefinition::Combine(operation, s, t)) => {
-                    let possible = operation.bounds(kernel.set_bounds(s), kernel.set_bounds(t)).ub;
+                    let possible = operation
+                        .bounds(kernel.set_bounds(s), kernel.set_bounds(t))
+                        .ub;
                     Propagator::Combine(
                         operation,
                         [s, t, result],
@@ -75,7 +77,14 @@ impl<'a> Engine<'a> {
                     )
                 }
             };
-            engine.add(propagator, definition.inputs().into_iter().chain([definition.output()]).collect());
+            engine.add(
+                propagator,
+                definition
+                    .inputs()
+                    .into_iter()
+                    .chain([definition.output()])
+                    .collect(),
+            );
         }
         for (test, _) in &kernel.hard {
             engine.add(Propagator::Test(test), test.variables());
@@ -90,7 +99,13 @@ impl<'a> Engine<'a> {
         }
         let watchers = vec![Vec::new(); kernel.domains.ints.len() + kernel.domains.sets.len()];
         let store = Store::new(&kernel.domains)?;
-        Ok(Engine { store, kernel, scheduled: Vec::new(), watchers, queues: Default::default() })
+        Ok(Engine {
+            store,
+            kernel,
+            scheduled: Vec::new(),
+            watchers,
+            queues: Default::default(),
+        })
     }
 
     /// Adds matching on each hard all-different, and on the counts of single values in each list.
@@ -120,11 +135,14 @@ impl<'a> Engine<'a> {
         const STEPS_BETWEEN_CLOCKS: u64 = 1 << 18;
         loop {
             self.wake();
-            let Some(next) = self.queues.iter_mut().find_map(VecDeque::pop_front) else { return Ok(true) };
+            let Some(next) = self.queues.iter_mut().find_map(VecDeque::pop_front) else {
+                return Ok(true);
+            };
             let left = budget.checked_sub(self.scheduled[next as usize].run(&mut self.store)?);
             match left {
                 Some(left)
-                    if left / STEPS_BETWEEN_CLOCKS == budget / STEPS_BETWEEN_CLOCKS || !stop.is_due() =>
+                    if left / STEPS_BETWEEN_CLOCKS == budget / STEPS_BETWEEN_CLOCKS
+                        || !stop.is_due() =>
                 {
                     budget = left
                 }
@@ -139,10 +157,14 @@ impl<'a> Engine<'a> {
         for (position, &variable) in scope.iter().enumerate() {
             let (is_open, size) = match variable {
                 Variable::Int(x) => (self.store[x].only().is_none(), self.kernel.domain(x).len()),
-                Variable::Set(s) => (self.kernel.set_bounds(s).fixed().is_none(), self.store[s].sizes().1),
+                Variable::Set(s) => (
+                    self.kernel.set_bounds(s).fixed().is_none(),
+                    self.store[s].sizes().1,
+                ),
             };
             work += match propagator {
-                Propagator::Test(Test::Linear(_) | Test::Iff(_) | Test::Not(_)) | Propagator::Roots(_) => 2,
+                Propagator::Test(Test::Linear(_) | Test::Iff(_) | Test::Not(_))
+                | Propagator::Roots(_) => 2,
                 _ if is_open => size.min(1 << 12) as u64,
                 _ => 1,
             };
@@ -158,7 +180,12 @@ impl<'a> Engine<'a> {
                 }
             });
         }
-        self.scheduled.push(Scheduled { propagator, work, queued: true, touched: Vec::new() });
+        self.scheduled.push(Scheduled {
+            propagator,
+            work,
+            queued: true,
+            touched: Vec::new(),
+        });
         self.queues[self.scheduled[id as usize].queue()].push_back(id);
     }
 
@@ -170,7 +197,11 @@ impl<'a> Engine<'a> {
     }
 
     fn wake(&mut self) {
-        for variable in std::mem::take(&mut self.store.changed).into_iter().sorted_unstable().dedup() {
+        for variable in std::mem::take(&mut self.store.changed)
+            .into_iter()
+            .sorted_unstable()
+            .dedup()
+        {
             for &(id, position) in &self.watchers[self.slot(variable)] {
                 let scheduled = &mut self.scheduled[id as usize];
                 if matches!(scheduled.propagator, Propagator::Roots(_)) {
@@ -197,11 +228,17 @@ impl Scheduled<'_> {
         self.queued = false;
         match &mut self.propagator {
             Propagator::Roots(roots) => {
-                return Ok(8 + 2 * roots.propagate(store, &std::mem::take(&mut self.touched))? as u64);
+                return Ok(
+                    8 + 2 * roots.propagate(store, &std::mem::take(&mut self.touched))? as u64,
+                );
             }
             Propagator::Range(x, s, t) => range::propagate(store, x, *s, *t),
-            Propagator::Combine(operation, sets, values) => sets::combine(store, *operation, *sets, values),
-            Propagator::Measure(n, IntDefinition::Size(s)) => return sets::size(store, *s, *n).map(|()| 8),
+            Propagator::Combine(operation, sets, values) => {
+                sets::combine(store, *operation, *sets, values)
+            }
+            Propagator::Measure(n, IntDefinition::Size(s)) => {
+                return sets::size(store, *s, *n).map(|()| 8);
+            }
             Propagator::Measure(total, IntDefinition::Weight(s, weights)) => {
                 sets::weight(store, *s, weights, *total)
             }
@@ -212,7 +249,8 @@ impl Scheduled<'_> {
                 sets::extreme(store, *s, *fallback, *end, -1)
             }
             Propagator::Measure(total, IntDefinition::Plus(a, b)) => {
-                return arithmetic::sum_within(store, &[(1, *a), (1, *b), (-1, *total)], 0, 0).map(|()| 8);
+                return arithmetic::sum_within(store, &[(1, *a), (1, *b), (-1, *total)], 0, 0)
+                    .map(|()| 8);
             }
             Propagator::Test(test) => enforce::enforce(store, test, true),
             Propagator::Distinct(x, chosen, except) => flow::distinct(store, x, *chosen, except),

@@ -20,7 +20,10 @@ pub(super) fn cover(
     let mut takers = vec![Vec::new(); values.len()];
     if !values.is_empty() {
         for (i, &x_i) in x.iter().enumerate() {
-            store[x_i].iter().filter_map(|value| required.rank(value)).for_each(|j| takers[j].push(i as u32));
+            store[x_i]
+                .iter()
+                .filter_map(|value| required.rank(value))
+                .for_each(|j| takers[j].push(i as u32));
         }
     }
     let mut graph = Graph::default();
@@ -29,18 +32,32 @@ pub(super) fn cover(
     }
     let matching = graph.matching(vec![1; x.len()]).map_err(|hall| {
         let variables = hall.right.iter().map(|&i| x[i]).collect();
-        let (times, values) =
-            (hall.left.iter().map(|&j| times(j)).sum(), hall.left.iter().map(|&j| values[j]).collect());
-        Failure(Some(Box::new(Shortage { variables, values, times })))
+        let (times, values) = (
+            hall.left.iter().map(|&j| times(j)).sum(),
+            hall.left.iter().map(|&j| values[j]).collect(),
+        );
+        Failure(Some(Box::new(Shortage {
+            variables,
+            values,
+            times,
+        })))
     })?;
 
-    let mut kept: Vec<Option<Vec<i64>>> =
-        (0..x.len()).map(|i| matching.is_always_full(i).then(Vec::new)).collect();
+    let mut kept: Vec<Option<Vec<i64>>> = (0..x.len())
+        .map(|i| matching.is_always_full(i).then(Vec::new))
+        .collect();
     for (j, takers) in takers.iter().enumerate() {
         let mut useless = matching.useless(j).peekable();
-        for i in takers.iter().map(|&i| i as usize).filter(|i| useless.next_if_eq(i).is_none()) {
+        for i in takers
+            .iter()
+            .map(|&i| i as usize)
+            .filter(|i| useless.next_if_eq(i).is_none())
+        {
             kept[i].iter_mut().for_each(|kept| kept.push(values[j]));
         }
     }
-    Ok(kept.into_iter().map(|kept| kept.map(Values::from_iter)).collect())
+    Ok(kept
+        .into_iter()
+        .map(|kept| kept.map(Values::from_iter))
+        .collect())
 }

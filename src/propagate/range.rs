@@ -10,8 +10,10 @@ use super::store::{Step, Store};
 use crate::kernel::{List, Set};
 
 pub(super) fn propagate(store: &mut Store, x: &List, s: Set, t: Set) -> Step {
-    let (indices, candidates): (Vec<_>, Vec<_>) =
-        x.indexed().filter(|&(i, _)| store[s].has(i) != Some(false)).unzip();
+    let (indices, candidates): (Vec<_>, Vec<_>) = x
+        .indexed()
+        .filter(|&(i, _)| store[s].has(i) != Some(false))
+        .unzip();
     let needed = cover(store, &candidates, &store[t].lb(), |_| 1)?;
 
     // A variable that the cover needs is chosen, and takes a value that it is needed for.
@@ -26,10 +28,17 @@ pub(super) fn propagate(store: &mut Store, x: &List, s: Set, t: Set) -> Step {
     let allowed = store[t].ub();
     let mut reached = vec![false; allowed.len() as usize];
     for &x_i in &candidates {
-        store[x_i].iter().filter_map(|value| allowed.rank(value)).for_each(|rank| reached[rank] = true);
+        store[x_i]
+            .iter()
+            .filter_map(|value| allowed.rank(value))
+            .for_each(|rank| reached[rank] = true);
     }
-    for value in
-        allowed.iter().zip(reached).filter(|&(_, reached)| !reached).map(|(value, _)| value).collect_vec()
+    for value in allowed
+        .iter()
+        .zip(reached)
+        .filter(|&(_, reached)| !reached)
+        .map(|(value, _)| value)
+        .collect_vec()
     {
         store.decide(t, value, false)?;
     }

@@ -33,7 +33,15 @@ pub(super) struct Roots<'a> {
 impl<'a> Roots<'a> {
     pub fn new(x: &'a List, s: Set, t: Set, consistency: Consistency) -> Self {
         let (witnesses, filtered) = (vec![[i64::MIN; 2]; x.len()], vec![false; x.len()]);
-        Roots { x, s, t, consistency, witnesses, filtered, read: None }
+        Roots {
+            x,
+            s,
+            t,
+            consistency,
+            witnesses,
+            filtered,
+            read: None,
+        }
     }
 
     /// `touched` holds the positions in `x` whose domains changed since the last run.
@@ -42,8 +50,17 @@ impl<'a> Roots<'a> {
         let (s_end, t_end) = (store[self.s].decided().len(), store[self.t].decided().len());
         let positions: Vec<usize> = match self.read.replace((s_end, t_end)) {
             Some((s_start, t_start)) if t_start == t_end => {
-                let decided = store[self.s].decided()[s_start..].iter().filter_map(|&i| self.x.position(i));
-                decided.chain(touched.iter().map(|&k| k as usize).filter(|&k| k < self.x.len())).collect()
+                let decided = store[self.s].decided()[s_start..]
+                    .iter()
+                    .filter_map(|&i| self.x.position(i));
+                decided
+                    .chain(
+                        touched
+                            .iter()
+                            .map(|&k| k as usize)
+                            .filter(|&k| k < self.x.len()),
+                    )
+                    .collect()
             }
             Some((_, t_start)) => {
                 let news = store[self.t].decided()[t_start..].to_vec();
@@ -57,7 +74,12 @@ impl<'a> Roots<'a> {
     }
 
     fn filter_by_news(&self, store: &mut Store, news: &[i64]) -> Step {
-        for ((i, x_i), _) in self.x.indexed().zip(&self.filtered).filter(|&(_, &filtered)| filtered) {
+        for ((i, x_i), _) in self
+            .x
+            .indexed()
+            .zip(&self.filtered)
+            .filter(|&(_, &filtered)| filtered)
+        {
             let chosen = store[self.s].has(i);
             for &value in news {
                 if store[self.t].has(value) != chosen {
@@ -82,11 +104,16 @@ impl<'a> Roots<'a> {
         } else if !std::mem::replace(&mut self.filtered[k], true) {
             filter(store, x_i, self.t, chosen)?;
         }
-        store[x_i].only().map_or(Ok(()), |value| store.decide(self.t, value, chosen))
+        store[x_i]
+            .only()
+            .map_or(Ok(()), |value| store.decide(self.t, value, chosen))
     }
 
     fn has_witness(&mut self, store: &Store, k: usize, inside: bool) -> bool {
-        let (domain, witness) = (&store[self.x[k]], &mut self.witnesses[k][usize::from(inside)]);
+        let (domain, witness) = (
+            &store[self.x[k]],
+            &mut self.witnesses[k][usize::from(inside)],
+        );
         let next_in_t = |from| store[self.t].next_that_can_be(inside, from);
         let (min, max) = domain.bounds();
         let found = match self.consistency {
@@ -111,11 +138,20 @@ pub(super) fn filter(store: &mut Store, x: Int, t: Set, inside: bool) -> Step {
 
 fn trim_bounds(store: &mut Store, x: Int, t: Set, inside: bool) -> Step {
     let (min, max) = store[x].bounds();
-    if [min, max].iter().all(|&bound| store[t].has(bound) != Some(!inside)) {
+    if [min, max]
+        .iter()
+        .all(|&bound| store[t].has(bound) != Some(!inside))
+    {
         return Ok(());
     }
-    let low = store[x].find(min, |from| store[t].next_that_can_be(inside, from)).ok_or(Failure(None))?;
+    let low = store[x]
+        .find(min, |from| store[t].next_that_can_be(inside, from))
+        .ok_or(Failure(None))?;
     store.narrow(x, low.into(), max.into())?;
     // One step at a time is enough: the change wakes this propagator again.
-    if store[t].has(max) == Some(!inside) { store.remove(x, max) } else { Ok(()) }
+    if store[t].has(max) == Some(!inside) {
+        store.remove(x, max)
+    } else {
+        Ok(())
+    }
 }

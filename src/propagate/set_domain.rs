@@ -18,15 +18,27 @@ impl SetDomain {
     pub fn new(bounds: &SetBounds) -> SetDomain {
         let members = match bounds.fixed() {
             Some(_) => Vec::new(),
-            None => bounds.ub.iter().map(|value| bounds.lb.contains(value).then_some(true)).collect(),
+            None => bounds
+                .ub
+                .iter()
+                .map(|value| bounds.lb.contains(value).then_some(true))
+                .collect(),
         };
         let (required, possible) = (bounds.lb.len(), bounds.ub.len());
-        SetDomain { universe: bounds.ub.clone(), members, required, possible, decided: Vec::new() }
+        SetDomain {
+            universe: bounds.ub.clone(),
+            members,
+            required,
+            possible,
+            decided: Vec::new(),
+        }
     }
 
     /// Whether `value` is a member, or `None` while that is open.
     pub fn has(&self, value: i64) -> Option<bool> {
-        self.universe.rank(value).map_or(Some(false), |rank| self.at(rank))
+        self.universe
+            .rank(value)
+            .map_or(Some(false), |rank| self.at(rank))
     }
 
     /// The sizes of the lower and the upper bound.
@@ -40,7 +52,10 @@ impl SetDomain {
 
     /// Each value of the first upper bound, with [`SetDomain::has`].
     pub fn entries(&self) -> impl Iterator<Item = (i64, Option<bool>)> + '_ {
-        self.universe.iter().enumerate().map(|(rank, value)| (value, self.at(rank)))
+        self.universe
+            .iter()
+            .enumerate()
+            .map(|(rank, value)| (value, self.at(rank)))
     }
 
     pub fn open(&self) -> Vec<i64> {
@@ -99,6 +114,9 @@ impl SetDomain {
         if count == self.universe.len() {
             return self.universe.clone();
         }
-        self.entries().filter(|&(_, member)| wanted(member)).map(|(value, _)| value).collect()
+        self.entries()
+            .filter(|&(_, member)| wanted(member))
+            .map(|(value, _)| value)
+            .collect()
     }
 }

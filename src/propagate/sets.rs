@@ -12,7 +12,10 @@ pub(super) fn size(store: &mut Store, s: Set, n: Int) -> Step {
     let (least, most) = store[n].bounds();
     let member = least as u128 == possible;
     if required < possible && (member || most as u128 == required) {
-        store[s].open().into_iter().try_for_each(|value| store.decide(s, value, member))?;
+        store[s]
+            .open()
+            .into_iter()
+            .try_for_each(|value| store.decide(s, value, member))?;
     }
     Ok(())
 }
@@ -41,15 +44,28 @@ pub(super) fn weight(store: &mut Store, s: Set, weights: &[(i64, i64)], total: I
 /// `end` is the least (with `sign` 1) or the greatest (with −1) of the members and `fallback`.
 pub(super) fn extreme(store: &mut Store, s: Set, fallback: i64, end: Int, sign: i128) -> Step {
     let key = |value: i64| sign * i128::from(value);
-    let cap = store[s].lb().iter().chain([fallback]).map(key).min().unwrap_or_default();
+    let cap = store[s]
+        .lb()
+        .iter()
+        .chain([fallback])
+        .map(key)
+        .min()
+        .unwrap_or_default();
     store.retain(end, |store, value| {
         key(value) <= cap && (value == fallback || store[s].has(value) != Some(false))
     })?;
     let (min, max) = store[end].bounds();
-    for value in store[s].open().into_iter().filter(|&value| key(value) < key(min).min(key(max))) {
+    for value in store[s]
+        .open()
+        .into_iter()
+        .filter(|&value| key(value) < key(min).min(key(max)))
+    {
         store.decide(s, value, false)?;
     }
-    store[end].only().filter(|&value| value != fallback).map_or(Ok(()), |value| store.decide(s, value, true))
+    store[end]
+        .only()
+        .filter(|&value| value != fallback)
+        .map_or(Ok(()), |value| store.decide(s, value, true))
 }
 
 /// `result = s operation t` on each of `values`, by trying the four cases.
@@ -61,11 +77,12 @@ pub(super) fn combine(
 ) -> Step {
     for value in values.iter() {
         let known = [s, t, result].map(|set| store[set].has(value));
-        let cases = iproduct!([false, true], [false, true]).map(|(a, b)| [a, b, operation.apply(a, b)]);
+        let cases =
+            iproduct!([false, true], [false, true]).map(|(a, b)| [a, b, operation.apply(a, b)]);
         let mut possible = [[false; 2]; 3];
-        for case in
-            cases.filter(|case| (0..3).all(|k| known[k] != Some(!case[k])) && (s != t || case[0] == case[1]))
-        {
+        for case in cases.filter(|case| {
+            (0..3).all(|k| known[k] != Some(!case[k])) && (s != t || case[0] == case[1])
+        }) {
             (0..3).for_each(|k| possible[k][usize::from(case[k])] = true);
         }
         for (set, possible) in [s, t, result].into_iter().zip(possible) {
@@ -92,8 +109,12 @@ pub(super) fn subset(store: &mut Store, s: Set, t: Set) -> Step {
 
 /// The values that could show `s ⊄ t`.
 pub(super) fn counterexamples(store: &Store, s: Set, t: Set) -> impl Iterator<Item = i64> {
-    let possible = store[s].entries().filter(|&(_, member)| member != Some(false));
-    possible.map(|(value, _)| value).filter(move |&value| store[t].has(value) != Some(true))
+    let possible = store[s]
+        .entries()
+        .filter(|&(_, member)| member != Some(false));
+    possible
+        .map(|(value, _)| value)
+        .filter(move |&value| store[t].has(value) != Some(true))
 }
 
 pub(super) fn subset_truth(store: &Store, s: Set, t: Set) -> Option<bool> {

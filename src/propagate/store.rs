@@ -51,19 +51,42 @@ impl Index<Set> for Store {
 
 impl Store {
     pub fn new(domains: &Domains) -> Result<Store, Failure> {
-        let ints = domains.ints.iter().map(IntDomain::new).collect::<Option<_>>().ok_or(Failure(None))?;
-        Ok(Store { ints, sets: domains.sets.iter().map(SetDomain::new).collect(), changed: Vec::new() })
+        let ints = domains
+            .ints
+            .iter()
+            .map(IntDomain::new)
+            .collect::<Option<_>>()
+            .ok_or(Failure(None))?;
+        Ok(Store {
+            ints,
+            sets: domains.sets.iter().map(SetDomain::new).collect(),
+            changed: Vec::new(),
+        })
     }
 
     pub fn domains(&self) -> Domains {
-        let sets = self.sets.iter().map(|set| SetBounds { lb: set.lb(), ub: set.ub() }).collect();
-        Domains { ints: self.ints.iter().map(IntDomain::values).collect(), sets }
+        let sets = self
+            .sets
+            .iter()
+            .map(|set| SetBounds {
+                lb: set.lb(),
+                ub: set.ub(),
+            })
+            .collect();
+        Domains {
+            ints: self.ints.iter().map(IntDomain::values).collect(),
+            sets,
+        }
     }
 
     pub fn narrow(&mut self, x: Int, low: i128, high: i128) -> Step {
         let (min, max) = self[x].bounds();
         let (low, high) = (low.max(min.into()), high.min(max.into()));
-        let change = if low <= high { self.ints[x.0].narrow(low as i64, high as i64) } else { None };
+        let change = if low <= high {
+            self.ints[x.0].narrow(low as i64, high as i64)
+        } else {
+            None
+        };
         self.note(Variable::Int(x), change)
     }
 
@@ -80,13 +103,24 @@ impl Store {
     pub fn keep(&mut self, x: Int, values: &Values) -> Step {
         let (low, high) = values.bounds().ok_or(Failure(None))?;
         self.narrow(x, low.into(), high.into())?;
-        if values.intervals().len() == 1 { Ok(()) } else { self.exclude(x, &values.complement()) }
+        if values.intervals().len() == 1 {
+            Ok(())
+        } else {
+            self.exclude(x, &values.complement())
+        }
     }
 
     /// Walks the whole domain, so it is not for wide integers.
     pub fn retain(&mut self, x: Int, wanted: impl Fn(&Store, i64) -> bool) -> Step {
-        let unwanted: Vec<i64> = self[x].iter().filter(|&value| !wanted(self, value)).collect();
-        if unwanted.is_empty() { Ok(()) } else { self.exclude(x, &unwanted.into_iter().collect()) }
+        let unwanted: Vec<i64> = self[x]
+            .iter()
+            .filter(|&value| !wanted(self, value))
+            .collect();
+        if unwanted.is_empty() {
+            Ok(())
+        } else {
+            self.exclude(x, &unwanted.into_iter().collect())
+        }
     }
 
     pub fn decide(&mut self, s: Set, value: i64, member: bool) -> Step {

@@ -13,7 +13,11 @@ fn every_strategy_finds_the_optimal_solutions() {
             let threads = Some(generator.rng.usize(1..=3));
             assert_lists(
                 &model,
-                &SolveOptions { strategy, threads, ..random_options(&mut generator.rng) },
+                &SolveOptions {
+                    strategy,
+                    threads,
+                    ..random_options(&mut generator.rng)
+                },
                 &expected,
             );
         }
@@ -29,14 +33,25 @@ fn weights_of_any_size_give_the_optimum() {
         let heaviest = rng.choice([1, 9, 100_000, 1 << 57]).unwrap();
         for _ in 0..24 {
             let constraint = match rng.bool() {
-                true => Constraint::new(Type::Compare).left(x[rng.usize(..5)]).right(rng.i64(0..=3)),
+                true => Constraint::new(Type::Compare)
+                    .left(x[rng.usize(..5)])
+                    .right(rng.i64(0..=3)),
                 false => Constraint::new(Type::AllDifferent).x([(); 3].map(|()| x[rng.usize(..5)])),
             };
-            model.post(constraint.weight(rng.i64(1..=heaviest))).unwrap();
+            model
+                .post(constraint.weight(rng.i64(1..=heaviest)))
+                .unwrap();
         }
         let expected = best_by_brute_force(&model);
         for strategy in [Strategy::Cores, Strategy::Improving] {
-            assert_lists(&model, &SolveOptions { strategy, ..random_options(rng) }, &expected);
+            assert_lists(
+                &model,
+                &SolveOptions {
+                    strategy,
+                    ..random_options(rng)
+                },
+                &expected,
+            );
         }
     });
 }
@@ -47,8 +62,16 @@ fn a_bound_keeps_the_solutions_that_reach_it() {
         let (model, mut options) = (mixed(generator, true), random_options(&mut generator.rng));
         let bound = generator.rng.i64(-8..=8);
         options.compile.bound = Some(bound);
-        let good_enough = |solution: &Solution| model.cost(solution) <= model.sign() * i128::from(bound);
-        assert_lists(&model, &options, &brute_force(&model).into_iter().filter(good_enough).collect());
+        let good_enough =
+            |solution: &Solution| model.cost(solution) <= model.sign() * i128::from(bound);
+        assert_lists(
+            &model,
+            &options,
+            &brute_force(&model)
+                .into_iter()
+                .filter(good_enough)
+                .collect(),
+        );
     });
 }
 
@@ -56,16 +79,23 @@ fn a_bound_keeps_the_solutions_that_reach_it() {
 fn an_explanation_is_a_minimal_conflict() {
     for_all(400, |generator| {
         let (model, last) = (mixed(generator, false), std::sync::Mutex::new(None));
-        explain(&model, &random_options(&mut generator.rng), &|explanation| {
-            last.lock().unwrap().replace(explanation).is_some()
-        })
+        explain(
+            &model,
+            &random_options(&mut generator.rng),
+            &|explanation| last.lock().unwrap().replace(explanation).is_some(),
+        )
         .unwrap();
         let explanation = last.into_inner().unwrap().unwrap();
         let has_solution = |part: Vec<&usize>| {
-            !brute_force(&model.restricted_to(part.into_iter().map(|&at| model.constraints[at].clone())))
-                .is_empty()
+            !brute_force(
+                &model.restricted_to(part.into_iter().map(|&at| model.constraints[at].clone())),
+            )
+            .is_empty()
         };
-        assert_eq!(explanation.status == Status::Satisfiable, !brute_force(&model).is_empty());
+        assert_eq!(
+            explanation.status == Status::Satisfiable,
+            !brute_force(&model).is_empty()
+        );
         if explanation.status == Status::Unsatisfiable {
             let conflict = &explanation.conflict;
             assert!(
@@ -74,7 +104,10 @@ fn an_explanation_is_a_minimal_conflict() {
                 model_json(&model)
             );
             assert!(
-                conflict.iter().combinations(conflict.len() - 1).all(has_solution),
+                conflict
+                    .iter()
+                    .combinations(conflict.len() - 1)
+                    .all(has_solution),
                 "{}",
                 model_json(&model)
             );

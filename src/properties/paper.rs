@@ -8,11 +8,16 @@ use crate::Engine;
 fn model(variables: &str, constraints: &str) -> Model {
     let digits = |text: &str| text.chars().join(",");
     let (mut ints, mut sets) = (Vec::new(), Vec::new());
-    for (name, values) in variables.split_whitespace().filter_map(|variable| variable.split_once(':')) {
+    for (name, values) in variables
+        .split_whitespace()
+        .filter_map(|variable| variable.split_once(':'))
+    {
         match values.split_once('/') {
-            Some((lb, ub)) => {
-                sets.push(format!(r#""{name}": {{"lb": [{}], "ub": [{}]}}"#, digits(lb), digits(ub)))
-            }
+            Some((lb, ub)) => sets.push(format!(
+                r#""{name}": {{"lb": [{}], "ub": [{}]}}"#,
+                digits(lb),
+                digits(ub)
+            )),
             None => ints.push(format!(r#""{name}": [{}]"#, digits(values))),
         }
     }
@@ -44,10 +49,30 @@ fn prunes(variables: &str, constraints: &str, by_cp: &str, exactly: &str) {
 
 #[test]
 fn range_and_roots_are_not_inverses() {
-    prunes("", "{'type': 'range', 'x': [1, 1], 's': [1], 't': [1]}", "", "");
-    prunes("", "{'type': 'roots', 'x': [1, 1], 's': [1], 't': [1]}", "FAILED", "FAILED");
-    prunes("", "{'type': 'roots', 'x': [1, 1, 1], 's': '1..3', 't': [1, 2]}", "", "");
-    prunes("", "{'type': 'range', 'x': [1, 1, 1], 's': '1..3', 't': [1, 2]}", "FAILED", "FAILED");
+    prunes(
+        "",
+        "{'type': 'range', 'x': [1, 1], 's': [1], 't': [1]}",
+        "",
+        "",
+    );
+    prunes(
+        "",
+        "{'type': 'roots', 'x': [1, 1], 's': [1], 't': [1]}",
+        "FAILED",
+        "FAILED",
+    );
+    prunes(
+        "",
+        "{'type': 'roots', 'x': [1, 1, 1], 's': '1..3', 't': [1, 2]}",
+        "",
+        "",
+    );
+    prunes(
+        "",
+        "{'type': 'range', 'x': [1, 1, 1], 's': '1..3', 't': [1, 2]}",
+        "FAILED",
+        "FAILED",
+    );
 }
 
 #[test]
@@ -58,7 +83,12 @@ fn hybrid_consistency_on_range_and_occurs() {
         "b:2 T:2/123",
         "b:2 T:2/123",
     );
-    prunes("a:12 b:234 c:34 T:34/1234", "{'type': 'occurs', 'x': ['a', 'b', 'c'], 't': 'T'}", "b:34", "b:34");
+    prunes(
+        "a:12 b:234 c:34 T:34/1234",
+        "{'type': 'occurs', 'x': ['a', 'b', 'c'], 't': 'T'}",
+        "b:34",
+        "b:34",
+    );
 }
 
 #[test]
@@ -99,7 +129,12 @@ fn all_different_is_stronger_than_its_range_which_is_incomparable_to_pairs() {
 #[test]
 fn disjoint_and_common_are_stronger_than_their_decompositions() {
     let (variables, exactly) = ("a:12 b:13 p:12 q:13 r:23", "a:1 b:1 p:2 q:3");
-    prunes(variables, "{'type': 'disjoint', 'x': ['a', 'b'], 'y': ['p', 'q', 'r']}", "", exactly);
+    prunes(
+        variables,
+        "{'type': 'disjoint', 'x': ['a', 'b'], 'y': ['p', 'q', 'r']}",
+        "",
+        exactly,
+    );
     prunes(
         variables,
         "{'type': 'common', 'x': ['a', 'b'], 'y': ['p', 'q', 'r'], 'n': 0, 'm': 0}",
@@ -139,8 +174,7 @@ fn gcc_and_open_gcc_are_stronger_than_their_decompositions() {
         "",
         "c:3",
     );
-    let open =
-        "{'type': 'open_gcc', 'x': ['a', 'b', 'c'], 's': 'S', 'values': '1..4', 'counts': [1, '0..1', 0, 0]}";
+    let open = "{'type': 'open_gcc', 'x': ['a', 'b', 'c'], 's': 'S', 'values': '1..4', 'counts': [1, '0..1', 0, 0]}";
     // The paper also drops index 3 from S. The mended decomposition counts 3 and 4 apart, and cannot.
     prunes("a:12 b:23 c:34 S:/123", open, "a:1 S:1/123", "a:1 S:1/12");
 }
@@ -157,12 +191,22 @@ fn assign_and_nvalues_is_stronger_than_its_decomposition() {
 
 #[test]
 fn symmetric_all_different_is_stronger_than_its_decomposition() {
-    prunes("a:23 b:13 c:12", "{'type': 'symmetric_all_different', 'x': ['a', 'b', 'c']}", "", "FAILED");
+    prunes(
+        "a:23 b:13 c:12",
+        "{'type': 'symmetric_all_different', 'x': ['a', 'b', 'c']}",
+        "",
+        "FAILED",
+    );
 }
 
 #[test]
 fn contiguity_is_stronger_than_its_decomposition() {
-    prunes("a:01 b:1 c:01 d:1", "{'type': 'contiguity', 'x': ['a', 'b', 'c', 'd']}", "", "c:1");
+    prunes(
+        "a:01 b:1 c:01 d:1",
+        "{'type': 'contiguity', 'x': ['a', 'b', 'c', 'd']}",
+        "",
+        "c:1",
+    );
 }
 
 /// The paper claims that its decomposition of Element loses nothing. But `j ∈ T` and `|T| = 1`, each
@@ -171,6 +215,16 @@ fn contiguity_is_stronger_than_its_decomposition() {
 fn the_published_decomposition_of_element_is_weaker_than_claimed() {
     let published = "{'type': 'range', 'x': [1, 2, 3], 's': 'S', 't': 'T'}, {'type': 'card', 's': 'S', 'n': 1}, {'type': 'card', 's': 'T', 'n': 1},
         {'type': 'member', 'value': 'i', 's': 'S'}, {'type': 'member', 'value': 'j', 's': 'T'}";
-    prunes("i:123 j:12 S:/123 T:/123", published, "", "i:12 S:/12 T:/12");
-    prunes("i:123 j:12", "{'type': 'element', 'x': [1, 2, 3], 'index': 'i', 'value': 'j'}", "i:12", "i:12");
+    prunes(
+        "i:123 j:12 S:/123 T:/123",
+        published,
+        "",
+        "i:12 S:/12 T:/12",
+    );
+    prunes(
+        "i:123 j:12",
+        "{'type': 'element', 'x': [1, 2, 3], 'index': 'i', 'value': 'j'}",
+        "i:12",
+        "i:12",
+    );
 }

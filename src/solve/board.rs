@@ -26,12 +26,20 @@ impl Standing {
     /// Whether there is nothing more to learn.
     pub fn is_settled(&self) -> bool {
         self.is_refuted()
-            || self.best.as_ref().zip(self.bound).is_some_and(|(best, bound)| bound >= best.cost)
+            || self
+                .best
+                .as_ref()
+                .zip(self.bound)
+                .is_some_and(|(best, bound)| bound >= best.cost)
     }
 
     pub fn proved_bound(&self) -> Option<i128> {
         self.bound
-            .map(|bound| self.best.as_ref().map_or(bound, |best| bound.min(best.cost)))
+            .map(|bound| {
+                self.best
+                    .as_ref()
+                    .map_or(bound, |best| bound.min(best.cost))
+            })
             .filter(|&bound| bound != INFINITE)
     }
 }
@@ -53,7 +61,10 @@ impl Board {
     pub fn new(optimises: bool, events: Sender<Event>, stop: Stop) -> Board {
         // Without an objective every solution costs 0, so the first one settles the search.
         Board {
-            standing: Mutex::new(Standing { best: None, bound: (!optimises).then_some(0) }),
+            standing: Mutex::new(Standing {
+                best: None,
+                bound: (!optimises).then_some(0),
+            }),
             events,
             stop,
         }
@@ -69,7 +80,11 @@ impl Board {
 
     pub fn offer(&self, found: Found) -> Arc<Found> {
         let (found, mut standing) = (Arc::new(found), self.lock());
-        if standing.best.as_ref().is_none_or(|best| found.cost < best.cost) {
+        if standing
+            .best
+            .as_ref()
+            .is_none_or(|best| found.cost < best.cost)
+        {
             standing.best = Some(found.clone());
             self.announce(&standing, Event::Improved(found.clone()));
         }
@@ -81,7 +96,10 @@ impl Board {
         let mut standing = self.lock();
         if standing.bound < Some(bound) {
             standing.bound = Some(bound);
-            self.announce(&standing, Event::Bound(standing.proved_bound().unwrap_or(0)));
+            self.announce(
+                &standing,
+                Event::Bound(standing.proved_bound().unwrap_or(0)),
+            );
         }
     }
 

@@ -61,7 +61,11 @@ impl Sat {
     fn load(mut solver: CaDiCal, cnf: &Cnf, temper: Temper, seed: u64, stop: &Stop) -> Sat {
         let options: &[(&str, i32)] = match temper {
             Temper::Balanced => &[("phase", 0)],
-            Temper::Finding => &[("stabilizeonly", 1), ("elimeffort", 10), ("subsumeeffort", 60)],
+            Temper::Finding => &[
+                ("stabilizeonly", 1),
+                ("elimeffort", 10),
+                ("subsumeeffort", 60),
+            ],
             Temper::Improving => &[("lucky", 0), ("walk", 0), ("phase", 0)],
             Temper::Incremental => &[("lucky", 0), ("inprocessing", 0), ("walk", 0)],
         };
@@ -75,7 +79,12 @@ impl Sat {
         }
         solver.connect_terminator(stop.clone());
         solver.resize(cnf.variables() as i32);
-        let mut sat = Sat { solver, loaded: cnf.variables(), variables: cnf.variables(), stop: stop.clone() };
+        let mut sat = Sat {
+            solver,
+            loaded: cnf.variables(),
+            variables: cnf.variables(),
+            stop: stop.clone(),
+        };
         for (number, clause) in cnf.iter().enumerate() {
             // A stopped solver answers nothing, so it can do without the rest.
             if number % 0x10000 == 0 && stop.is_due() {
@@ -139,7 +148,11 @@ impl Sat {
         if self.stop.is_due() {
             return Verdict::Unknown;
         }
-        let clause = if assumptions.contains(&Lit::FALSE) { Some(&[][..]) } else { clause };
+        let clause = if assumptions.contains(&Lit::FALSE) {
+            Some(&[][..])
+        } else {
+            clause
+        };
         if let Some(clause) = clause.filter(|clause| !clause.contains(&Lit::TRUE)) {
             clause
                 .iter()
@@ -151,7 +164,12 @@ impl Sat {
             .iter()
             .filter(|lit| !lit.is_constant())
             .for_each(|lit| self.solver.assume(lit.to_dimacs()));
-        self.solver.limit("conflicts", conflicts.and_then(|limit| limit.try_into().ok()).unwrap_or(-1));
+        self.solver.limit(
+            "conflicts",
+            conflicts
+                .and_then(|limit| limit.try_into().ok())
+                .unwrap_or(-1),
+        );
         match self.solver.solve() {
             Status::SATISFIABLE => Verdict::Satisfiable,
             Status::UNSATISFIABLE => Verdict::Unsatisfiable,
@@ -179,13 +197,20 @@ impl Sat {
     /// What unit propagation derives from `lit`, or `None` if it finds a conflict.
     pub fn consequences(&mut self, lit: Lit) -> Option<Vec<Lit>> {
         self.solver.assume(lit.to_dimacs());
-        (self.solver.propagate() != Status::UNSATISFIABLE)
-            .then(|| self.solver.implied().into_iter().map(Lit::from_dimacs).collect())
+        (self.solver.propagate() != Status::UNSATISFIABLE).then(|| {
+            self.solver
+                .implied()
+                .into_iter()
+                .map(Lit::from_dimacs)
+                .collect()
+        })
     }
 
     /// The value that the clauses are known to force on `lit`.
     pub fn fixed(&self, lit: Lit) -> Option<bool> {
-        Some(self.solver.fixed(lit.to_dimacs())).filter(|&value| value != 0).map(|value| value > 0)
+        Some(self.solver.fixed(lit.to_dimacs()))
+            .filter(|&value| value != 0)
+            .map(|value| value > 0)
     }
 
     /// A clock that runs the same on every machine: about one unit for each literal propagated.
@@ -209,7 +234,14 @@ impl<T: ProofSteps> ProofTracer for Tracer<T> {
         self.0.given(id);
     }
 
-    fn add_derived_clause(&mut self, id: i64, _: bool, _: i32, clause: &[i32], antecedents: &[i64]) {
+    fn add_derived_clause(
+        &mut self,
+        id: i64,
+        _: bool,
+        _: i32,
+        clause: &[i32],
+        antecedents: &[i64],
+    ) {
         self.0.derived(id, clause, antecedents);
     }
 

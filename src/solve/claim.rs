@@ -22,9 +22,15 @@ impl Claim {
     /// Checks the assignment against the model. "No solution" and "no better solution" cannot be
     /// checked, but a short search catches a solver that says so falsely on an easy formula.
     pub fn verify(self, task: &Task) -> Result<Conclusion> {
-        let found = self.assignment.map(|assignment| task.accept(assignment)).transpose()?;
-        let lie =
-            |what: &str| Err(Error::input(format!("the answer does not fit the CNF: it claims {what}")));
+        let found = self
+            .assignment
+            .map(|assignment| task.accept(assignment))
+            .transpose()?;
+        let lie = |what: &str| {
+            Err(Error::input(format!(
+                "the answer does not fit the CNF: it claims {what}"
+            )))
+        };
         match (self.status, &found) {
             (Status::Unsatisfiable, _) if is_beaten(task, None)? => {
                 lie("that there is no solution, but there is one")
@@ -42,7 +48,8 @@ impl Claim {
 /// Whether a short search finds a solution, or one that costs less than `cost`.
 fn is_beaten(task: &Task, cost: Option<i128>) -> Result<bool> {
     let formula = &task.formula;
-    if formula.cnf.len() > MOST_CLAUSES || cost.is_some() && formula.soft.len() > MOST_SOFT_CLAUSES {
+    if formula.cnf.len() > MOST_CLAUSES || cost.is_some() && formula.soft.len() > MOST_SOFT_CLAUSES
+    {
         return Ok(false);
     }
     let mut sat = Sat::new(&formula.cnf, Temper::Balanced, 0, &Stop::default());

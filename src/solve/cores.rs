@@ -49,9 +49,18 @@ pub(super) struct CoreGuided {
 impl CoreGuided {
     pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> CoreGuided {
         let mut sat = Sat::new(&task.formula.cnf, Temper::Balanced, seed, &board.stop);
-        task.formula.soft.iter().for_each(|&(_, lit)| sat.freeze(lit));
-        let weights = task.formula.soft.iter().map(|&(weight, lit)| (lit, weight)).collect();
-        let (bound, (counts, outputs, unrelaxed)) = (task.formula.offset.unwrap_or(0), Default::default());
+        task.formula
+            .soft
+            .iter()
+            .for_each(|&(_, lit)| sat.freeze(lit));
+        let weights = task
+            .formula
+            .soft
+            .iter()
+            .map(|&(weight, lit)| (lit, weight))
+            .collect();
+        let (bound, (counts, outputs, unrelaxed)) =
+            (task.formula.offset.unwrap_or(0), Default::default());
         CoreGuided {
             task,
             sat,
@@ -84,11 +93,9 @@ impl CoreGuided {
                 self.sat.add(&[!lit]);
                 continue;
             };
-            for other in implied
-                .into_iter()
-                .map(|lit| !lit)
-                .filter(|other| self.weights.contains_key(other) && self.sat.fixed(*other).is_none())
-            {
+            for other in implied.into_iter().map(|lit| !lit).filter(|other| {
+                self.weights.contains_key(other) && self.sat.fixed(*other).is_none()
+            }) {
                 excludes.entry(lit).or_default().insert(other);
                 excludes.entry(other).or_default().insert(lit);
             }
@@ -97,8 +104,15 @@ impl CoreGuided {
         for (&lit, others) in excludes.iter().sorted_by_key(|(_, others)| others.len()) {
             while self.weights.contains_key(&lit) {
                 let mut clique = vec![lit];
-                for &other in others.iter().filter(|other| self.weights.contains_key(other)).sorted() {
-                    if clique.iter().all(|member| excludes[&other].contains(member)) {
+                for &other in others
+                    .iter()
+                    .filter(|other| self.weights.contains_key(other))
+                    .sorted()
+                {
+                    if clique
+                        .iter()
+                        .all(|member| excludes[&other].contains(member))
+                    {
                         clique.push(other);
                     }
                 }
@@ -116,7 +130,11 @@ impl CoreGuided {
     }
 
     fn drop_fixed(&mut self) {
-        let fixed = self.weights.keys().filter_map(|&lit| Some((lit, self.sat.fixed(lit)?))).collect_vec();
+        let fixed = self
+            .weights
+            .keys()
+            .filter_map(|&lit| Some((lit, self.sat.fixed(lit)?)))
+            .collect_vec();
         for (lit, holds) in fixed {
             if holds {
                 self.weights.remove(&lit);
@@ -145,7 +163,10 @@ impl CoreGuided {
     }
 
     fn allow(&mut self, count: usize, at_most: usize) -> Result<()> {
-        if let Some(output) = self.counts[count].totalizer.at_most(&mut self.sat, at_most)? {
+        if let Some(output) = self.counts[count]
+            .totalizer
+            .at_most(&mut self.sat, at_most)?
+        {
             self.outputs.insert(output, (count, at_most));
             self.add_soft(output, self.counts[count].weight);
         }
@@ -206,21 +227,34 @@ impl CoreGuided {
     fn harden(&mut self, board: &Board) {
         let Some(best) = board.best() else { return };
         let gap = best.cost - self.bound;
-        for (&lit, _) in self.weights.iter().filter(|&(_, &weight)| i128::from(weight) >= gap) {
+        for (&lit, _) in self
+            .weights
+            .iter()
+            .filter(|&(_, &weight)| i128::from(weight) >= gap)
+        {
             self.sat.add(&[lit]);
         }
-        self.weights.retain(|_, &mut weight| i128::from(weight) < gap);
+        self.weights
+            .retain(|_, &mut weight| i128::from(weight) < gap);
     }
 
     /// Goes down to the next weights, taking in all that are within a factor of two. False if there are none.
     fn descend(&mut self) -> bool {
-        let next = self.weights.values().copied().filter(|&weight| weight < self.level).max();
+        let next = self
+            .weights
+            .values()
+            .copied()
+            .filter(|&weight| weight < self.level)
+            .max();
         next.inspect(|weight| self.level = weight / 2 + 1).is_some()
     }
 
     fn advance(&mut self, board: &Board) -> Result<()> {
         self.harden(board);
-        let assumed = self.weights.iter().filter(|&(_, &weight)| weight >= self.level);
+        let assumed = self
+            .weights
+            .iter()
+            .filter(|&(_, &weight)| weight >= self.level);
         let assumed = assumed
             .sorted_by_key(|&(_, &weight)| std::cmp::Reverse(weight))
             .map(|(&lit, _)| lit)
@@ -240,7 +274,9 @@ impl CoreGuided {
                 if waiting.is_empty() && !self.descend() && found.cost > self.bound {
                     return Err(Error::internal("core-guided search ended above its bound"));
                 }
-                waiting.into_iter().try_for_each(|(core, weight)| self.relax(core, weight))?;
+                waiting
+                    .into_iter()
+                    .try_for_each(|(core, weight)| self.relax(core, weight))?;
             }
         }
         board.raise_bound(self.bound);

@@ -36,23 +36,36 @@ impl CostLimit {
     /// No more than `highest` will be allowed.
     pub fn new(sat: &mut Sat, formula: &Formula, highest: i128) -> CostLimit {
         let (soft, offset) = (&formula.soft, formula.offset.unwrap_or(0));
-        let (n, total) = (soft.len() as u128, soft.iter().map(|soft| soft.0).sum::<u64>());
+        let (n, total) = (
+            soft.len() as u128,
+            soft.iter().map(|soft| soft.0).sum::<u64>(),
+        );
         let heaviest = soft.iter().map(|soft| soft.0).max().unwrap_or(0);
         let sums = (highest - offset + i128::from(heaviest)).clamp(0, total.into()) as u128;
         // Each variable is there once, which matters: these encoders keep only the last weight of a literal.
-        let terms = soft.iter().map(|&(weight, lit)| (theirs(!lit), weight as usize));
+        let terms = soft
+            .iter()
+            .map(|&(weight, lit)| (theirs(!lit), weight as usize));
         let is_bits = soft.iter().map(|soft| soft.0.ilog2()).all_unique();
         let encoding = match () {
-            () if !formula.ladders.is_empty() || is_bits => own_encoding(sat, formula, highest - offset + 1),
+            () if !formula.ladders.is_empty() || is_bits => {
+                own_encoding(sat, formula, highest - offset + 1)
+            }
             () if total <= 20_000 && sums * u128::from(total) <= MOST_CLAUSES => {
                 Encoding::Totalizer(Box::new(terms.collect()))
             }
-            () if total < 1 << 40 && n * n * u128::from(heaviest.max(2).ilog2()) <= 2 * MOST_CLAUSES => {
+            () if total < 1 << 40
+                && n * n * u128::from(heaviest.max(2).ilog2()) <= 2 * MOST_CLAUSES =>
+            {
                 Encoding::Watchdog(Box::new(terms.collect()))
             }
             () => own_encoding(sat, formula, highest - offset + 1),
         };
-        CostLimit { encoding, offset, total }
+        CostLimit {
+            encoding,
+            offset,
+            total,
+        }
     }
 
     /// Assumptions that allow a cost of at most `cost`.
@@ -83,8 +96,14 @@ impl CostLimit {
     }
 }
 
-fn extend(encoding: &mut impl pb::BoundUpperIncremental, sat: &mut Sat, limit: usize) -> Result<Vec<Lit>> {
-    encode(sat, |clauses, variables| encoding.encode_ub_change(limit..=limit, clauses, variables))?;
+fn extend(
+    encoding: &mut impl pb::BoundUpperIncremental,
+    sat: &mut Sat,
+    limit: usize,
+) -> Result<Vec<Lit>> {
+    encode(sat, |clauses, variables| {
+        encoding.encode_ub_change(limit..=limit, clauses, variables)
+    })?;
     match encoding.enforce_ub(limit) {
         Ok(assumptions) => Ok(assumptions.into_iter().map(ours).collect()),
         Err(EnforceError::Unsat) => Ok(vec![Lit::FALSE]),
@@ -97,15 +116,24 @@ fn extend(encoding: &mut impl pb::BoundUpperIncremental, sat: &mut Sat, limit: u
 /// Where a ladder's literals are not sorted this may differ from their weights' sum. It is still
 /// never below the model's cost, and equal to it when every literal has its true meaning.
 pub(super) fn cost_sum(formula: &Formula) -> Sum {
-    let mut weights: FxHashMap<Lit, u64> = formula.soft.iter().map(|&(weight, lit)| (!lit, weight)).collect();
+    let mut weights: FxHashMap<Lit, u64> = formula
+        .soft
+        .iter()
+        .map(|&(weight, lit)| (!lit, weight))
+        .collect();
     let mut sum = Sum::default();
     for ladder in &formula.ladders {
-        let steps =
-            ladder.iter().filter_map(|lit| weights.remove_entry(lit)).scan(0, |level, (lit, weight)| {
+        let steps = ladder
+            .iter()
+            .filter_map(|lit| weights.remove_entry(lit))
+            .scan(0, |level, (lit, weight)| {
                 *level += weight as i64;
                 Some((*level, lit))
             });
-        sum.add(1, &Unary::new([(0, Lit::TRUE)].into_iter().chain(steps)).into());
+        sum.add(
+            1,
+            &Unary::new([(0, Lit::TRUE)].into_iter().chain(steps)).into(),
+        );
     }
     for (lit, weight) in weights.into_iter().sorted() {
         sum.add(weight.into(), &lit.into());
@@ -115,10 +143,16 @@ pub(super) fn cost_sum(formula: &Formula) -> Sum {
 
 fn own_encoding(sat: &mut Sat, formula: &Formula, cap: i128) -> Encoding {
     let (sum, mut levels) = (cost_sum(formula), None);
-    let outputs =
-        graft(sat, |circuit| match sum.to_unary(circuit, cap).filter(|_| !formula.ladders.is_empty()) {
+    let outputs = graft(sat, |circuit| {
+        match sum
+            .to_unary(circuit, cap)
+            .filter(|_| !formula.ladders.is_empty())
+        {
             Some(total) => {
-                total.entries().iter().for_each(|entry| circuit.rely_on(!entry.1));
+                total
+                    .entries()
+                    .iter()
+                    .for_each(|entry| circuit.rely_on(!entry.1));
                 let (values, lits): (Vec<i64>, Vec<Lit>) = total.entries().iter().copied().unzip();
                 levels = Some(values);
                 lits
@@ -129,7 +163,8 @@ fn own_encoding(sat: &mut Sat, formula: &Formula, cap: i128) -> Encoding {
                 .map(|(_, bit)| bit)
                 .inspect(|&bit| circuit.define(bit))
                 .collect(),
-        });
+        }
+    });
     match levels {
         Some(levels) => Encoding::Order(Unary::new(levels.into_iter().zip(outputs))),
         None => Encoding::Adder(outputs),

@@ -40,11 +40,19 @@ impl Descent {
         let task = problem.whole()?;
         let sat = Sat::new(
             &task.formula.cnf,
-            if task.optimises() { Temper::Improving } else { Temper::Finding },
+            if task.optimises() {
+                Temper::Improving
+            } else {
+                Temper::Finding
+            },
             seed,
             &board.stop,
         );
-        let dependent = if task.optimises() { problem.dependent_variables(&task) } else { Vec::new() };
+        let dependent = if task.optimises() {
+            problem.dependent_variables(&task)
+        } else {
+            Vec::new()
+        };
         Ok(Descent {
             task,
             sat,
@@ -63,11 +71,20 @@ impl Descent {
         let end = self.clock().saturating_add(effort);
         while self.clock() < end && !board.stop.is_due() {
             let target = self.recentre(board).map(|cost| {
-                (cost - self.leap).max(board.standing().bound.unwrap_or(i128::MIN)).min(cost - 1)
+                (cost - self.leap)
+                    .max(board.standing().bound.unwrap_or(i128::MIN))
+                    .min(cost - 1)
             });
             let assumed = target.map_or(Ok(Vec::new()), |target| self.at_most(target))?;
-            let verdict =
-                self.ask(&assumed, if self.leap > 1 { SHORT_CALL } else { self.patience }, board)?;
+            let verdict = self.ask(
+                &assumed,
+                if self.leap > 1 {
+                    SHORT_CALL
+                } else {
+                    self.patience
+                },
+                board,
+            )?;
             match (verdict, target) {
                 (Verdict::Unsatisfiable, Some(target)) => board.raise_bound(target + 1),
                 (Verdict::Unsatisfiable, None) => board.exhaust(),
@@ -86,7 +103,10 @@ impl Descent {
     /// Large-neighbourhood search. Says whether it found anything.
     pub fn search_nearby(&mut self, effort: u64, board: &Board) -> Result<bool> {
         let (end, mut improved) = (self.clock().saturating_add(effort), false);
-        while let Some(cost) = self.recentre(board).filter(|_| self.clock() < end && !board.stop.is_due()) {
+        while let Some(cost) = self
+            .recentre(board)
+            .filter(|_| self.clock() < end && !board.stop.is_due())
+        {
             let assumed = [self.at_most(cost - 1)?, self.kept()].concat();
             match self.ask(&assumed, SHORT_CALL, board)? {
                 Verdict::Satisfiable => improved = true,
@@ -107,7 +127,10 @@ impl Descent {
         if verdict == Verdict::Satisfiable {
             self.overhead += self.sat.variables() as u64;
             let found = board.offer(self.task.accept(self.sat.assignment())?);
-            found.assignment.literals().for_each(|lit| self.sat.prefer(lit));
+            found
+                .assignment
+                .literals()
+                .for_each(|lit| self.sat.prefer(lit));
             self.follow(found);
         }
         Ok(verdict)
@@ -123,10 +146,21 @@ impl Descent {
     /// Takes up a better solution from another worker, and returns the best cost.
     fn recentre(&mut self, board: &Board) -> Option<i128> {
         let best = board.best()?;
-        if self.centre.as_ref().is_none_or(|centre| best.cost < centre.0.cost) {
+        if self
+            .centre
+            .as_ref()
+            .is_none_or(|centre| best.cost < centre.0.cost)
+        {
             // It may be from another formula, so the values of this one's other variables must be worked out.
-            if self.sat.solve(&self.task.spell(&best).concat(), Some(SHORT_CALL)) == Verdict::Satisfiable {
-                self.sat.assignment().literals().for_each(|lit| self.sat.prefer(lit));
+            if self
+                .sat
+                .solve(&self.task.spell(&best).concat(), Some(SHORT_CALL))
+                == Verdict::Satisfiable
+            {
+                self.sat
+                    .assignment()
+                    .literals()
+                    .for_each(|lit| self.sat.prefer(lit));
             }
             self.follow(best.clone());
         }
@@ -134,7 +168,11 @@ impl Descent {
     }
 
     fn follow(&mut self, found: Arc<Found>) {
-        self.task.formula.soft.iter().for_each(|&(_, lit)| self.sat.prefer(lit));
+        self.task
+            .formula
+            .soft
+            .iter()
+            .for_each(|&(_, lit)| self.sat.prefer(lit));
         self.patience = FIRST_LONG_CALL;
         self.centre = Some((found.clone(), self.task.spell(&found)));
     }
@@ -142,15 +180,22 @@ impl Descent {
     /// The part of the best solution that stays fixed. What is freed is a run of neighbours in the
     /// order of declaration, whatever takes some of the values, or scattered.
     fn kept(&mut self) -> Vec<Lit> {
-        let Some((best, spelled)) = &self.centre else { return Vec::new() };
-        let Some((meaning, solution)) = self.task.meaning.as_ref().zip(best.solution.as_ref()) else {
+        let Some((best, spelled)) = &self.centre else {
             return Vec::new();
         };
-        let (ints, sets): (Vec<usize>, Vec<usize>) =
-            (0..spelled.len()).filter(|&at| !self.dependent[at]).partition(|&at| at < meaning.map.ints.len());
+        let Some((meaning, solution)) = self.task.meaning.as_ref().zip(best.solution.as_ref())
+        else {
+            return Vec::new();
+        };
+        let (ints, sets): (Vec<usize>, Vec<usize>) = (0..spelled.len())
+            .filter(|&at| !self.dependent[at])
+            .partition(|&at| at < meaning.map.ints.len());
         let (kind, salt, freed) = (self.rng.u8(..3), self.rng.u64(..), self.freed);
         let chance = |key: u64| Rng::with_seed(key ^ salt).f64() < freed;
-        let (start, length) = (self.rng.usize(..ints.len().max(1)), (freed * ints.len() as f64) as usize);
+        let (start, length) = (
+            self.rng.usize(..ints.len().max(1)),
+            (freed * ints.len() as f64) as usize,
+        );
         let is_freed = |nth: usize, at: usize| match kind {
             0 => (nth + ints.len() - start) % ints.len() <= length,
             1 => chance(solution.ints[meaning.map.ints[at].0] as u64),
@@ -162,7 +207,11 @@ impl Descent {
             .filter(|&(nth, &at)| !is_freed(nth, at))
             .flat_map(|(_, &at)| &spelled[at]);
         values
-            .chain(sets.into_iter().flat_map(|at| &spelled[at]).filter(|lit| !chance(lit.index() as u64)))
+            .chain(
+                sets.into_iter()
+                    .flat_map(|at| &spelled[at])
+                    .filter(|lit| !chance(lit.index() as u64)),
+            )
             .copied()
             .collect()
     }

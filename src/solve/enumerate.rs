@@ -26,16 +26,22 @@ pub(crate) fn others(
         let task = problem.whole()?;
         let mut sat = Sat::new(&task.formula.cnf, Temper::Incremental, seed, &inner);
         if task.optimises() {
-            let optimal =
-                CostLimit::new(&mut sat, &task.formula, first.cost).at_most(&mut sat, first.cost)?;
+            let optimal = CostLimit::new(&mut sat, &task.formula, first.cost)
+                .at_most(&mut sat, first.cost)?;
             optimal.into_iter().for_each(|lit| sat.add(&[lit]));
         }
         // The first may have come from local search, on a model where CDCL alone is lost.
-        task.spell(&first).into_iter().flatten().for_each(|lit| sat.prefer(lit));
+        task.spell(&first)
+            .into_iter()
+            .flatten()
+            .for_each(|lit| sat.prefer(lit));
         sat.add(&task.blocking_clause(&first));
         // FlatZinc prints only some variables, and the clauses cannot always block just those.
         let shown = |found: &Found| {
-            problem.model().zip(found.solution.as_ref()).and_then(|(model, solution)| model.shown(solution))
+            problem
+                .model()
+                .zip(found.solution.as_ref())
+                .and_then(|(model, solution)| model.shown(solution))
         };
         let (mut printed, mut listed): (FxHashSet<_>, _) = (shown(&first).into_iter().collect(), 0);
         while listed < wanted {
@@ -45,7 +51,9 @@ pub(crate) fn others(
             }
             let found = task.accept(sat.assignment())?;
             if found.cost != first.cost {
-                return Err(Error::internal("a solution is better than the proved optimum"));
+                return Err(Error::internal(
+                    "a solution is better than the proved optimum",
+                ));
             }
             sat.add(&task.blocking_clause(&found));
             if shown(&found).is_none_or(|shown| printed.insert(shown)) {

@@ -47,9 +47,16 @@ pub(crate) fn explain(
     options: &SolveOptions,
     improved: &dyn Fn(Explanation) -> bool,
 ) -> Result<()> {
-    let hard =
-        model.constraints.iter().positions(|constraint| constraint.args.weight().is_none()).collect_vec();
-    let mut oracle = Oracle { model, options, incremental: None };
+    let hard = model
+        .constraints
+        .iter()
+        .positions(|constraint| constraint.args.weight().is_none())
+        .collect_vec();
+    let mut oracle = Oracle {
+        model,
+        options,
+        incremental: None,
+    };
     if !oracle.is_refuted_in_full(&hard)? {
         improved(Explanation {
             status: Status::Satisfiable,
@@ -88,7 +95,11 @@ pub(crate) fn explain(
         chunk = chunk.min(candidates.len()).max(1);
     }
     announce(&[&needed], true, None);
-    announce(&[&needed], true, counting(&oracle.part(&needed), &options.stop));
+    announce(
+        &[&needed],
+        true,
+        counting(&oracle.part(&needed), &options.stop),
+    );
     Ok(())
 }
 
@@ -101,16 +112,26 @@ struct Oracle<'a> {
 
 impl Oracle<'_> {
     fn part(&self, constraints: &[usize]) -> Model {
-        self.model.restricted_to(constraints.iter().sorted().map(|&at| self.model.constraints[at].clone()))
+        self.model.restricted_to(
+            constraints
+                .iter()
+                .sorted()
+                .map(|&at| self.model.constraints[at].clone()),
+        )
     }
 
     /// Soft constraints are just constraints with a switch, so the hard ones are compiled as soft.
     fn load(&mut self, hard: &[usize]) -> Result<()> {
-        let switched =
-            self.model.restricted_to(hard.iter().map(|&at| self.model.constraints[at].clone().weight(1)));
+        let switched = self.model.restricted_to(
+            hard.iter()
+                .map(|&at| self.model.constraints[at].clone().weight(1)),
+        );
         let encoded = match compile(
             &switched,
-            &CompileOptions { levers: Levers::NONE, ..self.options.compile },
+            &CompileOptions {
+                levers: Levers::NONE,
+                ..self.options.compile
+            },
             &self.options.stop,
         ) {
             // Without presolve the model may be past the limits, and the portfolio can do without this.
@@ -118,9 +139,15 @@ impl Oracle<'_> {
             encoded => encoded?,
         };
         let mut switches = vec![Lit::TRUE; self.model.constraints.len()];
-        hard.iter().zip(encoded.soft_tests).for_each(|(&at, switch)| switches[at] = switch);
-        let mut sat =
-            Sat::new(&encoded.formula.cnf, Temper::Incremental, self.options.seed, &self.options.stop);
+        hard.iter()
+            .zip(encoded.soft_tests)
+            .for_each(|(&at, switch)| switches[at] = switch);
+        let mut sat = Sat::new(
+            &encoded.formula.cnf,
+            Temper::Incremental,
+            self.options.seed,
+            &self.options.stop,
+        );
         switches.iter().for_each(|&switch| sat.freeze(switch));
         self.incremental = Some((sat, switches));
         Ok(())
@@ -130,7 +157,9 @@ impl Oracle<'_> {
     fn core(&mut self, constraints: &[usize]) -> Result<Option<Vec<usize>>> {
         match self.quick(constraints) {
             Some(answer) => Ok(answer),
-            None => Ok(self.is_refuted_in_full(constraints)?.then(|| constraints.to_vec())),
+            None => Ok(self
+                .is_refuted_in_full(constraints)?
+                .then(|| constraints.to_vec())),
         }
     }
 
@@ -142,15 +171,24 @@ impl Oracle<'_> {
             Verdict::Satisfiable => Some(None),
             Verdict::Unsatisfiable => {
                 let core: FxHashSet<Lit> = sat.core(&assumed).into_iter().collect();
-                Some(Some(constraints.iter().copied().filter(|&at| core.contains(&switches[at])).collect()))
+                Some(Some(
+                    constraints
+                        .iter()
+                        .copied()
+                        .filter(|&at| core.contains(&switches[at]))
+                        .collect(),
+                ))
             }
             Verdict::Unknown => None,
         }
     }
 
     fn is_refuted_in_full(&self, constraints: &[usize]) -> Result<bool> {
-        let problem =
-            Problem::from_model(Arc::new(self.part(constraints)), self.options.compile, &self.options.stop)?;
+        let problem = Problem::from_model(
+            Arc::new(self.part(constraints)),
+            self.options.compile,
+            &self.options.stop,
+        )?;
         let status = super::run(&Arc::new(problem), self.options, None, &mut |_| Ok(()))?.status;
         if status == Status::Unknown {
             self.options.stop.check()?;
@@ -164,17 +202,31 @@ fn counting(conflict: &Model, stop: &Stop) -> Option<Counting> {
     const STEPS: u64 = 200_000_000;
     let mut kernel = lower(conflict, &conflict.domains, Encoding::Tuned, |_| true, stop).ok()?;
     presolve::gather_cliques(&mut kernel);
-    let engines = [Engine::idle(&kernel), Engine::new(&kernel, Consistency::Hybrid)];
-    let mut failures = engines
-        .into_iter()
-        .filter_map(|engine| engine.and_then(|engine| engine.with_flows().run(STEPS, stop)).err());
-    failures.find_map(|Failure(shortage)| shortage).map(|shortage| {
-        let (variables, constants): (Vec<_>, Vec<_>) =
-            shortage.variables.into_iter().partition(|&x| kernel.is_declared(Variable::Int(x)));
-        let (variables, constants) = (
-            variables.into_iter().map(|x| x.0).collect(),
-            constants.into_iter().map(|x| kernel.bounds(x).0).collect(),
-        );
-        Counting { variables, constants, values: shortage.values, times: shortage.times }
-    })
+    let engines = [
+        Engine::idle(&kernel),
+        Engine::new(&kernel, Consistency::Hybrid),
+    ];
+    let mut failures = engines.into_iter().filter_map(|engine| {
+        engine
+            .and_then(|engine| engine.with_flows().run(STEPS, stop))
+            .err()
+    });
+    failures
+        .find_map(|Failure(shortage)| shortage)
+        .map(|shortage| {
+            let (variables, constants): (Vec<_>, Vec<_>) = shortage
+                .variables
+                .into_iter()
+                .partition(|&x| kernel.is_declared(Variable::Int(x)));
+            let (variables, constants) = (
+                variables.into_iter().map(|x| x.0).collect(),
+                constants.into_iter().map(|x| kernel.bounds(x).0).collect(),
+            );
+            Counting {
+                variables,
+                constants,
+                values: shortage.values,
+                times: shortage.times,
+            }
+        })
 }

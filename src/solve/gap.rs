@@ -35,7 +35,13 @@ impl GapCloser {
         let bound = -(-rewriting.floor).div_euclid(SCALE);
         let is_news = Some(bound) > board.standing().bound;
         board.raise_bound(bound);
-        is_news.then_some(GapCloser { task, rewriting, round: None, reach: 0, seed })
+        is_news.then_some(GapCloser {
+            task,
+            rewriting,
+            round: None,
+            reach: 0,
+            seed,
+        })
     }
 
     fn solver_for(&self, target: i128, board: &Board) -> Sat {
@@ -43,7 +49,8 @@ impl GapCloser {
         let mut sat = Sat::new(&formula.cnf, Temper::Balanced, self.seed, &board.stop);
         graft(&mut sat, |circuit| {
             self.limit_slack(circuit, SCALE * target - self.rewriting.floor);
-            let on_target = cost_sum(formula).within(circuit, 0, target - formula.offset.unwrap_or(0));
+            let on_target =
+                cost_sum(formula).within(circuit, 0, target - formula.offset.unwrap_or(0));
             circuit.require(on_target);
             Vec::new()
         });
@@ -56,17 +63,30 @@ impl GapCloser {
         let unit = allowance / LEVELS + 1;
         let most = |weight: i128| (allowance / weight).min(LEVELS) as i64;
         // Those that can have no slack go first, so that the literals they fix are folded in the others.
-        for (_, lits, least) in self.rewriting.slacks.iter().filter(|slack| slack.0 > allowance) {
+        for (_, lits, least) in self
+            .rewriting
+            .slacks
+            .iter()
+            .filter(|slack| slack.0 > allowance)
+        {
             let tight = count::within(circuit, lits, 0, *least);
             circuit.require(tight);
         }
         let mut slack = Sum::default();
-        for (weight, lits, least) in
-            self.rewriting.slacks.iter().filter(|slack| (unit..=allowance).contains(&slack.0))
+        for (weight, lits, least) in self
+            .rewriting
+            .slacks
+            .iter()
+            .filter(|slack| (unit..=allowance).contains(&slack.0))
         {
             slack.add(
                 weight / unit,
-                &Integer::from(count::counter(circuit, lits, least + 1, least + most(*weight) + 1)),
+                &Integer::from(count::counter(
+                    circuit,
+                    lits,
+                    least + 1,
+                    least + most(*weight) + 1,
+                )),
             );
             slack.add_constant(-(weight / unit) * i128::from(*least));
         }
@@ -83,18 +103,23 @@ impl Worker for GapCloser {
         let mut spent = 0;
         while spent < effort && !board.stop.is_due() {
             let standing = board.standing();
-            let (bound, highest) =
-                (standing.bound.unwrap_or(0), standing.best.map_or(i128::MAX, |best| best.cost - 1));
-            let (mut sat, target) =
-                match self.round.take().filter(|round| (bound..=highest).contains(&round.1)) {
-                    Some(round) => round,
-                    None if bound > highest || bound > i128::MAX / (4 * SCALE) => return Ok(()),
-                    None => {
-                        let target = highest.min(bound + self.reach);
-                        spent += self.task.formula.cnf.len() as u64;
-                        (self.solver_for(target, board), target)
-                    }
-                };
+            let (bound, highest) = (
+                standing.bound.unwrap_or(0),
+                standing.best.map_or(i128::MAX, |best| best.cost - 1),
+            );
+            let (mut sat, target) = match self
+                .round
+                .take()
+                .filter(|round| (bound..=highest).contains(&round.1))
+            {
+                Some(round) => round,
+                None if bound > highest || bound > i128::MAX / (4 * SCALE) => return Ok(()),
+                None => {
+                    let target = highest.min(bound + self.reach);
+                    spent += self.task.formula.cnf.len() as u64;
+                    (self.solver_for(target, board), target)
+                }
+            };
             let before = sat.work();
             let verdict = sat.solve(&[], Some(CONFLICTS_PER_CALL));
             spent += sat.work() - before;
@@ -105,8 +130,11 @@ impl Worker for GapCloser {
                 }
                 Verdict::Unsatisfiable => {
                     board.raise_bound(target + 1);
-                    self.reach =
-                        if sat.work() < EASY { self.reach + 1 + self.reach / 2 } else { self.reach / 2 };
+                    self.reach = if sat.work() < EASY {
+                        self.reach + 1 + self.reach / 2
+                    } else {
+                        self.reach / 2
+                    };
                 }
                 Verdict::Unknown => self.round = Some((sat, target)),
             }
@@ -119,9 +147,13 @@ impl Worker for GapCloser {
 #[cfg(test)]
 pub(crate) fn optimum_by_relaxation(model: &crate::Model) -> Option<i128> {
     let stop = crate::Stop::on_request();
-    let task =
-        super::Problem::from_model(model.clone().into(), Default::default(), &stop).ok()?.whole().ok()?;
+    let task = super::Problem::from_model(model.clone().into(), Default::default(), &stop)
+        .ok()?
+        .whole()
+        .ok()?;
     let board = Board::new(true, std::sync::mpsc::channel().0, stop);
-    GapCloser::new(task, 0, &board)?.work(u64::MAX, &board).ok()?;
+    GapCloser::new(task, 0, &board)?
+        .work(u64::MAX, &board)
+        .ok()?;
     board.best().map(|best| best.cost)
 }

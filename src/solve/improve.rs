@@ -39,15 +39,25 @@ impl Share {
     }
 
     fn update(&mut self, succeeded: bool) {
-        self.0 = if succeeded { 1.5 } else { (self.0 * 0.75).max(0.15) };
+        self.0 = if succeeded {
+            1.5
+        } else {
+            (self.0 * 0.75).max(0.15)
+        };
     }
 }
 
 impl Improver {
     pub fn new(problem: Arc<Problem>, has_company: bool, seed: u64) -> Improver {
-        let network = problem.has(Lever::LocalSearch).then(|| problem.network()).flatten();
+        let network = problem
+            .has(Lever::LocalSearch)
+            .then(|| problem.network())
+            .flatten();
         let mut search = network.map(|network| LocalSearch::new(network, seed));
-        search.iter_mut().zip(problem.ceiling()).for_each(|(search, ceiling)| search.aim_at(ceiling));
+        search
+            .iter_mut()
+            .zip(problem.ceiling())
+            .for_each(|(search, ceiling)| search.aim_at(ceiling));
         Improver {
             problem,
             search,
@@ -63,7 +73,10 @@ impl Improver {
     fn propose(&mut self, effort: u64, board: &Board) -> Option<Vec<(Decision, i64)>> {
         let (search, standing) = (self.search.as_mut()?, board.standing());
         let (mut left, mut proposal) = (effort.saturating_mul(EDGES_PER_WORK), None);
-        standing.best.into_iter().for_each(|best| search.aim_at(best.cost - 1));
+        standing
+            .best
+            .into_iter()
+            .for_each(|best| search.aim_at(best.cost - 1));
         while left > 0 && !board.stop.is_due() {
             let mut slice = left.min(EDGES_BETWEEN_CLOCKS);
             left -= slice;
@@ -85,7 +98,9 @@ impl Improver {
         match sat.solve(&[], None) {
             Verdict::Satisfiable => drop(board.offer(task.accept(sat.assignment())?)),
             Verdict::Unsatisfiable => {
-                return Err(Error::internal("the clauses refute a solution from local search"));
+                return Err(Error::internal(
+                    "the clauses refute a solution from local search",
+                ));
             }
             Verdict::Unknown => {}
         }
@@ -107,11 +122,14 @@ impl Worker for Improver {
         board.stop.check()?;
         let descent = match &mut self.descent {
             Some(descent) => descent,
-            None => self.descent.insert(Descent::new(&self.problem, self.seed, board)?),
+            None => self
+                .descent
+                .insert(Descent::new(&self.problem, self.seed, board)?),
         };
         descent.search_everywhere(effort, board)?;
         if self.problem.has(Lever::Neighbourhoods) && board.best().is_some() {
-            self.nearby_share.update(descent.search_nearby(self.nearby_share.of(effort), board)?);
+            self.nearby_share
+                .update(descent.search_nearby(self.nearby_share.of(effort), board)?);
         }
         Ok(())
     }

@@ -57,8 +57,16 @@ impl Totalizer {
 
     /// A literal that allows at most `k`; `None` if there are no more than that anyway.
     pub fn at_most(&mut self, sat: &mut Sat, k: usize) -> Result<Option<Lit>> {
-        encode(sat, |clauses, variables| self.0.encode_ub_change(k..=k, clauses, variables))?;
-        Ok(self.0.enforce_ub(k).map_err(Error::internal)?.first().copied().map(ours))
+        encode(sat, |clauses, variables| {
+            self.0.encode_ub_change(k..=k, clauses, variables)
+        })?;
+        Ok(self
+            .0
+            .enforce_ub(k)
+            .map_err(Error::internal)?
+            .first()
+            .copied()
+            .map(ours))
     }
 }
 
@@ -77,11 +85,17 @@ pub(super) fn graft(sat: &mut Sat, build: impl FnOnce(&mut Circuit) -> Vec<Lit>)
         let own = own.negated_if(became.is_negative());
         let same = *placed[became.variable()].get_or_insert(own);
         if same != own {
-            [[own, !same], [!own, same]].iter().for_each(|clause| sat.add(clause));
+            [[own, !same], [!own, same]]
+                .iter()
+                .for_each(|clause| sat.add(clause));
         }
     }
-    let placed = placed.into_iter().map(|lit| lit.unwrap_or_else(|| sat.fresh())).collect_vec();
+    let placed = placed
+        .into_iter()
+        .map(|lit| lit.unwrap_or_else(|| sat.fresh()))
+        .collect_vec();
     let place = |lit: &Lit| placed[lit.variable()].negated_if(lit.is_negative());
-    cnf.iter().for_each(|clause| sat.add(&clause.iter().map(place).collect_vec()));
+    cnf.iter()
+        .for_each(|clause| sat.add(&clause.iter().map(place).collect_vec()));
     outputs.iter().map(place).collect()
 }

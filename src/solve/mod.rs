@@ -54,8 +54,10 @@ pub struct SolveOptions {
 
 impl SolveOptions {
     fn threads(&self) -> usize {
-        let cores =
-            || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_DEFAULT_THREADS));
+        let cores = || {
+            std::thread::available_parallelism()
+                .map_or(1, |cores| cores.get().min(MOST_DEFAULT_THREADS))
+        };
         self.threads.unwrap_or_else(cores).max(1)
     }
 }
@@ -109,7 +111,12 @@ pub(crate) struct Conclusion {
 
 impl Conclusion {
     pub fn new(status: Status, best: Option<Found>) -> Conclusion {
-        Conclusion { status, best: best.map(Arc::new), bound: None, listing: None }
+        Conclusion {
+            status,
+            best: best.map(Arc::new),
+            bound: None,
+            listing: None,
+        }
     }
 }
 
@@ -141,9 +148,15 @@ pub(crate) fn run(
         None if standing.is_refuted() => Status::Unsatisfiable,
         None => Status::Unknown,
     };
-    let mut conclusion =
-        Conclusion { status, best: standing.best.clone(), bound: standing.proved_bound(), listing: None };
-    let Some(wanted) = wanted else { return Ok(conclusion) };
+    let mut conclusion = Conclusion {
+        status,
+        best: standing.best.clone(),
+        bound: standing.proved_bound(),
+        listing: None,
+    };
+    let Some(wanted) = wanted else {
+        return Ok(conclusion);
+    };
 
     let (mut count, mut complete) = (0, standing.is_refuted());
     let mut list = |found: &Found| {
@@ -154,7 +167,9 @@ pub(crate) fn run(
         list(first)?;
         if standing.is_settled() && wanted > 1 {
             complete =
-                match enumerate::others(problem, options, first.clone(), wanted - 1, |found| list(&found)) {
+                match enumerate::others(problem, options, first.clone(), wanted - 1, |found| {
+                    list(&found)
+                }) {
                     Err(error) if error.kind() == ErrorKind::Stopped => false,
                     outcome => outcome?,
                 };

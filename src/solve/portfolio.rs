@@ -62,9 +62,22 @@ struct Bounder {
 impl Worker for Bounder {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
         let leads = board.standing().bound <= Some(self.cores.bound());
-        let (for_cores, for_gap) = if leads { (effort, effort / 8) } else { (effort / 8, effort) };
-        self.gap.as_mut().map_or(Ok(()), |gap| gap.work(for_gap, board))?;
-        self.cores.work(if self.gap.is_some() { for_cores } else { effort }, board)?;
+        let (for_cores, for_gap) = if leads {
+            (effort, effort / 8)
+        } else {
+            (effort / 8, effort)
+        };
+        self.gap
+            .as_mut()
+            .map_or(Ok(()), |gap| gap.work(for_gap, board))?;
+        self.cores.work(
+            if self.gap.is_some() {
+                for_cores
+            } else {
+                effort
+            },
+            board,
+        )?;
         if let Some(task) = self.unrelaxed.take().filter(|_| !board.stop.is_due()) {
             self.gap = GapCloser::new(task, self.seed, board);
         }
@@ -79,17 +92,33 @@ pub(crate) fn search(
     watch: &mut dyn FnMut(&Event) -> Result<()>,
 ) -> Result<Standing> {
     let (sender, events) = mpsc::channel();
-    let board = Arc::new(Board::new(problem.optimises(), sender, options.stop.child()));
+    let board = Arc::new(Board::new(
+        problem.optimises(),
+        sender,
+        options.stop.child(),
+    ));
     let roles = match options.strategy {
-        Strategy::Auto => vec![Role::Improver { beside_prover: true }, Role::Prover],
+        Strategy::Auto => vec![
+            Role::Improver {
+                beside_prover: true,
+            },
+            Role::Prover,
+        ],
         Strategy::Cores => vec![Role::Prover],
-        Strategy::Improving => vec![Role::Improver { beside_prover: false }],
+        Strategy::Improving => vec![Role::Improver {
+            beside_prover: false,
+        }],
     };
     let threads = options.threads();
     for thread in 0..threads {
         let workers = (0..threads.max(roles.len())).skip(thread).step_by(threads);
         let seeded = workers
-            .map(|at| (roles[at % roles.len()], options.seed.wrapping_add((at / roles.len()) as u64 * 7919)))
+            .map(|at| {
+                (
+                    roles[at % roles.len()],
+                    options.seed.wrapping_add((at / roles.len()) as u64 * 7919),
+                )
+            })
             .collect::<Vec<_>>();
         let (problem, board) = (problem.clone(), board.clone());
         background::spawn(move || {
@@ -124,8 +153,11 @@ pub(crate) fn search(
 
 fn take_turns(roles: &[(Role, u64)], problem: &Arc<Problem>, board: &Board) -> Result<()> {
     let mut workers: Vec<Option<Box<dyn Worker>>> = roles.iter().map(|_| None).collect();
-    let mut effort =
-        if matches!(roles, [(Role::Prover, _)]) && !problem.optimises() { u64::MAX } else { FIRST_TURN };
+    let mut effort = if matches!(roles, [(Role::Prover, _)]) && !problem.optimises() {
+        u64::MAX
+    } else {
+        FIRST_TURN
+    };
     loop {
         for (slot, &(role, seed)) in workers.iter_mut().zip(roles) {
             board.stop.check()?;
@@ -141,15 +173,25 @@ fn take_turns(roles: &[(Role, u64)], problem: &Arc<Problem>, board: &Board) -> R
 
 fn hire(role: Role, seed: u64, problem: &Arc<Problem>, board: &Board) -> Result<Box<dyn Worker>> {
     Ok(match role {
-        Role::Improver { beside_prover } => Box::new(Improver::new(problem.clone(), beside_prover, seed)),
+        Role::Improver { beside_prover } => {
+            Box::new(Improver::new(problem.clone(), beside_prover, seed))
+        }
         Role::Prover if problem.optimises() => {
             let task = problem.reduced()?;
             let unrelaxed = problem.has(Lever::Relaxation).then(|| task.clone());
-            Box::new(Bounder { cores: CoreGuided::new(task, seed, board), unrelaxed, gap: None, seed })
+            Box::new(Bounder {
+                cores: CoreGuided::new(task, seed, board),
+                unrelaxed,
+                gap: None,
+                seed,
+            })
         }
         Role::Prover => {
             let task = problem.reduced()?;
-            Box::new(Decider { sat: Sat::new(&task.formula.cnf, Temper::Balanced, seed, &board.stop), task })
+            Box::new(Decider {
+                sat: Sat::new(&task.formula.cnf, Temper::Balanced, seed, &board.stop),
+                task,
+            })
         }
     })
 }

@@ -57,7 +57,9 @@ impl Problem {
     pub fn optimises(&self) -> bool {
         match self {
             Problem::Clauses(task) => task.optimises(),
-            Problem::Model(pipeline) => pipeline.model.optimises() && pipeline.options.bound.is_none(),
+            Problem::Model(pipeline) => {
+                pipeline.model.optimises() && pipeline.options.bound.is_none()
+            }
         }
     }
 
@@ -69,20 +71,27 @@ impl Problem {
     pub fn whole(&self) -> Result<Arc<Task>> {
         match self {
             Problem::Clauses(task) => Ok(task.clone()),
-            Problem::Model(pipeline) => {
-                pipeline.whole.get_or_init(|| pipeline.task(pipeline.strengthened()?)).clone()
-            }
+            Problem::Model(pipeline) => pipeline
+                .whole
+                .get_or_init(|| pipeline.task(pipeline.strengthened()?))
+                .clone(),
         }
     }
 
     /// A formula with some solution, and the best, of those that there are.
     pub fn reduced(&self) -> Result<Arc<Task>> {
-        let Problem::Model(pipeline) = self else { return self.whole() };
+        let Problem::Model(pipeline) = self else {
+            return self.whole();
+        };
         let reduce = || {
             let kernel = pipeline.strengthened()?;
-            let network = (self.has(Lever::Symmetry) && !kernel.failed).then(|| self.network()).flatten();
+            let network = (self.has(Lever::Symmetry) && !kernel.failed)
+                .then(|| self.network())
+                .flatten();
             match network.and_then(|network| {
-                pipeline.timed("symmetry", || presolve::break_symmetries(kernel, &network, &pipeline.stop))
+                pipeline.timed("symmetry", || {
+                    presolve::break_symmetries(kernel, &network, &pipeline.stop)
+                })
             }) {
                 Some(kernel) => pipeline.task(&kernel),
                 None => self.whole(),
@@ -97,7 +106,9 @@ impl Problem {
 
     /// The formula with these decisions folded in, which is a small part of the whole.
     pub fn under(&self, decisions: &[(Decision, i64)]) -> Result<Arc<Task>> {
-        let Problem::Model(pipeline) = self else { return self.whole() };
+        let Problem::Model(pipeline) = self else {
+            return self.whole();
+        };
         let mut kernel = pipeline.narrowed()?.clone();
         let mut members = vec![Vec::new(); kernel.domains.sets.len()];
         for &(decision, value) in decisions {
@@ -106,20 +117,37 @@ impl Problem {
                 Decision::Member(s, member) => members[s.0].push((member, value == 1)),
             }
         }
-        for (set, decided) in
-            kernel.domains.sets.iter_mut().zip(members).filter(|(_, decided)| !decided.is_empty())
+        for (set, decided) in kernel
+            .domains
+            .sets
+            .iter_mut()
+            .zip(members)
+            .filter(|(_, decided)| !decided.is_empty())
         {
-            let chosen = decided.into_iter().filter_map(|(member, is_in)| is_in.then_some(member));
+            let chosen = decided
+                .into_iter()
+                .filter_map(|(member, is_in)| is_in.then_some(member));
             *set = SetBounds::exactly(set.lb.union(&chosen.collect()));
         }
         presolve::propagate(&mut kernel, &pipeline.stop);
-        let encoded =
-            encode(&pipeline.model, &kernel, &pipeline.options, pipeline.options.style(), &pipeline.stop)?;
-        Ok(Arc::new(Task::new(pipeline.model.clone(), encoded, pipeline.options.bound)))
+        let encoded = encode(
+            &pipeline.model,
+            &kernel,
+            &pipeline.options,
+            pipeline.options.style(),
+            &pipeline.stop,
+        )?;
+        Ok(Arc::new(Task::new(
+            pipeline.model.clone(),
+            encoded,
+            pipeline.options.bound,
+        )))
     }
 
     pub fn network(&self) -> Option<Arc<Network>> {
-        let Problem::Model(pipeline) = self else { return None };
+        let Problem::Model(pipeline) = self else {
+            return None;
+        };
         let build = || {
             pipeline
                 .narrowed()
@@ -133,8 +161,12 @@ impl Problem {
     /// For each variable in the order of the task's map: whether a constraint defines it, it is the
     /// objective, or FlatZinc made it up.
     pub fn dependent_variables(&self, task: &Task) -> Vec<bool> {
-        let (Problem::Model(pipeline), Some(meaning)) = (self, &task.meaning) else { return Vec::new() };
-        let Ok(kernel) = pipeline.narrowed() else { return Vec::new() };
+        let (Problem::Model(pipeline), Some(meaning)) = (self, &task.meaning) else {
+            return Vec::new();
+        };
+        let Ok(kernel) = pipeline.narrowed() else {
+            return Vec::new();
+        };
         let defined = DefinedBy::find(kernel).tests;
         let shown = meaning.map.shown(&meaning.model);
         let is_derived =
@@ -144,13 +176,23 @@ impl Problem {
             .ints
             .iter()
             .map(|&(x, _)| is_derived(Int(x)) || defined.contains_key(&Variable::Int(Int(x))));
-        ints.chain(kernel.declared_sets().map(|s| defined.contains_key(&Variable::Set(s)))).collect()
+        ints.chain(
+            kernel
+                .declared_sets()
+                .map(|s| defined.contains_key(&Variable::Set(s))),
+        )
+        .collect()
     }
 
     /// The highest cost that `--bound` allows.
     pub fn ceiling(&self) -> Option<i128> {
-        let Problem::Model(pipeline) = self else { return None };
-        pipeline.options.bound.map(|bound| pipeline.model.sign() * i128::from(bound))
+        let Problem::Model(pipeline) = self else {
+            return None;
+        };
+        pipeline
+            .options
+            .bound
+            .map(|bound| pipeline.model.sign() * i128::from(bound))
     }
 
     /// The sizes of the first formula made, which is now if there is time, and the time of each stage.
@@ -165,9 +207,15 @@ impl Problem {
 
 impl Pipeline {
     fn narrowed(&self) -> Result<&Kernel> {
-        let narrow =
-            || self.timed("presolve", || presolve::narrowed(&self.model, self.options.passes(), &self.stop));
-        self.narrowed.get_or_init(narrow).as_ref().map_err(Clone::clone)
+        let narrow = || {
+            self.timed("presolve", || {
+                presolve::narrowed(&self.model, self.options.passes(), &self.stop)
+            })
+        };
+        self.narrowed
+            .get_or_init(narrow)
+            .as_ref()
+            .map_err(Clone::clone)
     }
 
     fn strengthened(&self) -> Result<&Kernel> {
@@ -177,13 +225,26 @@ impl Pipeline {
                 presolve::strengthened(kernel.clone(), self.options.passes(), &self.stop)
             }))
         };
-        self.strengthened.get_or_init(strengthen).as_ref().map_err(Clone::clone)
+        self.strengthened
+            .get_or_init(strengthen)
+            .as_ref()
+            .map_err(Clone::clone)
     }
 
     fn task(&self, kernel: &Kernel) -> Result<Arc<Task>> {
-        let mut encoded = encode(&self.model, kernel, &self.options, self.options.style(), &self.stop)?;
+        let mut encoded = encode(
+            &self.model,
+            kernel,
+            &self.options,
+            self.options.style(),
+            &self.stop,
+        )?;
         self.lock_stats().append(&mut encoded.stats);
-        Ok(Arc::new(Task::new(self.model.clone(), encoded, self.options.bound)))
+        Ok(Arc::new(Task::new(
+            self.model.clone(),
+            encoded,
+            self.options.bound,
+        )))
     }
 
     fn timed<T>(&self, phase: &'static str, work: impl FnOnce() -> T) -> T {
@@ -194,6 +255,8 @@ impl Pipeline {
     }
 
     fn lock_stats(&self) -> std::sync::MutexGuard<'_, Stats> {
-        self.stats.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+        self.stats
+            .lock()
+            .unwrap_or_else(std::sync::PoisonError::into_inner)
     }
 }

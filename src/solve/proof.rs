@@ -36,10 +36,13 @@ pub(crate) fn prove(task: &Task, seed: u64, stop: &Stop, out: File) -> Result<Co
         .map_or_else(|| writer.out.flush(), Err)
         .map_err(|cause| Error::writing("the proof", &cause))?;
     match verdict {
-        Verdict::Satisfiable => {
-            Ok(Conclusion::new(Status::Satisfiable, Some(task.accept(sat.assignment())?)))
+        Verdict::Satisfiable => Ok(Conclusion::new(
+            Status::Satisfiable,
+            Some(task.accept(sat.assignment())?),
+        )),
+        Verdict::Unsatisfiable if writer.is_complete => {
+            Ok(Conclusion::new(Status::Unsatisfiable, None))
         }
-        Verdict::Unsatisfiable if writer.is_complete => Ok(Conclusion::new(Status::Unsatisfiable, None)),
         // An empty clause among those given is its own refutation.
         Verdict::Unsatisfiable => {
             let at = task
@@ -73,7 +76,9 @@ struct Lrat {
 impl Lrat {
     fn write(&mut self, line: std::fmt::Arguments) {
         if !self.is_complete && self.failure.is_none() {
-            self.failure = writeln!(self.out, "{line}").err().inspect(|_| self.stop.request());
+            self.failure = writeln!(self.out, "{line}")
+                .err()
+                .inspect(|_| self.stop.request());
         }
     }
 }
@@ -93,12 +98,21 @@ impl ProofSteps for Rc<RefCell<Lrat>> {
             .map(|id| lrat.numbers.get(id).map(|&number| number as i64))
             .collect::<Option<Vec<i64>>>();
         let Some(hints) = hints else {
-            lrat.failure.get_or_insert(io::Error::other("the solver used a clause that it had not derived"));
+            lrat.failure.get_or_insert(io::Error::other(
+                "the solver used a clause that it had not derived",
+            ));
             return lrat.stop.request();
         };
-        let numbers = clause.iter().map(|&lit| i64::from(lit)).chain([0]).chain(hints);
+        let numbers = clause
+            .iter()
+            .map(|&lit| i64::from(lit))
+            .chain([0])
+            .chain(hints);
         let number = lrat.last;
-        lrat.write(format_args!("{number} {} 0", itertools::Itertools::format(numbers, " ")));
+        lrat.write(format_args!(
+            "{number} {} 0",
+            itertools::Itertools::format(numbers, " ")
+        ));
         lrat.numbers.insert(id, number);
         lrat.is_complete |= clause.is_empty();
     }

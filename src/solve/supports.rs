@@ -14,8 +14,17 @@ use crate::model::Domains;
 /// Each call asks for any literal that no solution has had yet, and decisions favour them all, so
 /// one solution supports many values. The call that fails rules out all the rest at once.
 pub(crate) fn supported_domains(task: &Task, stop: &Stop) -> Result<Option<Domains>> {
-    let map = &task.meaning.as_ref().ok_or_else(|| Error::internal("there is no model to propagate"))?.map;
-    let mut unsupported = map.choices().filter(|lit| !lit.is_constant()).sorted().dedup().collect_vec();
+    let map = &task
+        .meaning
+        .as_ref()
+        .ok_or_else(|| Error::internal("there is no model to propagate"))?
+        .map;
+    let mut unsupported = map
+        .choices()
+        .filter(|lit| !lit.is_constant())
+        .sorted()
+        .dedup()
+        .collect_vec();
     let mut sat = Sat::new(&task.formula.cnf, Temper::Incremental, 0, stop);
     let mut has_solution = false;
     loop {
@@ -30,5 +39,6 @@ pub(crate) fn supported_domains(task: &Task, stop: &Stop) -> Result<Option<Domai
         }
         unsupported.retain(|&lit| !found.assignment.holds(lit));
     }
-    Ok(has_solution.then(|| map.domains(|lit| lit != Lit::FALSE && unsupported.binary_search(&lit).is_err())))
+    Ok(has_solution
+        .then(|| map.domains(|lit| lit != Lit::FALSE && unsupported.binary_search(&lit).is_err())))
 }

@@ -34,22 +34,37 @@ pub(crate) struct Found {
 
 impl Task {
     pub fn new(model: Arc<Model>, encoded: Encoded, bound: Option<i64>) -> Task {
-        Task { formula: encoded.formula, meaning: Some(Meaning { model, map: encoded.map, bound }) }
+        Task {
+            formula: encoded.formula,
+            meaning: Some(Meaning {
+                model,
+                map: encoded.map,
+                bound,
+            }),
+        }
     }
 
     /// Decodes an assignment, and checks it against the definitions or, without a model, the clauses.
     pub fn accept(&self, assignment: Assignment) -> Result<Found> {
         let Some(Meaning { model, map, bound }) = &self.meaning else {
             return match self.formula.first_false_clause(&assignment) {
-                Some(clause) => Err(Error::internal(format!("the answer falsifies clause {clause}"))),
-                None => Ok(Found { cost: self.formula.cost(&assignment), assignment, solution: None }),
+                Some(clause) => Err(Error::internal(format!(
+                    "the answer falsifies clause {clause}"
+                ))),
+                None => Ok(Found {
+                    cost: self.formula.cost(&assignment),
+                    assignment,
+                    solution: None,
+                }),
             };
         };
         let solution = map
             .decode(&assignment)
             .ok_or_else(|| Error::internal("the answer leaves a variable without a value"))?;
         if let Some(fault) = model.fault(&solution) {
-            return Err(Error::internal(format!("the answer fits the clauses but not the model: {fault}")));
+            return Err(Error::internal(format!(
+                "the answer fits the clauses but not the model: {fault}"
+            )));
         }
         let cost = model.cost(&solution);
         let allowed = match bound {
@@ -57,9 +72,15 @@ impl Task {
             None => self.formula.cost(&assignment),
         };
         if cost > allowed {
-            return Err(Error::internal("the answer's objective is worse in the model than in the clauses"));
+            return Err(Error::internal(
+                "the answer's objective is worse in the model than in the clauses",
+            ));
         }
-        Ok(Found { cost: if self.optimises() { cost } else { 0 }, assignment, solution: Some(solution) })
+        Ok(Found {
+            cost: if self.optimises() { cost } else { 0 },
+            assignment,
+            solution: Some(solution),
+        })
     }
 
     pub fn optimises(&self) -> bool {
@@ -78,9 +99,9 @@ impl Task {
     /// The clause that rules out an answer, and all that would be printed the same.
     pub fn blocking_clause(&self, found: &Found) -> Vec<Lit> {
         let spelled = match self.meaning.as_ref().zip(found.solution.as_ref()) {
-            Some((meaning, solution)) => {
-                meaning.map.encode(solution, &meaning.map.projection(&meaning.model))
-            }
+            Some((meaning, solution)) => meaning
+                .map
+                .encode(solution, &meaning.map.projection(&meaning.model)),
             None => self.spell(found),
         };
         spelled.into_iter().flatten().map(|lit| !lit).collect()

@@ -52,9 +52,14 @@ impl Shell {
             .env("ROOT", root())
             .output()
             .unwrap();
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Ran { script: script.into(), code: output.status.code().unwrap_or(-1), out, err }
+        let [out, err] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Ran {
+            script: script.into(),
+            code: output.status.code().unwrap_or(-1),
+            out,
+            err,
+        }
     }
 
     /// The output of a script that must succeed.
@@ -76,7 +81,10 @@ impl Shell {
     pub fn fails(&self, script: &str, code: i32, words: &[&str]) {
         let ran = self.run(script);
         assert!(
-            ran.code == code && words.iter().all(|word| ran.err.contains(word) || ran.out.contains(word)),
+            ran.code == code
+                && words
+                    .iter()
+                    .all(|word| ran.err.contains(word) || ran.out.contains(word)),
             "{words:?} in {ran:#?}"
         );
     }
@@ -86,8 +94,13 @@ impl Shell {
 pub fn hopeless(extra: &str) -> String {
     let pairs = (1..=30).flat_map(|a| (1..a).map(move |b| (a, b)));
     let differ = pairs.map(|(a, b)| format!(r#"{{"type": "linear", "x": ["x[{a}]", "x[{b}]"], "coeffs": [1, -1], "op": "!=", "n": {}{extra}}}"#, a - b));
-    let shifted =
-        (1..=30).map(|a| format!(r#"{{"type": "member", "value": "x[{a}]", "s": "{}..{}"}}"#, a + 1, a + 29));
+    let shifted = (1..=30).map(|a| {
+        format!(
+            r#"{{"type": "member", "value": "x[{a}]", "s": "{}..{}"}}"#,
+            a + 1,
+            a + 29
+        )
+    });
     format!(
         r#"{{"ints": {{"x": {{"size": 30, "domain": "1..60"}}}}, "constraints": [{}]}}"#,
         differ.chain(shifted).collect::<Vec<_>>().join(",")

@@ -60,7 +60,10 @@ fn enforce(circuit: &mut Circuit, g: Lit, lits: &[Lit], encoding: Amo) {
 fn cheapest(n: usize) -> (Amo, Cost) {
     let mut best = (Amo::Pairwise, pairwise::cost(n));
     if n > product::SMALLEST_GRID {
-        for candidate in [(Amo::Ladder, ladder::cost(n)), (Amo::Product, product::cost(n))] {
+        for candidate in [
+            (Amo::Ladder, ladder::cost(n)),
+            (Amo::Product, product::cost(n)),
+        ] {
             if candidate.1 < best.1 {
                 best = candidate;
             }

@@ -20,8 +20,13 @@ pub(super) fn enforce(circuit: &mut Circuit, g: Lit, lits: &[Lit]) {
         return pairwise::enforce(circuit, g, lits);
     }
     let width = width(lits.len());
-    let rows: Vec<Lit> = lits.chunks(width).map(|row| one_of(circuit, row.iter())).collect();
-    let columns: Vec<Lit> = (0..width).map(|c| one_of(circuit, lits[c..].iter().step_by(width))).collect();
+    let rows: Vec<Lit> = lits
+        .chunks(width)
+        .map(|row| one_of(circuit, row.iter()))
+        .collect();
+    let columns: Vec<Lit> = (0..width)
+        .map(|c| one_of(circuit, lits[c..].iter().step_by(width)))
+        .collect();
     super::enforce(circuit, g, &rows, Amo::Auto);
     super::enforce(circuit, g, &columns, Amo::Auto);
 }

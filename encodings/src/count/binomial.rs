@@ -19,16 +19,27 @@ pub(crate) fn at_least(circuit: &mut Circuit, lits: &[Lit], k: usize) -> Lit {
 
 pub(super) fn sort(circuit: &mut Circuit, lits: &[Lit], k: usize) -> Vec<Lit> {
     let lits: std::rc::Rc<[Lit]> = lits.into();
-    (1..=k.min(lits.len())).map(|j| circuit.gate(Gate::AtLeast(lits.clone(), j as u32))).collect()
+    (1..=k.min(lits.len()))
+        .map(|j| circuit.gate(Gate::AtLeast(lits.clone(), j as u32)))
+        .collect()
 }
 
 pub(crate) fn write(circuit: &mut Circuit, g: Lit, lits: &[Lit], k: usize) {
-    let width = if g.is_negative() { k } else { lits.len() - k + 1 };
+    let width = if g.is_negative() {
+        k
+    } else {
+        lits.len() - k + 1
+    };
     let mut chosen = (0..width).collect_vec();
     loop {
-        circuit.implies(g, chosen.iter().map(|&i| lits[i].negated_if(g.is_negative())));
+        circuit.implies(
+            g,
+            chosen.iter().map(|&i| lits[i].negated_if(g.is_negative())),
+        );
         // The next subset in place: `Itertools::combinations` would allocate for every clause.
-        let Some(moved) = (0..width).rfind(|&j| chosen[j] < lits.len() - width + j) else { return };
+        let Some(moved) = (0..width).rfind(|&j| chosen[j] < lits.len() - width + j) else {
+            return;
+        };
         chosen[moved] += 1;
         for j in moved + 1..width {
             chosen[j] = chosen[j - 1] + 1;
@@ -38,7 +49,8 @@ pub(crate) fn write(circuit: &mut Circuit, g: Lit, lits: &[Lit], k: usize) {
 
 /// C(n, k) clauses, or more than any other encoding needs if that overflows.
 pub(super) fn cost(n: usize, k: usize) -> Cost {
-    let choices =
-        (0..k.min(n - k)).try_fold(1usize, |product, i| Some(product.checked_mul(n - i)? / (i + 1)));
+    let choices = (0..k.min(n - k)).try_fold(1usize, |product, i| {
+        Some(product.checked_mul(n - i)? / (i + 1))
+    });
     Cost::of(0, choices.unwrap_or(usize::MAX))
 }

@@ -15,7 +15,11 @@ pub(crate) struct Cost(usize);
 
 impl Cost {
     pub(crate) fn of(variables: usize, clauses: usize) -> Cost {
-        Cost(variables.saturating_mul(VARIABLE_WEIGHT).saturating_add(clauses))
+        Cost(
+            variables
+                .saturating_mul(VARIABLE_WEIGHT)
+                .saturating_add(clauses),
+        )
     }
 
     /// Every counter has at least three clauses for two variables.
@@ -41,7 +45,10 @@ pub(super) struct Choice {
 
 impl Choice {
     fn between(direct: Cost, recursive: Cost) -> Choice {
-        Choice { direct: direct <= recursive, cost: direct.min(recursive) }
+        Choice {
+            direct: direct <= recursive,
+            cost: direct.min(recursive),
+        }
     }
 }
 
@@ -57,22 +64,32 @@ impl Costs {
     pub(super) fn sort(&mut self, n: usize, k: usize) -> Choice {
         let k = k.min(n);
         if n <= 1 {
-            return Choice { direct: true, cost: Cost(0) };
+            return Choice {
+                direct: true,
+                cost: Cost(0),
+            };
         }
         if let Some(&known) = self.sorts.get(&(n, k)) {
             return known;
         }
         let (left, right) = (n / 2, n - n / 2);
         let direct = (1..=k).fold(Cost::of(k, 0), |sum, j| sum + binomial::cost(n, j));
-        let recursive = self.sort(left, k).cost + self.sort(right, k).cost + self.merge(left, right, k).cost;
-        *self.sorts.entry((n, k)).or_insert(Choice::between(direct, recursive))
+        let recursive =
+            self.sort(left, k).cost + self.sort(right, k).cost + self.merge(left, right, k).cost;
+        *self
+            .sorts
+            .entry((n, k))
+            .or_insert(Choice::between(direct, recursive))
     }
 
     /// For the first `k` outputs of merging sorted lists of `a` and `b` literals.
     pub(super) fn merge(&mut self, a: usize, b: usize, k: usize) -> Choice {
         let (a, b, k) = (a.min(k), b.min(k), k.min(a + b));
         if a == 0 || b == 0 {
-            return Choice { direct: true, cost: Cost(0) };
+            return Choice {
+                direct: true,
+                cost: Cost(0),
+            };
         }
         if let Some(&known) = self.merges.get(&(a, b, k)) {
             return known;
@@ -84,6 +101,9 @@ impl Costs {
             let odd = self.merge(a.div_ceil(2), b.div_ceil(2), k / 2 + 1).cost;
             odd + self.merge(a / 2, b / 2, k / 2).cost + Cost::of(k - 1, 3 * (k - 1) / 2)
         };
-        *self.merges.entry((a, b, k)).or_insert(Choice::between(direct, recursive))
+        *self
+            .merges
+            .entry((a, b, k))
+            .or_insert(Choice::between(direct, recursive))
     }
 }

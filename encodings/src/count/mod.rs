@@ -35,7 +35,10 @@ pub enum Cardinality {
 pub fn within(circuit: &mut Circuit, lits: &[Lit], low: i64, high: i64) -> Lit {
     let (open, certain) = split_constants(circuit, lits);
     let n = open.len() as i64;
-    let (low, high) = (low.saturating_sub(certain).max(0), high.saturating_sub(certain).min(n));
+    let (low, high) = (
+        low.saturating_sub(certain).max(0),
+        high.saturating_sub(certain).min(n),
+    );
     if low > high {
         return Lit::FALSE;
     }
@@ -43,8 +46,14 @@ pub fn within(circuit: &mut Circuit, lits: &[Lit], low: i64, high: i64) -> Lit {
     let not_too_many = at_most_without_counter(circuit, &open, high as usize);
     let (enough, not_too_many) = match (enough, not_too_many) {
         (Some(enough), Some(not_too_many)) => (enough, not_too_many),
-        (None, Some(not_too_many)) => (counter(circuit, &open, low, low).at_least(low), not_too_many),
-        (Some(enough), None) => (enough, !counter(circuit, &open, high + 1, high + 1).at_least(high + 1)),
+        (None, Some(not_too_many)) => (
+            counter(circuit, &open, low, low).at_least(low),
+            not_too_many,
+        ),
+        (Some(enough), None) => (
+            enough,
+            !counter(circuit, &open, high + 1, high + 1).at_least(high + 1),
+        ),
         (None, None) => {
             let count = counter(circuit, &open, low, high + 1);
             (count.at_least(low), !count.at_least(high + 1))
@@ -82,7 +91,9 @@ fn sort(circuit: &mut Circuit, lits: &[Lit], first: usize, last: usize) -> Vec<L
         chosen => chosen,
     };
     let predicted = match encoding {
-        Cardinality::Sequential | Cardinality::Totalizer => sequential::cost(lits.len(), first, last),
+        Cardinality::Sequential | Cardinality::Totalizer => {
+            sequential::cost(lits.len(), first, last)
+        }
         _ => circuit.costs.sort(lits.len(), last).cost,
     };
     circuit.expect(predicted.fewest_clauses());
@@ -99,7 +110,11 @@ fn sort(circuit: &mut Circuit, lits: &[Lit], first: usize, last: usize) -> Vec<L
 /// The totalizer does not compete, as a network takes its form wherever that is smaller.
 fn cheapest(costs: &mut Costs, n: usize, first: usize, last: usize) -> (Cardinality, Cost) {
     let (network, sequential) = (costs.sort(n, last).cost, sequential::cost(n, first, last));
-    if sequential < network { (Cardinality::Sequential, sequential) } else { (Cardinality::Network, network) }
+    if sequential < network {
+        (Cardinality::Sequential, sequential)
+    } else {
+        (Cardinality::Network, network)
+    }
 }
 
 fn at_most_without_counter(circuit: &mut Circuit, lits: &[Lit], k: usize) -> Option<Lit> {

@@ -14,7 +14,9 @@ use super::{Cost, totalizer};
 use crate::{Circuit, Lit};
 
 pub(super) fn sort(circuit: &mut Circuit, lits: &[Lit], k: usize) -> Vec<Lit> {
-    lits.iter().fold(Vec::new(), |row, &lit| totalizer::merge(circuit, &row, &[lit], k))
+    lits.iter().fold(Vec::new(), |row, &lit| {
+        totalizer::merge(circuit, &row, &[lit], k)
+    })
 }
 
 /// Early rows are short, and late rows need only the cells that can still reach `first`.

@@ -20,8 +20,13 @@ pub(crate) fn width(span: i128) -> usize {
 impl Binary {
     /// A new integer within `least..=greatest`.
     pub(super) fn new(circuit: &mut Circuit, least: i128, greatest: i128) -> Binary {
-        let bits = (0..width(greatest - least)).map(|_| circuit.input()).collect();
-        let number = Binary { offset: least, bits };
+        let bits = (0..width(greatest - least))
+            .map(|_| circuit.input())
+            .collect();
+        let number = Binary {
+            offset: least,
+            bits,
+        };
         let too_large = number.at_least(circuit, greatest + 1);
         circuit.require(!too_large);
         number
@@ -33,7 +38,9 @@ impl Binary {
         let offset = i128::from(entries[0].0);
         let bits = (0..width(i128::from(entries[entries.len() - 1].0) - offset))
             .map(|j| {
-                crate::roots::member(circuit, x, |v| Lit::constant((i128::from(v) - offset) >> j & 1 == 1))
+                crate::roots::member(circuit, x, |v| {
+                    Lit::constant((i128::from(v) - offset) >> j & 1 == 1)
+                })
             })
             .collect();
         Binary { offset, bits }
@@ -55,10 +62,13 @@ impl Binary {
         if target <= 0 || width(target) > self.bits.len() {
             return Lit::constant(target <= 0);
         }
-        self.bits.iter().enumerate().fold(Lit::TRUE, |lower_bits, (j, &bit)| match target >> j & 1 {
-            1 => circuit.and(bit, lower_bits),
-            _ => circuit.or(bit, lower_bits),
-        })
+        self.bits
+            .iter()
+            .enumerate()
+            .fold(Lit::TRUE, |lower_bits, (j, &bit)| match target >> j & 1 {
+                1 => circuit.and(bit, lower_bits),
+                _ => circuit.or(bit, lower_bits),
+            })
     }
 
     /// `X = value`.
@@ -67,7 +77,12 @@ impl Binary {
         if target < 0 || width(target) > self.bits.len() {
             return Lit::FALSE;
         }
-        circuit.all(self.bits.iter().enumerate().map(|(j, bit)| bit.negated_if(target >> j & 1 == 0)))
+        circuit.all(
+            self.bits
+                .iter()
+                .enumerate()
+                .map(|(j, bit)| bit.negated_if(target >> j & 1 == 0)),
+        )
     }
 
     /// `low ≤ X ≤ high`.
@@ -75,7 +90,10 @@ impl Binary {
         if low == high {
             return self.equals(circuit, low);
         }
-        let (enough, too_much) = (self.at_least(circuit, low), self.at_least(circuit, high + 1));
+        let (enough, too_much) = (
+            self.at_least(circuit, low),
+            self.at_least(circuit, high + 1),
+        );
         circuit.and(enough, !too_much)
     }
 }

@@ -23,7 +23,10 @@ impl Direct {
                 let is_high = circuit.input();
                 [(low, !is_high), (high, is_high)].into()
             }
-            _ => values.iter().map(|&value| (value, circuit.input())).collect(),
+            _ => values
+                .iter()
+                .map(|&value| (value, circuit.input()))
+                .collect(),
         })
     }
 
@@ -53,7 +56,11 @@ impl Direct {
         circuit: &mut Circuit,
         translate: impl Fn(i64) -> Option<i64>,
     ) -> Lit {
-        let mut translated = self.0.iter().map(|&(value, lit)| (translate(value), lit)).collect_vec();
+        let mut translated = self
+            .0
+            .iter()
+            .map(|&(value, lit)| (translate(value), lit))
+            .collect_vec();
         translated.sort_unstable();
         let pairs: Rc<[(Lit, Lit)]> = translated
             .into_iter()
@@ -64,7 +71,9 @@ impl Direct {
                 EitherOrBoth::Right(y) => (Lit::FALSE, y.1),
             })
             .collect();
-        let mut shared = pairs.iter().filter(|&&(x, y)| x != Lit::FALSE && y != Lit::FALSE);
+        let mut shared = pairs
+            .iter()
+            .filter(|&&(x, y)| x != Lit::FALSE && y != Lit::FALSE);
         match (shared.next(), shared.next()) {
             (None, _) => Lit::FALSE,
             (Some(&(x, y)), None) => circuit.and(x, y),

@@ -32,7 +32,14 @@ enum Form {
 impl Integer {
     fn new(least: i64, greatest: i64, first: Form) -> Integer {
         let (direct, unary, binary) = Default::default();
-        Integer(Rc::new(Forms { least, greatest, first, direct, unary, binary }))
+        Integer(Rc::new(Forms {
+            least,
+            greatest,
+            first,
+            direct,
+            unary,
+            binary,
+        }))
     }
 
     /// A new direct-encoded integer over rising `values`, of which there is at least one.
@@ -56,7 +63,11 @@ impl Integer {
 
     /// A new binary-encoded integer within `least..=greatest`.
     pub fn new_binary(circuit: &mut Circuit, least: i64, greatest: i64) -> Integer {
-        Integer::new(least, greatest, Form::Binary(Binary::new(circuit, least.into(), greatest.into())))
+        Integer::new(
+            least,
+            greatest,
+            Form::Binary(Binary::new(circuit, least.into(), greatest.into())),
+        )
     }
 
     /// Says that a direct-encoded integer has exactly one value, unless its order literals do.
@@ -73,12 +84,20 @@ impl Integer {
 
     /// Its value literals, if it was made with them.
     pub fn as_direct(&self) -> Option<&Direct> {
-        if let Form::Direct(direct) = &self.0.first { Some(direct) } else { None }
+        if let Form::Direct(direct) = &self.0.first {
+            Some(direct)
+        } else {
+            None
+        }
     }
 
     /// Its bits, if it was made with them.
     pub fn as_binary(&self) -> Option<&Binary> {
-        if let Form::Binary(binary) = &self.0.first { Some(binary) } else { None }
+        if let Form::Binary(binary) = &self.0.first {
+            Some(binary)
+        } else {
+            None
+        }
     }
 
     /// The number of values that its direct or order form has, or would have.
@@ -97,7 +116,9 @@ impl Integer {
             Form::Unary(unary) => self.0.direct.get_or_init(|| unary.to_direct(circuit)),
             Form::Binary(binary) => self.0.direct.get_or_init(|| {
                 Direct(
-                    (self.0.least..=self.0.greatest).map(|v| (v, binary.equals(circuit, v.into()))).collect(),
+                    (self.0.least..=self.0.greatest)
+                        .map(|v| (v, binary.equals(circuit, v.into())))
+                        .collect(),
                 )
             }),
         }
@@ -109,7 +130,10 @@ impl Integer {
             Form::Direct(direct) => self.0.unary.get_or_init(|| direct.ladder(circuit)),
             Form::Unary(unary) => unary,
             Form::Binary(binary) => self.0.unary.get_or_init(|| {
-                Unary::new((self.0.least..=self.0.greatest).map(|v| (v, binary.at_least(circuit, v.into()))))
+                Unary::new(
+                    (self.0.least..=self.0.greatest)
+                        .map(|v| (v, binary.at_least(circuit, v.into()))),
+                )
             }),
         }
     }
@@ -132,7 +156,9 @@ impl Integer {
         let steps = self.unary(circuit).entries().iter().tuple_windows();
         (
             self.0.least.into(),
-            steps.map(|(low, high)| (i128::from(high.0) - i128::from(low.0), high.1)).collect(),
+            steps
+                .map(|(low, high)| (i128::from(high.0) - i128::from(low.0), high.1))
+                .collect(),
         )
     }
 
@@ -153,7 +179,11 @@ impl Integer {
             Form::Binary(binary) if low == high => binary.equals(circuit, low.into()),
             _ => {
                 let enough = self.at_least(circuit, low);
-                let too_much = if high == greatest { Lit::FALSE } else { self.at_least(circuit, high + 1) };
+                let too_much = if high == greatest {
+                    Lit::FALSE
+                } else {
+                    self.at_least(circuit, high + 1)
+                };
                 circuit.and(enough, !too_much)
             }
         }

@@ -29,7 +29,12 @@ impl Unary {
 
     /// `least` plus the number of true literals in the sorted list `steps`.
     pub(crate) fn from_steps(least: i64, steps: &[Lit]) -> Unary {
-        let entry = |i: usize| (least + i as i64, if i == 0 { Lit::TRUE } else { steps[i - 1] });
+        let entry = |i: usize| {
+            (
+                least + i as i64,
+                if i == 0 { Lit::TRUE } else { steps[i - 1] },
+            )
+        };
         Unary((0..steps.len() + 1).map(entry).collect())
     }
 
@@ -58,7 +63,12 @@ impl Unary {
     /// `factor · X`, moved to start at 0, on the same literals. The caller has checked the range.
     pub(crate) fn scaled_from_zero(&self, factor: i64) -> Unary {
         if factor > 0 {
-            Unary(self.0.iter().map(|&(v, lit)| ((v - self.least()) * factor, lit)).collect())
+            Unary(
+                self.0
+                    .iter()
+                    .map(|&(v, lit)| ((v - self.least()) * factor, lit))
+                    .collect(),
+            )
         } else {
             Unary(
                 self.0
@@ -96,7 +106,11 @@ impl Unary {
         circuit: &mut Circuit,
         thresholds: impl IntoIterator<Item = i64>,
     ) -> Vec<Lit> {
-        let (a, b) = if self.0.len() <= other.0.len() { (self, other) } else { (other, self) };
+        let (a, b) = if self.0.len() <= other.0.len() {
+            (self, other)
+        } else {
+            (other, self)
+        };
         let operands = Rc::new([a.clone(), b.clone()]);
         let gate = |k: i64| match k {
             _ if k <= a.least() + b.least() => Lit::TRUE,

@@ -49,7 +49,10 @@ pub(super) fn add(circuit: &mut Circuit, sum: &Sum) -> Binary {
         }
         bits.push(columns[j].pop_front().unwrap_or(Lit::FALSE));
     }
-    Binary { offset, bits: bits.into() }
+    Binary {
+        offset,
+        bits: bits.into(),
+    }
 }
 
 pub(super) fn predicted_clauses(sum: &Sum) -> usize {
@@ -62,7 +65,10 @@ pub(super) fn predicted_clauses(sum: &Sum) -> usize {
 fn full_adder(circuit: &mut Circuit, [a, b, c]: [Lit; 3]) -> (Lit, Lit) {
     match c {
         Lit::FALSE => (!circuit.iff(a, b), circuit.and(a, b)),
-        _ => (circuit.gate(Gate::Odd([a, b, c])), binomial::at_least(circuit, &[a, b, c], 2)),
+        _ => (
+            circuit.gate(Gate::Odd([a, b, c])),
+            binomial::at_least(circuit, &[a, b, c], 2),
+        ),
     }
 }
 
@@ -70,6 +76,13 @@ fn full_adder(circuit: &mut Circuit, [a, b, c]: [Lit; 3]) -> (Lit, Lit) {
 pub(crate) fn write_odd(circuit: &mut Circuit, g: Lit, [a, b, c]: [Lit; 3]) {
     for (a_true, b_true) in [(false, false), (false, true), (true, false), (true, true)] {
         let c_true = a_true ^ b_true ^ g.is_negative();
-        circuit.implies(g, [a.negated_if(a_true), b.negated_if(b_true), c.negated_if(c_true)]);
+        circuit.implies(
+            g,
+            [
+                a.negated_if(a_true),
+                b.negated_if(b_true),
+                c.negated_if(c_true),
+            ],
+        );
     }
 }

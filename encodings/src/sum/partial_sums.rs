@@ -30,11 +30,18 @@ pub(super) fn within(
     terms.sort_by_key(|term| (term.entries().len(), -term.greatest()));
     let least: i64 = terms.iter().map(Unary::least).sum();
     let greatest: i64 = terms.iter().map(Unary::greatest).sum();
-    let thresholds = [low, high + 1].into_iter().filter(|&k| least < k && k <= greatest);
+    let thresholds = [low, high + 1]
+        .into_iter()
+        .filter(|&k| least < k && k <= greatest);
     let Some((first, last)) = thresholds.minmax().into_option() else {
         return Some(Lit::constant(low <= least && greatest <= high));
     };
-    let window = Window { first, last, least, greatest };
+    let window = Window {
+        first,
+        last,
+        least,
+        greatest,
+    };
     let final_term = terms.pop()?;
 
     let rest = Plan::cheapest(&terms, window, adder_clauses)?.build(circuit, terms);
@@ -50,10 +57,19 @@ pub(super) fn total(
     adder_clauses: usize,
 ) -> Option<Unary> {
     terms.sort_by_key(|term| (term.entries().len(), term.greatest()));
-    let window = Window { first: 1, last: cap, least: 0, greatest: terms.iter().map(Unary::greatest).sum() };
+    let window = Window {
+        first: 1,
+        last: cap,
+        least: 0,
+        greatest: terms.iter().map(Unary::greatest).sum(),
+    };
     Some(
-        Plan::cheapest(&terms, window, adder_clauses.max(SMALL_ANYWAY / WORTH_IN_ADDERS))?
-            .build(circuit, terms),
+        Plan::cheapest(
+            &terms,
+            window,
+            adder_clauses.max(SMALL_ANYWAY / WORTH_IN_ADDERS),
+        )?
+        .build(circuit, terms),
     )
 }
 
@@ -91,7 +107,13 @@ impl Plan {
     fn cheapest(terms: &[Unary], window: Window, adder_clauses: usize) -> Option<Plan> {
         let budget = adder_clauses.saturating_mul(WORTH_IN_ADDERS);
         let chain = Plan::new(terms, window, Shape::Chain, budget);
-        Plan::new(terms, window, Shape::Tree, chain.as_ref().map_or(budget, |chain| chain.clauses)).or(chain)
+        Plan::new(
+            terms,
+            window,
+            Shape::Tree,
+            chain.as_ref().map_or(budget, |chain| chain.clauses),
+        )
+        .or(chain)
     }
 
     fn new(terms: &[Unary], window: Window, shape: Shape, budget: usize) -> Option<Plan> {
@@ -100,11 +122,17 @@ impl Plan {
             least: term.least(),
             greatest: term.greatest(),
         };
-        let mut plan = Plan { nodes: terms.iter().map(leaf).collect(), additions: Vec::new(), clauses: 0 };
+        let mut plan = Plan {
+            nodes: terms.iter().map(leaf).collect(),
+            additions: Vec::new(),
+            clauses: 0,
+        };
         let mut waiting: std::collections::VecDeque<usize> = (0..terms.len()).collect();
         while let (Some(left), Some(right)) = (waiting.pop_front(), waiting.pop_front()) {
             let (a, b) = (&plan.nodes[left], &plan.nodes[right]);
-            plan.clauses = plan.clauses.saturating_add(a.values.len().saturating_mul(b.values.len()));
+            plan.clauses = plan
+                .clauses
+                .saturating_add(a.values.len().saturating_mul(b.values.len()));
             if plan.clauses > budget {
                 return None;
             }
@@ -141,6 +169,10 @@ impl Node {
             .cartesian_product(&other.values)
             .map(|(a, b)| (a + b).clamp(too_low, high_enough));
         // Each run of sums is sorted already, which the stable sort makes use of.
-        Node { values: sums.sorted().dedup().collect(), least, greatest }
+        Node {
+            values: sums.sorted().dedup().collect(),
+            least,
+            greatest,
+        }
     }
 }

@@ -49,12 +49,16 @@ pub(super) fn write(
 
     let digest = lines
         .iter()
-        .fold(Digest::EMPTY, |digest, line| digest.text(line.trim_ascii_end()))
+        .fold(Digest::EMPTY, |digest, line| {
+            digest.text(line.trim_ascii_end())
+        })
         .clauses(&formula.cnf, formula.soft.iter().copied());
     lines.push(format!("end {}", digest.0).into());
     let mut text = Vec::new();
     lines.iter().for_each(|line| {
-        [PREFIX, line.trim_ascii_end(), b"\n"].iter().for_each(|part| text.extend_from_slice(part))
+        [PREFIX, line.trim_ascii_end(), b"\n"]
+            .iter()
+            .for_each(|part| text.extend_from_slice(part))
     });
     text.extend_from_slice(b"c p show ");
     map.variables(&map.projection(model))
@@ -91,7 +95,10 @@ fn int_line(x: usize, reading: &IntReading) -> Vec<u8> {
             line.extend(
                 format!(
                     "sum {constant} {}",
-                    earlier.iter().map(|(weight, y)| format!("{weight}*{y} ")).join("")
+                    earlier
+                        .iter()
+                        .map(|(weight, y)| format!("{weight}*{y} "))
+                        .join("")
                 )
                 .bytes(),
             );
@@ -106,9 +113,14 @@ fn int_line(x: usize, reading: &IntReading) -> Vec<u8> {
 }
 
 fn set_line(set: &SetReading) -> Vec<u8> {
-    let mut line =
-        format!("set {}", set.certain.intervals().map(|(low, high)| format!("{low}~{high} ")).join(""))
-            .into_bytes();
+    let mut line = format!(
+        "set {}",
+        set.certain
+            .intervals()
+            .map(|(low, high)| format!("{low}~{high} "))
+            .join("")
+    )
+    .into_bytes();
     push_pairs(&mut line, &set.open);
     line
 }
@@ -139,17 +151,30 @@ pub(super) struct Recorded {
 impl Comments {
     pub fn new(limits: Limits) -> Comments {
         let (is_started, counts, model, outputs, map, recorded_digest) = Default::default();
-        Comments { limits, digest: Digest::EMPTY, is_started, counts, model, outputs, map, recorded_digest }
+        Comments {
+            limits,
+            digest: Digest::EMPTY,
+            is_started,
+            counts,
+            model,
+            outputs,
+            map,
+            recorded_digest,
+        }
     }
 
     /// Takes any comment line. Those that are not ours are passed over.
     pub fn read(&mut self, line: &[u8]) -> Result<()> {
-        let Some(line) = line.strip_prefix(PREFIX) else { return Ok(()) };
+        let Some(line) = line.strip_prefix(PREFIX) else {
+            return Ok(());
+        };
         let keyword = words(line).next().unwrap_or_default();
         let rest = line.trim_ascii_start()[keyword.len()..].trim_ascii();
         match (keyword, &mut self.model) {
             (b"format", _) if self.is_started => {
-                return Err(Error::input("the file holds two formulas, one after the other"));
+                return Err(Error::input(
+                    "the file holds two formulas, one after the other",
+                ));
             }
             (b"format", _) => match integer(rest, "a format version")? {
                 VERSION => self.is_started = true,
@@ -162,17 +187,21 @@ impl Comments {
             _ if !self.is_started || self.recorded_digest.is_some() => return Ok(()),
             (b"formula", _) => self.counts = serde_json::from_slice(rest).map_err(damaged)?,
             (b"model", None) => {
-                let source = Source::new("the model in the comments", String::from_utf8_lossy(rest));
+                let source =
+                    Source::new("the model in the comments", String::from_utf8_lossy(rest));
                 // It is written without slices, so it may have as many values as its lists have entries, and more.
-                let limits = Limits { cells: self.limits.cells.saturating_mul(2), ..self.limits };
-                self.model = Some(
-                    parse_model(source, limits)
-                        .map_err(|error| error.within("the decoding comments are damaged or cut short"))?,
-                );
+                let limits = Limits {
+                    cells: self.limits.cells.saturating_mul(2),
+                    ..self.limits
+                };
+                self.model = Some(parse_model(source, limits).map_err(|error| {
+                    error.within("the decoding comments are damaged or cut short")
+                })?);
             }
-            (b"output", Some(model)) => self
-                .outputs
-                .push(flatzinc::read_output(model, rest).ok_or_else(|| damaged("an output is malformed"))?),
+            (b"output", Some(model)) => self.outputs.push(
+                flatzinc::read_output(model, rest)
+                    .ok_or_else(|| damaged("an output is malformed"))?,
+            ),
             (b"flatzinc", Some(model)) => model.outputs = Some(std::mem::take(&mut self.outputs)),
             (b"int", _) => self.map.ints.push(read_int(rest).map_err(damaged)?),
             (b"set", _) => self.map.sets.push(read_set(rest).map_err(damaged)?),
@@ -195,7 +224,11 @@ impl Comments {
         };
         (model.source, model.limits) = (None, self.limits);
         let counts = &self.counts;
-        let count = |key: &str| counts[key].as_u64().ok_or_else(|| damaged(format!("`{key}` is missing")));
+        let count = |key: &str| {
+            counts[key]
+                .as_u64()
+                .ok_or_else(|| damaged(format!("`{key}` is missing")))
+        };
         let variables = count("variables")? as usize;
         let offset = counts["offset"].as_str().map(|offset| {
             offset
@@ -218,9 +251,19 @@ impl Comments {
             name("cardinality").and_then(Named::named),
             name("amo").and_then(Named::named),
         ) {
-            options = Some(CompileOptions { encoding, cardinality, amo, bound, ..CompileOptions::default() });
+            options = Some(CompileOptions {
+                encoding,
+                cardinality,
+                amo,
+                bound,
+                ..CompileOptions::default()
+            });
         }
-        let meaning = Meaning { model: model.into(), map: self.map, bound };
+        let meaning = Meaning {
+            model: model.into(),
+            map: self.map,
+            bound,
+        };
         Ok(Some(Recorded {
             meaning,
             variables,
@@ -233,11 +276,15 @@ impl Comments {
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!("the decoding comments are damaged or cut short: {cause}"))
+    Error::input(format!(
+        "the decoding comments are damaged or cut short: {cause}"
+    ))
 }
 
 fn split(word: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
-    word.iter().position(|&byte| byte == separator).map(|at| (&word[..at], &word[at + 1..]))
+    word.iter()
+        .position(|&byte| byte == separator)
+        .map(|at| (&word[..at], &word[at + 1..]))
 }
 
 fn read_literal(word: &[u8]) -> Result<Lit> {
@@ -247,13 +294,17 @@ fn read_literal(word: &[u8]) -> Result<Lit> {
     }
 }
 
-fn read_pairs<'a, T: TryFrom<i128>>(words: impl Iterator<Item = &'a [u8]>) -> Result<Vec<(T, Lit)>> {
+fn read_pairs<'a, T: TryFrom<i128>>(
+    words: impl Iterator<Item = &'a [u8]>,
+) -> Result<Vec<(T, Lit)>> {
     let pair = |word| {
-        split(word, b':').ok_or_else(|| Error::input("expected a number and a literal with `:` between"))
+        split(word, b':')
+            .ok_or_else(|| Error::input("expected a number and a literal with `:` between"))
     };
     words
         .map(|word| {
-            pair(word).and_then(|(number, lit)| Ok((integer(number, "a number")?, read_literal(lit)?)))
+            pair(word)
+                .and_then(|(number, lit)| Ok((integer(number, "a number")?, read_literal(lit)?)))
         })
         .collect()
 }
@@ -269,12 +320,18 @@ fn read_int(line: &[u8]) -> Result<(usize, IntReading)> {
             words.map(read_literal).collect::<Result<_>>()?,
         ),
         b"sum" => {
-            let (constant, mut earlier) =
-                (integer(words.next().unwrap_or_default(), "a constant")?, Vec::new());
-            while let Some((weight, y)) =
-                words.next_if(|word| word.contains(&b'*')).and_then(|word| split(word, b'*'))
+            let (constant, mut earlier) = (
+                integer(words.next().unwrap_or_default(), "a constant")?,
+                Vec::new(),
+            );
+            while let Some((weight, y)) = words
+                .next_if(|word| word.contains(&b'*'))
+                .and_then(|word| split(word, b'*'))
             {
-                earlier.push((integer(weight, "a weight")?, integer(y, "the index of a variable")?));
+                earlier.push((
+                    integer(weight, "a weight")?,
+                    integer(y, "the index of a variable")?,
+                ));
             }
             IntReading::Sum(constant, read_pairs(words)?, earlier)
         }
@@ -285,10 +342,14 @@ fn read_int(line: &[u8]) -> Result<(usize, IntReading)> {
 
 fn read_set(line: &[u8]) -> Result<SetReading> {
     let (mut words, mut certain) = (words(line).peekable(), Vec::new());
-    while let Some((low, high)) =
-        words.next_if(|word| word.contains(&b'~')).and_then(|word| split(word, b'~'))
+    while let Some((low, high)) = words
+        .next_if(|word| word.contains(&b'~'))
+        .and_then(|word| split(word, b'~'))
     {
         certain.push((integer(low, "a member")?, integer(high, "a member")?));
     }
-    Ok(SetReading { certain: Values::from_intervals(certain), open: read_pairs(words)? })
+    Ok(SetReading {
+        certain: Values::from_intervals(certain),
+        open: read_pairs(words)?,
+    })
 }

@@ -29,15 +29,28 @@ pub(crate) struct Dimacs {
 impl Dimacs {
     /// A formula of our own making, whose soft clauses are all units.
     pub fn new(task: Task) -> Dimacs {
-        let (variables, offset) = (task.formula.cnf.variables(), task.formula.offset.unwrap_or(0));
-        Dimacs { task, variables, soft_clauses: Cnf::default(), offset, untouched: None }
+        let (variables, offset) = (
+            task.formula.cnf.variables(),
+            task.formula.offset.unwrap_or(0),
+        );
+        Dimacs {
+            task,
+            variables,
+            soft_clauses: Cnf::default(),
+            offset,
+            untouched: None,
+        }
     }
 
     /// Leaves what a solver that ignores comments would see, and returns the task as it was.
     pub fn take_meaning(&mut self) -> Option<Task> {
         let whole = self.task.meaning.is_some().then(|| self.task.clone());
         self.task.meaning = None;
-        self.task.formula.offset.iter_mut().for_each(|offset| *offset -= std::mem::take(&mut self.offset));
+        self.task
+            .formula
+            .offset
+            .iter_mut()
+            .for_each(|offset| *offset -= std::mem::take(&mut self.offset));
         whole
     }
 }
@@ -51,7 +64,11 @@ impl Digest {
     const EMPTY: Digest = Digest(0xcbf2_9ce4_8422_2325);
 
     fn number(self, number: u64) -> Digest {
-        Digest((self.0 ^ number).wrapping_mul(0x0100_0000_01b3).rotate_left(23))
+        Digest(
+            (self.0 ^ number)
+                .wrapping_mul(0x0100_0000_01b3)
+                .rotate_left(23),
+        )
     }
 
     fn text(self, text: &[u8]) -> Digest {
@@ -65,7 +82,11 @@ impl Digest {
 
     fn clauses(self, cnf: &Cnf, soft: impl IntoIterator<Item = (u64, Lit)>) -> Digest {
         let literal = |digest: Digest, lit: &Lit| digest.number(i64::from(lit.to_dimacs()) as u64);
-        let hard = cnf.iter().fold(self, |digest, clause| clause.iter().fold(digest, literal).number(0));
-        soft.into_iter().fold(hard, |digest, (weight, lit)| literal(digest.number(weight), &lit))
+        let hard = cnf.iter().fold(self, |digest, clause| {
+            clause.iter().fold(digest, literal).number(0)
+        });
+        soft.into_iter().fold(hard, |digest, (weight, lit)| {
+            literal(digest.number(weight), &lit)
+        })
     }
 }

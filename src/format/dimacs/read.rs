@@ -52,7 +52,9 @@ pub(crate) fn read(input: Input, limits: Limits) -> Result<Dimacs> {
         weight,
         literals,
     };
-    input.for_each_line(limits.bytes.saturating_mul(BYTES_FACTOR), |line| reader.line(line))?;
+    input.for_each_line(limits.bytes.saturating_mul(BYTES_FACTOR), |line| {
+        reader.line(line)
+    })?;
     reader.finish().map_err(|error| error.within(name))
 }
 
@@ -83,7 +85,9 @@ impl Reader {
 
     fn read_header(&mut self, line: &[u8]) -> Result<()> {
         if self.header.is_some() || self.clauses() > 0 {
-            return Err(Error::input("a `p` header must come once, before the clauses"));
+            return Err(Error::input(
+                "a `p` header must come once, before the clauses",
+            ));
         }
         let (variables, clauses, top) = match words(line).collect_vec()[..] {
             [b"p", b"cnf", variables, clauses] => (variables, clauses, None),
@@ -106,22 +110,35 @@ impl Reader {
     }
 
     fn word(&mut self, word: &[u8]) -> Result<()> {
-        let is_weighted = self.header.as_ref().is_none_or(|header| header.top.is_some());
+        let is_weighted = self
+            .header
+            .as_ref()
+            .is_none_or(|header| header.top.is_some());
         if is_weighted && self.weight.is_none() {
             self.weight = Some(self.read_weight(word)?);
             return Ok(());
         }
         self.literals += 1;
-        if self.clauses() >= self.limits.clauses || self.literals / LITERALS_PER_CLAUSE > self.limits.clauses
+        if self.clauses() >= self.limits.clauses
+            || self.literals / LITERALS_PER_CLAUSE > self.limits.clauses
         {
-            return Err(too_large("there are too many clauses", self.limits.clauses, "clauses"));
+            return Err(too_large(
+                "there are too many clauses",
+                self.limits.clauses,
+                "clauses",
+            ));
         }
         if let Some(lit) = literal(word)? {
             self.clause.push(lit);
             return Ok(());
         }
         let weight = self.weight.take().flatten();
-        if weight.is_some() { &mut self.soft } else { &mut self.hard }.add(&self.clause);
+        if weight.is_some() {
+            &mut self.soft
+        } else {
+            &mut self.hard
+        }
+        .add(&self.clause);
         self.weights.extend(weight);
         self.clause.clear();
         Ok(())
@@ -131,13 +148,23 @@ impl Reader {
         if word == b"h" {
             return Ok(None);
         }
-        let what =
-            if self.header.is_some() { "a weight" } else { "`h` or a weight, as there is no `p cnf` header" };
+        let what = if self.header.is_some() {
+            "a weight"
+        } else {
+            "`h` or a weight, as there is no `p cnf` header"
+        };
         let weight: u128 = integer(word, what)?;
-        if self.header.as_ref().is_some_and(|header| header.top <= Some(weight)) {
+        if self
+            .header
+            .as_ref()
+            .is_some_and(|header| header.top <= Some(weight))
+        {
             return Ok(None);
         }
-        weight.try_into().map(Some).map_err(|_| Error::input("overflow: a weight does not fit 64 bits"))
+        weight
+            .try_into()
+            .map(Some)
+            .map_err(|_| Error::input("overflow: a weight does not fit 64 bits"))
     }
 
     fn clauses(&self) -> u64 {
@@ -147,7 +174,9 @@ impl Reader {
     fn finish(self) -> Result<Dimacs> {
         let clauses = self.clauses();
         if !self.clause.is_empty() || self.weight.is_some() {
-            return Err(Error::input("the file is cut short: its last clause does not end with 0"));
+            return Err(Error::input(
+                "the file is cut short: its last clause does not end with 0",
+            ));
         }
         let recorded = self.comments.finish()?;
         let promised = self
@@ -155,7 +184,10 @@ impl Reader {
             .as_ref()
             .map(|header| header.clauses)
             .or(recorded.as_ref().map(|recorded| recorded.clauses));
-        let optimises = self.header.as_ref().is_none_or(|header| header.top.is_some());
+        let optimises = self
+            .header
+            .as_ref()
+            .is_none_or(|header| header.top.is_some());
         match promised {
             None if clauses == 0 => {
                 return Err(Error::input(
@@ -167,7 +199,10 @@ impl Reader {
                     "the file is cut short, or its header is wrong: it promises {promised} clauses and has {clauses}"
                 )));
             }
-            _ if recorded.as_ref().is_some_and(|recorded| recorded.offset.is_some() != optimises) => {
+            _ if recorded
+                .as_ref()
+                .is_some_and(|recorded| recorded.offset.is_some() != optimises) =>
+            {
                 return Err(Error::input(
                     "the file is cut short or changed: its header is not the one that its comments describe",
                 ));
@@ -179,23 +214,40 @@ impl Reader {
             self.header.map(|header| header.variables),
             recorded.as_ref().map(|recorded| recorded.variables),
         ];
-        let variables =
-            declared.into_iter().flatten().fold(self.hard.variables().max(self.soft.variables()), usize::max);
+        let variables = declared
+            .into_iter()
+            .flatten()
+            .fold(self.hard.variables().max(self.soft.variables()), usize::max);
         if variables as u64 > self.limits.cells.max(self.literals)
             || i32::try_from(variables + self.soft.len()).is_err()
         {
-            return Err(too_large(format!("there are {variables} variables"), self.limits.cells, "cells"));
+            return Err(too_large(
+                format!("there are {variables} variables"),
+                self.limits.cells,
+                "cells",
+            ));
         }
-        let units =
-            self.weights.iter().zip(self.soft.iter()).map(|(&weight, clause)| {
-                (weight, clause.iter().copied().exactly_one().unwrap_or(Lit::FALSE))
+        let units = self
+            .weights
+            .iter()
+            .zip(self.soft.iter())
+            .map(|(&weight, clause)| {
+                (
+                    weight,
+                    clause.iter().copied().exactly_one().unwrap_or(Lit::FALSE),
+                )
             });
         let untouched = recorded
             .as_ref()
-            .filter(|r| r.variables == variables && r.digests.0.clauses(&self.hard, units) == r.digests.1)
+            .filter(|r| {
+                r.variables == variables && r.digests.0.clauses(&self.hard, units) == r.digests.1
+            })
             .and_then(|r| r.options);
 
-        let mut formula = Formula { cnf: self.hard, ..Formula::default() };
+        let mut formula = Formula {
+            cnf: self.hard,
+            ..Formula::default()
+        };
         formula.cnf.declare(variables);
         let (mut soft_clauses, mut costs) = (Cnf::default(), Vec::new());
         for (&weight, clause) in self.weights.iter().zip(self.soft.iter()) {
@@ -206,18 +258,26 @@ impl Reader {
                     soft_clauses.add(clause);
                     let holds = Lit::positive(variables + soft_clauses.len());
                     formula.cnf.add(&[clause, &[!holds]].concat());
-                    clause.iter().for_each(|&lit| formula.cnf.add(&[!lit, holds]));
+                    clause
+                        .iter()
+                        .for_each(|&lit| formula.cnf.add(&[!lit, holds]));
                     holds
                 }
             };
             costs.push((weight.into(), !holds));
         }
-        let offset = recorded.as_ref().and_then(|recorded| recorded.offset).unwrap_or(0);
+        let offset = recorded
+            .as_ref()
+            .and_then(|recorded| recorded.offset)
+            .unwrap_or(0);
         if optimises {
             formula.set_cost(offset, costs)?;
         }
         Ok(Dimacs {
-            task: Task { formula, meaning: recorded.map(|recorded| recorded.meaning) },
+            task: Task {
+                formula,
+                meaning: recorded.map(|recorded| recorded.meaning),
+            },
             variables,
             soft_clauses,
             offset,

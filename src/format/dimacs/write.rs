@@ -29,11 +29,17 @@ pub(crate) fn write(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let formula = &task.formula;
-    let (variables, clauses) = (formula.cnf.variables(), formula.cnf.len() + formula.soft.len());
+    let (variables, clauses) = (
+        formula.cnf.variables(),
+        formula.cnf.len() + formula.soft.len(),
+    );
     let top = formula.soft.iter().map(|soft| soft.0).sum::<u64>() + 1;
     let (header, hard) = match (formula.offset, dialect) {
         (None, _) => (format!("p cnf {variables} {clauses}\n"), String::new()),
-        (_, Dialect::OldWcnf) => (format!("p wcnf {variables} {clauses} {top}\n"), format!("{top} ")),
+        (_, Dialect::OldWcnf) => (
+            format!("p wcnf {variables} {clauses} {top}\n"),
+            format!("{top} "),
+        ),
         (_, Dialect::Wcnf) => (String::new(), "h ".into()),
     };
     let (mut text, mut rest) = (header.into_bytes(), formula.cnf.iter());
@@ -45,10 +51,15 @@ pub(crate) fn write(
     };
     // The comments can be a third of the work, so the first clauses are formatted meanwhile.
     let comments = std::thread::scope(|scope| {
-        let comments =
-            scope.spawn(|| task.meaning.as_ref().map(|meaning| comments::write(formula, meaning, options)));
+        let comments = scope.spawn(|| {
+            task.meaning
+                .as_ref()
+                .map(|meaning| comments::write(formula, meaning, options))
+        });
         fill(&mut text);
-        comments.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        comments
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
     out.write_all(&comments.unwrap_or_default())?;
     while text.len() >= BUFFER {
@@ -66,13 +77,18 @@ pub(crate) fn write(
 }
 
 fn push_clause(text: &mut Vec<u8>, clause: &[Lit]) {
-    clause.iter().for_each(|lit| push_number(text, lit.to_dimacs(), b' '));
+    clause
+        .iter()
+        .for_each(|lit| push_number(text, lit.to_dimacs(), b' '));
     text.extend_from_slice(b"0\n");
 }
 
 /// Formatting numbers is most of the time it takes to write a formula, and `write!` is slow at it.
 pub(super) fn push_number(text: &mut Vec<u8>, number: impl itoa::Integer, then: u8) {
     // Byte by byte, as a call to copy so few costs more than the copying.
-    itoa::Buffer::new().format(number).bytes().for_each(|digit| text.push(digit));
+    itoa::Buffer::new()
+        .format(number)
+        .bytes()
+        .for_each(|digit| text.push(digit));
     text.push(then);
 }

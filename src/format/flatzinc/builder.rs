@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits::{Limits, too_large};
-use crate::model::{Argument, Constraint, Goal, IntArg, IntVar, Model, Output, SetArg, Sort, Type, Values};
+use crate::model::{
+    Argument, Constraint, Goal, IntArg, IntVar, Model, Output, SetArg, Sort, Type, Values,
+};
 
 /// What `var int` stands for. The product of two such integers is still within what sums can hold.
 const UNBOUNDED: i64 = 1 << 61;
@@ -44,7 +46,9 @@ pub(super) struct Builder {
 }
 
 pub(super) fn no_floats() -> Error {
-    Error::input("rr2sat does not support floats: it solves models over integers, Booleans and sets")
+    Error::input(
+        "rr2sat does not support floats: it solves models over integers, Booleans and sets",
+    )
 }
 
 impl Expr {
@@ -65,7 +69,11 @@ impl Expr {
     }
 
     pub fn set(&self) -> Result<SetArg> {
-        if let Expr::Set(s) = self { Ok(s.clone()) } else { Err(self.is_not("a set")) }
+        if let Expr::Set(s) = self {
+            Ok(s.clone())
+        } else {
+            Err(self.is_not("a set"))
+        }
     }
 
     pub fn values(&self) -> Result<Values> {
@@ -77,7 +85,11 @@ impl Expr {
     }
 
     pub fn items(&self) -> Result<&[Expr]> {
-        if let Expr::Array(items) = self { Ok(items) } else { Err(self.is_not("an array")) }
+        if let Expr::Array(items) = self {
+            Ok(items)
+        } else {
+            Err(self.is_not("an array"))
+        }
     }
 
     pub fn ints(&self) -> Result<Vec<IntArg>> {
@@ -104,7 +116,13 @@ impl Builder {
     pub fn new(limits: Limits) -> Builder {
         let mut model = Model::with_limits(limits);
         model.outputs = Some(Vec::new());
-        Builder { model, names: FxHashMap::default(), offset: 0, entries: 0, unbounded: BTreeMap::new() }
+        Builder {
+            model,
+            names: FxHashMap::default(),
+            offset: 0,
+            entries: 0,
+            unbounded: BTreeMap::new(),
+        }
     }
 
     pub fn look_up(&self, name: &str) -> Result<Expr> {
@@ -138,15 +156,23 @@ impl Builder {
             }
             (VarType::Set(ub), Some(value)) => {
                 let s = value.set()?;
-                ub.iter()
-                    .try_for_each(|ub| self.post(Constraint::new(Type::Subset).s(s.clone()).t(ub.clone())))?;
+                ub.iter().try_for_each(|ub| {
+                    self.post(Constraint::new(Type::Subset).s(s.clone()).t(ub.clone()))
+                })?;
                 return Ok(value);
             }
             (VarType::Bool, None) => Expr::Bool(self.model.int(name, 0..=1)?.into()),
             (VarType::Int(domain), None) => Expr::Int(
-                self.model.int(name, domain.clone().unwrap_or((-UNBOUNDED..=UNBOUNDED).into()))?.into(),
+                self.model
+                    .int(
+                        name,
+                        domain.clone().unwrap_or((-UNBOUNDED..=UNBOUNDED).into()),
+                    )?
+                    .into(),
             ),
-            (VarType::Set(Some(ub)), None) => Expr::Set(self.model.set(name, [], ub.clone())?.into()),
+            (VarType::Set(Some(ub)), None) => {
+                Expr::Set(self.model.set(name, [], ub.clone())?.into())
+            }
             (VarType::Set(None), None) => {
                 let s = self.model.set(name, [], [])?;
                 self.unbounded.insert(s.0, Vec::new());
@@ -163,7 +189,10 @@ impl Builder {
 
     /// A variable of our own. No FlatZinc name has a dot.
     pub fn helper(&mut self, highest: usize) -> Result<IntVar> {
-        self.model.int(&format!("helper.{}", self.model.domains.ints.len()), 0..=highest as i64)
+        self.model.int(
+            &format!("helper.{}", self.model.domains.ints.len()),
+            0..=highest as i64,
+        )
     }
 
     /// Notes that `part` is within the union of `wholes`. MiniZinc leaves the results of set operations unbounded.
@@ -181,15 +210,16 @@ impl Builder {
             for s in self.unbounded.keys().copied().collect::<Vec<_>>() {
                 let ub = |set: &SetArg| match set {
                     SetArg::Constant(values) => Some(values.clone()),
-                    SetArg::Variable(t) => {
-                        (!self.unbounded.contains_key(&t.0)).then(|| self.model.domains.sets[t.0].ub.clone())
-                    }
+                    SetArg::Variable(t) => (!self.unbounded.contains_key(&t.0))
+                        .then(|| self.model.domains.sets[t.0].ub.clone()),
                 };
                 let unions = self.unbounded[&s].iter().filter_map(|sets| {
-                    sets.iter().try_fold(Values::default(), |union, set| Some(union.union(&ub(set)?)))
+                    sets.iter()
+                        .try_fold(Values::default(), |union, set| Some(union.union(&ub(set)?)))
                 });
-                if let Some(ub) =
-                    unions.min_by_key(Values::len).filter(|ub| ub.len() <= self.model.limits.universe.into())
+                if let Some(ub) = unions
+                    .min_by_key(Values::len)
+                    .filter(|ub| ub.len() <= self.model.limits.universe.into())
                 {
                     self.model.domains.sets[s].ub = ub;
                     self.unbounded.remove(&s);
@@ -211,24 +241,43 @@ impl Builder {
         let limit = self.model.limits.cells;
         // FlatZinc repeats one array in many constraints far more often than a model would.
         if self.entries / 8 > limit {
-            Err(too_large("the arrays of the constraints have too many entries", limit, "cells"))
+            Err(too_large(
+                "the arrays of the constraints have too many entries",
+                limit,
+                "cells",
+            ))
         } else {
             Ok(())
         }
     }
 
     pub fn post(&mut self, constraint: Constraint) -> Result<()> {
-        self.model.post(Constraint { offset: Some(self.offset), ..constraint })
+        self.model.post(Constraint {
+            offset: Some(self.offset),
+            ..constraint
+        })
     }
 
     /// `index_sets` are those of an array; without them it is indexed from 1.
-    pub fn output(&mut self, name: &str, value: &Expr, index_sets: Option<Vec<(i64, i64)>>) -> Result<()> {
+    pub fn output(
+        &mut self,
+        name: &str,
+        value: &Expr,
+        index_sets: Option<Vec<(i64, i64)>>,
+    ) -> Result<()> {
         let (items, index_sets) = match value {
-            Expr::Array(items) => (&items[..], index_sets.unwrap_or(vec![(1, items.len() as i64)])),
+            Expr::Array(items) => (
+                &items[..],
+                index_sets.unwrap_or(vec![(1, items.len() as i64)]),
+            ),
             _ => (std::slice::from_ref(value), Vec::new()),
         };
         let cell = |item: &Expr| {
-            if let Expr::Set(s) = item { Ok(Argument::Set(s.clone())) } else { item.int().map(Argument::Int) }
+            if let Expr::Set(s) = item {
+                Ok(Argument::Set(s.clone()))
+            } else {
+                item.int().map(Argument::Int)
+            }
         };
         let boolean = items.iter().any(|item| matches!(item, Expr::Bool(_)));
         let output = Output {
@@ -252,9 +301,10 @@ impl Builder {
         self.bound_sets()?;
         match (method, objective) {
             ("satisfy", _) => {}
-            ("minimize" | "maximize", Some(objective)) => self
-                .model
-                .set_goal(Goal { maximize: method == "maximize", terms: vec![(1, objective.int()?)] })?,
+            ("minimize" | "maximize", Some(objective)) => self.model.set_goal(Goal {
+                maximize: method == "maximize",
+                terms: vec![(1, objective.int()?)],
+            })?,
             _ => {
                 return Err(Error::input(
                     "expected `satisfy`, or `minimize` or `maximize` with an objective",

@@ -23,7 +23,12 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a Source) -> Result<Lexer<'a>> {
-        let mut lexer = Lexer { source, token: Token::End, start: 0, end: 0 };
+        let mut lexer = Lexer {
+            source,
+            token: Token::End,
+            start: 0,
+            end: 0,
+        };
         lexer.advance().map(|_| lexer)
     }
 
@@ -33,7 +38,10 @@ impl<'a> Lexer<'a> {
         self.start = self.source.text.len() - rest.len();
         let bytes = rest.as_bytes();
         let run = |from: usize, wanted: fn(u8) -> bool| {
-            from + bytes[from..].iter().take_while(|&&byte| wanted(byte)).count()
+            from + bytes[from..]
+                .iter()
+                .take_while(|&&byte| wanted(byte))
+                .count()
         };
         let (length, token) = match bytes {
             [] => (0, Token::End),
@@ -54,21 +62,32 @@ impl<'a> Lexer<'a> {
                     };
                     let has_sign = matches!(bytes[fraction - 1..], [b'e' | b'E', b'-' | b'+', ..]);
                     (
-                        if has_sign { run(fraction + 1, |byte| byte.is_ascii_digit()) } else { fraction },
+                        if has_sign {
+                            run(fraction + 1, |byte| byte.is_ascii_digit())
+                        } else {
+                            fraction
+                        },
                         Token::Float,
                     )
                 } else {
                     (
                         whole,
                         Token::Int(integer(&rest[..whole]).ok_or_else(|| {
-                            self.error(format!("`{}` is not a 64-bit integer", &rest[..whole.min(40)]))
+                            self.error(format!(
+                                "`{}` is not a 64-bit integer",
+                                &rest[..whole.min(40)]
+                            ))
                         })?),
                     )
                 }
             }
             [b'"', ..] => {
                 let mut at = 1;
-                while *bytes.get(at).ok_or_else(|| self.error("this string is never closed"))? != b'"' {
+                while *bytes
+                    .get(at)
+                    .ok_or_else(|| self.error("this string is never closed"))?
+                    != b'"'
+                {
                     at += 1 + usize::from(bytes[at] == b'\\');
                 }
                 (at + 1, Token::Text)
@@ -85,7 +104,8 @@ impl<'a> Lexer<'a> {
 
     /// Moves past `text` if it is the current token.
     pub fn take(&mut self, text: &str) -> Result<bool> {
-        let found = matches!(self.token, Token::Word(found) | Token::Symbol(found) if found == text);
+        let found =
+            matches!(self.token, Token::Word(found) | Token::Symbol(found) if found == text);
         if found {
             self.advance()?;
         }
@@ -93,25 +113,38 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {
-        if self.take(text)? { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.take(text)? {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`")))
+        }
     }
 
     pub fn word(&mut self, what: &str) -> Result<&'a str> {
-        let Token::Word(word) = self.token else { return Err(self.expected(what)) };
+        let Token::Word(word) = self.token else {
+            return Err(self.expected(what));
+        };
         self.advance().map(|_| word)
     }
 
     pub fn int(&mut self) -> Result<i64> {
-        let Token::Int(value) = self.token else { return Err(self.expected("an integer")) };
+        let Token::Int(value) = self.token else {
+            return Err(self.expected("an integer"));
+        };
         self.advance().map(|_| value)
     }
 
     pub fn expected(&self, what: &str) -> Error {
         match self.token {
-            Token::End => self.error(format!("expected {what}, but the file ends: it may be cut short")),
+            Token::End => self.error(format!(
+                "expected {what}, but the file ends: it may be cut short"
+            )),
             _ => self.error(format!(
                 "expected {what}, found {:?}",
-                self.source.text[self.start..self.end].chars().take(40).collect::<String>()
+                self.source.text[self.start..self.end]
+                    .chars()
+                    .take(40)
+                    .collect::<String>()
             )),
         }
     }
@@ -141,5 +174,7 @@ fn integer(text: &str) -> Option<i64> {
         .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)));
     let (digits, radix) = prefixed.unwrap_or((digits, 10));
     let size = i128::from_str_radix(digits, radix).ok()?;
-    (if text.starts_with('-') { -size } else { size }).try_into().ok()
+    (if text.starts_with('-') { -size } else { size })
+        .try_into()
+        .ok()
 }

@@ -17,18 +17,38 @@ predicate array_float_minimum(var float: m, array[int] of var float: x);
 
 /// Each file's name and text.
 pub(crate) fn library_files() -> BTreeMap<String, String> {
-    let mut files = BTreeMap::from([("redefinitions-2.0.mzn".to_owned(), REDEFINITIONS_2_0.to_owned())]);
-    let code = LIBRARY.lines().filter(|line| !line.starts_with('%')).join("\n");
-    for item in code.split_inclusive(';').map(str::trim).filter(|item| !item.is_empty()) {
+    let mut files = BTreeMap::from([(
+        "redefinitions-2.0.mzn".to_owned(),
+        REDEFINITIONS_2_0.to_owned(),
+    )]);
+    let code = LIBRARY
+        .lines()
+        .filter(|line| !line.starts_with('%'))
+        .join("\n");
+    for item in code
+        .split_inclusive(';')
+        .map(str::trim)
+        .filter(|item| !item.is_empty())
+    {
         let mut add = |name: &str, text: &str| {
-            let file = if name.starts_with("fzn_") { name } else { "redefinitions" };
+            let file = if name.starts_with("fzn_") {
+                name
+            } else {
+                "redefinitions"
+            };
             *files.entry(format!("{file}.mzn")).or_default() += &format!("{text}\n");
         };
-        let Some((name, rest)) = item.strip_prefix("predicate ").and_then(|rest| rest.split_once('(')) else {
+        let Some((name, rest)) = item
+            .strip_prefix("predicate ")
+            .and_then(|rest| rest.split_once('('))
+        else {
             add("", item);
             continue;
         };
-        let (parameters, body) = rest.trim_end_matches(';').split_once(')').unwrap_or_default();
+        let (parameters, body) = rest
+            .trim_end_matches(';')
+            .split_once(')')
+            .unwrap_or_default();
         let body = body
             .trim_start()
             .strip_prefix('=')
@@ -39,7 +59,10 @@ pub(crate) fn library_files() -> BTreeMap<String, String> {
         if body.contains("rr2sat_automaton") || name == "rr2sat_automaton" {
             continue;
         }
-        add(&format!("{name}_reif"), &format!("predicate {name}_reif({parameters}, var bool: holds){body};"));
+        add(
+            &format!("{name}_reif"),
+            &format!("predicate {name}_reif({parameters}, var bool: holds){body};"),
+        );
     }
     files
 }

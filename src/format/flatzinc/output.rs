@@ -14,11 +14,19 @@ pub(crate) fn solution(model: &Model, solution: &Solution) -> String {
             Argument::Set(s) => set(solution.set_arg(s)),
             _ => String::new(),
         });
-        let index_sets = output.index_sets.iter().map(|(low, high)| format!("{low}..{high}, ")).join("");
+        let index_sets = output
+            .index_sets
+            .iter()
+            .map(|(low, high)| format!("{low}..{high}, "))
+            .join("");
         match output.index_sets.len() {
             0 => format!("{} = {};\n", output.name, cells.join("")),
             dimensions => {
-                format!("{} = array{dimensions}d({index_sets}[{}]);\n", output.name, cells.join(", "))
+                format!(
+                    "{} = array{dimensions}d({index_sets}[{}]);\n",
+                    output.name,
+                    cells.join(", ")
+                )
             }
         }
     };
@@ -47,25 +55,41 @@ pub(crate) fn write_output(output: &Output) -> String {
 pub(crate) fn read_output(model: &Model, text: &[u8]) -> Option<Output> {
     let output: Json = serde_json::from_slice(text).ok()?;
     let pairs = |list: &Json| {
-        list.as_array()?.iter().map(|pair| pair[0].as_i64().zip(pair[1].as_i64())).collect::<Option<Vec<_>>>()
+        list.as_array()?
+            .iter()
+            .map(|pair| pair[0].as_i64().zip(pair[1].as_i64()))
+            .collect::<Option<Vec<_>>>()
     };
     let index = |number: &Json, count: usize| {
-        number.as_u64().map(|index| index as usize).filter(|&index| index < count)
+        number
+            .as_u64()
+            .map(|index| index as usize)
+            .filter(|&index| index < count)
     };
     let cell = |cell: &Json| {
-        let int = cell
-            .as_i64()
-            .map(IntArg::Constant)
-            .or(index(&cell["int"], model.domains.ints.len()).map(|x| IntVar(x).into()));
-        let set = pairs(cell).map(|runs| Values::from_intervals(runs).into()).or(index(
-            &cell["set"],
-            model.domains.sets.len(),
-        )
-        .map(|s| SetVar(s).into()));
+        let int =
+            cell.as_i64()
+                .map(IntArg::Constant)
+                .or(index(&cell["int"], model.domains.ints.len()).map(|x| IntVar(x).into()));
+        let set = pairs(cell)
+            .map(|runs| Values::from_intervals(runs).into())
+            .or(index(&cell["set"], model.domains.sets.len()).map(|s| SetVar(s).into()));
         int.map(Argument::Int).or(set.map(Argument::Set))
     };
-    let (name, boolean) = (output["name"].as_str()?.into(), output["boolean"].as_bool()?);
-    let cells = output["cells"].as_array()?.iter().map(cell).collect::<Option<_>>()?;
-    Some(Output { name, boolean, index_sets: pairs(&output["index_sets"])?, cells })
-        .filter(Output::is_well_formed)
+    let (name, boolean) = (
+        output["name"].as_str()?.into(),
+        output["boolean"].as_bool()?,
+    );
+    let cells = output["cells"]
+        .as_array()?
+        .iter()
+        .map(cell)
+        .collect::<Option<_>>()?;
+    Some(Output {
+        name,
+        boolean,
+        index_sets: pairs(&output["index_sets"])?,
+        cells,
+    })
+    .filter(Output::is_well_formed)
 }

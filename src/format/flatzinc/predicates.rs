@@ -149,7 +149,12 @@ fn translate(builder: &mut Builder, name: &str, arguments: &[Expr]) -> Result<Co
             arguments.len()
         )));
     }
-    builder.spend(arguments.iter().map(|argument| argument.items().map_or(0, <[Expr]>::len)).sum())?;
+    builder.spend(
+        arguments
+            .iter()
+            .map(|argument| argument.items().map_or(0, <[Expr]>::len))
+            .sum(),
+    )?;
     if control.is_none() {
         note_set_bounds(builder, base, arguments);
     }
@@ -157,9 +162,11 @@ fn translate(builder: &mut Builder, name: &str, arguments: &[Expr]) -> Result<Co
         Built(_, build) => build(builder, arguments)?,
         Keys(kind, keys, op) => {
             let bare = op.into_iter().fold(Constraint::new(kind), Constraint::op);
-            keys.iter().zip(arguments).try_fold(bare, |constraint, (&key, value)| {
-                Ok::<_, Error>(constraint.with(key, argument(key, value)?))
-            })?
+            keys.iter()
+                .zip(arguments)
+                .try_fold(bare, |constraint, (&key, value)| {
+                    Ok::<_, Error>(constraint.with(key, argument(key, value)?))
+                })?
         }
     };
     Ok(match control {
@@ -178,7 +185,9 @@ fn note_set_bounds(builder: &mut Builder, name: &str, arguments: &[Expr]) {
         "set_superset" => &[(1, 0..1)],
         _ => &[],
     };
-    confined.iter().for_each(|(part, wholes)| builder.confine(&arguments[*part], &arguments[wholes.clone()]));
+    confined
+        .iter()
+        .for_each(|(part, wholes)| builder.confine(&arguments[*part], &arguments[wholes.clone()]));
     if let (true, [_, Expr::Array(items), result]) = (name.contains("set_element"), arguments) {
         builder.confine(result, items);
     }
@@ -202,12 +211,18 @@ fn first_two(arguments: &[Expr]) -> Result<Vec<IntArg>> {
 }
 
 fn at_least(flags: Vec<IntArg>, n: usize) -> Constraint {
-    Constraint::new(Type::Linear).x(flags).op(Op::Ge).n(n as i64)
+    Constraint::new(Type::Linear)
+        .x(flags)
+        .op(Op::Ge)
+        .n(n as i64)
 }
 
 fn clause(_: &mut Builder, arguments: &[Expr]) -> Result<Constraint> {
     let (positive, negative) = (arguments[0].ints()?, arguments[1].ints()?);
-    let signs = positive.iter().map(|_| 1).chain(negative.iter().map(|_| -1));
+    let signs = positive
+        .iter()
+        .map(|_| 1)
+        .chain(negative.iter().map(|_| -1));
     Ok(Constraint::new(Type::Linear)
         .coeffs(signs)
         .op(Op::Ge)
@@ -220,7 +235,13 @@ fn odd(builder: &mut Builder, arguments: &[Expr]) -> Result<Constraint> {
     let mut parity = IntArg::Constant(0);
     for flag in arguments[0].ints()? {
         let next = builder.helper(1)?;
-        builder.post(Constraint::new(Type::Compare).left(parity).op(Op::Ne).right(flag).iff(next))?;
+        builder.post(
+            Constraint::new(Type::Compare)
+                .left(parity)
+                .op(Op::Ne)
+                .right(flag)
+                .iff(next),
+        )?;
         parity = next.into();
     }
     Ok(at_least(vec![parity], 1))
@@ -231,14 +252,24 @@ fn set_element(builder: &mut Builder, arguments: &[Expr]) -> Result<Constraint> 
     let mut is_result = Vec::new();
     for item in arguments[1].items()? {
         let flag = builder.helper(1)?;
-        builder.post(Constraint::new(Type::SetEqual).s(item.set()?).t(arguments[2].set()?).iff(flag))?;
+        builder.post(
+            Constraint::new(Type::SetEqual)
+                .s(item.set()?)
+                .t(arguments[2].set()?)
+                .iff(flag),
+        )?;
         is_result.push(flag);
     }
-    Ok(Constraint::new(Type::Element).index(arguments[0].int()?).x(is_result).value(1))
+    Ok(Constraint::new(Type::Element)
+        .index(arguments[0].int()?)
+        .x(is_result)
+        .value(1))
 }
 
 fn gcc(arguments: &[Expr]) -> Result<Constraint> {
-    Ok(Constraint::new(Type::Gcc).x(arguments[0].ints()?).values(arguments[1].constants()?))
+    Ok(Constraint::new(Type::Gcc)
+        .x(arguments[0].ints()?)
+        .values(arguments[1].constants()?))
 }
 
 fn ranges(low: &Expr, high: &Expr) -> Result<Vec<Count>> {
@@ -256,7 +287,11 @@ fn table(_: &mut Builder, arguments: &[Expr]) -> Result<Constraint> {
     let (x, cells) = (arguments[0].ints()?, arguments[1].constants()?);
     if x.is_empty() {
         // Rows of no cells cannot be counted. MiniZinc's own definition holds here.
-        return Ok(Constraint::new(Type::Subset).s(Values::default()).t(Values::default()));
+        return Ok(Constraint::new(Type::Subset)
+            .s(Values::default())
+            .t(Values::default()));
     }
-    Ok(Constraint::new(Type::Table).allowed(cells.chunks(x.len()).map(<[i64]>::to_vec)).x(x))
+    Ok(Constraint::new(Type::Table)
+        .allowed(cells.chunks(x.len()).map(<[i64]>::to_vec))
+        .x(x))
 }

@@ -10,18 +10,37 @@ use crate::model::{IntArg, Model, SetArg, Values};
 /// Whether the text starts as FlatZinc does, and as JSON cannot.
 pub(crate) fn is_text(text: &str) -> bool {
     let start = skip_blanks(text);
-    let keyword = start.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or("");
-    ["predicate", "var", "array", "int", "bool", "float", "set", "constraint", "solve"].contains(&keyword)
+    let keyword = start
+        .split(|c: char| !c.is_ascii_alphabetic())
+        .next()
+        .unwrap_or("");
+    [
+        "predicate",
+        "var",
+        "array",
+        "int",
+        "bool",
+        "float",
+        "set",
+        "constraint",
+        "solve",
+    ]
+    .contains(&keyword)
         || text.trim_start().starts_with('%')
 }
 
 pub(crate) fn read_text(source: &Source, limits: Limits) -> Result<Model> {
-    let mut parser = Parser { lexer: Lexer::new(source)?, builder: Builder::new(limits) };
+    let mut parser = Parser {
+        lexer: Lexer::new(source)?,
+        builder: Builder::new(limits),
+    };
     loop {
         let offset = parser.lexer.start;
         parser.builder.offset = offset;
         match parser.lexer.token {
-            Token::Word("solve") => return parser.solve().map_err(|error| error.at(source, offset)),
+            Token::Word("solve") => {
+                return parser.solve().map_err(|error| error.at(source, offset));
+            }
             Token::Word("predicate") => parser.predicate(),
             Token::Word("constraint") => parser.constraint(),
             Token::End => Err(parser.lexer.expected("a `solve` item")),
@@ -71,13 +90,21 @@ impl Parser<'_> {
     }
 
     fn declaration(&mut self) -> Result<()> {
-        let length = self.lexer.take("array")?.then(|| self.array_length()).transpose()?;
+        let length = self
+            .lexer
+            .take("array")?
+            .then(|| self.array_length())
+            .transpose()?;
         let is_variable = self.lexer.take("var")?;
         let kind = self.var_type()?;
         self.lexer.expect(":")?;
         let name = self.lexer.word("a name")?;
         let printing = self.annotations()?;
-        let given = self.lexer.take("=")?.then(|| self.expression()).transpose()?;
+        let given = self
+            .lexer
+            .take("=")?
+            .then(|| self.expression())
+            .transpose()?;
         if let Some((length, items)) = length
             .zip(given.as_ref().and_then(|given| given.items().ok()))
             .filter(|(length, items)| *length != items.len())
@@ -88,19 +115,25 @@ impl Parser<'_> {
             )));
         }
         let value = match (length, given) {
-            (_, given) if !is_variable => given.ok_or_else(|| self.lexer.expected("`=` and a value"))?,
+            (_, given) if !is_variable => {
+                given.ok_or_else(|| self.lexer.expected("`=` and a value"))?
+            }
             (None, given) => self.builder.variable(name, &kind, given)?,
             (Some(length), given) => {
                 let items = given.as_ref().map(Expr::items).transpose()?;
                 self.builder.spend(length)?;
                 let item = |at: usize| match items {
                     Some(items) => self.builder.variable(name, &kind, Some(items[at].clone())),
-                    None => self.builder.variable(&format!("{name}.{}", at + 1), &kind, None),
+                    None => self
+                        .builder
+                        .variable(&format!("{name}.{}", at + 1), &kind, None),
                 };
                 Expr::Array((0..length).map(item).collect::<Result<Vec<_>>>()?.into())
             }
         };
-        printing.map_or(Ok(()), |index_sets| self.builder.output(name, &value, index_sets))?;
+        printing.map_or(Ok(()), |index_sets| {
+            self.builder.output(name, &value, index_sets)
+        })?;
         self.builder.bind(name, value)
     }
 
@@ -126,14 +159,20 @@ impl Parser<'_> {
             Token::Word("float") => return self.lexer.advance().map(|_| VarType::Float),
             Token::Word("int") => self.lexer.advance().map(|_| None)?,
             Token::Word(_) | Token::Text | Token::End => {
-                return Err(self.lexer.expected("a declaration, a `constraint` or `solve`"));
+                return Err(self
+                    .lexer
+                    .expected("a declaration, a `constraint` or `solve`"));
             }
             _ => match self.basic()? {
                 Expr::Float => return Ok(VarType::Float),
                 domain => Some(domain.values()?),
             },
         };
-        Ok(if is_set { VarType::Set(domain) } else { VarType::Int(domain) })
+        Ok(if is_set {
+            VarType::Set(domain)
+        } else {
+            VarType::Int(domain)
+        })
     }
 
     fn annotations(&mut self) -> Result<Printing> {
@@ -230,11 +269,16 @@ impl Parser<'_> {
                         parser.lexer.int().map(Some)
                     }
                 };
-                Ok(self.list("}", member)?.into_iter().collect::<Option<Values>>().map_or(Expr::Float, set))
+                Ok(self
+                    .list("}", member)?
+                    .into_iter()
+                    .collect::<Option<Values>>()
+                    .map_or(Expr::Float, set))
             }
-            Token::Word(word @ ("true" | "false")) => {
-                self.lexer.advance().map(|_| Expr::Bool(IntArg::Constant((word == "true").into())))
-            }
+            Token::Word(word @ ("true" | "false")) => self
+                .lexer
+                .advance()
+                .map(|_| Expr::Bool(IntArg::Constant((word == "true").into()))),
             Token::Word(name) => self.named(name),
             _ => Err(self.lexer.expected("a value or a name")),
         }
@@ -242,7 +286,10 @@ impl Parser<'_> {
 
     /// A name, or the `name[index]` of older FlatZinc.
     fn named(&mut self, name: &str) -> Result<Expr> {
-        let value = self.builder.look_up(name).map_err(|error| self.lexer.error(error.to_string()))?;
+        let value = self
+            .builder
+            .look_up(name)
+            .map_err(|error| self.lexer.error(error.to_string()))?;
         self.lexer.advance()?;
         if !self.lexer.take("[")? {
             return Ok(value);
@@ -252,6 +299,8 @@ impl Parser<'_> {
             .ok()
             .and_then(|index| value.items().ok()?.get(index.checked_sub(1)?))
             .cloned();
-        self.lexer.expect("]").and(item.ok_or_else(|| Error::input(format!("`{name}` has no item {index}"))))
+        self.lexer
+            .expect("]")
+            .and(item.ok_or_else(|| Error::input(format!("`{name}` has no item {index}"))))
     }
 }
