@@ -50,7 +50,7 @@ pub struct CompileOptions {
 
 /// Which forms integers may take.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Style {
+pub(crate) enum FormPolicy {
     Paper,
     Tuned,
     /// Every declared integer has value literals, however wide it is.
@@ -98,7 +98,7 @@ pub(crate) fn compile(model: &Model, options: &CompileOptions, stop: &Stop) -> R
     let kernel = stats.timed("presolve", || {
         presolve::prepare(model, options.passes(), options.break_symmetry, stop)
     })?;
-    let mut encoded = encode(model, &kernel, options, options.style(), stop)?;
+    let mut encoded = encode(model, &kernel, options, options.form_policy(), stop)?;
     encoded.stats.phases.splice(0..0, stats.phases);
     Ok(encoded)
 }
@@ -120,11 +120,11 @@ impl CompileOptions {
         }
     }
 
-    pub(crate) fn style(&self) -> Style {
+    pub(crate) fn form_policy(&self) -> FormPolicy {
         if self.encoding == Encoding::Paper {
-            Style::Paper
+            FormPolicy::Paper
         } else {
-            Style::Tuned
+            FormPolicy::Tuned
         }
     }
 }
@@ -133,7 +133,7 @@ pub(crate) fn encode(
     model: &Model,
     kernel: &Kernel,
     options: &CompileOptions,
-    style: Style,
+    form_policy: FormPolicy,
     stop: &Stop,
 ) -> Result<Encoded> {
     let start = Instant::now();
@@ -142,9 +142,9 @@ pub(crate) fn encode(
     let mut compiler = Compiler {
         model,
         kernel,
-        style,
+        form_policy,
         stop,
-        plan: Plan::new(kernel, style),
+        plan: Plan::new(kernel, form_policy),
         groups: if options.passes().has(Lever::Groups) {
             Groups::new(kernel)
         } else {
@@ -171,7 +171,7 @@ pub(crate) fn encode(
 struct Compiler<'a> {
     model: &'a Model,
     kernel: &'a Kernel,
-    style: Style,
+    form_policy: FormPolicy,
     stop: &'a Stop,
     plan: Plan<'a>,
     groups: Groups,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::Style;
+use super::FormPolicy;
 use crate::kernel::{
     DefinedBy, Definition, Int, IntDefinition, Kernel, SetDefinition, Test, Variable, WIDE,
 };
@@ -55,7 +55,7 @@ pub(super) struct Equation {
 
 pub(super) struct Plan<'k> {
     kernel: &'k Kernel,
-    style: Style,
+    form_policy: FormPolicy,
     uses: Vec<Uses>,
     equations: FxHashMap<Int, Equation>,
     /// The subjects of the equations, by rank.
@@ -63,11 +63,11 @@ pub(super) struct Plan<'k> {
 }
 
 impl<'k> Plan<'k> {
-    pub fn new(kernel: &'k Kernel, style: Style) -> Self {
+    pub fn new(kernel: &'k Kernel, form_policy: FormPolicy) -> Self {
         let uses = vec![Uses::default(); kernel.domains.ints.len()];
         let mut plan = Plan {
             kernel,
-            style,
+            form_policy,
             uses,
             equations: FxHashMap::default(),
             subjects: Vec::new(),
@@ -104,7 +104,7 @@ impl<'k> Plan<'k> {
         }
         let worth_a_look =
             |x: Int| plan.uses[x.0].in_objective || kernel.domain(x).len() > plan.always_direct();
-        if style != Style::Listed && kernel.declared_ints().any(worth_a_look) {
+        if form_policy != FormPolicy::Listed && kernel.declared_ints().any(worth_a_look) {
             plan.find_equations();
         }
         plan
@@ -183,10 +183,10 @@ impl<'k> Plan<'k> {
     }
 
     fn always_direct(&self) -> u128 {
-        match self.style {
-            Style::Tuned => ALWAYS_DIRECT,
-            Style::Paper => WIDE,
-            Style::Listed => u128::MAX,
+        match self.form_policy {
+            FormPolicy::Tuned => ALWAYS_DIRECT,
+            FormPolicy::Paper => WIDE,
+            FormPolicy::Listed => u128::MAX,
         }
     }
 

@@ -168,7 +168,7 @@ impl Compiler<'_> {
         }
         match &x.iter().map(|&x| self.direct(x)).collect_vec()[..] {
             [x, y]
-                if self.style != super::Style::Paper
+                if self.form_policy != super::FormPolicy::Paper
                     && x.entries().len() * y.entries().len() <= PAIRS_PER_ROW * rows.len() =>
             {
                 table::one_of_pairs(&mut self.circuit, x, y, rows)

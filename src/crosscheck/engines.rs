@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rr2sat_encodings::UnitPropagator;
 
 use crate::catalog::{Encoding, lower};
-use crate::compile::{CompileOptions, Stats, Style, encode};
+use crate::compile::{CompileOptions, FormPolicy, Stats, encode};
 use crate::error::{Error, Result};
 use crate::kernel::Kernel;
 use crate::limits::{Stop, too_large};
@@ -79,11 +79,12 @@ impl Engine {
 }
 
 fn fixpoint(kernel: &Kernel, settings: &Settings) -> Result<Option<Domains>> {
-    let outcome = propagate::Engine::new(kernel, settings.consistency).and_then(|mut engine| {
-        Ok(engine
-            .run(MOST_STEPS, &settings.stop)?
-            .then(|| engine.store.domains()))
-    });
+    let outcome =
+        propagate::Propagation::new(kernel, settings.consistency).and_then(|mut engine| {
+            Ok(engine
+                .run(MOST_STEPS, &settings.stop)?
+                .then(|| engine.store.domains()))
+        });
     match outcome {
         Ok(None) => settings.stop.check().and(Err(Error::input(
             "propagation does not settle: some bounds narrow each other one value at a time",
@@ -119,7 +120,7 @@ fn listed(
     }
     Ok(Task::new(
         model.clone(),
-        encode(model, kernel, options, Style::Listed, stop)?,
+        encode(model, kernel, options, FormPolicy::Listed, stop)?,
         None,
     ))
 }

@@ -14,7 +14,7 @@ pub(crate) struct DefinedBy {
     pub tests: FxHashMap<Variable, usize>,
 }
 
-struct Rule {
+struct Derivation {
     output: Variable,
     test: Option<usize>,
     inputs_left: usize,
@@ -61,7 +61,7 @@ impl DefinedBy {
                 .iter()
                 .for_each(|&input| readers[slot(input)].push(rules.len() as u32));
             has_rule[slot(output)] = true;
-            rules.push(Rule {
+            rules.push(Derivation {
                 output,
                 test,
                 inputs_left: inputs.len(),

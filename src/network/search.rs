@@ -41,7 +41,7 @@ impl State {
 pub(crate) struct LocalSearch {
     network: Arc<Network>,
     readers: Readers,
-    values: Values,
+    values: Sums,
     /// By free variable: its atom that is 1.
     current: Vec<u32>,
     /// By atom: the step until which it may not be taken again.
@@ -53,7 +53,7 @@ pub(crate) struct LocalSearch {
 }
 
 /// The sums of all nodes, kept up to date.
-struct Values {
+struct Sums {
     states: Vec<State>,
     violated: Vec<u32>,
     /// By node: its place in `violated`.
@@ -61,7 +61,7 @@ struct Values {
     work: u64,
 }
 
-impl Values {
+impl Sums {
     /// Passes on a change in the output of `node`, and returns the change in weighted violation.
     fn spread<const COMMIT: bool>(
         &mut self,
@@ -125,7 +125,7 @@ impl LocalSearch {
             .map(|free| rng.u32(free.atoms.clone()))
             .collect();
         let nodes = network.nodes.len();
-        let mut values = Values {
+        let mut values = Sums {
             states: Vec::with_capacity(nodes),
             violated: Vec::new(),
             places: vec![NOWHERE; nodes],

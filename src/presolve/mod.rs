@@ -18,7 +18,7 @@ use crate::kernel::{Definition, IntDefinition, Kernel, Origin, SetDefinition, WI
 use crate::limits::Stop;
 use crate::model::{Constraint, Domains, Model, Op, Type};
 use crate::network::Network;
-use crate::propagate::{Consistency, Engine};
+use crate::propagate::{Consistency, Propagation};
 
 /// About half a second of propagation.
 const PROPAGATION_STEPS: u64 = 60_000_000;
@@ -104,11 +104,11 @@ fn tightened(model: &Model, stop: &Stop) -> Result<Domains> {
 }
 
 pub(crate) fn propagate(kernel: &mut Kernel, stop: &Stop) {
-    let narrowed = Engine::new(kernel, Consistency::Hybrid).and_then(|engine| {
-        let mut engine = engine.with_flows();
-        engine
+    let narrowed = Propagation::new(kernel, Consistency::Hybrid).and_then(|propagation| {
+        let mut propagation = propagation.with_flows();
+        propagation
             .run(PROPAGATION_STEPS, stop)
-            .map(|_| engine.store.domains())
+            .map(|_| propagation.store.domains())
     });
     let Ok(mut domains) = narrowed else {
         return kernel.failed = true;

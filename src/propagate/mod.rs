@@ -45,7 +45,7 @@ struct Scheduled<'a> {
 }
 
 /// The propagators of a kernel, with the domains that they narrow.
-pub(crate) struct Engine<'a> {
+pub(crate) struct Propagation<'a> {
     pub store: Store,
     kernel: &'a Kernel,
     scheduled: Vec<Scheduled<'a>>,
@@ -55,10 +55,10 @@ pub(crate) struct Engine<'a> {
     queues: [VecDeque<u32>; 2],
 }
 
-impl<'a> Engine<'a> {
+impl<'a> Propagation<'a> {
     /// One propagator for each definition and each hard test.
-    pub fn new(kernel: &'a Kernel, consistency: Consistency) -> Result<Engine<'a>, Failure> {
-        let mut engine = Engine::idle(kernel)?;
+    pub fn new(kernel: &'a Kernel, consistency: Consistency) -> Result<Propagation<'a>, Failure> {
+        let mut propagation = Propagation::idle(kernel)?;
         for (definition, _) in &kernel.definitions {
             let propagator = match definition {
                 Definition::Int(x, definition) => Propagator::Measure(*x, definition),
@@ -77,7 +77,7 @@ impl<'a> Engine<'a> {
                     )
                 }
             };
-            engine.add(
+            propagation.add(
                 propagator,
                 definition
                     .inputs()
@@ -87,19 +87,19 @@ impl<'a> Engine<'a> {
             );
         }
         for (test, _) in &kernel.hard {
-            engine.add(Propagator::Test(test), test.variables());
+            propagation.add(Propagator::Test(test), test.variables());
         }
-        Ok(engine)
+        Ok(propagation)
     }
 
     /// No propagator yet.
-    pub fn idle(kernel: &'a Kernel) -> Result<Engine<'a>, Failure> {
+    pub fn idle(kernel: &'a Kernel) -> Result<Propagation<'a>, Failure> {
         if kernel.failed {
             return Err(Failure(None));
         }
         let watchers = vec![Vec::new(); kernel.domains.ints.len() + kernel.domains.sets.len()];
         let store = Store::new(&kernel.domains)?;
-        Ok(Engine {
+        Ok(Propagation {
             store,
             kernel,
             scheduled: Vec::new(),

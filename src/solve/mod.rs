@@ -1,33 +1,24 @@
 //! Search on CaDiCaL: deciding, optimising, listing, explaining and proving.
 
-mod board;
-mod cadical;
-mod claim;
-mod cores;
-mod cost_limit;
-mod descent;
-mod enumerate;
-mod explain;
-mod gap;
-mod improve;
-mod incremental;
+mod improver;
 mod portfolio;
 mod problem;
-mod proof;
-mod relaxation;
-mod supports;
+mod prover;
+mod questions;
+mod sat;
 mod task;
 
 use std::sync::Arc;
 
-use board::Event;
-pub(crate) use claim::Claim;
-pub(crate) use explain::{Counting, Explanation, explain};
-#[cfg(test)]
-pub(crate) use gap::optimum_by_relaxation;
+use portfolio::Event;
 pub(crate) use problem::Problem;
-pub(crate) use proof::prove;
-pub(crate) use supports::supported_domains;
+#[cfg(test)]
+pub(crate) use prover::optimum_by_relaxation;
+pub(crate) use questions::claim::Claim;
+use questions::enumerate;
+pub(crate) use questions::explain::{Counting, Explanation, explain};
+pub(crate) use questions::proof::prove;
+pub(crate) use questions::supports::supported_domains;
 pub(crate) use task::{Found, Meaning, Task};
 
 use crate::compile::CompileOptions;

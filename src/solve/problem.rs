@@ -134,7 +134,7 @@ impl Problem {
             &pipeline.model,
             &kernel,
             &pipeline.options,
-            pipeline.options.style(),
+            pipeline.options.form_policy(),
             &pipeline.stop,
         )?;
         Ok(Arc::new(Task::new(
@@ -236,7 +236,7 @@ impl Pipeline {
             &self.model,
             kernel,
             &self.options,
-            self.options.style(),
+            self.options.form_policy(),
             &self.stop,
         )?;
         self.lock_stats().append(&mut encoded.stats);

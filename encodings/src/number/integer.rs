@@ -16,21 +16,21 @@ pub struct Integer(Rc<Forms>);
 struct Forms {
     least: i64,
     greatest: i64,
-    first: Form,
+    first: Original,
     direct: OnceCell<Direct>,
     unary: OnceCell<Unary>,
     binary: OnceCell<Binary>,
 }
 
 #[derive(Debug)]
-enum Form {
+enum Original {
     Direct(Direct),
     Unary(Unary),
     Binary(Binary),
 }
 
 impl Integer {
-    fn new(least: i64, greatest: i64, first: Form) -> Integer {
+    fn new(least: i64, greatest: i64, first: Original) -> Integer {
         let (direct, unary, binary) = Default::default();
         Integer(Rc::new(Forms {
             least,
@@ -48,7 +48,7 @@ impl Integer {
         Integer::new(
             values[0],
             values[values.len() - 1],
-            Form::Direct(Direct::unconstrained(circuit, values)),
+            Original::Direct(Direct::unconstrained(circuit, values)),
         )
     }
 
@@ -66,13 +66,13 @@ impl Integer {
         Integer::new(
             least,
             greatest,
-            Form::Binary(Binary::new(circuit, least.into(), greatest.into())),
+            Original::Binary(Binary::new(circuit, least.into(), greatest.into())),
         )
     }
 
     /// Says that a direct-encoded integer has exactly one value, unless its order literals do.
     pub fn seal(&self, circuit: &mut Circuit) {
-        if let (Form::Direct(direct), None) = (&self.0.first, self.0.unary.get()) {
+        if let (Original::Direct(direct), None) = (&self.0.first, self.0.unary.get()) {
             direct.require_one_value(circuit);
         }
     }
@@ -84,7 +84,7 @@ impl Integer {
 
     /// Its value literals, if it was made with them.
     pub fn as_direct(&self) -> Option<&Direct> {
-        if let Form::Direct(direct) = &self.0.first {
+        if let Original::Direct(direct) = &self.0.first {
             Some(direct)
         } else {
             None
@@ -93,7 +93,7 @@ impl Integer {
 
     /// Its bits, if it was made with them.
     pub fn as_binary(&self) -> Option<&Binary> {
-        if let Form::Binary(binary) = &self.0.first {
+        if let Original::Binary(binary) = &self.0.first {
             Some(binary)
         } else {
             None
@@ -103,18 +103,18 @@ impl Integer {
     /// The number of values that its direct or order form has, or would have.
     pub fn value_count(&self) -> u128 {
         match &self.0.first {
-            Form::Direct(direct) => direct.entries().len() as u128,
-            Form::Unary(unary) => unary.entries().len() as u128,
-            Form::Binary(_) => u128::from(self.0.greatest.abs_diff(self.0.least)) + 1,
+            Original::Direct(direct) => direct.entries().len() as u128,
+            Original::Unary(unary) => unary.entries().len() as u128,
+            Original::Binary(_) => u128::from(self.0.greatest.abs_diff(self.0.least)) + 1,
         }
     }
 
     /// Its direct form, which is as long as [`Integer::value_count`].
     pub fn direct(&self, circuit: &mut Circuit) -> &Direct {
         match &self.0.first {
-            Form::Direct(direct) => direct,
-            Form::Unary(unary) => self.0.direct.get_or_init(|| unary.to_direct(circuit)),
-            Form::Binary(binary) => self.0.direct.get_or_init(|| {
+            Original::Direct(direct) => direct,
+            Original::Unary(unary) => self.0.direct.get_or_init(|| unary.to_direct(circuit)),
+            Original::Binary(binary) => self.0.direct.get_or_init(|| {
                 Direct(
                     (self.0.least..=self.0.greatest)
                         .map(|v| (v, binary.equals(circuit, v.into())))
@@ -127,9 +127,9 @@ impl Integer {
     /// Its order form, which is as long as [`Integer::value_count`].
     pub fn unary(&self, circuit: &mut Circuit) -> &Unary {
         match &self.0.first {
-            Form::Direct(direct) => self.0.unary.get_or_init(|| direct.ladder(circuit)),
-            Form::Unary(unary) => unary,
-            Form::Binary(binary) => self.0.unary.get_or_init(|| {
+            Original::Direct(direct) => self.0.unary.get_or_init(|| direct.ladder(circuit)),
+            Original::Unary(unary) => unary,
+            Original::Binary(binary) => self.0.unary.get_or_init(|| {
                 Unary::new(
                     (self.0.least..=self.0.greatest)
                         .map(|v| (v, binary.at_least(circuit, v.into()))),
@@ -175,8 +175,8 @@ impl Integer {
             return Lit::constant(low <= high);
         }
         match &self.0.first {
-            Form::Direct(direct) if low == high => direct.equals(low),
-            Form::Binary(binary) if low == high => binary.equals(circuit, low.into()),
+            Original::Direct(direct) if low == high => direct.equals(low),
+            Original::Binary(binary) if low == high => binary.equals(circuit, low.into()),
             _ => {
                 let enough = self.at_least(circuit, low);
                 let too_much = if high == greatest {
@@ -199,7 +199,7 @@ impl Integer {
 
 impl From<Unary> for Integer {
     fn from(unary: Unary) -> Integer {
-        Integer::new(unary.least(), unary.greatest(), Form::Unary(unary))
+        Integer::new(unary.least(), unary.greatest(), Original::Unary(unary))
     }
 }
 

@@ -44,7 +44,7 @@ pub(super) fn within(
     };
     let final_term = terms.pop()?;
 
-    let rest = Plan::cheapest(&terms, window, adder_clauses)?.build(circuit, terms);
+    let rest = Layout::cheapest(&terms, window, adder_clauses)?.build(circuit, terms);
     let bounds = rest.sum_at_least(&final_term, circuit, [low, high + 1]);
     Some(circuit.and(bounds[0], !bounds[1]))
 }
@@ -64,7 +64,7 @@ pub(super) fn total(
         greatest: terms.iter().map(Unary::greatest).sum(),
     };
     Some(
-        Plan::cheapest(
+        Layout::cheapest(
             &terms,
             window,
             adder_clauses.max(SMALL_ANYWAY / WORTH_IN_ADDERS),
@@ -96,18 +96,18 @@ struct Node {
 }
 
 /// The additions to make, worked out on values alone so that a plan can be dropped at no cost.
-struct Plan {
+struct Layout {
     /// The terms, then the result of each addition.
     nodes: Vec<Node>,
     additions: Vec<(usize, usize)>,
     clauses: usize,
 }
 
-impl Plan {
-    fn cheapest(terms: &[Unary], window: Window, adder_clauses: usize) -> Option<Plan> {
+impl Layout {
+    fn cheapest(terms: &[Unary], window: Window, adder_clauses: usize) -> Option<Layout> {
         let budget = adder_clauses.saturating_mul(WORTH_IN_ADDERS);
-        let chain = Plan::new(terms, window, Shape::Chain, budget);
-        Plan::new(
+        let chain = Layout::new(terms, window, Shape::Chain, budget);
+        Layout::new(
             terms,
             window,
             Shape::Tree,
@@ -116,13 +116,13 @@ impl Plan {
         .or(chain)
     }
 
-    fn new(terms: &[Unary], window: Window, shape: Shape, budget: usize) -> Option<Plan> {
+    fn new(terms: &[Unary], window: Window, shape: Shape, budget: usize) -> Option<Layout> {
         let leaf = |term: &Unary| Node {
             values: term.entries().iter().map(|&(value, _)| value).collect(),
             least: term.least(),
             greatest: term.greatest(),
         };
-        let mut plan = Plan {
+        let mut plan = Layout {
             nodes: terms.iter().map(leaf).collect(),
             additions: Vec::new(),
             clauses: 0,

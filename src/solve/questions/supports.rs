@@ -3,11 +3,11 @@
 use itertools::Itertools;
 use rr2sat_encodings::Lit;
 
-use super::Task;
-use super::cadical::{Sat, Temper, Verdict};
 use crate::error::{Error, Result};
 use crate::limits::Stop;
 use crate::model::Domains;
+use crate::solve::Task;
+use crate::solve::sat::{Sat, Verdict, Workload};
 
 /// `None` if there is no solution. Every integer of the task must be direct-encoded.
 ///
@@ -25,7 +25,7 @@ pub(crate) fn supported_domains(task: &Task, stop: &Stop) -> Result<Option<Domai
         .sorted()
         .dedup()
         .collect_vec();
-    let mut sat = Sat::new(&task.formula.cnf, Temper::Incremental, 0, stop);
+    let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, stop);
     let mut has_solution = false;
     loop {
         match sat.solve_with_clause(&[], has_solution.then_some(&unsupported), None) {

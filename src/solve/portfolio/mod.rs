@@ -2,26 +2,24 @@
 //!
 //! Workers take turns measured in steps, not seconds. On one thread a run therefore repeats exactly.
 
+mod board;
+
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 
-use super::board::{Board, Event, Standing};
-use super::cadical::{Sat, Temper, Verdict};
-use super::cores::CoreGuided;
-use super::gap::GapCloser;
-use super::improve::Improver;
+pub(crate) use board::{Board, Event, Standing};
+
+use super::improver::Improver;
 use super::problem::Problem;
-use super::task::Task;
-use super::{SolveOptions, Strategy};
+use super::{SolveOptions, Strategy, prover};
 use crate::background::{self, POLL};
 use crate::error::{Error, ErrorKind, Result};
-use crate::presolve::Lever;
 
 /// The effort of a worker's first turn, a few milliseconds. Later turns are longer.
 const FIRST_TURN: u64 = 200_000;
 
-pub(super) trait Worker {
-    /// Works for about `effort` units of [`Sat::work`], and posts what it finds.
+pub(crate) trait Worker {
+    /// Works for about `effort` units of [`Sat::work`](super::sat::Sat::work), and posts what it finds.
     fn work(&mut self, effort: u64, board: &Board) -> Result<()>;
 }
 
@@ -31,58 +29,6 @@ enum Role {
     Prover,
     /// Looks for solutions, and for better ones.
     Improver { beside_prover: bool },
-}
-
-/// Plain CDCL.
-struct Decider {
-    task: Arc<Task>,
-    sat: Sat,
-}
-
-impl Worker for Decider {
-    fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
-        const WORK_PER_CONFLICT: u64 = 500;
-        match self.sat.solve(&[], Some(effort / WORK_PER_CONFLICT)) {
-            Verdict::Satisfiable => drop(board.offer(self.task.accept(self.sat.assignment())?)),
-            Verdict::Unsatisfiable => board.exhaust(),
-            Verdict::Unknown => {}
-        }
-        Ok(())
-    }
-}
-
-/// Core-guided search, which gives way to the linear relaxation where that proves more.
-struct Bounder {
-    cores: CoreGuided,
-    unrelaxed: Option<Arc<Task>>,
-    gap: Option<GapCloser>,
-    seed: u64,
-}
-
-impl Worker for Bounder {
-    fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
-        let leads = board.standing().bound <= Some(self.cores.bound());
-        let (for_cores, for_gap) = if leads {
-            (effort, effort / 8)
-        } else {
-            (effort / 8, effort)
-        };
-        self.gap
-            .as_mut()
-            .map_or(Ok(()), |gap| gap.work(for_gap, board))?;
-        self.cores.work(
-            if self.gap.is_some() {
-                for_cores
-            } else {
-                effort
-            },
-            board,
-        )?;
-        if let Some(task) = self.unrelaxed.take().filter(|_| !board.stop.is_due()) {
-            self.gap = GapCloser::new(task, self.seed, board);
-        }
-        Ok(())
-    }
 }
 
 /// Searches until the problem is settled or `options.stop` is due. `watch` sees each step forward.
@@ -163,7 +109,7 @@ fn take_turns(roles: &[(Role, u64)], problem: &Arc<Problem>, board: &Board) -> R
             board.stop.check()?;
             let worker = match slot {
                 Some(worker) => worker,
-                None => slot.insert(hire(role, seed, problem, board)?),
+                None => slot.insert(start_worker(role, seed, problem, board)?),
             };
             worker.work(effort, board)?;
         }
@@ -171,27 +117,18 @@ fn take_turns(roles: &[(Role, u64)], problem: &Arc<Problem>, board: &Board) -> R
     }
 }
 
-fn hire(role: Role, seed: u64, problem: &Arc<Problem>, board: &Board) -> Result<Box<dyn Worker>> {
-    Ok(match role {
-        Role::Improver { beside_prover } => {
-            Box::new(Improver::new(problem.clone(), beside_prover, seed))
-        }
-        Role::Prover if problem.optimises() => {
-            let task = problem.reduced()?;
-            let unrelaxed = problem.has(Lever::Relaxation).then(|| task.clone());
-            Box::new(Bounder {
-                cores: CoreGuided::new(task, seed, board),
-                unrelaxed,
-                gap: None,
-                seed,
-            })
-        }
-        Role::Prover => {
-            let task = problem.reduced()?;
-            Box::new(Decider {
-                sat: Sat::new(&task.formula.cnf, Temper::Balanced, seed, &board.stop),
-                task,
-            })
-        }
-    })
+fn start_worker(
+    role: Role,
+    seed: u64,
+    problem: &Arc<Problem>,
+    board: &Board,
+) -> Result<Box<dyn Worker>> {
+    match role {
+        Role::Improver { beside_prover } => Ok(Box::new(Improver::new(
+            problem.clone(),
+            beside_prover,
+            seed,
+        ))),
+        Role::Prover => prover::start(problem, seed, board),
+    }
 }

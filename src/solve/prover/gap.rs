@@ -9,16 +9,16 @@ use rr2sat_encodings::number::Integer;
 use rr2sat_encodings::sum::Sum;
 use rr2sat_encodings::{Circuit, count};
 
-use super::board::Board;
-use super::cadical::{Sat, Temper, Verdict};
-use super::cost_limit::cost_sum;
-use super::incremental::graft;
-use super::portfolio::Worker;
 use super::relaxation::{Relaxation, Rewriting, SCALE};
-use super::task::Task;
 use crate::error::Result;
+use crate::solve::portfolio::Board;
+use crate::solve::portfolio::Worker;
+use crate::solve::sat::add_circuit;
+use crate::solve::sat::cost_sum;
+use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::task::Task;
 
-pub(super) struct GapCloser {
+pub(crate) struct GapCloser {
     task: Arc<Task>,
     rewriting: Rewriting,
     /// The solver for the current target.
@@ -46,8 +46,8 @@ impl GapCloser {
 
     fn solver_for(&self, target: i128, board: &Board) -> Sat {
         let formula = &self.task.formula;
-        let mut sat = Sat::new(&formula.cnf, Temper::Balanced, self.seed, &board.stop);
-        graft(&mut sat, |circuit| {
+        let mut sat = Sat::new(&formula.cnf, Workload::Balanced, self.seed, &board.stop);
+        add_circuit(&mut sat, |circuit| {
             self.limit_slack(circuit, SCALE * target - self.rewriting.floor);
             let on_target =
                 cost_sum(formula).within(circuit, 0, target - formula.offset.unwrap_or(0));
@@ -147,7 +147,7 @@ impl Worker for GapCloser {
 #[cfg(test)]
 pub(crate) fn optimum_by_relaxation(model: &crate::Model) -> Option<i128> {
     let stop = crate::Stop::on_request();
-    let task = super::Problem::from_model(model.clone().into(), Default::default(), &stop)
+    let task = crate::solve::Problem::from_model(model.clone().into(), Default::default(), &stop)
         .ok()?
         .whole()
         .ok()?;

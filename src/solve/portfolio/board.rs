@@ -3,9 +3,9 @@
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::task::Found;
 use crate::error::Error;
 use crate::limits::Stop;
+use crate::solve::task::Found;
 
 /// The bound of a problem with no solution.
 const INFINITE: i128 = i128::MAX;

@@ -14,7 +14,7 @@ use crate::compile::{Formula, Row};
 use crate::limits::Stop;
 
 /// Multipliers and reduced costs are whole multiples of one over this.
-pub(super) const SCALE: i128 = 1 << 20;
+pub(crate) const SCALE: i128 = 1 << 20;
 const MOST_ENTRIES: usize = 400_000;
 /// Entries that the iterations may visit: about a second.
 const STEPS: usize = 400_000_000;
@@ -22,14 +22,14 @@ const ITERATIONS_PER_CHECK: usize = 64;
 const TOLERANCE: f64 = 0.02;
 
 /// `SCALE · cost ≥ floor + Σ weight · (the true literals of a row beyond its least)`.
-pub(super) struct Rewriting {
+pub(crate) struct Rewriting {
     pub floor: i128,
     /// Each weight with its literals and their least number. A reduced cost is a row of one literal.
     pub slacks: Vec<(i128, Vec<Lit>, i64)>,
 }
 
 /// Minimise `costs · x` over `0 ≤ x ≤ 1`, with each row's true literals between its bounds.
-pub(super) struct Relaxation {
+pub(crate) struct Relaxation {
     rows: Vec<Row>,
     /// The CNF variable of each column.
     variables: Vec<usize>,

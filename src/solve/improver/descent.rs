@@ -5,18 +5,18 @@ use std::sync::Arc;
 use fastrand::Rng;
 use rr2sat_encodings::Lit;
 
-use super::board::Board;
-use super::cadical::{Sat, Temper, Verdict};
-use super::cost_limit::CostLimit;
-use super::problem::Problem;
-use super::task::{Found, Task};
 use crate::error::Result;
+use crate::solve::portfolio::Board;
+use crate::solve::problem::Problem;
+use crate::solve::sat::CostLimit;
+use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::task::{Found, Task};
 
 /// For a neighbourhood, and for a leap of more than one below the best cost.
 const SHORT_CALL: u64 = 300;
 const FIRST_LONG_CALL: u64 = 1000;
 
-pub(super) struct Descent {
+pub(crate) struct Descent {
     task: Arc<Task>,
     sat: Sat,
     limit: Option<CostLimit>,
@@ -41,9 +41,9 @@ impl Descent {
         let sat = Sat::new(
             &task.formula.cnf,
             if task.optimises() {
-                Temper::Improving
+                Workload::Improving
             } else {
-                Temper::Finding
+                Workload::Finding
             },
             seed,
             &board.stop,

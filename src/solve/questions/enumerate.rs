@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::SolveOptions;
-use super::cadical::{Sat, Temper, Verdict};
-use super::cost_limit::CostLimit;
-use super::problem::Problem;
-use super::task::Found;
 use crate::background;
 use crate::error::{Error, Result};
+use crate::solve::SolveOptions;
+use crate::solve::problem::Problem;
+use crate::solve::sat::CostLimit;
+use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::task::Found;
 
 /// Passes up to `wanted` solutions other than `first` to `each`, and says whether there are no more.
 pub(crate) fn others(
@@ -24,7 +24,7 @@ pub(crate) fn others(
     let inner = stop.clone();
     let list = move |emit: &dyn Fn(Found) -> bool| {
         let task = problem.whole()?;
-        let mut sat = Sat::new(&task.formula.cnf, Temper::Incremental, seed, &inner);
+        let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, seed, &inner);
         if task.optimises() {
             let optimal = CostLimit::new(&mut sat, &task.formula, first.cost)
                 .at_most(&mut sat, first.cost)?;

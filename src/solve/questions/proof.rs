@@ -7,10 +7,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::cadical::{ProofSteps, Sat, Verdict};
-use super::{Conclusion, Status, Task};
 use crate::error::{Error, Result};
 use crate::limits::Stop;
+use crate::solve::sat::{ProofSteps, Sat, Verdict};
+use crate::solve::{Conclusion, Status, Task};
 
 /// Decides the task's hard clauses. If there is no solution, `out` has their refutation.
 pub(crate) fn prove(task: &Task, seed: u64, stop: &Stop, out: File) -> Result<Conclusion> {

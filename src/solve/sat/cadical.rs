@@ -18,9 +18,9 @@ pub(crate) enum Verdict {
     Unknown,
 }
 
-/// What a solver is tuned for.
+/// The use that a solver's options are chosen for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Temper {
+pub(crate) enum Workload {
     /// CaDiCaL's defaults, but trying false first, as most value literals are.
     Balanced,
     /// Few restarts, and phases that steer towards long assignments.
@@ -47,27 +47,27 @@ impl Terminator for Stop {
 }
 
 impl Sat {
-    pub fn new(cnf: &Cnf, temper: Temper, seed: u64, stop: &Stop) -> Sat {
-        Sat::load(CaDiCal::new(), cnf, temper, seed, stop)
+    pub fn new(cnf: &Cnf, workload: Workload, seed: u64, stop: &Stop) -> Sat {
+        Sat::load(CaDiCal::new(), cnf, workload, seed, stop)
     }
 
     /// A solver that reports each step of its reasoning.
     pub fn traced(cnf: &Cnf, seed: u64, stop: &Stop, steps: impl ProofSteps + 'static) -> Sat {
         let mut solver = CaDiCal::new();
         solver.connect_proof_tracer1(Tracer(steps), true, false);
-        Sat::load(solver, cnf, Temper::Balanced, seed, stop)
+        Sat::load(solver, cnf, Workload::Balanced, seed, stop)
     }
 
-    fn load(mut solver: CaDiCal, cnf: &Cnf, temper: Temper, seed: u64, stop: &Stop) -> Sat {
-        let options: &[(&str, i32)] = match temper {
-            Temper::Balanced => &[("phase", 0)],
-            Temper::Finding => &[
+    fn load(mut solver: CaDiCal, cnf: &Cnf, workload: Workload, seed: u64, stop: &Stop) -> Sat {
+        let options: &[(&str, i32)] = match workload {
+            Workload::Balanced => &[("phase", 0)],
+            Workload::Finding => &[
                 ("stabilizeonly", 1),
                 ("elimeffort", 10),
                 ("subsumeeffort", 60),
             ],
-            Temper::Improving => &[("lucky", 0), ("walk", 0), ("phase", 0)],
-            Temper::Incremental => &[("lucky", 0), ("inprocessing", 0), ("walk", 0)],
+            Workload::Improving => &[("lucky", 0), ("walk", 0), ("phase", 0)],
+            Workload::Incremental => &[("lucky", 0), ("inprocessing", 0), ("walk", 0)],
         };
         let seeded = [
             ("seed", (seed % 2_000_000_000) as i32),

@@ -11,28 +11,28 @@ use itertools::Itertools;
 use rr2sat_encodings::Lit;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::board::Board;
-use super::cadical::{Sat, Temper, Verdict};
-use super::incremental::Totalizer;
-use super::portfolio::Worker;
-use super::task::Task;
 use crate::error::{Error, Result};
+use crate::solve::portfolio::Board;
+use crate::solve::portfolio::Worker;
+use crate::solve::sat::Totalizer;
+use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::task::Task;
 
 /// Conflicts spent on dropping one literal from a core, and on raising a new totalizer's bound.
 const MINIMISING_CONFLICTS: u64 = 300;
 const EXHAUSTING_CONFLICTS: u64 = 3000;
 
-struct Count {
+struct RelaxedCore {
     totalizer: Totalizer,
     weight: u64,
 }
 
-pub(super) struct CoreGuided {
+pub(crate) struct CoreGuided {
     task: Arc<Task>,
     sat: Sat,
     /// What each literal still costs when false.
     weights: BTreeMap<Lit, u64>,
-    counts: Vec<Count>,
+    counts: Vec<RelaxedCore>,
     /// For the last output of each count: the count, and how many it allows.
     outputs: FxHashMap<Lit, (usize, usize)>,
     /// Cores that wait for their totalizers. Finding disjoint cores first keeps them small.
@@ -48,7 +48,7 @@ pub(super) struct CoreGuided {
 
 impl CoreGuided {
     pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> CoreGuided {
-        let mut sat = Sat::new(&task.formula.cnf, Temper::Balanced, seed, &board.stop);
+        let mut sat = Sat::new(&task.formula.cnf, Workload::Balanced, seed, &board.stop);
         task.formula
             .soft
             .iter()
@@ -219,7 +219,7 @@ impl CoreGuided {
             self.bound += i128::from(weight);
             allowed += 1;
         }
-        self.counts.push(Count { totalizer, weight });
+        self.counts.push(RelaxedCore { totalizer, weight });
         self.allow(self.counts.len() - 1, allowed)
     }
 

@@ -1,11 +1,11 @@
 //! The verdicts of other solvers, and how far they can be checked.
 
-use super::cadical::{Sat, Temper, Verdict};
-use super::cost_limit::CostLimit;
-use super::{Conclusion, Status, Task};
 use crate::compile::Assignment;
 use crate::error::{Error, Result};
 use crate::limits::Stop;
+use crate::solve::sat::CostLimit;
+use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::{Conclusion, Status, Task};
 
 /// The second opinion must cost next to nothing beside the first.
 const MOST_CLAUSES: usize = 200_000;
@@ -52,7 +52,7 @@ fn is_beaten(task: &Task, cost: Option<i128>) -> Result<bool> {
     {
         return Ok(false);
     }
-    let mut sat = Sat::new(&formula.cnf, Temper::Balanced, 0, &Stop::default());
+    let mut sat = Sat::new(&formula.cnf, Workload::Balanced, 0, &Stop::default());
     let allowed = cost.map(|cost| cost - 1);
     let better = allowed.map_or(Ok(Vec::new()), |allowed| {
         CostLimit::new(&mut sat, formula, allowed).at_most(&mut sat, allowed)

@@ -6,8 +6,6 @@ use itertools::Itertools;
 use rr2sat_encodings::Lit;
 use rustc_hash::FxHashSet;
 
-use super::cadical::{Sat, Temper, Verdict};
-use super::{Problem, SolveOptions, Status};
 use crate::catalog::{Encoding, lower};
 use crate::compile::{CompileOptions, compile};
 use crate::error::{ErrorKind, Result};
@@ -15,7 +13,9 @@ use crate::kernel::Variable;
 use crate::limits::Stop;
 use crate::model::{Model, Values};
 use crate::presolve::{self, Levers};
-use crate::propagate::{Consistency, Engine, Failure};
+use crate::propagate::{Consistency, Failure, Propagation};
+use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::{Problem, SolveOptions, Status};
 
 /// What the incremental solver may spend on a question before the whole portfolio is asked.
 const QUICK_CONFLICTS: u64 = 2000;
@@ -144,7 +144,7 @@ impl Oracle<'_> {
             .for_each(|(&at, switch)| switches[at] = switch);
         let mut sat = Sat::new(
             &encoded.formula.cnf,
-            Temper::Incremental,
+            Workload::Incremental,
             self.options.seed,
             &self.options.stop,
         );
@@ -189,7 +189,8 @@ impl Oracle<'_> {
             self.options.compile,
             &self.options.stop,
         )?;
-        let status = super::run(&Arc::new(problem), self.options, None, &mut |_| Ok(()))?.status;
+        let status =
+            crate::solve::run(&Arc::new(problem), self.options, None, &mut |_| Ok(()))?.status;
         if status == Status::Unknown {
             self.options.stop.check()?;
         }
@@ -203,12 +204,12 @@ fn counting(conflict: &Model, stop: &Stop) -> Option<Counting> {
     let mut kernel = lower(conflict, &conflict.domains, Encoding::Tuned, |_| true, stop).ok()?;
     presolve::gather_cliques(&mut kernel);
     let engines = [
-        Engine::idle(&kernel),
-        Engine::new(&kernel, Consistency::Hybrid),
+        Propagation::idle(&kernel),
+        Propagation::new(&kernel, Consistency::Hybrid),
     ];
-    let mut failures = engines.into_iter().filter_map(|engine| {
-        engine
-            .and_then(|engine| engine.with_flows().run(STEPS, stop))
+    let mut failures = engines.into_iter().filter_map(|propagation| {
+        propagation
+            .and_then(|propagation| propagation.with_flows().run(STEPS, stop))
             .err()
     });
     failures

@@ -8,22 +8,22 @@ use rustc_hash::FxHashMap;
 use rustsat::encodings::EnforceError;
 use rustsat::encodings::pb::{self, DynamicPolyWatchdog, GeneralizedTotalizer};
 
-use super::cadical::Sat;
-use super::incremental::{encode, graft, ours, theirs};
+use super::incremental::{add_circuit, encode, ours, theirs};
 use crate::compile::Formula;
 use crate::error::{Error, Result};
+use crate::solve::sat::Sat;
 
 /// Roughly what rustsat's encodings may grow to.
 const MOST_CLAUSES: u128 = 2_000_000;
 
-pub(super) struct CostLimit {
-    encoding: Encoding,
+pub(crate) struct CostLimit {
+    encoding: CostEncoding,
     offset: i128,
     /// Of all the weights.
     total: u64,
 }
 
-enum Encoding {
+enum CostEncoding {
     Totalizer(Box<GeneralizedTotalizer>),
     Watchdog(Box<DynamicPolyWatchdog>),
     /// For a cost made of integers, which rustsat would take apart into unrelated literals.
@@ -52,12 +52,12 @@ impl CostLimit {
                 own_encoding(sat, formula, highest - offset + 1)
             }
             () if total <= 20_000 && sums * u128::from(total) <= MOST_CLAUSES => {
-                Encoding::Totalizer(Box::new(terms.collect()))
+                CostEncoding::Totalizer(Box::new(terms.collect()))
             }
             () if total < 1 << 40
                 && n * n * u128::from(heaviest.max(2).ilog2()) <= 2 * MOST_CLAUSES =>
             {
-                Encoding::Watchdog(Box::new(terms.collect()))
+                CostEncoding::Watchdog(Box::new(terms.collect()))
             }
             () => own_encoding(sat, formula, highest - offset + 1),
         };
@@ -74,10 +74,10 @@ impl CostLimit {
         match &mut self.encoding {
             _ if limit < 0 => Ok(vec![Lit::FALSE]),
             _ if limit >= self.total.into() => Ok(Vec::new()),
-            Encoding::Totalizer(encoding) => extend(&mut **encoding, sat, limit as usize),
-            Encoding::Watchdog(encoding) => extend(&mut **encoding, sat, limit as usize),
-            Encoding::Order(total) => Ok(vec![!total.at_least(limit as i64 + 1)]),
-            Encoding::Adder(bits) => {
+            CostEncoding::Totalizer(encoding) => extend(&mut **encoding, sat, limit as usize),
+            CostEncoding::Watchdog(encoding) => extend(&mut **encoding, sat, limit as usize),
+            CostEncoding::Order(total) => Ok(vec![!total.at_least(limit as i64 + 1)]),
+            CostEncoding::Adder(bits) => {
                 // A bit that the limit lacks may not be set along with all the higher bits that it has.
                 let (switch, is_set) = (sat.fresh(), |j: &usize| limit >> j & 1 == 1);
                 for j in (0..bits.len()).filter(|j| !is_set(j)) {
@@ -115,7 +115,7 @@ fn extend(
 ///
 /// Where a ladder's literals are not sorted this may differ from their weights' sum. It is still
 /// never below the model's cost, and equal to it when every literal has its true meaning.
-pub(super) fn cost_sum(formula: &Formula) -> Sum {
+pub(crate) fn cost_sum(formula: &Formula) -> Sum {
     let mut weights: FxHashMap<Lit, u64> = formula
         .soft
         .iter()
@@ -141,9 +141,9 @@ pub(super) fn cost_sum(formula: &Formula) -> Sum {
     sum
 }
 
-fn own_encoding(sat: &mut Sat, formula: &Formula, cap: i128) -> Encoding {
+fn own_encoding(sat: &mut Sat, formula: &Formula, cap: i128) -> CostEncoding {
     let (sum, mut levels) = (cost_sum(formula), None);
-    let outputs = graft(sat, |circuit| {
+    let outputs = add_circuit(sat, |circuit| {
         match sum
             .to_unary(circuit, cap)
             .filter(|_| !formula.ladders.is_empty())
@@ -166,7 +166,7 @@ fn own_encoding(sat: &mut Sat, formula: &Formula, cap: i128) -> Encoding {
         }
     });
     match levels {
-        Some(levels) => Encoding::Order(Unary::new(levels.into_iter().zip(outputs))),
-        None => Encoding::Adder(outputs),
+        Some(levels) => CostEncoding::Order(Unary::new(levels.into_iter().zip(outputs))),
+        None => CostEncoding::Adder(outputs),
     }
 }

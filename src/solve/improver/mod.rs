@@ -3,22 +3,24 @@
 //!
 //! Local search only proposes. CaDiCaL completes each proposal, so every answer is a model of clauses.
 
+mod descent;
+
 use std::sync::Arc;
 
-use super::board::Board;
-use super::cadical::{Sat, Temper, Verdict};
-use super::descent::Descent;
-use super::portfolio::Worker;
-use super::problem::Problem;
 use crate::error::{Error, Result};
 use crate::network::{Decision, LocalSearch};
 use crate::presolve::Lever;
+use crate::solve::portfolio::Board;
+use crate::solve::portfolio::Worker;
+use crate::solve::problem::Problem;
+use crate::solve::sat::{Sat, Verdict, Workload};
+use descent::Descent;
 
 /// Edges of the network that local search visits in the time of one unit of the solver's work.
 const EDGES_PER_WORK: u64 = 8;
 const EDGES_BETWEEN_CLOCKS: u64 = 1 << 20;
 
-pub(super) struct Improver {
+pub(crate) struct Improver {
     problem: Arc<Problem>,
     search: Option<LocalSearch>,
     /// Loaded when first needed, as local search may well finish before that.
@@ -94,7 +96,7 @@ impl Improver {
 
     fn complete(&self, proposal: &[(Decision, i64)], board: &Board) -> Result<()> {
         let task = self.problem.under(proposal)?;
-        let mut sat = Sat::new(&task.formula.cnf, Temper::Incremental, 0, &board.stop);
+        let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, &board.stop);
         match sat.solve(&[], None) {
             Verdict::Satisfiable => drop(board.offer(task.accept(sat.assignment())?)),
             Verdict::Unsatisfiable => {

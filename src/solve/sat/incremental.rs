@@ -7,18 +7,18 @@ use rustsat::encodings::card::{self, BoundUpper as _, BoundUpperIncremental as _
 use rustsat::instances::{BasicVarManager, ManageVars};
 use rustsat::types::{self, Clause, Var};
 
-use super::cadical::Sat;
 use crate::error::{Error, Result};
+use crate::solve::sat::Sat;
 
-pub(super) fn theirs(lit: Lit) -> types::Lit {
+pub(crate) fn theirs(lit: Lit) -> types::Lit {
     types::Lit::new(lit.variable() as u32 - 1, lit.is_negative())
 }
 
-pub(super) fn ours(lit: types::Lit) -> Lit {
+pub(crate) fn ours(lit: types::Lit) -> Lit {
     Lit::from_dimacs(lit.to_ipasir())
 }
 
-pub(super) struct Collector<'a>(&'a mut Sat, usize);
+pub(crate) struct Collector<'a>(&'a mut Sat, usize);
 
 impl CollectClauses for Collector<'_> {
     fn n_clauses(&self) -> usize {
@@ -37,7 +37,7 @@ impl CollectClauses for Collector<'_> {
     }
 }
 
-pub(super) fn encode(
+pub(crate) fn encode(
     sat: &mut Sat,
     work: impl FnOnce(&mut Collector, &mut dyn ManageVars) -> Result<(), rustsat::OutOfMemory>,
 ) -> Result<()> {
@@ -48,7 +48,7 @@ pub(super) fn encode(
 }
 
 /// A count of true literals whose bound can be raised step by step.
-pub(super) struct Totalizer(card::Totalizer);
+pub(crate) struct Totalizer(card::Totalizer);
 
 impl Totalizer {
     pub fn new(lits: impl IntoIterator<Item = Lit>) -> Totalizer {
@@ -72,7 +72,7 @@ impl Totalizer {
 
 /// Adds to the solver what `build` requires or relies on, in a circuit whose inputs are the solver's
 /// variables. Returns the literals that `build` does, as the solver knows them.
-pub(super) fn graft(sat: &mut Sat, build: impl FnOnce(&mut Circuit) -> Vec<Lit>) -> Vec<Lit> {
+pub(crate) fn add_circuit(sat: &mut Sat, build: impl FnOnce(&mut Circuit) -> Vec<Lit>) -> Vec<Lit> {
     let mut circuit = Circuit::default();
     let mut inputs = (0..sat.variables()).map(|_| circuit.input()).collect_vec();
     let mut outputs = build(&mut circuit);

@@ -1,0 +1,9 @@
+//! The SAT solver, and the encodings that are added to it while it runs.
+
+mod cadical;
+mod cost_limit;
+mod incremental;
+
+pub(super) use cadical::{ProofSteps, Sat, Verdict, Workload};
+pub(super) use cost_limit::{CostLimit, cost_sum};
+pub(super) use incremental::{Totalizer, add_circuit};
