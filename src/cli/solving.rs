@@ -53,6 +53,7 @@ pub(super) fn clauses(command: &Solve) -> Result<u8> {
     let outcome = outcome
         .or_else(|error| terminal.stop.check().and(Err(error)))
         .and_then(|dimacs| {
+            terminal.warn(&dimacs.warnings);
             // Untouched clauses say just what their model says, so all that is known of the model may be used.
             let as_given = command.as_given || search.competition || proof.is_some();
             match (

@@ -89,7 +89,16 @@ impl Terminal {
 
     pub fn read_model(&mut self, path: &Path) -> Result<Arc<Model>> {
         let (path, limits) = (path.to_owned(), self.limits);
-        self.phase("read", move || Model::read(path, limits).map(Arc::new))
+        let model = self.phase("read", move || Model::read(path, limits))?;
+        self.warn(&model.warnings);
+        Ok(Arc::new(model))
+    }
+
+    pub fn warn(&self, warnings: &[Error]) {
+        for warning in warnings {
+            self.progress
+                .suspend(|| Terminal::note(&format!("warning: {warning}\n")));
+        }
     }
 
     pub fn print(&self, text: &str) -> Result<()> {

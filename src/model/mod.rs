@@ -27,6 +27,10 @@ pub use values::Values;
 use crate::error::{Error, Result, Source};
 use crate::limits::{Limits, too_large};
 
+/// An integer with no declared bounds is given those of ± this. The product of two such integers is
+/// still within what sums can hold.
+pub(crate) const ASSUMED_BOUND: i64 = 1 << 61;
+
 /// A problem: integer and set variables, constraints on them, and perhaps an objective.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
@@ -38,6 +42,10 @@ pub struct Model {
     pub(crate) goal: Option<Goal>,
     /// What to print, if the model came from FlatZinc.
     pub(crate) outputs: Option<Vec<Output>>,
+    /// The integers that FlatZinc declared with no bounds, whose domains are only assumed.
+    pub(crate) unbounded: Vec<IntVar>,
+    /// What the reader accepted, but took to be a likely mistake.
+    pub(crate) warnings: Vec<Error>,
     pub(crate) limits: Limits,
     pub(crate) source: Option<Arc<Source>>,
     by_name: FxHashMap<String, usize>,
@@ -113,6 +121,13 @@ impl Model {
         let cells = self.declare(name, Sort::Int, shape)?;
         self.domains.ints.resize(cells.end, domain.into());
         Ok(cells.map(IntVar).collect())
+    }
+
+    /// Declares an integer that may be anything, with the assumed bounds for its domain.
+    pub(crate) fn unbounded_int(&mut self, name: &str) -> Result<IntVar> {
+        let x = self.int(name, -ASSUMED_BOUND..=ASSUMED_BOUND)?;
+        self.unbounded.push(x);
+        Ok(x)
     }
 
     /// Declares a set variable that holds all of `lb` and nothing outside `ub`.
@@ -234,6 +249,8 @@ impl Model {
             constraints,
             goal: None,
             outputs: None,
+            unbounded: self.unbounded.clone(),
+            warnings: Vec::new(),
             limits,
             source,
             by_name,

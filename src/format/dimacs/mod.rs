@@ -10,6 +10,7 @@ pub(crate) use read::read;
 pub(crate) use write::{Dialect, write};
 
 use crate::compile::CompileOptions;
+use crate::error::Error;
 use crate::solve::Task;
 
 /// A formula as a file has it.
@@ -24,6 +25,8 @@ pub(crate) struct Dimacs {
     pub offset: i128,
     /// How it was compiled, if rr2sat wrote it and nothing has changed since.
     pub untouched: Option<CompileOptions>,
+    /// What the reader accepted, but took to be a likely mistake.
+    pub warnings: Vec<Error>,
 }
 
 impl Dimacs {
@@ -39,6 +42,7 @@ impl Dimacs {
             soft_clauses: Cnf::default(),
             offset,
             untouched: None,
+            warnings: Vec::new(),
         }
     }
 

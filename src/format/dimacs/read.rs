@@ -282,6 +282,7 @@ impl Reader {
             soft_clauses,
             offset,
             untouched,
+            warnings: Vec::new(),
         })
     }
 }

@@ -11,9 +11,6 @@ use crate::model::{
     Argument, Constraint, Goal, IntArg, IntVar, Model, Output, SetArg, Sort, Type, Values,
 };
 
-/// What `var int` stands for. The product of two such integers is still within what sums can hold.
-const UNBOUNDED: i64 = 1 << 61;
-
 /// An expression with its names looked up.
 #[derive(Clone, Debug)]
 pub(super) enum Expr {
@@ -162,14 +159,10 @@ impl Builder {
                 return Ok(value);
             }
             (VarType::Bool, None) => Expr::Bool(self.model.int(name, 0..=1)?.into()),
-            (VarType::Int(domain), None) => Expr::Int(
-                self.model
-                    .int(
-                        name,
-                        domain.clone().unwrap_or((-UNBOUNDED..=UNBOUNDED).into()),
-                    )?
-                    .into(),
-            ),
+            (VarType::Int(Some(domain)), None) => {
+                Expr::Int(self.model.int(name, domain.clone())?.into())
+            }
+            (VarType::Int(None), None) => Expr::Int(self.model.unbounded_int(name)?.into()),
             (VarType::Set(Some(ub)), None) => {
                 Expr::Set(self.model.set(name, [], ub.clone())?.into())
             }
