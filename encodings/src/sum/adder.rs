@@ -18,7 +18,24 @@ use crate::number::Binary;
 use crate::number::binary::width;
 use crate::{Circuit, Lit};
 
+/// Eight for the sum and six for the carry.
 const FULL_ADDER_CLAUSES: usize = 14;
+const CONJUNCTION_CLAUSES: usize = 3;
+
+/// About how many clauses it takes to add up `input_bits` bits in binary.
+///
+/// A term `coefficient · x` brings each bit of `x` once for each 1 in the binary form of `|coefficient|`.
+pub fn predicted_adder_clauses(input_bits: usize) -> usize {
+    input_bits.saturating_mul(FULL_ADDER_CLAUSES)
+}
+
+/// About how many clauses it takes to multiply two binary integers that start at 0.
+///
+/// Where one starts at `least` instead, `least` times the other is a further term of the sum.
+pub fn predicted_product_clauses(x_bits: usize, y_bits: usize) -> usize {
+    let pairs = x_bits.saturating_mul(y_bits);
+    predicted_adder_clauses(pairs).saturating_add(pairs.saturating_mul(CONJUNCTION_CLAUSES))
+}
 
 pub(super) fn add(circuit: &mut Circuit, sum: &Sum) -> Binary {
     let (least, greatest) = sum.bounds();
@@ -59,7 +76,7 @@ pub(super) fn predicted_clauses(sum: &Sum) -> usize {
     let bits = |(coefficient, x): &(i128, _)| {
         width(least_and_span(1, x).1) * coefficient.unsigned_abs().count_ones() as usize
     };
-    FULL_ADDER_CLAUSES * sum.terms.iter().map(bits).sum::<usize>()
+    predicted_adder_clauses(sum.terms.iter().map(bits).sum())
 }
 
 fn full_adder(circuit: &mut Circuit, [a, b, c]: [Lit; 3]) -> (Lit, Lit) {

@@ -16,6 +16,8 @@ mod partial_sums;
 
 use itertools::Itertools;
 
+pub use adder::{predicted_adder_clauses, predicted_product_clauses};
+
 use crate::number::{Binary, Direct, Integer, Unary};
 use crate::{Circuit, Lit, count, table};
 
