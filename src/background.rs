@@ -11,17 +11,18 @@ use crate::limits::Stop;
 pub(crate) const POLL: Duration = Duration::from_millis(10);
 /// Parsers recurse as deep as the nesting limit allows, and CaDiCaL when it minimises a clause.
 const STACK: usize = 32 << 20;
+/// How many items a worker may be ahead of their reader, so that a slow reader costs no memory.
+const ITEMS_AHEAD: usize = 64;
 
+/// Starts a thread that nobody waits for.
 pub(crate) fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
-    let thread = std::thread::Builder::new().stack_size(STACK).spawn(work);
-    thread.map(drop).map_err(|cause| {
-        Error::new(
-            crate::ErrorKind::Outside,
-            format!("cannot start a thread: {cause}"),
-        )
-    })
+    match std::thread::Builder::new().stack_size(STACK).spawn(work) {
+        Ok(_) => Ok(()),
+        Err(cause) => Err(Error::outside(format!("cannot start a thread: {cause}"))),
+    }
 }
 
+/// A panic becomes an error, since whoever waits for the work would otherwise wait for ever.
 pub(crate) fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err(Error::internal("a thread panicked")))
@@ -46,9 +47,11 @@ pub(crate) fn stream<Item: Send + 'static, T: Send + 'static>(
         Item(Item),
         Done(Result<T>),
     }
-    let (sender, messages) = mpsc::sync_channel(64);
+    let (sender, messages) = mpsc::sync_channel(ITEMS_AHEAD);
     spawn(move || {
-        let result = catching_panics(|| work(&|item| sender.send(Message::Item(item)).is_ok()));
+        let emit = |item| sender.send(Message::Item(item)).is_ok();
+        let result = catching_panics(|| work(&emit));
+        // The receiver has gone only if the result is no longer wanted.
         let _ = sender.send(Message::Done(result));
     })?;
     loop {

@@ -82,11 +82,6 @@ impl Error {
         self
     }
 
-    pub(crate) fn blaming(mut self, kind: ErrorKind) -> Error {
-        self.kind = kind;
-        self
-    }
-
     /// Points at a line of a file that is read as a stream.
     pub(crate) fn on_line(mut self, file: &str, line: u64) -> Error {
         self.place = format!("\n  --> {file}:{line} (line {line})");

@@ -33,13 +33,14 @@ mod format;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod job;
 mod kernel;
 mod limits;
 mod model;
 mod names;
 mod network;
+mod outside;
 mod presolve;
-mod process;
 mod propagate;
 #[cfg(test)]
 mod properties;

@@ -1,6 +1,6 @@
 //! Bounds on size and time, so that no input can exhaust the machine or hang.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -54,6 +54,23 @@ pub struct Stop {
     flags: Vec<Arc<AtomicBool>>,
 }
 
+/// Why work ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StopCause {
+    TimeLimit,
+    /// A signal such as Ctrl-C, or [`Stop::request`].
+    Interrupt,
+}
+
+impl Display for StopCause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            StopCause::TimeLimit => "the time ran out",
+            StopCause::Interrupt => "the run was interrupted",
+        })
+    }
+}
+
 impl Stop {
     /// Stops only on request.
     pub fn on_request() -> Stop {
@@ -80,26 +97,38 @@ impl Stop {
         self.with_flag(Arc::default())
     }
 
+    /// Stops when this does, or when `flag` is set.
     pub(crate) fn with_flag(&self, flag: Arc<AtomicBool>) -> Stop {
-        Stop {
-            deadline: self.deadline,
-            flags: self.flags.iter().cloned().chain([flag]).collect(),
+        let mut stop = self.clone();
+        stop.flags.push(flag);
+        stop
+    }
+
+    /// Why it is due, if it is. The deadline goes first, because work that passes its deadline goes
+    /// on to stop its own workers by request.
+    pub(crate) fn cause(&self) -> Option<StopCause> {
+        if self.deadline.is_some_and(|at| Instant::now() >= at) {
+            Some(StopCause::TimeLimit)
+        } else if self.flags.iter().any(|flag| flag.load(Ordering::Relaxed)) {
+            Some(StopCause::Interrupt)
+        } else {
+            None
         }
     }
 
     pub(crate) fn is_due(&self) -> bool {
-        self.flags.iter().any(|flag| flag.load(Ordering::Relaxed))
-            || self.deadline.is_some_and(|at| Instant::now() >= at)
+        self.cause().is_some()
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if self.is_due() {
-            Err(Error::new(
-                ErrorKind::Stopped,
-                "stopped by the time limit or an interrupt",
-            ))
-        } else {
-            Ok(())
+        match self.cause() {
+            Some(cause) => Err(Error::new(ErrorKind::Stopped, cause.to_string())),
+            None => Ok(()),
         }
+    }
+
+    /// The error of being stopped if this is due, and else `error`: for a failure that a stop may have caused.
+    pub(crate) fn or(&self, error: Error) -> Error {
+        self.check().err().unwrap_or(error)
     }
 }

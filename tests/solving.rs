@@ -283,6 +283,67 @@ fn check_names_what_is_violated() {
 }
 
 #[test]
+fn check_says_how_to_get_json_from_other_output() {
+    let shell = Shell::new();
+    shell.write("m.fzn", "var 1..2: x :: output_var; solve satisfy;");
+    for (model, flags, advice) in [
+        ("examples/tasks.json", "", "with --json"),
+        ("examples/sudoku.json", "--all", "with --json"),
+        ("examples/exams.json", "", "with --json"),
+        ("m.fzn", "", "with --json"),
+        ("examples/tasks.json", "--competition", "rr2sat decode"),
+    ] {
+        let script = format!("rr2sat solve {model} {flags} | rr2sat check {model} -");
+        shell.fails(&script, 2, &[advice]);
+    }
+}
+
+#[test]
+fn every_unwritable_file_is_status_1() {
+    let shell = Shell::new();
+    shell.write("file", "").ok("mkdir folder");
+    for command in [
+        "examples/exams.json -o",
+        "solve examples/exams.json --proof",
+        "solve examples/exams.json --proof p.lrat --proof-cnf",
+        "crosscheck --constraint range -n 1 -o",
+    ] {
+        for path in ["nowhere/out", "file/out", "folder"] {
+            let message = format!("cannot write {path}");
+            shell.fails(&format!("rr2sat {command} {path}"), 1, &[&message]);
+        }
+    }
+    shell.fails("rr2sat minizinc install --dir file", 1, &["cannot write"]);
+    assert_eq!(shell.ok("ls -A"), "examples\nfile\nfolder\n");
+}
+
+#[test]
+fn any_number_that_minizinc_passes_has_a_meaning() {
+    let shell = Shell::new();
+    let run = |flags: &str| {
+        shell.ok(&format!(
+            "rr2sat minizinc run {flags} $ROOT/tests/faults/minizinc/negative-time.fzn"
+        ))
+    };
+    let vast = "9".repeat(50);
+    for flags in ["-t -2", "-a -t -0.5", &format!("-t -{vast}")] {
+        assert_eq!(run(flags), "=====UNKNOWN=====\n", "{flags}");
+    }
+    for (flags, solutions) in [
+        ("-t 0", 1),
+        ("-t -2 -t 60000 -f -f", 1),
+        ("-n -1", 1),
+        ("-n -1 -a", 2),
+        ("-n 0", 2),
+        ("-p 0 -r -1", 1),
+        ("-p -3", 1),
+        (&format!("-n {vast} -r {vast} -t {vast} -p 1"), 2),
+    ] {
+        assert_eq!(run(flags).matches("x = ").count(), solutions, "{flags}");
+    }
+}
+
+#[test]
 fn stats_go_by_type_and_phase() {
     let ran = Shell::new().run("rr2sat examples/mystery-shopper.json --stats | grep '^p '");
     let total = ran
@@ -334,6 +395,27 @@ fn a_time_limit_or_an_interrupt_ends_with_what_is_known() {
 }
 
 #[test]
+fn an_interrupt_and_a_time_limit_are_told_apart() {
+    let shell = Shell::new();
+    shell.ok("mkfifo never");
+    for (command, status) in [("explain", 0), ("compile", 1), ("propagate", 1)] {
+        let timed = shell.run(&format!("rr2sat {command} never --time-limit 0.05"));
+        // Opening the pipe returns once the program is reading, and so is ready for signals.
+        let interrupted = shell.run(&format!(
+            "rr2sat {command} never --time-limit 999 & exec 3> never; kill -INT $!; wait $!"
+        ));
+        for (ran, right, wrong) in [
+            (timed, "the time ran out", "interrupt"),
+            (interrupted, "interrupted", "time"),
+        ] {
+            let said = format!("{}{}", ran.out, ran.err);
+            assert_eq!(ran.code, status, "{ran:?}");
+            assert!(said.contains(right) && !said.contains(wrong), "{ran:?}");
+        }
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let shell = Shell::new();
     shell.write(
@@ -348,28 +430,6 @@ fn a_closed_pipe_ends_quietly() {
             "0\n"
         );
     }
-}
-
-#[test]
-fn an_outside_solver_that_dies_hangs_or_lies_is_reported() {
-    let shell = Shell::new();
-    let with = |solver: &str| format!("rr2sat solve examples/courses.json --solver '{solver}'");
-    shell.fails(&with("no-such-solver"), 1, &["no-such-solver", "127"]);
-    shell.fails(
-        &with("echo out of memory >&2; kill -9 $$"),
-        1,
-        &["signal", "out of memory"],
-    );
-    shell.fails(&with("echo s SATISFIABLE; echo v 1 0"), 1, &["cut off"]);
-    shell.fails(&with("echo s UNSATISFIABLE;"), 1, &["but there is one"]);
-
-    // The grandchild holds a pipe open, so reading it ends only once that has been killed too.
-    let hang = with("trap \"\" TERM; sleep 1000 > pipe & wait");
-    shell.fails(
-        &format!("mkfifo pipe; {hang} --time-limit 1 & cat pipe; wait $!"),
-        0,
-        &["UNKNOWN", "was stopped"],
-    );
 }
 
 #[test]

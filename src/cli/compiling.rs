@@ -3,83 +3,112 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 
-use super::args::{CompileCommand, Format};
-use super::terminal::Terminal;
-use crate::background;
-use crate::compile::{self, CompileOptions};
+use clap::{Args, ValueEnum};
+
+use super::Exit;
+use super::options::{EncodingArgs, LimitArgs};
+use super::terminal::{Terminal, is_standard_stream};
+use crate::compile::CompileOptions;
 use crate::error::{Error, Result};
 use crate::format::dimacs::{self, Dialect};
 use crate::format::output::{OutputFile, refuse_same_file};
-use crate::model::Model;
+use crate::job::compile_task;
 use crate::presolve::Levers;
-use crate::solve::Task;
 
-pub(super) fn compile(command: &CompileCommand) -> Result<u8> {
-    let mut terminal = Terminal::new(command.limits)?;
-    let path = command
-        .output
-        .as_deref()
-        .filter(|&path| path != Path::new("-"));
-    path.map_or(Ok(()), |path| refuse_same_file(path, &command.model))?;
-    let output = path.map(OutputFile::create).transpose()?;
-    let model = terminal.read_model(&command.model)?;
-    let options = CompileOptions {
-        break_symmetry: command.break_symmetry,
-        ..command.encoding.options(command.bound)
-    };
-    let task = task(&mut terminal, &model, options)?;
-
-    // Standard output looks for line ends in all that it is given, which a plain file handle does not.
-    let stdout = || {
-        io::stdout()
-            .as_fd()
-            .try_clone_to_owned()
-            .map(File::from)
-            .map_err(|cause| Error::writing("the output", &cause))
-    };
-    let mut out = output.as_ref().map_or_else(stdout, OutputFile::handle)?;
-    let (stop, dialect, name) = (
-        terminal.stop.clone(),
-        command.format.dialect(),
-        path.map_or("the output".into(), |path| path.display().to_string()),
-    );
-    terminal.finish();
-    terminal.phase("write", move || {
-        let recorded = (options.levers == Levers::default()).then_some(&options);
-        dimacs::write(&task, recorded, dialect, &stop, &mut out)
-            .or_else(|cause| stop.check().and(Err(Error::writing(name, &cause))))
-    })?;
-    output.map_or(Ok(()), OutputFile::commit)?;
-    if command.stats {
-        terminal.show_stats(Some(&model));
-    }
-    Ok(0)
+#[derive(Args)]
+pub(super) struct CompileCommand {
+    /// JSON or FlatZinc
+    model: PathBuf,
+    /// Write here, whole or not at all
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The style of WCNF
+    #[arg(long, default_value = "wcnf")]
+    format: WcnfFormat,
+    /// Write plain CNF for "the objective is at least as good as K"
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    bound: Option<i64>,
+    /// Leave out mirrored solutions; the clauses then no longer count them
+    #[arg(long)]
+    break_symmetry: bool,
+    /// Show variables and clauses by constraint type, and time by phase
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    encoding: EncodingArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
 }
 
-/// The clauses that `rr2sat compile` would write.
-pub(super) fn task(
-    terminal: &mut Terminal,
-    model: &Arc<Model>,
-    options: CompileOptions,
-) -> Result<Task> {
-    terminal.show("compile");
-    let (source, stop) = (model.clone(), terminal.stop.clone());
-    let mut encoded = background::run(&terminal.stop, move || {
-        compile::compile(&source, &options, &stop)
-    })?;
-    terminal.stats.append(&mut encoded.stats);
-    Ok(Task::new(model.clone(), encoded, options.bound))
+#[derive(Clone, Copy, ValueEnum)]
+enum WcnfFormat {
+    /// As in the MaxSAT Evaluation since 2022
+    Wcnf,
+    /// With a `p wcnf` header
+    WcnfOld,
 }
 
-impl Format {
-    pub(super) fn dialect(self) -> Dialect {
-        if self == Format::WcnfOld {
-            Dialect::OldWcnf
-        } else {
-            Dialect::Wcnf
+impl CompileCommand {
+    pub fn run(&self) -> Result<Exit> {
+        let mut terminal = Terminal::new(self.limits)?;
+        // Opened first, so that a bad path costs no time.
+        let mut file = None;
+        if let Some(path) = self.output_path() {
+            refuse_same_file(path, &self.model)?;
+            file = Some(OutputFile::create(path)?);
         }
+        let model = terminal.read_model(&self.model)?;
+        let options = CompileOptions {
+            break_symmetry: self.break_symmetry,
+            ..self.encoding.options(self.bound)
+        };
+        terminal.show("compile");
+        let task = compile_task(model.clone(), options, &terminal.stop, &mut terminal.stats)?;
+
+        let mut out = match &file {
+            Some(file) => file.handle()?,
+            None => raw_standard_output()?,
+        };
+        let name = match self.output_path() {
+            Some(path) => path.display().to_string(),
+            None => "the output".to_owned(),
+        };
+        let dialect = match self.format {
+            WcnfFormat::Wcnf => Dialect::Wcnf,
+            WcnfFormat::WcnfOld => Dialect::OldWcnf,
+        };
+        let stop = terminal.stop.clone();
+        terminal.finish();
+        terminal.phase("write", move || {
+            // The comments have no words for `--without`, so they could not say how this was made.
+            let recorded = (options.levers == Levers::default()).then_some(&options);
+            dimacs::write(&task, recorded, dialect, &stop, &mut out)
+                .map_err(|cause| stop.or(Error::writing(name, &cause)))
+        })?;
+        if let Some(file) = file {
+            file.commit()?;
+        }
+
+        if self.stats {
+            terminal.show_stats(Some(&model));
+        }
+        Ok(Exit::Success)
     }
+
+    /// `None` for standard output.
+    fn output_path(&self) -> Option<&Path> {
+        self.output
+            .as_deref()
+            .filter(|path| !is_standard_stream(path))
+    }
+}
+
+/// `io::Stdout` looks for line ends in all that it is given, which a plain file handle does not.
+fn raw_standard_output() -> Result<File> {
+    let handle = io::stdout().as_fd().try_clone_to_owned();
+    handle
+        .map(File::from)
+        .map_err(|cause| Error::writing("the output", &cause))
 }

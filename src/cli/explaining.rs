@@ -1,57 +1,78 @@
 //! `rr2sat explain`.
 
-use itertools::Itertools;
-use serde_json::json;
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::args::ExplainCommand;
+use clap::Args;
+use serde_json::{Value as Json, json};
+
+use super::Exit;
+use super::options::{EffortArgs, LimitArgs};
 use super::terminal::Terminal;
 use crate::background;
 use crate::error::{ErrorKind, Result};
 use crate::format::results::constraint_json;
+use crate::limits::StopCause;
 use crate::model::{Model, Sort};
 use crate::solve::{self, Counting, Explanation, Status};
 
-pub(super) fn explain(command: &ExplainCommand) -> Result<u8> {
-    let mut terminal = Terminal::new(command.limits)?;
-    let mut best = Explanation {
-        status: Status::Unknown,
-        conflict: Vec::new(),
-        is_minimal: false,
-        counting: None,
-    };
-    let mut model = Default::default();
-    let outcome = terminal.read_model(&command.model).and_then(|read| {
-        model = std::sync::Arc::clone(&read);
-        let options = command.effort.options(&terminal.stop);
+#[derive(Args)]
+pub(super) struct ExplainCommand {
+    /// JSON or FlatZinc
+    model: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    effort: EffortArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+impl ExplainCommand {
+    pub fn run(&self) -> Result<Exit> {
+        let mut terminal = Terminal::new(self.limits)?;
+        // If reading is stopped, the explanation names no constraint and any model will do.
+        let mut model = Arc::default();
+        let mut best = Explanation::without_conflict(Status::Unknown);
+        let outcome = match terminal.read_model(&self.model) {
+            Ok(read) => {
+                model = read;
+                self.search(model.clone(), &terminal, &mut best)
+            }
+            Err(error) => Err(error),
+        };
+        if let Err(error) = outcome
+            && error.kind() != ErrorKind::Stopped
+        {
+            return Err(error);
+        }
+
+        terminal.finish();
+        let text = if self.json {
+            as_json(&model, &best)
+        } else {
+            as_text(&model, &best, terminal.stop.cause())
+        };
+        terminal.print(&text)?;
+        Ok(Exit::Success)
+    }
+
+    /// Keeps `best` up to date, so that it stands if the search is stopped.
+    fn search(&self, model: Arc<Model>, terminal: &Terminal, best: &mut Explanation) -> Result<()> {
+        let options = self.effort.options(&terminal.stop);
         terminal.show("solve");
         background::stream(
             &terminal.stop,
-            move |improved| solve::explain(&read, &options, improved),
+            move |improved| solve::explain(&model, &options, improved),
             |explanation: Explanation| {
-                terminal.show(format!(
-                    "explain: {} constraints conflict",
-                    explanation.conflict.len()
-                ));
-                best = explanation;
+                let count = explanation.conflict.len();
+                terminal.show(format!("explain: {count} constraints conflict"));
+                *best = explanation;
                 Ok(())
             },
         )
-    });
-    outcome.or_else(|error| {
-        if error.kind() == ErrorKind::Stopped {
-            Ok(())
-        } else {
-            Err(error)
-        }
-    })?;
-    terminal.finish();
-    terminal
-        .print(&if command.json {
-            as_json(&model, &best)
-        } else {
-            as_text(&model, &best)
-        })
-        .map(|()| 0)
+    }
 }
 
 fn as_json(model: &Model, explanation: &Explanation) -> String {
@@ -64,105 +85,96 @@ fn as_json(model: &Model, explanation: &Explanation) -> String {
         };
         report["conflict"] = explanation.conflict.clone().into();
         report["minimal"] = explanation.is_minimal.into();
-        report["constraints"] = explanation.conflict.iter().map(described).collect();
-        reason(model, explanation)
-            .into_iter()
-            .for_each(|reason| report["reason"] = reason.into());
+        report["constraints"] = Json::from_iter(explanation.conflict.iter().map(described));
+        if let Some(reason) = reason(model, explanation) {
+            report["reason"] = reason.into();
+        }
     }
     format!("{report}\n")
 }
 
-fn as_text(model: &Model, explanation: &Explanation) -> String {
-    let heading = match (explanation.status, explanation.conflict.len()) {
-        (Status::Unknown, _) => {
-            "The time ran out before it was known whether there is a solution.\n".into()
-        }
-        (Status::Unsatisfiable, 0) => String::new(),
-        (Status::Unsatisfiable, count) if !explanation.is_minimal => {
-            format!(
-                "These {count} constraints conflict. The set is not minimal, or not known to be, as the time ran out:\n"
-            )
-        }
-        (Status::Unsatisfiable, 1) => "This constraint cannot hold:\n".into(),
-        (Status::Unsatisfiable, count) => {
-            format!(
-                "These {count} constraints conflict, and without any one of them the rest can hold:\n"
-            )
-        }
-        _ => "The model is satisfiable, so there is no conflict to explain.\n".to_owned(),
+fn as_text(model: &Model, explanation: &Explanation, stopped: Option<StopCause>) -> String {
+    let mut text = heading(explanation, stopped);
+    for &at in &explanation.conflict {
+        text += &format!("  {}\n", model.describe_with_line(at));
+    }
+    if let Some(reason) = reason(model, explanation) {
+        text += &format!("The cause: {reason}\n");
+    }
+    text + explanation.status.name() + "\n"
+}
+
+fn heading(explanation: &Explanation, stopped: Option<StopCause>) -> String {
+    let because = match stopped {
+        Some(cause) => format!(", as {cause}"),
+        None => String::new(),
     };
-    let constraints = explanation
-        .conflict
-        .iter()
-        .map(|&at| format!("  {}\n", model.describe_with_line(at)))
-        .join("");
-    let reason = reason(model, explanation)
-        .map(|reason| format!("The cause: {reason}\n"))
-        .unwrap_or_default();
-    format!(
-        "{heading}{constraints}{reason}{}\n",
-        explanation.status.name()
-    )
+    match (explanation.status, explanation.conflict.len()) {
+        (Status::Unknown, _) => format!("It is not known whether there is a solution{because}.\n"),
+        (Status::Satisfiable | Status::Optimal, _) => {
+            "The model is satisfiable, so there is no conflict to explain.\n".into()
+        }
+        // The declarations alone are at fault, and the cause says how.
+        (Status::Unsatisfiable, 0) => String::new(),
+        (Status::Unsatisfiable, count) if !explanation.is_minimal => format!(
+            "These {count} constraints conflict. The set is not minimal, or not known to be{because}:\n"
+        ),
+        (Status::Unsatisfiable, 1) => "This constraint cannot hold:\n".into(),
+        (Status::Unsatisfiable, count) => format!(
+            "These {count} constraints conflict, and without any one of them the rest can hold:\n"
+        ),
+    }
 }
 
 fn reason(model: &Model, explanation: &Explanation) -> Option<String> {
     let name = |sort, cell| model.declaration_of(sort, cell).cell_name(cell);
-    if let Some(x) = model
-        .domains
-        .ints
-        .iter()
-        .position(|domain| domain.is_empty())
-    {
-        return Some(format!("the domain of {} is empty", name(Sort::Int, x)));
+    for (x, domain) in model.domains.ints.iter().enumerate() {
+        if domain.is_empty() {
+            return Some(format!("the domain of {} is empty", name(Sort::Int, x)));
+        }
     }
-    if let Some(s) = model
-        .domains
-        .sets
-        .iter()
-        .position(|set| !set.lb.is_subset(&set.ub))
-    {
-        return Some(format!(
-            "the `lb` of {} is not within its `ub`",
-            name(Sort::Set, s)
-        ));
+    for (s, set) in model.domains.sets.iter().enumerate() {
+        if !set.lb.is_subset(&set.ub) {
+            let set = name(Sort::Set, s);
+            return Some(format!("the `lb` of {set} is not within its `ub`"));
+        }
     }
-    let Counting {
-        variables,
-        constants,
-        values,
-        times,
-    } = explanation.counting.as_ref()?;
+    Some(counting_reason(model, explanation.counting.as_ref()?))
+}
+
+fn counting_reason(model: &Model, counting: &Counting) -> String {
     let names = model.cell_names(Sort::Int);
-    let takers = variables
+    let mut takers: Vec<String> = counting
+        .variables
         .iter()
         .map(|&x| names[x].clone())
-        .chain(
-            constants
-                .iter()
-                .map(|value| format!("the constant {value}")),
+        .collect();
+    for value in &counting.constants {
+        takers.push(format!("the constant {value}"));
+    }
+    let who = these(takers.len() as u128, "variable");
+    let what = these(counting.values.len(), "value");
+    let variables = format!("\n  variables: {}", takers.join(", "));
+    let values = format!("\n  values: {}", counting.values);
+
+    let times = counting.times;
+    if times >= takers.len() {
+        format!(
+            "{what} must be taken {times} times in all, but only {who} can take them{values}{variables}"
         )
-        .collect_vec();
-    let these = |count: u128, noun: &str| {
-        if count == 1 {
-            format!("this 1 {noun}")
-        } else {
-            format!("these {count} {noun}s")
-        }
-    };
-    let (who, what) = (
-        these(takers.len() as u128, "variable"),
-        these(values.len(), "value"),
-    );
-    let (takers_listed, once_each) = (takers.join(", "), *times as u128 == values.len());
-    Some(match (*times < takers.len(), once_each) {
-        (true, true) => {
-            format!("{who} can take only {what}\n  variables: {takers_listed}\n  values: {values}")
-        }
-        (true, false) => format!(
-            "{who} can take only {what}, which may be taken {times} times in all\n  variables: {takers_listed}\n  values: {values}"
-        ),
-        (false, _) => format!(
-            "{what} must be taken {times} times in all, but only {who} can take them\n  values: {values}\n  variables: {takers_listed}"
-        ),
-    })
+    } else if times as u128 == counting.values.len() {
+        format!("{who} can take only {what}{variables}{values}")
+    } else {
+        format!(
+            "{who} can take only {what}, which may be taken {times} times in all{variables}{values}"
+        )
+    }
+}
+
+fn these(count: u128, noun: &str) -> String {
+    if count == 1 {
+        format!("this 1 {noun}")
+    } else {
+        format!("these {count} {noun}s")
+    }
 }

@@ -1,173 +1,219 @@
 //! `rr2sat minizinc`: registering with MiniZinc, and being called by it.
 
-use std::fs;
-use std::os::unix::fs::PermissionsExt;
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use serde_json::json;
+use clap::{Args, Subcommand};
 
-use super::args::FlatZincCommand;
-use super::solving::{or_unknown, report};
-use super::terminal::{Terminal, print};
+use super::options::{LimitArgs, MOST_THREADS};
+use super::reporting::{Reporter, or_unknown};
+use super::terminal::Terminal;
+use super::{Exit, stats, succeed_with};
 use crate::compile::CompileOptions;
 use crate::error::{Error, Result};
-use crate::format::flatzinc::library_files;
-use crate::format::output::OutputFile;
-use crate::format::results::{Results, Style};
-use crate::process::shell_quoted;
-use crate::solve::{self, News, Problem, SolveOptions};
+use crate::format::results::ResultStyle;
+use crate::job::{Job, JobLog, Request};
+use crate::outside::{default_minizinc_folder, install_for_minizinc, shell_quoted};
+use crate::solve::{News, SolveOptions};
 
-pub(super) fn install(folder: Option<PathBuf>) -> Result<u8> {
-    let is_default = folder.is_none();
-    let folder = folder.or_else(|| Some(std::env::home_dir()?.join(".minizinc/solvers")));
-    let folder =
-        folder.ok_or_else(|| Error::input("there is no home folder: say where with --dir"))?;
-    let failure = |cause| Error::writing(folder.display(), &cause);
-    let folder = std::path::absolute(&folder).map_err(failure)?;
-    let (library, launcher) = (folder.join("rr2sat/lib"), folder.join("rr2sat/fzn-rr2sat"));
-    fs::create_dir_all(&library).map_err(failure)?;
-    library_files()
-        .iter()
-        .try_for_each(|(name, text)| OutputFile::write_whole(&library.join(name), text))?;
+#[derive(Subcommand)]
+pub(super) enum MinizincCommand {
+    /// Register rr2sat with MiniZinc
+    Install {
+        /// Where to put it [default: ~/.minizinc/solvers]
+        #[arg(long)]
+        dir: Option<PathBuf>,
+    },
+    /// Solve FlatZinc with MiniZinc's standard flags; this is what MiniZinc calls
+    Run(FlatZincCommand),
+}
 
-    // A solver configuration names a program but no arguments, so a script adds them.
-    let program = std::env::current_exe().map_err(failure)?;
-    OutputFile::write_whole(
-        &launcher,
-        &format!(
-            "#!/bin/sh\nexec {} minizinc run \"$@\"\n",
-            shell_quoted(&program)
-        ),
-    )?;
-    fs::set_permissions(&launcher, fs::Permissions::from_mode(0o755)).map_err(failure)?;
+// MiniZinc passes on whatever numbers it is given or works out, and may pass a flag twice. A usage
+// error would reach its user as a crash of the solver, so every number has a meaning.
+#[derive(Args)]
+#[command(allow_negative_numbers = true, args_override_self = true)]
+pub(super) struct FlatZincCommand {
+    /// FlatZinc, as text or JSON
+    model: PathBuf,
+    /// All solutions; when optimising, each improving one
+    #[arg(short)]
+    all: bool,
+    /// At most this many solutions, or all for 0; ignored if negative
+    #[arg(short = 'n', value_name = "COUNT", value_parser = any_number)]
+    count: Option<i128>,
+    /// Each improving solution
+    #[arg(short)]
+    intermediate: bool,
+    /// Free search, which is the only kind
+    #[arg(short)]
+    free: bool,
+    /// Threads; the default for 0 or less
+    #[arg(short, value_name = "N", value_parser = any_number)]
+    parallel: Option<i128>,
+    /// Seed
+    #[arg(short, value_name = "N", default_value_t = 0, value_parser = any_number)]
+    random_seed: i128,
+    /// Statistics
+    #[arg(short)]
+    statistics: bool,
+    /// Time limit: none for 0, and already over if negative
+    #[arg(short = 't', value_name = "MILLISECONDS", value_parser = any_number)]
+    milliseconds: Option<i128>,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
 
-    let limit = |name: &str| {
-        json!([
-            format!("--max-{name}"),
-            format!("Raise the limit on {name}"),
-            "string",
-            ""
-        ])
+/// A fraction is rounded away from 0, since 0 has meanings of its own, and a vast number saturates.
+fn any_number(text: &str) -> Result<i128, &'static str> {
+    if let Ok(integer) = text.parse() {
+        return Ok(integer);
+    }
+    match text.parse::<f64>() {
+        Ok(number) if !number.is_nan() => Ok(number.abs().ceil().copysign(number) as i128),
+        _ => Err("expected a number"),
+    }
+}
+
+fn saturated(number: i128) -> u64 {
+    number.clamp(0, u64::MAX.into()) as u64
+}
+
+impl MinizincCommand {
+    pub fn run(&self) -> Result<Exit> {
+        match self {
+            MinizincCommand::Install { dir } => install(dir.as_deref()),
+            MinizincCommand::Run(command) => command.run(),
+        }
+    }
+}
+
+fn install(chosen: Option<&Path>) -> Result<Exit> {
+    let folder = match chosen {
+        Some(folder) => folder.to_owned(),
+        None => default_minizinc_folder()
+            .ok_or_else(|| Error::input("there is no home folder: say where with --dir"))?,
     };
-    let configuration = json!({
-        "id": "org.rr2sat.rr2sat",
-        "name": "rr2sat",
-        "description": env!("CARGO_PKG_DESCRIPTION"),
-        "version": env!("CARGO_PKG_VERSION"),
-        "mznlib": library,
-        "executable": launcher,
-        "tags": ["rr2sat", "sat", "int", "set"],
-        "stdFlags": ["-a", "-n", "-i", "-f", "-p", "-r", "-s", "-t"],
-        "extraFlags": (["bytes", "cells", "universe", "clauses"].map(limit)),
-        "supportsMzn": false,
-        "supportsFzn": true,
-        "needsSolns2Out": true,
-    });
-    OutputFile::write_whole(&folder.join("rr2sat.msc"), &format!("{configuration:#}\n"))?;
-    let search_path = if is_default {
-        String::new()
-    } else {
-        format!("MZN_SOLVER_PATH={} ", shell_quoted(&folder))
+    let folder = install_for_minizinc(&folder)?;
+    let search_path = match chosen {
+        Some(_) => format!("MZN_SOLVER_PATH={} ", shell_quoted(&folder)),
+        None => String::new(),
     };
-    print(&format!(
+    succeed_with(&format!(
         "Installed in {}. Try: {search_path}minizinc --solver rr2sat model.mzn\n",
         folder.display()
     ))
-    .map(|()| 0)
 }
 
-pub(super) fn run(command: &FlatZincCommand) -> Result<u8> {
-    let mut limits = command.limits;
-    limits.time_limit = command
-        .milliseconds
-        .filter(|&limit| limit > 0)
-        .map(Duration::from_millis)
-        .or(limits.time_limit);
-    let mut terminal = Terminal::new(limits)?;
-    let outcome = terminal.read_model(&command.model).and_then(|model| {
-        let problem = Arc::new(Problem::from_model(
-            model.clone(),
-            CompileOptions::default(),
-            &terminal.stop,
-        )?);
-        let (threads, seed) = (
-            command.parallel.map(usize::from),
-            command.random_seed as u64,
-        );
-        let options = SolveOptions {
-            stop: terminal.stop.child(),
-            threads,
-            seed,
-            ..SolveOptions::default()
-        };
-        let optimises = problem.optimises();
-        let wanted = command
-            .count
-            .map(|count| if count == 0 { u64::MAX } else { count })
-            .or(command.all.then_some(u64::MAX));
-        let results = Results {
-            style: Style::FlatZinc,
-            model: Some(&model),
-            optimises,
-            variables: 0,
-        };
-        let (read_time, mut solutions, mut objective) = (terminal.start.elapsed(), 0, None);
+/// What `-s` tells of the solutions.
+#[derive(Default)]
+struct SolutionTally {
+    count: u64,
+    objective: Option<i128>,
+}
 
-        report(
-            &terminal,
-            &results,
-            command.intermediate || wanted.is_some(),
-            |listen| {
-                solve::run(
-                    &problem,
-                    &options,
-                    wanted.filter(|_| !optimises),
-                    &mut |news| {
-                        match news {
-                            News::Listed(nth, _) => solutions = nth,
-                            News::Improved(found) => {
-                                (solutions, objective) = (solutions + 1, results.objective(found))
-                            }
-                            News::Bound(_) => {}
-                        }
-                        // When optimising, `-n` counts improving solutions.
-                        if optimises && wanted == Some(solutions) {
-                            options.stop.request();
-                        }
-                        listen(news)
-                    },
-                )
-            },
-        )?;
-        if command.statistics {
-            let (variables, clauses) =
-                problem.stats().sizes.iter().fold((0, 0), |sum, (_, size)| {
-                    (sum.0 + size.variables, sum.1 + size.clauses)
-                });
-            let (read, solve) = (
-                read_time.as_secs_f64(),
-                (terminal.start.elapsed() - read_time).as_secs_f64(),
-            );
-            let figures = [
-                format!("initTime={read:.3}"),
-                format!("solveTime={solve:.3}"),
-                format!("nSolutions={solutions}"),
-                format!("boolVariables={variables}"),
-                format!("clauses={clauses}"),
-            ];
-            let figures = figures
-                .into_iter()
-                .chain(objective.map(|objective| format!("objective={objective}")));
-            print(
-                &(figures
-                    .map(|figure| format!("%%%mzn-stat: {figure}\n"))
-                    .collect::<String>()
-                    + "%%%mzn-stat-end\n"),
-            )?;
+impl FlatZincCommand {
+    fn run(&self) -> Result<Exit> {
+        let mut limits = self.limits;
+        // MiniZinc passes what flattening has left of its own limit, which may be less than nothing.
+        if let Some(milliseconds) = self.milliseconds
+            && milliseconds != 0
+        {
+            limits.time_limit = Some(Duration::from_millis(saturated(milliseconds)));
         }
-        Ok(0)
-    });
-    or_unknown(outcome, Style::FlatZinc, &terminal)
+        let mut terminal = Terminal::new(limits)?;
+        let outcome = self.solve(&mut terminal);
+        or_unknown(outcome, ResultStyle::FlatZinc, &terminal)
+    }
+
+    fn solve(&self, terminal: &mut Terminal) -> Result<Exit> {
+        let model = terminal.read_model(&self.model)?;
+        let read_time = terminal.start.elapsed();
+        // When optimising, `-a` and `-n` are about improving solutions, and nothing is listed.
+        let (to_list, most_improvements) = if model.optimises() {
+            (None, self.wanted())
+        } else {
+            (self.wanted(), None)
+        };
+        let search_stop = terminal.stop.child();
+        let request = Request {
+            options: SolveOptions {
+                stop: search_stop.clone(),
+                threads: self.threads(),
+                // Only the low bits of a seed matter.
+                seed: self.random_seed as u64,
+                ..SolveOptions::default()
+            },
+            limits: terminal.limits,
+            wanted: to_list,
+            ..Request::default()
+        };
+        let job = Job::for_model(
+            request,
+            model,
+            CompileOptions::default(),
+            &mut terminal.stats,
+        )?;
+
+        let results = job.results(Some(ResultStyle::FlatZinc));
+        let prints_improvements = self.intermediate || most_improvements.is_some();
+        let mut reporter = Reporter::new(terminal, &results, prints_improvements);
+        let mut tally = SolutionTally::default();
+        let mut listen = |news: News| {
+            match news {
+                News::Listed(nth, _) => tally.count = nth,
+                News::Improved(found) => {
+                    tally.count += 1;
+                    tally.objective = results.objective(found);
+                }
+                News::Bound(_) => {}
+            }
+            if most_improvements == Some(tally.count) {
+                search_stop.request();
+            }
+            reporter.hear(news)
+        };
+        let mut log = JobLog::default();
+        let conclusion = job.run(&mut listen, &mut log)?;
+        reporter.conclude(&conclusion)?;
+
+        if self.statistics {
+            let solve_time = terminal.start.elapsed() - read_time;
+            terminal.print(&statistics(log, &tally, read_time, solve_time))?;
+        }
+        Ok(Exit::Success)
+    }
+
+    fn wanted(&self) -> Option<u64> {
+        match self.count {
+            Some(0) => Some(u64::MAX),
+            Some(count @ 1..) => Some(saturated(count)),
+            Some(..0) | None => self.all.then_some(u64::MAX),
+        }
+    }
+
+    fn threads(&self) -> Option<usize> {
+        match self.parallel {
+            Some(count @ 1..) => Some(count.min(MOST_THREADS.into()) as usize),
+            Some(..=0) | None => None,
+        }
+    }
+}
+
+fn statistics(log: JobLog, tally: &SolutionTally, read: Duration, solve: Duration) -> String {
+    let size = stats::total_size(&log.into_stats());
+    let mut figures = vec![
+        format!("initTime={:.3}", read.as_secs_f64()),
+        format!("solveTime={:.3}", solve.as_secs_f64()),
+        format!("nSolutions={}", tally.count),
+        format!("boolVariables={}", size.variables),
+        format!("clauses={}", size.clauses),
+    ];
+    if let Some(objective) = tally.objective {
+        figures.push(format!("objective={objective}"));
+    }
+    let mut text = String::new();
+    for figure in figures {
+        text += &format!("%%%mzn-stat: {figure}\n");
+    }
+    text + "%%%mzn-stat-end\n"
 }

@@ -1,13 +1,16 @@
-//! The two programs: arguments and printing only.
+//! The two programs: arguments and printing only. Each command has a file, with its arguments on top.
 
-mod args;
 mod checking;
 mod compiling;
+mod crosschecking;
+mod decoding;
 mod explaining;
 mod minizinc;
-mod outside_solver;
+mod options;
 mod propagating;
+mod reporting;
 mod solving;
+mod stats;
 mod terminal;
 
 use std::ffi::OsString;
@@ -16,102 +19,163 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use args::{MinizincCommand, Rr2sat, Solve};
-use terminal::{Terminal, print};
-
 use crate::error::{Error, ErrorKind, Result, did_you_mean};
 use crate::format::{reference, schema};
 use crate::model::Type;
+use solving::SolveProgram;
+use terminal::{note, print};
+
+/// How a command ends. Each value is the exit status.
+#[derive(Clone, Copy)]
+enum Exit {
+    /// Any verdict, UNKNOWN too.
+    Success = 0,
+    /// A check that does not pass, a file that cannot be written, a solver that fails, and the like.
+    Failure = 1,
+    BadInput = 2,
+    /// The verdicts under `--competition`.
+    Satisfiable = 10,
+    Unsatisfiable = 20,
+    Optimal = 30,
+}
+
+/// Compiles counting constraints to SAT and MaxSAT.
+///
+/// `rr2sat MODEL` is short for `rr2sat compile MODEL`, so `rr2sat model.json | solve` solves a
+/// model. A MODEL is JSON or FlatZinc, and `-` is standard input.
+#[derive(Parser)]
+#[command(
+    name = "rr2sat",
+    version,
+    override_usage = "rr2sat MODEL [OPTIONS]\n       rr2sat COMMAND ..."
+)]
+enum Rr2satProgram {
+    /// Write a model as DIMACS CNF, or as WCNF if it optimises
+    Compile(compiling::CompileCommand),
+    /// Compile and solve a model in one process
+    Solve(solving::SolveCommand),
+    /// Turn another solver's answer into the model's values
+    Decode(decoding::DecodeCommand),
+    /// Check a solution against the definitions of the constraints
+    Check(checking::CheckCommand),
+    /// Show the values that propagation removes
+    Propagate(propagating::PropagateCommand),
+    /// Hold propagators, ours or yours, against SAT
+    Crosscheck(crosschecking::CrosscheckCommand),
+    /// Find a minimal set of hard constraints that conflict
+    Explain(explaining::ExplainCommand),
+    /// Be a MiniZinc solver
+    #[command(subcommand)]
+    Minizinc(minizinc::MinizincCommand),
+    /// List the constraint types, or describe one
+    Constraints {
+        #[arg(value_name = "TYPE")]
+        kind: Option<String>,
+        /// Print the reference page
+        #[arg(long, conflicts_with = "kind")]
+        markdown: bool,
+    },
+    /// Print the JSON Schema of the model format
+    Schema,
+    /// Print shell completions for rr2sat and solve
+    Completions { shell: clap_complete::Shell },
+}
 
 /// The `rr2sat` program.
 pub fn rr2sat() -> ExitCode {
-    exit(
-        with_default_command(std::env::args_os().collect())
-            .and_then(|arguments| run(Rr2sat::parse_from(arguments))),
-    )
+    let arguments = with_default_command(std::env::args_os().collect());
+    exit_code(arguments.and_then(|arguments| Rr2satProgram::parse_from(arguments).run()))
 }
 
 /// The `solve` program.
 pub fn solve() -> ExitCode {
-    exit(solving::clauses(&Solve::parse()))
+    exit_code(SolveProgram::parse().run())
 }
 
-/// Each command returns its exit status.
-fn run(command: Rr2sat) -> Result<u8> {
-    match command {
-        Rr2sat::Compile(command) => compiling::compile(&command),
-        Rr2sat::Solve(command) => solving::model(&command),
-        Rr2sat::Decode(command) => checking::decode(&command),
-        Rr2sat::Check(command) => checking::check(&command),
-        Rr2sat::Propagate(command) => propagating::propagate(&command),
-        Rr2sat::Crosscheck(command) => propagating::crosscheck(&command),
-        Rr2sat::Explain(command) => explaining::explain(&command),
-        Rr2sat::Minizinc(MinizincCommand::Install { dir }) => minizinc::install(dir),
-        Rr2sat::Minizinc(MinizincCommand::Run(command)) => minizinc::run(&command),
-        Rr2sat::Constraints {
-            kind: Some(name), ..
-        } => print(&reference::entry(type_named(&name)?)).map(|()| 0),
-        Rr2sat::Constraints { markdown, .. } => print(&if markdown {
-            reference::page()
-        } else {
-            reference::overview()
-        })
-        .map(|()| 0),
-        Rr2sat::Schema => print(&format!("{:#}\n", schema::schema())).map(|()| 0),
-        Rr2sat::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Rr2sat::command(), "rr2sat", &mut script);
-            clap_complete::generate(shell, &mut Solve::command(), "solve", &mut script);
-            print(&String::from_utf8_lossy(&script)).map(|()| 0)
+impl Rr2satProgram {
+    fn run(self) -> Result<Exit> {
+        match self {
+            Self::Compile(command) => command.run(),
+            Self::Solve(command) => command.run(),
+            Self::Decode(command) => command.run(),
+            Self::Check(command) => command.run(),
+            Self::Propagate(command) => command.run(),
+            Self::Crosscheck(command) => command.run(),
+            Self::Explain(command) => command.run(),
+            Self::Minizinc(command) => command.run(),
+            Self::Constraints { kind, markdown } => succeed_with(&match kind {
+                Some(name) => reference::entry(type_named(&name)?),
+                None if markdown => reference::page(),
+                None => reference::overview(),
+            }),
+            Self::Schema => succeed_with(&format!("{:#}\n", schema::schema())),
+            Self::Completions { shell } => succeed_with(&completions(shell)),
         }
     }
+}
+
+fn succeed_with(text: &str) -> Result<Exit> {
+    print(text)?;
+    Ok(Exit::Success)
+}
+
+fn completions(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Rr2satProgram::command(), "rr2sat", &mut script);
+    clap_complete::generate(shell, &mut SolveProgram::command(), "solve", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }
 
 /// Puts `compile` before arguments that start with no command.
 fn with_default_command(mut arguments: Vec<OsString>) -> Result<Vec<OsString>> {
-    let program = Rr2sat::command();
-    let commands = || program.get_subcommands().map(clap::Command::get_name);
-    let Some(first) = arguments
-        .get(1)
-        .map(|first| first.to_string_lossy().into_owned())
-    else {
+    let Some(first) = arguments.get(1) else {
         return Ok(arguments);
     };
-    if !commands()
-        .chain(["help", "-h", "--help", "-V", "--version"])
-        .any(|known| known == first)
-    {
-        let hint = did_you_mean(&first, commands());
-        if !hint.is_empty() && !first.contains(['.', '-', '/']) && !Path::new(&first).exists() {
-            return Err(Error::input(format!(
-                "`{first}` is neither a command nor a file{hint}"
-            )));
-        }
-        arguments.insert(1, "compile".into());
+    let first = first.to_string_lossy().into_owned();
+    let program = Rr2satProgram::command();
+    let commands: Vec<&str> = program
+        .get_subcommands()
+        .map(clap::Command::get_name)
+        .collect();
+    let built_in = ["help", "-h", "--help", "-V", "--version"];
+    if commands.contains(&&*first) || built_in.contains(&&*first) {
+        return Ok(arguments);
     }
+
+    let hint = did_you_mean(&first, commands);
+    let may_be_file = first.contains(['.', '-', '/']) || Path::new(&first).exists();
+    if !hint.is_empty() && !may_be_file {
+        return Err(Error::input(format!(
+            "`{first}` is neither a command nor a file{hint}"
+        )));
+    }
+    arguments.insert(1, "compile".into());
     Ok(arguments)
 }
 
 fn type_named(name: &str) -> Result<Type> {
-    let hint = || did_you_mean(name, Type::ALL.iter().map(|kind| kind.name()));
     Type::named(name).ok_or_else(|| {
+        let hint = did_you_mean(name, Type::ALL.iter().map(|kind| kind.name()));
         Error::input(format!(
-            "unknown type `{name}`{} (`rr2sat constraints` lists the types)",
-            hint()
+            "unknown type `{name}`{hint} (`rr2sat constraints` lists the types)"
         ))
     })
 }
 
-fn exit(outcome: Result<u8>) -> ExitCode {
-    let error = match outcome {
-        Ok(status) => return status.into(),
-        Err(error) if error.kind() == ErrorKind::ClosedPipe => return ExitCode::SUCCESS,
-        Err(error) => error,
+/// Prints the error, if there is one.
+fn exit_code(outcome: Result<Exit>) -> ExitCode {
+    let exit = match outcome {
+        Ok(exit) => exit,
+        // The reader has all that it wants, as with `| head`.
+        Err(error) if error.kind() == ErrorKind::ClosedPipe => Exit::Success,
+        Err(error) => {
+            note(&format!("error: {error}\n"));
+            if error.kind() == ErrorKind::Input {
+                Exit::BadInput
+            } else {
+                Exit::Failure
+            }
+        }
     };
-    Terminal::note(&format!("error: {error}\n"));
-    ExitCode::from(if error.kind() == ErrorKind::Input {
-        2
-    } else {
-        1
-    })
+    ExitCode::from(exit as u8)
 }

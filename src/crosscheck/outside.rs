@@ -11,7 +11,7 @@ use crate::format::json::Document;
 use crate::format::{model_json, values_json};
 use crate::limits::Stop;
 use crate::model::{Domains, Model};
-use crate::process::Process;
+use crate::outside::Process;
 
 pub(crate) struct Outside {
     pub command: String,

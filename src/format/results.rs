@@ -1,184 +1,273 @@
-//! What a search found, in the four styles of output.
+//! What a search found, in each style of output.
 
-use std::fmt::Write;
+use std::fmt::Display;
+use std::sync::Arc;
 
 use itertools::Itertools;
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Value as Json, json};
 
 use super::{flatzinc, values_json, values_text};
 use crate::model::{Model, Solution};
 use crate::solve::{Conclusion, Found, Status};
 
+/// Few enough that a `v` line of small numbers fits a terminal.
+const LITERALS_PER_LINE: usize = 12;
+
+/// The notation in which results are printed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Style {
+pub(crate) enum ResultStyle {
     Text,
     Json,
     /// The `s`, `o` and `v` lines of SAT and MaxSAT solvers.
+    SolverLines,
+    /// Those lines by the rules of the MaxSAT Evaluation, which joins all `v` lines into one assignment.
     Competition,
     FlatZinc,
 }
 
+impl ResultStyle {
+    /// The style of results that are about this model, or about clauses alone.
+    pub fn usual_for(model: Option<&Model>) -> ResultStyle {
+        match model {
+            Some(model) if model.outputs.is_some() => ResultStyle::FlatZinc,
+            Some(_) => ResultStyle::Text,
+            None => ResultStyle::SolverLines,
+        }
+    }
+}
+
 /// Turns results into text, one piece at a time.
-pub(crate) struct Results<'a> {
-    pub style: Style,
+pub(crate) struct Results {
+    pub style: ResultStyle,
     /// Without a model, results are assignments.
-    pub model: Option<&'a Model>,
+    pub model: Option<Arc<Model>>,
     pub optimises: bool,
     /// How many of an assignment's variables are the user's.
     pub variables: usize,
 }
 
-impl Results<'_> {
+impl Results {
+    /// The `o` line for a better solution, in the styles that have one.
+    pub fn cost_line(&self, found: &Found) -> Option<String> {
+        match self.style {
+            ResultStyle::SolverLines | ResultStyle::Competition => {
+                Some(format!("o {}\n", found.cost))
+            }
+            ResultStyle::Text | ResultStyle::Json | ResultStyle::FlatZinc => None,
+        }
+    }
+
     /// A solution on the way: the `nth` of a listing, or else an improvement.
     pub fn solution(&self, found: &Found, nth: Option<u64>) -> String {
-        match (self.style, self.model.zip(found.solution.as_ref())) {
-            (Style::Json, _) => {
-                let objective = self
-                    .objective(found)
-                    .filter(|_| nth.is_none())
-                    .map(|objective| ("objective".into(), number(objective)));
-                line(
-                    objective
-                        .into_iter()
-                        .chain(self.json_values(found))
-                        .collect(),
-                )
+        match self.style {
+            ResultStyle::Text => match nth {
+                Some(nth) => format!("solution {nth}\n{}\n", self.text(found)),
+                None => format!("{}\n", self.text(found)),
+            },
+            ResultStyle::Json => {
+                let mut line = JsonLine::default();
+                // A listing gives its objective once, at the end.
+                if nth.is_none() {
+                    line.add_if_some("objective", self.objective(found));
+                }
+                self.add_values(&mut line, found);
+                line.finish()
             }
-            (Style::Text, Some(_)) => {
-                let heading = nth.map_or_else(String::new, |nth| format!("solution {nth}\n"));
-                format!("{heading}{}\n", self.text(found))
+            ResultStyle::Competition if self.has_one_assignment() => {
+                format!("c {}", self.v_lines(found))
             }
-            (Style::FlatZinc, Some((model, solution))) => flatzinc::solution(model, solution),
-            _ => self.v_lines(found),
+            ResultStyle::SolverLines | ResultStyle::Competition => self.v_lines(found),
+            ResultStyle::FlatZinc => match self.decoded(found) {
+                Some((model, solution)) => flatzinc::solution(model, solution),
+                None => self.v_lines(found),
+            },
         }
     }
 
     /// The end of the output. `best_is_shown` says that the best solution has been printed already.
     pub fn conclusion(&self, conclusion: &Conclusion, best_is_shown: bool) -> String {
-        let Conclusion {
-            status,
-            best,
-            listing,
-            ..
-        } = conclusion;
-        let to_show = best.as_deref().filter(|_| listing.is_none());
-        let sign = self.model.map_or(1, Model::sign);
-        let bound = conclusion
-            .bound
-            .filter(|_| self.optimises && matches!(status, Status::Satisfiable | Status::Unknown))
-            .map(|bound| sign * bound);
+        let best = conclusion.best.as_deref();
+        let unlisted = match conclusion.listing {
+            Some(_) => None,
+            None => best,
+        };
+        let unshown = if best_is_shown { None } else { unlisted };
         match self.style {
-            Style::Json => {
-                let mut keys = Map::from_iter([("status".into(), status.name().into())]);
-                keys.extend(
-                    best.as_ref()
-                        .and_then(|best| self.objective(best))
-                        .map(|objective| ("objective".into(), number(objective))),
-                );
-                keys.extend(bound.map(|bound| ("bound".into(), number(bound))));
-                keys.extend(listing.iter().flat_map(|&(count, complete)| {
-                    [
-                        ("solutions".into(), count.into()),
-                        ("complete".into(), complete.into()),
-                    ]
-                }));
-                keys.extend(to_show.into_iter().flat_map(|best| self.json_values(best)));
-                line(keys)
+            ResultStyle::Text => self.text_conclusion(conclusion, unshown),
+            ResultStyle::Json => self.json_conclusion(conclusion, unlisted),
+            ResultStyle::Competition if self.has_one_assignment() => {
+                self.solver_conclusion(conclusion.status, best)
             }
-            Style::Text => {
-                let mut text = to_show
-                    .filter(|_| !best_is_shown)
-                    .map_or_else(String::new, |best| self.text(best));
-                text.extend(bound.map(|bound| format!("bound = {bound}\n")));
-                text.extend(listing.map(|(count, complete)| {
-                    format!(
-                        "{count} solution{}{}\n",
-                        if count == 1 { "" } else { "s" },
-                        if complete { "" } else { "; there may be more" }
-                    )
-                }));
-                text + status.name() + "\n"
+            ResultStyle::SolverLines | ResultStyle::Competition => {
+                self.solver_conclusion(conclusion.status, unlisted)
             }
-            Style::Competition => {
-                let status = if *status == Status::Optimal {
-                    "OPTIMUM FOUND"
-                } else {
-                    status.name()
-                };
-                format!(
-                    "s {status}\n{}",
-                    to_show.map_or_else(String::new, |best| self.v_lines(best))
-                )
-            }
-            Style::FlatZinc => {
-                let text = to_show
-                    .filter(|_| !best_is_shown)
-                    .map_or_else(String::new, |best| self.solution(best, None));
-                text + match status {
-                    Status::Unsatisfiable => "=====UNSATISFIABLE=====\n",
-                    Status::Unknown => "=====UNKNOWN=====\n",
-                    _ if listing.map_or(*status == Status::Optimal, |(_, complete)| complete) => {
-                        "==========\n"
-                    }
-                    _ => "",
-                }
-            }
+            ResultStyle::FlatZinc => self.flatzinc_conclusion(conclusion, unshown),
         }
     }
 
     pub fn objective(&self, found: &Found) -> Option<i128> {
-        match self.model.zip(found.solution.as_ref()) {
+        match self.decoded(found) {
             Some((model, solution)) => model.objective(solution).map(i128::from),
             None => self.optimises.then_some(found.cost),
         }
     }
 
-    fn json_values(&self, found: &Found) -> Map<String, Json> {
-        let Some((model, solution)) = self.model.zip(found.solution.as_ref()) else {
-            let literals = found
-                .assignment
-                .literals()
-                .take(self.variables)
-                .map(|lit| lit.to_dimacs());
-            return Map::from_iter([("assignment".into(), literals.collect())]);
-        };
-        let mut keys = Map::from_iter([(
-            "values".into(),
-            values_json::write_solution(model, solution),
-        )]);
-        if model
-            .constraints
-            .iter()
-            .any(|constraint| constraint.args.weight().is_some())
-        {
-            keys.insert("violated".into(), violated_soft_json(model, solution));
+    /// A cost as the objective that it stands for, which is its negative when maximising.
+    pub fn objective_at(&self, cost: i128) -> i128 {
+        match &self.model {
+            Some(model) => model.sign() * cost,
+            None => cost,
         }
-        keys
+    }
+
+    /// Whether only the conclusion may have a `v` line. In SAT a 0 closes each assignment, so there
+    /// they stay apart.
+    fn has_one_assignment(&self) -> bool {
+        self.style == ResultStyle::Competition && self.optimises
+    }
+
+    fn decoded<'a>(&'a self, found: &'a Found) -> Option<(&'a Model, &'a Solution)> {
+        Some((self.model.as_deref()?, found.solution.as_ref()?))
+    }
+
+    /// The bound on the objective, if the status leaves anything open.
+    fn open_bound(&self, conclusion: &Conclusion) -> Option<i128> {
+        let is_open = matches!(conclusion.status, Status::Satisfiable | Status::Unknown);
+        if !self.optimises || !is_open {
+            return None;
+        }
+        let bound = self.objective_at(conclusion.bound?);
+        Some(match self.model {
+            // A model's objective fits 64 bits, so a bound beyond them says no more than their end.
+            Some(_) => bound.clamp(i64::MIN.into(), i64::MAX.into()),
+            None => bound,
+        })
+    }
+
+    fn text_conclusion(&self, conclusion: &Conclusion, to_show: Option<&Found>) -> String {
+        let mut text = String::new();
+        if let Some(best) = to_show {
+            text += &self.text(best);
+        }
+        if let Some(bound) = self.open_bound(conclusion) {
+            text += &format!("bound = {bound}\n");
+        }
+        if let Some((count, is_complete)) = conclusion.listing {
+            let plural = if count == 1 { "" } else { "s" };
+            let caveat = if is_complete {
+                ""
+            } else {
+                "; there may be more"
+            };
+            text += &format!("{count} solution{plural}{caveat}\n");
+        }
+        text + conclusion.status.name() + "\n"
+    }
+
+    fn json_conclusion(&self, conclusion: &Conclusion, to_show: Option<&Found>) -> String {
+        let mut line = JsonLine::default();
+        line.add("status", Json::from(conclusion.status.name()));
+        if let Some(best) = &conclusion.best {
+            line.add_if_some("objective", self.objective(best));
+        }
+        line.add_if_some("bound", self.open_bound(conclusion));
+        if let Some((count, is_complete)) = conclusion.listing {
+            line.add("solutions", count);
+            line.add("complete", is_complete);
+        }
+        if let Some(best) = to_show {
+            self.add_values(&mut line, best);
+        }
+        line.finish()
+    }
+
+    fn solver_conclusion(&self, status: Status, to_show: Option<&Found>) -> String {
+        let mut text = match status {
+            Status::Optimal => "s OPTIMUM FOUND\n".to_owned(),
+            other => format!("s {}\n", other.name()),
+        };
+        if let Some(best) = to_show {
+            text += &self.v_lines(best);
+        }
+        text
+    }
+
+    fn flatzinc_conclusion(&self, conclusion: &Conclusion, to_show: Option<&Found>) -> String {
+        let is_exhausted = match conclusion.listing {
+            Some((_, is_complete)) => is_complete,
+            None => conclusion.status == Status::Optimal,
+        };
+        let ending = match conclusion.status {
+            Status::Unsatisfiable => "=====UNSATISFIABLE=====\n",
+            Status::Unknown => "=====UNKNOWN=====\n",
+            Status::Satisfiable | Status::Optimal if is_exhausted => "==========\n",
+            Status::Satisfiable | Status::Optimal => "",
+        };
+        match to_show {
+            Some(best) => self.solution(best, None) + ending,
+            None => ending.to_owned(),
+        }
+    }
+
+    fn add_values(&self, line: &mut JsonLine, found: &Found) {
+        let Some((model, solution)) = self.decoded(found) else {
+            let literals = found.assignment.literals().take(self.variables);
+            let numbers = literals.map(|lit| lit.to_dimacs());
+            line.add("assignment", Json::from_iter(numbers));
+            return;
+        };
+        line.add("values", values_json::write_solution(model, solution));
+        let mut constraints = model.constraints.iter();
+        if constraints.any(|constraint| constraint.args.weight().is_some()) {
+            line.add("violated", violated_soft_json(model, solution));
+        }
     }
 
     fn text(&self, found: &Found) -> String {
-        let Some((model, solution)) = self.model.zip(found.solution.as_ref()) else {
-            return self.v_lines(found);
-        };
-        values_text::solution(model, solution) + &costs_text(model, solution)
+        match self.decoded(found) {
+            Some((model, solution)) => {
+                values_text::solution(model, solution) + &costs_text(model, solution)
+            }
+            None => self.v_lines(found),
+        }
     }
 
-    /// MaxSAT has one digit a variable; SAT has literals, closed by 0.
+    /// MaxSAT has one line with a digit for each variable; SAT has literals, closed by 0.
     fn v_lines(&self, found: &Found) -> String {
         let literals = found.assignment.literals().take(self.variables);
         if self.optimises {
-            return format!(
-                "v {}\n",
-                literals
-                    .map(|lit| if lit.is_negative() { '0' } else { '1' })
-                    .collect::<String>()
-            );
+            let digits = literals.map(|lit| if lit.is_negative() { '0' } else { '1' });
+            return format!("v {}\n", String::from_iter(digits));
         }
         let numbers = literals.map(|lit| lit.to_dimacs()).chain([0]).collect_vec();
-        numbers.chunks(12).fold(String::new(), |mut text, chunk| {
-            let _ = writeln!(text, "v {}", chunk.iter().format(" "));
-            text
-        })
+        let mut text = String::new();
+        for line in numbers.chunks(LITERALS_PER_LINE) {
+            text += &format!("v {}\n", line.iter().format(" "));
+        }
+        text
+    }
+}
+
+/// One JSON object, written key by key. serde_json's numbers end at 64 bits, and a WCNF's cost need not.
+#[derive(Default)]
+struct JsonLine {
+    members: Vec<String>,
+}
+
+impl JsonLine {
+    /// `value` must display as JSON.
+    fn add(&mut self, key: &'static str, value: impl Display) {
+        self.members.push(format!("\"{key}\":{value}"));
+    }
+
+    fn add_if_some(&mut self, key: &'static str, number: Option<i128>) {
+        if let Some(number) = number {
+            self.add(key, number);
+        }
+    }
+
+    fn finish(self) -> String {
+        format!("{{{}}}\n", self.members.join(","))
     }
 }
 
@@ -189,36 +278,23 @@ pub(crate) fn constraint_json(model: &Model, at: usize) -> Json {
 }
 
 pub(crate) fn violated_soft_json(model: &Model, solution: &Solution) -> Json {
-    let entry = |(at, cost): (usize, i64)| {
+    let mut entries = Vec::new();
+    for (at, cost) in model.violated_soft(solution) {
         let mut entry = constraint_json(model, at);
         entry["cost"] = cost.into();
-        entry
-    };
-    model.violated_soft(solution).map(entry).collect()
+        entries.push(entry);
+    }
+    entries.into()
 }
 
 /// The violated soft constraints, then the objective; nothing if the model does not optimise.
 pub(crate) fn costs_text(model: &Model, solution: &Solution) -> String {
-    let violated = model
-        .violated_soft(solution)
-        .map(|(at, cost)| format!("violated at cost {cost}: {}\n", model.describe(at)));
-    violated
-        .chain(
-            model
-                .objective(solution)
-                .map(|objective| format!("objective = {objective}\n")),
-        )
-        .collect()
-}
-
-/// A bound beyond 64 bits says no more than the nearest one within them.
-fn number(value: i128) -> Json {
-    u64::try_from(value).map_or_else(
-        |_| (value.clamp(i64::MIN.into(), i64::MAX.into()) as i64).into(),
-        Json::from,
-    )
-}
-
-fn line(keys: Map<String, Json>) -> String {
-    Json::from(keys).to_string() + "\n"
+    let mut text = String::new();
+    for (at, cost) in model.violated_soft(solution) {
+        text += &format!("violated at cost {cost}: {}\n", model.describe(at));
+    }
+    if let Some(objective) = model.objective(solution) {
+        text += &format!("objective = {objective}\n");
+    }
+    text
 }

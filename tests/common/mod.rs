@@ -11,11 +11,14 @@ pub fn root() -> &'static Path {
 }
 
 /// A folder with `examples` in it, where `rr2sat` and `solve` are on the path.
-pub struct Shell(tempfile::TempDir);
+pub struct Shell {
+    folder: tempfile::TempDir,
+}
 
 #[derive(Debug)]
 pub struct Ran {
     pub script: String,
+    /// −1 if a signal killed it.
     pub code: i32,
     pub out: String,
     pub err: String,
@@ -23,13 +26,15 @@ pub struct Ran {
 
 impl Shell {
     pub fn new() -> Shell {
-        let shell = Shell(tempfile::tempdir().unwrap());
+        let shell = Shell {
+            folder: tempfile::tempdir().unwrap(),
+        };
         std::os::unix::fs::symlink(root().join("examples"), shell.path("examples")).unwrap();
         shell
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Shell {
@@ -44,21 +49,18 @@ impl Shell {
     pub fn run(&self, script: &str) -> Ran {
         let programs = Path::new(env!("CARGO_BIN_EXE_rr2sat")).parent().unwrap();
         let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
-        let mut command = Command::new("sh");
-        let output = command
+        let output = Command::new("sh")
             .args(["-c", script])
-            .current_dir(self.0.path())
+            .current_dir(self.folder.path())
             .env("PATH", path)
             .env("ROOT", root())
             .output()
             .unwrap();
-        let [out, err] = [output.stdout, output.stderr]
-            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Ran {
             script: script.into(),
             code: output.status.code().unwrap_or(-1),
-            out,
-            err,
+            out: String::from_utf8_lossy(&output.stdout).into_owned(),
+            err: String::from_utf8_lossy(&output.stderr).into_owned(),
         }
     }
 
@@ -70,39 +72,47 @@ impl Shell {
         ran.out
     }
 
-    /// Its last line.
+    /// The last line of such a script's output.
     #[track_caller]
     pub fn json(&self, script: &str) -> Value {
-        serde_json::from_str(self.ok(script).lines().last().unwrap_or(script)).unwrap()
+        let out = self.ok(script);
+        let Some(last) = out.lines().last() else {
+            panic!("no output from {script}");
+        };
+        serde_json::from_str(last).unwrap()
     }
 
     /// The script must exit with `code` and say each of `words`, on either stream.
     #[track_caller]
     pub fn fails(&self, script: &str, code: i32, words: &[&str]) {
         let ran = self.run(script);
-        assert!(
-            ran.code == code
-                && words
-                    .iter()
-                    .all(|word| ran.err.contains(word) || ran.out.contains(word)),
-            "{words:?} in {ran:#?}"
-        );
+        let is_said = |word: &&str| ran.err.contains(word) || ran.out.contains(word);
+        assert_eq!(ran.code, code, "{ran:#?}");
+        assert!(words.iter().all(is_said), "{words:?} in {ran:#?}");
     }
 }
 
 /// More pigeons than holes, written so that neither presolve nor clause learning gets anywhere.
+/// `extra` is more keys for each constraint that keeps two pigeons apart.
 pub fn hopeless(extra: &str) -> String {
-    let pairs = (1..=30).flat_map(|a| (1..a).map(move |b| (a, b)));
-    let differ = pairs.map(|(a, b)| format!(r#"{{"type": "linear", "x": ["x[{a}]", "x[{b}]"], "coeffs": [1, -1], "op": "!=", "n": {}{extra}}}"#, a - b));
-    let shifted = (1..=30).map(|a| {
-        format!(
-            r#"{{"type": "member", "value": "x[{a}]", "s": "{}..{}"}}"#,
-            a + 1,
-            a + 29
-        )
-    });
+    // Pigeon a is in hole x[a] − a, and the shifts hide the clique.
+    let mut constraints = Vec::new();
+    for a in 1..=30 {
+        for b in 1..a {
+            constraints.push(format!(
+                r#"{{"type": "linear", "x": ["x[{a}]", "x[{b}]"], "coeffs": [1, -1], "op": "!=", "n": {}{extra}}}"#,
+                a - b
+            ));
+        }
+    }
+    for a in 1..=30 {
+        let holes = format!("{}..{}", a + 1, a + 29);
+        constraints.push(format!(
+            r#"{{"type": "member", "value": "x[{a}]", "s": "{holes}"}}"#
+        ));
+    }
     format!(
         r#"{{"ints": {{"x": {{"size": 30, "domain": "1..60"}}}}, "constraints": [{}]}}"#,
-        differ.chain(shifted).collect::<Vec<_>>().join(",")
+        constraints.join(",")
     )
 }

@@ -1,10 +1,9 @@
 //! The verdicts of other solvers, and how far they can be checked.
 
-use crate::compile::Assignment;
+use crate::compile::{Assignment, Formula};
 use crate::error::{Error, Result};
 use crate::limits::Stop;
-use crate::solve::sat::CostLimit;
-use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::sat::{CostLimit, Sat, Verdict, Workload};
 use crate::solve::{Conclusion, Status, Task};
 
 /// The second opinion must cost next to nothing beside the first.
@@ -22,40 +21,46 @@ impl Claim {
     /// Checks the assignment against the model. "No solution" and "no better solution" cannot be
     /// checked, but a short search catches a solver that says so falsely on an easy formula.
     pub fn verify(self, task: &Task) -> Result<Conclusion> {
-        let found = self
-            .assignment
-            .map(|assignment| task.accept(assignment))
-            .transpose()?;
-        let lie = |what: &str| {
-            Err(Error::input(format!(
-                "the answer does not fit the CNF: it claims {what}"
-            )))
+        let found = match self.assignment {
+            Some(assignment) => Some(task.accept(assignment)?),
+            None => None,
         };
-        match (self.status, &found) {
-            (Status::Unsatisfiable, _) if is_beaten(task, None)? => {
-                lie("that there is no solution, but there is one")
-            }
-            (Status::Optimal, Some(found))
-                if is_beaten(task, Some(task.formula.cost(&found.assignment)))? =>
-            {
-                lie("an optimum, but there is a better solution")
-            }
-            _ => Ok(Conclusion::new(self.status, found)),
+        let formula = &task.formula;
+        if self.status == Status::Unsatisfiable && finds_solution(formula) {
+            return Err(false_claim("that there is no solution, but there is one"));
         }
+        if self.status == Status::Optimal
+            && let Some(found) = &found
+            && finds_cheaper(formula, formula.cost(&found.assignment))?
+        {
+            return Err(false_claim("an optimum, but there is a better solution"));
+        }
+        Ok(Conclusion::new(self.status, found))
     }
 }
 
-/// Whether a short search finds a solution, or one that costs less than `cost`.
-fn is_beaten(task: &Task, cost: Option<i128>) -> Result<bool> {
-    let formula = &task.formula;
-    if formula.cnf.len() > MOST_CLAUSES || cost.is_some() && formula.soft.len() > MOST_SOFT_CLAUSES
-    {
+fn false_claim(what: &str) -> Error {
+    Error::input(format!("the answer does not fit the CNF: it claims {what}"))
+}
+
+/// Whether a short search finds a solution.
+fn finds_solution(formula: &Formula) -> bool {
+    if formula.cnf.len() > MOST_CLAUSES {
+        return false;
+    }
+    solver(formula).solve(&[], Some(CONFLICTS)) == Verdict::Satisfiable
+}
+
+/// Whether a short search finds a solution that costs less than `cost`.
+fn finds_cheaper(formula: &Formula, cost: i128) -> Result<bool> {
+    if formula.cnf.len() > MOST_CLAUSES || formula.soft.len() > MOST_SOFT_CLAUSES {
         return Ok(false);
     }
-    let mut sat = Sat::new(&formula.cnf, Workload::Balanced, 0, &Stop::default());
-    let allowed = cost.map(|cost| cost - 1);
-    let better = allowed.map_or(Ok(Vec::new()), |allowed| {
-        CostLimit::new(&mut sat, formula, allowed).at_most(&mut sat, allowed)
-    })?;
-    Ok(sat.solve(&better, Some(CONFLICTS)) == Verdict::Satisfiable)
+    let mut sat = solver(formula);
+    let cheaper = CostLimit::new(&mut sat, formula, cost - 1).at_most(&mut sat, cost - 1)?;
+    Ok(sat.solve(&cheaper, Some(CONFLICTS)) == Verdict::Satisfiable)
+}
+
+fn solver(formula: &Formula) -> Sat {
+    Sat::new(&formula.cnf, Workload::Balanced, 0, &Stop::default())
 }

@@ -6,11 +6,12 @@ use rustc_hash::FxHashSet;
 
 use crate::background;
 use crate::error::{Error, Result};
+use crate::limits::Stop;
+use crate::model::{Model, Solution};
 use crate::solve::SolveOptions;
 use crate::solve::problem::Problem;
-use crate::solve::sat::CostLimit;
-use crate::solve::sat::{Sat, Verdict, Workload};
-use crate::solve::task::Found;
+use crate::solve::sat::{CostLimit, Sat, Verdict, Workload};
+use crate::solve::task::{Found, Task};
 
 /// Passes up to `wanted` solutions other than `first` to `each`, and says whether there are no more.
 pub(crate) fn others(
@@ -20,49 +21,99 @@ pub(crate) fn others(
     wanted: u64,
     each: impl FnMut(Found) -> Result<()>,
 ) -> Result<bool> {
-    let (problem, seed, stop) = (problem.clone(), options.seed, options.stop.child());
-    let inner = stop.clone();
-    let list = move |emit: &dyn Fn(Found) -> bool| {
+    let problem = problem.clone();
+    let seed = options.seed;
+    let stop = options.stop.child();
+    let worker_stop = stop.clone();
+    let work = move |emit: &dyn Fn(Found) -> bool| {
         let task = problem.whole()?;
-        let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, seed, &inner);
-        if task.optimises() {
-            let optimal = CostLimit::new(&mut sat, &task.formula, first.cost)
-                .at_most(&mut sat, first.cost)?;
-            optimal.into_iter().for_each(|lit| sat.add(&[lit]));
-        }
-        // The first may have come from local search, on a model where CDCL alone is lost.
-        task.spell(&first)
-            .into_iter()
-            .flatten()
-            .for_each(|lit| sat.prefer(lit));
-        sat.add(&task.blocking_clause(&first));
-        // FlatZinc prints only some variables, and the clauses cannot always block just those.
-        let shown = |found: &Found| {
-            problem
-                .model()
-                .zip(found.solution.as_ref())
-                .and_then(|(model, solution)| model.shown(solution))
-        };
-        let (mut printed, mut listed): (FxHashSet<_>, _) = (shown(&first).into_iter().collect(), 0);
-        while listed < wanted {
-            match sat.solve(&[], None) {
-                Verdict::Satisfiable => {}
-                verdict => return Ok(verdict == Verdict::Unsatisfiable),
-            }
-            let found = task.accept(sat.assignment())?;
-            if found.cost != first.cost {
-                return Err(Error::internal(
-                    "a solution is better than the proved optimum",
-                ));
-            }
-            sat.add(&task.blocking_clause(&found));
-            if shown(&found).is_none_or(|shown| printed.insert(shown)) {
-                listed = if emit(found) { listed + 1 } else { wanted };
-            }
-        }
-        Ok(false)
+        let sat = solver_after(&task, &first, seed, &worker_stop)?;
+        list(&task, sat, &first, wanted, emit)
     };
-    let outcome = background::stream(&options.stop, list, each);
+    let outcome = background::stream(&options.stop, work, each);
+    // If `each` has failed, the worker may be deep in a search whose result nobody wants.
     stop.request();
     outcome
+}
+
+/// A solver for the other solutions that are as good as `first`.
+fn solver_after(task: &Task, first: &Found, seed: u64, stop: &Stop) -> Result<Sat> {
+    let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, seed, stop);
+    if task.optimises() {
+        let mut limit = CostLimit::new(&mut sat, &task.formula, first.cost);
+        for lit in limit.at_most(&mut sat, first.cost)? {
+            sat.add(&[lit]);
+        }
+    }
+    // The first may have come from local search, on a model where CDCL alone is lost.
+    for lit in task.spell(first).into_iter().flatten() {
+        sat.prefer(lit);
+    }
+    sat.add(&task.blocking_clause(first));
+    Ok(sat)
+}
+
+fn list(
+    task: &Task,
+    mut sat: Sat,
+    first: &Found,
+    wanted: u64,
+    emit: &dyn Fn(Found) -> bool,
+) -> Result<bool> {
+    let mut printed = task.start_listing(first);
+    let mut listed = 0;
+    while listed < wanted {
+        match sat.solve(&[], None) {
+            Verdict::Satisfiable => {}
+            Verdict::Unsatisfiable => return Ok(true),
+            Verdict::Unknown => break,
+        }
+        let found = task.accept(sat.assignment())?;
+        if found.cost != first.cost {
+            return Err(Error::internal(
+                "a listed solution does not cost the proved optimum",
+            ));
+        }
+        sat.add(&task.blocking_clause(&found));
+        if !printed.insert(&found) {
+            continue;
+        }
+        listed += 1;
+        if !emit(found) {
+            break;
+        }
+    }
+    Ok(false)
+}
+
+/// What a listing has printed. FlatZinc prints only some variables, and the clauses cannot always
+/// block just those. For any other input the blocking clauses suffice, and this stays empty.
+pub(crate) struct Printed {
+    model: Option<Arc<Model>>,
+    shown: FxHashSet<Solution>,
+}
+
+impl Task {
+    /// The record of a listing that starts with `first`.
+    pub fn start_listing(&self, first: &Found) -> Printed {
+        let mut printed = Printed {
+            model: self.meaning.as_ref().map(|meaning| meaning.model.clone()),
+            shown: FxHashSet::default(),
+        };
+        printed.insert(first);
+        printed
+    }
+}
+
+impl Printed {
+    /// False if the solution would print the same as an earlier one.
+    pub fn insert(&mut self, found: &Found) -> bool {
+        if let Some(model) = &self.model
+            && let Some(solution) = &found.solution
+            && let Some(shown) = model.shown(solution)
+        {
+            return self.shown.insert(shown);
+        }
+        true
+    }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::catalog::{Encoding, lower};
 use crate::compile::{CompileOptions, compile};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::Variable;
 use crate::limits::Stop;
 use crate::model::{Model, Values};
@@ -19,6 +19,8 @@ use crate::solve::{Problem, SolveOptions, Status};
 
 /// What the incremental solver may spend on a question before the whole portfolio is asked.
 const QUICK_CONFLICTS: u64 = 2000;
+/// What propagation may spend on finding the cause. The conflict stands without one.
+const COUNTING_STEPS: u64 = 200_000_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Explanation {
@@ -41,7 +43,28 @@ pub(crate) struct Counting {
     pub times: usize,
 }
 
-/// Passes each better explanation to `improved`, so that the last stands if time runs out.
+impl Explanation {
+    /// For a model that has a solution, or is not known to have none.
+    pub fn without_conflict(status: Status) -> Explanation {
+        Explanation {
+            status,
+            conflict: Vec::new(),
+            is_minimal: false,
+            counting: None,
+        }
+    }
+
+    /// A conflict that is not known to be minimal.
+    fn of(mut conflict: Vec<usize>) -> Explanation {
+        conflict.sort_unstable();
+        Explanation {
+            conflict,
+            ..Explanation::without_conflict(Status::Unsatisfiable)
+        }
+    }
+}
+
+/// Passes each better explanation to `improved`, so that the last stands if the work is stopped.
 pub(crate) fn explain(
     model: &Model,
     options: &SolveOptions,
@@ -55,179 +78,174 @@ pub(crate) fn explain(
     let mut oracle = Oracle {
         model,
         options,
-        incremental: None,
+        switched: None,
     };
     if !oracle.is_refuted_in_full(&hard)? {
-        improved(Explanation {
-            status: Status::Satisfiable,
-            conflict: Vec::new(),
-            is_minimal: false,
-            counting: None,
-        });
+        improved(Explanation::without_conflict(Status::Satisfiable));
         return Ok(());
     }
-    let announce = |conflict: &[&[usize]], is_minimal, counting| {
-        improved(Explanation {
-            status: Status::Unsatisfiable,
-            conflict: conflict.concat().into_iter().sorted().collect(),
-            is_minimal,
-            counting,
-        })
-    };
-    announce(&[&hard], false, None);
-    oracle.load(&hard)?;
+    improved(Explanation::of(hard.clone()));
 
-    // Try to drop a chunk of the candidates. Halve it on failure; a single one that stays is needed.
-    let mut candidates = oracle.quick(&hard).flatten().unwrap_or(hard);
-    let (mut needed, mut chunk) = (Vec::new(), candidates.len().div_ceil(2));
+    oracle.switched = Switched::new(model, &hard, options)?;
+    let mut explanation = Explanation::of(minimal(&mut oracle, hard, improved)?);
+    explanation.is_minimal = true;
+    improved(explanation.clone());
+
+    explanation.counting = counting(&oracle.part(&explanation.conflict), &options.stop);
+    improved(explanation);
+    Ok(())
+}
+
+/// Tries to drop a chunk of the candidates. The chunk doubles on success and halves on failure, and
+/// a single constraint that cannot be dropped is needed.
+fn minimal(
+    oracle: &mut Oracle,
+    conflict: Vec<usize>,
+    improved: &dyn Fn(Explanation) -> bool,
+) -> Result<Vec<usize>> {
+    let mut candidates = match oracle.ask_quickly(&conflict) {
+        Some(Finding::Conflict(core)) => core,
+        Some(Finding::Solution) | None => conflict,
+    };
+    let mut needed = Vec::new();
+    let mut chunk = candidates.len().div_ceil(2);
     while !candidates.is_empty() {
-        announce(&[&needed, &candidates], false, None);
-        let kept = candidates.len() - chunk.min(candidates.len());
-        match oracle.core(&[&needed[..], &candidates[..kept]].concat())? {
-            Some(core) => {
+        improved(Explanation::of([&needed[..], &candidates].concat()));
+        chunk = chunk.clamp(1, candidates.len());
+        let kept = &candidates[..candidates.len() - chunk];
+        match oracle.ask(&[&needed[..], kept].concat())? {
+            Finding::Conflict(core) => {
                 let core: FxHashSet<usize> = core.into_iter().collect();
                 candidates.retain(|at| core.contains(at));
                 chunk *= 2;
             }
-            None if kept + 1 == candidates.len() => needed.extend(candidates.pop()),
-            None => chunk = (candidates.len() - kept) / 2,
+            Finding::Solution if chunk == 1 => needed.extend(candidates.pop()),
+            Finding::Solution => chunk /= 2,
         }
-        chunk = chunk.min(candidates.len()).max(1);
     }
-    announce(&[&needed], true, None);
-    announce(
-        &[&needed],
-        true,
-        counting(&oracle.part(&needed), &options.stop),
-    );
-    Ok(())
+    Ok(needed)
 }
 
+/// What some constraints have together.
+enum Finding {
+    Solution,
+    /// Some of them that have no solution.
+    Conflict(Vec<usize>),
+}
+
+/// Decides sets of the model's hard constraints, which it knows by their positions.
 struct Oracle<'a> {
     model: &'a Model,
     options: &'a SolveOptions,
-    /// A solver in which each hard constraint has a literal that switches it on, by position.
-    incremental: Option<(Sat, Vec<Lit>)>,
+    switched: Option<Switched>,
+}
+
+/// A solver in which each hard constraint has a literal that switches it on.
+struct Switched {
+    sat: Sat,
+    /// By position in the model.
+    switches: Vec<Lit>,
+}
+
+impl Switched {
+    /// `None` if the model is past the limits without presolve. The portfolio then answers everything.
+    fn new(model: &Model, hard: &[usize], options: &SolveOptions) -> Result<Option<Switched>> {
+        // Soft constraints are just constraints with a switch, so the hard ones are compiled as soft.
+        let softened = hard
+            .iter()
+            .map(|&at| model.constraints[at].clone().weight(1));
+        let plain = CompileOptions {
+            levers: Levers::NONE,
+            ..options.compile
+        };
+        let encoded = match compile(&model.restricted_to(softened), &plain, &options.stop) {
+            Err(error) if error.kind() == ErrorKind::Input => return Ok(None),
+            encoded => encoded?,
+        };
+        let cnf = &encoded.formula.cnf;
+        let mut sat = Sat::new(cnf, Workload::Incremental, options.seed, &options.stop);
+        let mut switches = vec![Lit::TRUE; model.constraints.len()];
+        for (&at, switch) in hard.iter().zip(encoded.soft_tests) {
+            sat.freeze(switch);
+            switches[at] = switch;
+        }
+        Ok(Some(Switched { sat, switches }))
+    }
 }
 
 impl Oracle<'_> {
-    fn part(&self, constraints: &[usize]) -> Model {
-        self.model.restricted_to(
-            constraints
-                .iter()
-                .sorted()
-                .map(|&at| self.model.constraints[at].clone()),
-        )
-    }
-
-    /// Soft constraints are just constraints with a switch, so the hard ones are compiled as soft.
-    fn load(&mut self, hard: &[usize]) -> Result<()> {
-        let switched = self.model.restricted_to(
-            hard.iter()
-                .map(|&at| self.model.constraints[at].clone().weight(1)),
-        );
-        let encoded = match compile(
-            &switched,
-            &CompileOptions {
-                levers: Levers::NONE,
-                ..self.options.compile
-            },
-            &self.options.stop,
-        ) {
-            // Without presolve the model may be past the limits, and the portfolio can do without this.
-            Err(error) if error.kind() == ErrorKind::Input => return Ok(()),
-            encoded => encoded?,
-        };
-        let mut switches = vec![Lit::TRUE; self.model.constraints.len()];
-        hard.iter()
-            .zip(encoded.soft_tests)
-            .for_each(|(&at, switch)| switches[at] = switch);
-        let mut sat = Sat::new(
-            &encoded.formula.cnf,
-            Workload::Incremental,
-            self.options.seed,
-            &self.options.stop,
-        );
-        switches.iter().for_each(|&switch| sat.freeze(switch));
-        self.incremental = Some((sat, switches));
-        Ok(())
-    }
-
-    /// Some of `constraints` that have no solution, or `None` if they all have one together.
-    fn core(&mut self, constraints: &[usize]) -> Result<Option<Vec<usize>>> {
-        match self.quick(constraints) {
-            Some(answer) => Ok(answer),
-            None => Ok(self
-                .is_refuted_in_full(constraints)?
-                .then(|| constraints.to_vec())),
+    fn ask(&mut self, constraints: &[usize]) -> Result<Finding> {
+        if let Some(finding) = self.ask_quickly(constraints) {
+            return Ok(finding);
+        }
+        if self.is_refuted_in_full(constraints)? {
+            Ok(Finding::Conflict(constraints.to_vec()))
+        } else {
+            Ok(Finding::Solution)
         }
     }
 
-    /// As [`Oracle::core`], if a short search can tell.
-    fn quick(&mut self, constraints: &[usize]) -> Option<Option<Vec<usize>>> {
-        let (sat, switches) = self.incremental.as_mut()?;
+    /// `None` if a short search cannot tell.
+    fn ask_quickly(&mut self, constraints: &[usize]) -> Option<Finding> {
+        let Switched { sat, switches } = self.switched.as_mut()?;
         let assumed = constraints.iter().map(|&at| switches[at]).collect_vec();
         match sat.solve(&assumed, Some(QUICK_CONFLICTS)) {
-            Verdict::Satisfiable => Some(None),
+            Verdict::Satisfiable => Some(Finding::Solution),
             Verdict::Unsatisfiable => {
                 let core: FxHashSet<Lit> = sat.core(&assumed).into_iter().collect();
-                Some(Some(
-                    constraints
-                        .iter()
-                        .copied()
-                        .filter(|&at| core.contains(&switches[at]))
-                        .collect(),
-                ))
+                let mut conflict = constraints.to_vec();
+                conflict.retain(|&at| core.contains(&switches[at]));
+                Some(Finding::Conflict(conflict))
             }
             Verdict::Unknown => None,
         }
     }
 
+    /// With presolve and the whole portfolio, which see counting arguments that the switches hide.
     fn is_refuted_in_full(&self, constraints: &[usize]) -> Result<bool> {
-        let problem = Problem::from_model(
-            Arc::new(self.part(constraints)),
-            self.options.compile,
-            &self.options.stop,
-        )?;
-        let status =
-            crate::solve::run(&Arc::new(problem), self.options, None, &mut |_| Ok(()))?.status;
-        if status == Status::Unknown {
-            self.options.stop.check()?;
+        let options = self.options;
+        let part = Arc::new(self.part(constraints));
+        let problem = Arc::new(Problem::from_model(part, options.compile, &options.stop)?);
+        match crate::solve::run(&problem, options, None, &mut |_| Ok(()))?.status {
+            Status::Unsatisfiable => Ok(true),
+            Status::Satisfiable | Status::Optimal => Ok(false),
+            Status::Unknown => Err(options.stop.or(Error::internal("the search gave up"))),
         }
-        Ok(status == Status::Unsatisfiable)
+    }
+
+    fn part(&self, constraints: &[usize]) -> Model {
+        let in_order = constraints.iter().sorted();
+        self.model
+            .restricted_to(in_order.map(|&at| self.model.constraints[at].clone()))
     }
 }
 
-/// Matching goes first, on the domains as given, before a cheaper propagator can fail without saying why.
+/// The counting argument behind a conflict, if matching finds one.
 fn counting(conflict: &Model, stop: &Stop) -> Option<Counting> {
-    const STEPS: u64 = 200_000_000;
     let mut kernel = lower(conflict, &conflict.domains, Encoding::Tuned, |_| true, stop).ok()?;
     presolve::gather_cliques(&mut kernel);
-    let engines = [
-        Propagation::idle(&kernel),
-        Propagation::new(&kernel, Consistency::Hybrid),
-    ];
-    let mut failures = engines.into_iter().filter_map(|propagation| {
-        propagation
-            .and_then(|propagation| propagation.with_flows().run(STEPS, stop))
-            .err()
-    });
-    failures
-        .find_map(|Failure(shortage)| shortage)
-        .map(|shortage| {
-            let (variables, constants): (Vec<_>, Vec<_>) = shortage
-                .variables
-                .into_iter()
-                .partition(|&x| kernel.is_declared(Variable::Int(x)));
-            let (variables, constants) = (
-                variables.into_iter().map(|x| x.0).collect(),
-                constants.into_iter().map(|x| kernel.bounds(x).0).collect(),
-            );
-            Counting {
-                variables,
-                constants,
-                values: shortage.values,
-                times: shortage.times,
-            }
-        })
+    let shortage_in = |propagation: Result<Propagation, Failure>| {
+        let outcome = propagation.and_then(|ready| ready.with_flows().run(COUNTING_STEPS, stop));
+        let Failure(shortage) = outcome.err()?;
+        shortage
+    };
+    // Matching goes first, on the domains as given, before a cheaper propagator can fail without saying why.
+    let shortage = shortage_in(Propagation::idle(&kernel))
+        .or_else(|| shortage_in(Propagation::new(&kernel, Consistency::Hybrid)))?;
+
+    let mut counting = Counting {
+        variables: Vec::new(),
+        constants: Vec::new(),
+        values: shortage.values,
+        times: shortage.times,
+    };
+    for x in shortage.variables {
+        if kernel.is_declared(Variable::Int(x)) {
+            counting.variables.push(x.0);
+        } else {
+            let (value, _) = kernel.bounds(x);
+            counting.constants.push(value);
+        }
+    }
+    Some(counting)
 }

@@ -6,32 +6,28 @@ use rr2sat_encodings::Lit;
 use crate::error::{Error, Result};
 use crate::limits::Stop;
 use crate::model::Domains;
-use crate::solve::Task;
 use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::{Meaning, Task};
 
 /// `None` if there is no solution. Every integer of the task must be direct-encoded.
 ///
 /// Each call asks for any literal that no solution has had yet, and decisions favour them all, so
 /// one solution supports many values. The call that fails rules out all the rest at once.
 pub(crate) fn supported_domains(task: &Task, stop: &Stop) -> Result<Option<Domains>> {
-    let map = &task
-        .meaning
-        .as_ref()
-        .ok_or_else(|| Error::internal("there is no model to propagate"))?
-        .map;
-    let mut unsupported = map
-        .choices()
-        .filter(|lit| !lit.is_constant())
-        .sorted()
-        .dedup()
-        .collect_vec();
+    let Some(Meaning { map, .. }) = &task.meaning else {
+        return Err(Error::internal("there is no model to propagate"));
+    };
+    let open = map.choices().filter(|lit| !lit.is_constant());
+    let mut unsupported = open.sorted().dedup().collect_vec();
     let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, stop);
     let mut has_solution = false;
     loop {
-        match sat.solve_with_clause(&[], has_solution.then_some(&unsupported), None) {
+        // The first call asks for any solution, as there may be no literal to ask for.
+        let something_new = has_solution.then_some(&unsupported[..]);
+        match sat.solve_with_clause(&[], something_new, None) {
             Verdict::Satisfiable => has_solution = true,
             Verdict::Unsatisfiable => break,
-            Verdict::Unknown => stop.check()?,
+            Verdict::Unknown => return Err(stop.or(Error::internal("the solver gave up"))),
         }
         let found = task.accept(sat.assignment())?;
         for &lit in &unsupported {
@@ -39,6 +35,9 @@ pub(crate) fn supported_domains(task: &Task, stop: &Stop) -> Result<Option<Domai
         }
         unsupported.retain(|&lit| !found.assignment.holds(lit));
     }
-    Ok(has_solution
-        .then(|| map.domains(|lit| lit != Lit::FALSE && unsupported.binary_search(&lit).is_err())))
+    if !has_solution {
+        return Ok(None);
+    }
+    let is_supported = |lit| lit != Lit::FALSE && unsupported.binary_search(&lit).is_err();
+    Ok(Some(map.domains(is_supported)))
 }

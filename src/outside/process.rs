@@ -1,6 +1,7 @@
 //! Outside programs, started so that nothing of them outlives their handle.
 
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process_group};
@@ -15,17 +16,15 @@ pub(crate) struct Process {
 impl Process {
     /// The streams are standard input, output and error.
     pub fn start(command: &str, [input, output, errors]: [Stdio; 3]) -> Result<Process> {
-        let started = Command::new("sh")
+        let child = Command::new("sh")
             .args(["-c", command])
             .stdin(input)
             .stdout(output)
             .stderr(errors)
             .process_group(0)
-            .spawn();
-        Ok(Process {
-            child: started
-                .map_err(|cause| Error::outside(format!("cannot run `{command}`: {cause}")))?,
-        })
+            .spawn()
+            .map_err(|cause| Error::outside(format!("cannot run `{command}`: {cause}")))?;
+        Ok(Process { child })
     }
 
     pub fn signal(&self, signal: Signal) {
@@ -42,6 +41,6 @@ impl Drop for Process {
 }
 
 /// As one word for the shell.
-pub(crate) fn shell_quoted(path: &std::path::Path) -> String {
+pub(crate) fn shell_quoted(path: &Path) -> String {
     format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"))
 }

@@ -1,0 +1,245 @@
+//! `rr2sat crosscheck`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Args, value_parser};
+use fastrand::Rng;
+use serde_json::{Value as Json, json};
+
+use super::options::{EncodingArgs, LimitArgs, named, seconds};
+use super::terminal::Terminal;
+use super::{Exit, type_named};
+use crate::crosscheck::{
+    CrossCheck, Engine, Fault, FaultKind, Generator, Instances, Outside, Score, Settings, Subject,
+};
+use crate::error::{Error, Result};
+use crate::format::output::{OutputFile, refuse_same_file};
+use crate::format::{model_json, model_lines, values_text};
+use crate::names::{Named, names};
+use crate::propagate::Consistency;
+
+names! {
+    FaultKind { "broken" Broken, "unsound" Unsound, "missed failure" MissedFailure, "missed value" MissedValue }
+}
+
+#[derive(Args)]
+pub(super) struct CrosscheckCommand {
+    /// Check on this model and random narrowings of its domains
+    #[arg(required_unless_present = "constraint", conflicts_with = "constraint")]
+    model: Option<PathBuf>,
+    /// Check on random instances of this type
+    #[arg(long, value_name = "TYPE")]
+    constraint: Option<String>,
+    /// The engines to check [default: cp,cnf, or none with --propagator]
+    #[arg(long, value_delimiter = ',', value_parser = named::<Engine>())]
+    engine: Vec<Engine>,
+    /// Check this program: one JSON model a line in, one line as from `propagate --json` back
+    #[arg(long, value_name = "COMMAND")]
+    propagator: Option<String>,
+    /// How long the program may take over one model
+    #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = seconds)]
+    patience: Duration,
+    /// Make a missed value a failure
+    #[arg(long, value_parser = ["hc"])]
+    expect: Option<String>,
+    /// How many instances
+    #[arg(short = 'n', long, value_name = "COUNT", default_value_t = 300, value_parser = value_parser!(u64).range(1..))]
+    instances: u64,
+    /// The longest list, and the number of values, in random instances
+    #[arg(long, value_name = "N", default_value_t = 4, value_parser = value_parser!(u8).range(1..))]
+    size: u8,
+    /// Also generate empty lists, constants, repeated variables, negative values, first, except, if and iff
+    #[arg(long)]
+    corners: bool,
+    /// Choose other instances
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// What `cp` enforces on Roots
+    #[arg(long, default_value = "hybrid", value_parser = named::<Consistency>())]
+    consistency: Consistency,
+    /// Where to write a shrunk failing instance [default: a new crosscheck-failure*.json]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    encoding: EncodingArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+/// How one engine, or the outside propagator, did.
+struct NamedScore {
+    name: &'static str,
+    score: Score,
+}
+
+impl CrosscheckCommand {
+    pub fn run(&self) -> Result<Exit> {
+        let mut terminal = Terminal::new(self.limits)?;
+        if let Some(output) = &self.output {
+            if let Some(model) = &self.model {
+                refuse_same_file(output, model)?;
+            }
+            // A trial, so that a bad path costs no time. A pipe is spared, as closing it ends its reader.
+            if !output.exists() || output.is_file() || output.is_dir() {
+                OutputFile::create(output)?;
+            }
+        }
+        let instances = self.instances(&mut terminal)?;
+        terminal.show("crosscheck");
+        let scores = self.scores(instances, &terminal)?;
+        terminal.finish();
+
+        let faults = scores.iter().filter_map(|entry| entry.score.fault.as_ref());
+        let Some(worst) = faults.min_by_key(|fault| fault.kind) else {
+            terminal.print(&self.report(&scores, None))?;
+            return Ok(Exit::Success);
+        };
+        let path = self.output.clone().unwrap_or_else(unused_file_name);
+        let saved = OutputFile::write_whole(&path, &model_lines(&worst.instance));
+        // The report quotes the instance, so it is worth having even if the file cannot be written.
+        terminal.print(&self.report(&scores, saved.is_ok().then_some(&path)))?;
+        saved?;
+        Ok(Exit::Failure)
+    }
+
+    fn instances(&self, terminal: &mut Terminal) -> Result<Instances> {
+        if let Some(path) = &self.model {
+            let hard_part = terminal.read_model(path)?.hard_part();
+            return Ok(Instances::Narrowings(Box::new(hard_part)));
+        }
+        let Some(name) = &self.constraint else {
+            return Err(Error::input("give a model, or --constraint"));
+        };
+        let generator = Generator {
+            rng: Rng::with_seed(self.seed),
+            size: self.size.into(),
+            corners: self.corners,
+        };
+        Ok(Instances::Random(type_named(name)?, generator))
+    }
+
+    fn scores(&self, instances: Instances, terminal: &Terminal) -> Result<Vec<NamedScore>> {
+        let mut engines = self.engine.clone();
+        if engines.is_empty() && self.propagator.is_none() {
+            engines = vec![Engine::Cp, Engine::Cnf];
+        }
+        let mut names = Vec::new();
+        let mut subjects = Vec::new();
+        for engine in engines {
+            names.push(engine.name());
+            subjects.push(Subject::Engine(engine));
+        }
+        if let Some(program) = self.propagator.clone() {
+            names.push("propagator");
+            subjects.push(Subject::Outside(Outside::new(program, self.patience)));
+        }
+
+        let check = CrossCheck {
+            settings: Settings {
+                compile: self.encoding.options(None),
+                consistency: self.consistency,
+                stop: terminal.stop.clone(),
+            },
+            expect_hybrid_consistency: self.expect.is_some(),
+            rounds: self.instances,
+            seed: self.seed,
+        };
+        let scores = check.run(instances, &mut subjects)?;
+        let named = names.into_iter().zip(scores);
+        Ok(named
+            .map(|(name, score)| NamedScore { name, score })
+            .collect())
+    }
+
+    fn report(&self, scores: &[NamedScore], saved_as: Option<&Path>) -> String {
+        let has_fault = scores.iter().any(|entry| entry.score.fault.is_some());
+        let status = if has_fault { "FAILED" } else { "PASSED" };
+        let saved_as = saved_as.map(|path| path.display().to_string());
+        if self.json {
+            let engines = Json::from_iter(scores.iter().map(score_json));
+            let report = json!({"status": status, "engines": engines, "file": saved_as});
+            return format!("{report}\n");
+        }
+        let mut text = score_table(scores);
+        for NamedScore { name, score } in scores {
+            if let Some(fault) = &score.fault {
+                text += &format!(
+                    "\n{name}: {}: {}, on this instance:\n{}",
+                    fault.kind.name(),
+                    fault.detail,
+                    model_lines(&fault.instance)
+                );
+            }
+        }
+        if let Some(path) = saved_as {
+            text += &format!("The instance is saved as {path}\n");
+        }
+        text + status + "\n"
+    }
+}
+
+fn unused_file_name() -> PathBuf {
+    let mut path = PathBuf::from("crosscheck-failure.json");
+    let mut number = 1;
+    while path.exists() {
+        number += 1;
+        path = format!("crosscheck-failure-{number}.json").into();
+    }
+    path
+}
+
+/// Of the values that could have been removed, the share that was not.
+fn missed_share(score: &Score) -> f64 {
+    score.missed as f64 / score.inconsistent.max(1) as f64
+}
+
+fn score_json(NamedScore { name, score }: &NamedScore) -> Json {
+    let count = |count: u128| u64::try_from(count).unwrap_or(u64::MAX);
+    json!({
+        "engine": name,
+        "instances": score.instances,
+        "inconsistent": count(score.inconsistent),
+        "missed": count(score.missed),
+        "missed_share": missed_share(score),
+        "failure": score.fault.as_ref().map(fault_json),
+    })
+}
+
+fn fault_json(fault: &Fault) -> Json {
+    json!({
+        "kind": fault.kind.name(),
+        "detail": fault.detail,
+        "instance": model_json(&fault.instance).parse::<Json>().ok(),
+    })
+}
+
+fn score_table(scores: &[NamedScore]) -> String {
+    let headings = [
+        "engine",
+        "result",
+        "instances",
+        "inconsistent values",
+        "missed",
+        "share",
+    ];
+    let mut rows = vec![headings.map(String::from)];
+    for NamedScore { name, score } in scores {
+        let result = match &score.fault {
+            Some(fault) => fault.kind.name(),
+            None => "sound",
+        };
+        rows.push([
+            name.to_string(),
+            result.to_owned(),
+            score.instances.to_string(),
+            score.inconsistent.to_string(),
+            score.missed.to_string(),
+            format!("{:.3}%", 100.0 * missed_share(score)),
+        ]);
+    }
+    values_text::table(&rows, 2)
+}

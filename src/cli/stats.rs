@@ -1,0 +1,70 @@
+//! The tables of `--stats`.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use rr2sat_encodings::Size;
+
+use crate::compile::Stats;
+use crate::format::values_text::table;
+use crate::kernel::Origin;
+use crate::model::Model;
+
+/// The sizes if there are any, then the times.
+pub(super) fn tables(stats: &Stats, model: Option<&Model>, total: Duration) -> String {
+    if stats.sizes.is_empty() {
+        return time_table(stats, total);
+    }
+    format!("{}\n{}", size_table(stats, model), time_table(stats, total))
+}
+
+pub(super) fn total_size(stats: &Stats) -> Size {
+    let mut total = Size::default();
+    for &(_, size) in &stats.sizes {
+        add(&mut total, size);
+    }
+    total
+}
+
+fn size_table(stats: &Stats, model: Option<&Model>) -> String {
+    let mut by_label: BTreeMap<&str, Size> = BTreeMap::new();
+    for &(origin, size) in &stats.sizes {
+        // That a type of constraint costs nothing is worth a row. That an added part is absent is not.
+        if size != Size::default() || matches!(origin, Origin::Constraint(_)) {
+            add(by_label.entry(label(origin, model)).or_default(), size);
+        }
+    }
+    let mut rows = vec![["type", "variables", "clauses"].map(String::from)];
+    for (label, size) in by_label.into_iter().chain([("total", total_size(stats))]) {
+        rows.push([
+            label.to_owned(),
+            size.variables.to_string(),
+            size.clauses.to_string(),
+        ]);
+    }
+    table(&rows, 1)
+}
+
+fn time_table(stats: &Stats, total: Duration) -> String {
+    let mut rows = vec![["phase", "seconds"].map(String::from)];
+    for &(phase, time) in stats.phases.iter().chain([&("total", total)]) {
+        rows.push([phase.to_owned(), format!("{:.4}", time.as_secs_f64())]);
+    }
+    table(&rows, 1)
+}
+
+fn label(origin: Origin, model: Option<&Model>) -> &'static str {
+    match (origin, model) {
+        (Origin::Constraint(at), Some(model)) => model.constraints[at].kind.name(),
+        (Origin::Constraint(_), None) => "(clauses)",
+        (Origin::Variables, _) => "(variables)",
+        (Origin::Implied, _) => "(implied)",
+        (Origin::Symmetry, _) => "(symmetry)",
+        (Origin::Objective, _) => "(objective)",
+    }
+}
+
+fn add(total: &mut Size, part: Size) {
+    total.variables += part.variables;
+    total.clauses += part.clauses;
+}
