@@ -8,10 +8,14 @@ use crate::error::Result;
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::task::Task;
 
+/// The method that is behind still gets a turn's effort over this, since it may yet overtake.
+const TRAILING_DIVISOR: u64 = 8;
+
 /// Core-guided search, which gives way to the linear relaxation where that proves more.
 pub(super) struct Bounder {
     cores: CoreGuided,
-    unrelaxed: Option<Arc<Task>>,
+    /// The task, until its relaxation has been tried. That waits a turn, in which cores settle easy ones.
+    to_relax: Option<Arc<Task>>,
     gap: Option<GapCloser>,
     seed: u64,
 }
@@ -19,7 +23,7 @@ pub(super) struct Bounder {
 impl Bounder {
     pub fn new(task: Arc<Task>, may_relax: bool, seed: u64, board: &Board) -> Bounder {
         Bounder {
-            unrelaxed: may_relax.then(|| task.clone()),
+            to_relax: may_relax.then(|| task.clone()),
             cores: CoreGuided::new(task, seed, board),
             gap: None,
             seed,
@@ -29,24 +33,21 @@ impl Bounder {
 
 impl Worker for Bounder {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
-        let leads = board.standing().bound <= Some(self.cores.bound());
-        let (for_cores, for_gap) = if leads {
-            (effort, effort / 8)
-        } else {
-            (effort / 8, effort)
-        };
-        self.gap
-            .as_mut()
-            .map_or(Ok(()), |gap| gap.work(for_gap, board))?;
-        self.cores.work(
-            if self.gap.is_some() {
-                for_cores
-            } else {
-                effort
-            },
-            board,
-        )?;
-        if let Some(task) = self.unrelaxed.take().filter(|_| !board.stop.is_due()) {
+        let cores_lead = board.standing().bound <= Some(self.cores.bound());
+        match &mut self.gap {
+            None => self.cores.work(effort, board)?,
+            Some(gap) if cores_lead => {
+                gap.work(effort / TRAILING_DIVISOR, board)?;
+                self.cores.work(effort, board)?;
+            }
+            Some(gap) => {
+                gap.work(effort, board)?;
+                self.cores.work(effort / TRAILING_DIVISOR, board)?;
+            }
+        }
+        if !board.stop.is_due()
+            && let Some(task) = self.to_relax.take()
+        {
             self.gap = GapCloser::new(task, self.seed, board);
         }
         Ok(())

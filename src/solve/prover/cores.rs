@@ -3,7 +3,10 @@
 //! All soft literals are assumed. A core says that one of its literals must be false, so its least
 //! weight is added to the bound and taken from each of them. A totalizer over the core then charges
 //! that weight again for every further false literal.
+//!
+//! Only a refutation raises the bound. A call that is stopped or runs out of conflicts proves nothing.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -12,19 +15,40 @@ use rr2sat_encodings::Lit;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result};
-use crate::solve::portfolio::Board;
-use crate::solve::portfolio::Worker;
-use crate::solve::sat::Totalizer;
-use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::portfolio::{Board, Worker};
+use crate::solve::sat::{Sat, Totalizer, Verdict, Workload};
 use crate::solve::task::Task;
 
-/// Conflicts spent on dropping one literal from a core, and on raising a new totalizer's bound.
+/// Conflicts for the first search for a core. They grow by half whenever they run out.
+const FIRST_PATIENCE: u64 = 2000;
+/// Conflicts spent on dropping one literal from a core. There is a call for each, so they are few.
 const MINIMISING_CONFLICTS: u64 = 300;
+/// Conflicts spent on raising a new totalizer's bound, which saves a whole core if it works.
 const EXHAUSTING_CONFLICTS: u64 = 3000;
+/// Work spent on finding exclusive soft literals, which can be quadratic in their number.
+const MOST_PROBING_WORK: u64 = 2_000_000;
+/// Charged for each step, so that a turn ends even if its calls take no work by the solver's clock.
+const WORK_PER_STEP: u64 = 100;
 
+/// For each soft literal, those that cannot be true with it.
+type Exclusions = BTreeMap<Lit, FxHashSet<Lit>>;
+
+/// Literals of which one must be false, and the weight that the bound has gained for that.
+struct Core {
+    lits: Vec<Lit>,
+    weight: u64,
+}
+
+/// A count of a core's false literals. Each beyond the first costs the core's weight.
 struct RelaxedCore {
     totalizer: Totalizer,
     weight: u64,
+}
+
+/// What an output of a totalizer says: at most `most` literals of `relaxed[core]` are false.
+struct Allowance {
+    core: usize,
+    most: usize,
 }
 
 pub(crate) struct CoreGuided {
@@ -32,15 +56,15 @@ pub(crate) struct CoreGuided {
     sat: Sat,
     /// What each literal still costs when false.
     weights: BTreeMap<Lit, u64>,
-    counts: Vec<RelaxedCore>,
-    /// For the last output of each count: the count, and how many it allows.
-    outputs: FxHashMap<Lit, (usize, usize)>,
+    relaxed: Vec<RelaxedCore>,
+    /// The latest output of each relaxed core. The next is made when this one turns up in a core.
+    outputs: FxHashMap<Lit, Allowance>,
     /// Cores that wait for their totalizers. Finding disjoint cores first keeps them small.
-    unrelaxed: Vec<(Vec<Lit>, u64)>,
+    unrelaxed: Vec<Core>,
     bound: i128,
-    /// Only literals of at least this weight are assumed: stratification.
+    /// Only literals of at least this weight are assumed: stratification. It starts above every weight.
     level: u64,
-    started: bool,
+    is_started: bool,
     patience: u64,
     /// The work that the current turn may take. No one step should take much more.
     effort: u64,
@@ -48,30 +72,24 @@ pub(crate) struct CoreGuided {
 
 impl CoreGuided {
     pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> CoreGuided {
-        let mut sat = Sat::new(&task.formula.cnf, Workload::Balanced, seed, &board.stop);
-        task.formula
-            .soft
-            .iter()
-            .for_each(|&(_, lit)| sat.freeze(lit));
-        let weights = task
-            .formula
-            .soft
-            .iter()
-            .map(|&(weight, lit)| (lit, weight))
-            .collect();
-        let (bound, (counts, outputs, unrelaxed)) =
-            (task.formula.offset.unwrap_or(0), Default::default());
+        let formula = &task.formula;
+        let mut sat = Sat::new(&formula.cnf, Workload::Balanced, seed, &board.stop);
+        let mut weights = BTreeMap::new();
+        for &(weight, lit) in &formula.soft {
+            sat.freeze(lit);
+            weights.insert(lit, weight);
+        }
         CoreGuided {
+            bound: formula.lowest_cost(),
             task,
             sat,
             weights,
-            counts,
-            outputs,
-            unrelaxed,
-            bound,
+            relaxed: Vec::new(),
+            outputs: FxHashMap::default(),
+            unrelaxed: Vec::new(),
             level: u64::MAX,
-            started: false,
-            patience: 2000,
+            is_started: false,
+            patience: FIRST_PATIENCE,
             effort: 0,
         }
     }
@@ -80,73 +98,142 @@ impl CoreGuided {
         self.bound
     }
 
-    /// Soft literals of which at most one can be true cost all their weights but one, known at once.
-    fn merge_exclusive(&mut self, board: &Board) {
-        const MOST_WORK: u64 = 2_000_000;
-        let mut excludes: BTreeMap<Lit, FxHashSet<Lit>> = BTreeMap::new();
-        let start = self.sat.work();
-        for lit in self.weights.keys().copied().collect_vec() {
-            if self.sat.work() - start > MOST_WORK || board.stop.is_due() {
-                break;
+    /// One call of the solver, and what follows from it.
+    fn step(&mut self, board: &Board) -> Result<()> {
+        self.harden(board);
+        let assumed = self.assumptions();
+        match self.sat.solve(&assumed, Some(self.patience)) {
+            Verdict::Unknown => self.patience = self.patience.saturating_add(self.patience / 2),
+            Verdict::Unsatisfiable => {
+                let core = self.sat.core(&assumed);
+                let core = self.minimised(core);
+                if core.is_empty() {
+                    board.exhaust();
+                } else {
+                    self.use_core(core)?;
+                }
             }
-            let Some(implied) = self.sat.consequences(lit) else {
-                self.sat.add(&[!lit]);
-                continue;
-            };
-            for other in implied.into_iter().map(|lit| !lit).filter(|other| {
-                self.weights.contains_key(other) && self.sat.fixed(*other).is_none()
-            }) {
-                excludes.entry(lit).or_default().insert(other);
-                excludes.entry(other).or_default().insert(lit);
-            }
-        }
-        self.drop_fixed();
-        for (&lit, others) in excludes.iter().sorted_by_key(|(_, others)| others.len()) {
-            while self.weights.contains_key(&lit) {
-                let mut clique = vec![lit];
-                for &other in others
-                    .iter()
-                    .filter(|other| self.weights.contains_key(other))
-                    .sorted()
-                {
-                    if clique
-                        .iter()
-                        .all(|member| excludes[&other].contains(member))
-                    {
-                        clique.push(other);
+            Verdict::Satisfiable => {
+                let found = board.offer(self.task.accept(self.sat.assignment())?);
+                let waiting = std::mem::take(&mut self.unrelaxed);
+                if waiting.is_empty() {
+                    let has_lighter = self.lower_level();
+                    if !has_lighter && found.cost > self.bound {
+                        return Err(Error::internal("core-guided search ended above its bound"));
                     }
                 }
-                if clique.len() < 2 {
-                    break;
+                for core in waiting {
+                    self.relax(core)?;
                 }
-                let weight = self.charge(&clique);
-                self.bound += i128::from(weight) * (clique.len() as i128 - 2);
-                let one_holds = self.sat.fresh();
-                clique.push(!one_holds);
-                self.sat.add(&clique);
-                self.add_soft(one_holds, weight);
             }
         }
+        board.raise_bound(self.bound);
+        Ok(())
     }
 
-    fn drop_fixed(&mut self) {
-        let fixed = self
-            .weights
-            .keys()
-            .filter_map(|&lit| Some((lit, self.sat.fixed(lit)?)))
-            .collect_vec();
-        for (lit, holds) in fixed {
-            if holds {
-                self.weights.remove(&lit);
-            } else if !self.outputs.contains_key(&lit) {
-                self.charge(&[lit]);
+    /// The soft literals of the current level, heaviest first.
+    fn assumptions(&self) -> Vec<Lit> {
+        self.weights
+            .iter()
+            .filter(|&(_, &weight)| weight >= self.level)
+            .sorted_by_key(|&(_, &weight)| Reverse(weight))
+            .map(|(&lit, _)| lit)
+            .collect()
+    }
+
+    /// Goes down to the next weights, taking in all that are within a factor of two. False if there are none.
+    fn lower_level(&mut self) -> bool {
+        let lighter = self.weights.values().filter(|&&weight| weight < self.level);
+        let Some(&next) = lighter.max() else {
+            return false;
+        };
+        self.level = next / 2 + 1;
+        true
+    }
+
+    /// A literal that weighs as much as the gap is true in every better solution.
+    fn harden(&mut self, board: &Board) {
+        let Some(best) = board.best() else { return };
+        let gap = best.cost - self.bound;
+        let is_too_dear = |weight: u64| i128::from(weight) >= gap;
+        for (&lit, &weight) in &self.weights {
+            if is_too_dear(weight) {
+                self.sat.add(&[lit]);
             }
         }
+        self.weights.retain(|_, weight| !is_too_dear(*weight));
+    }
+
+    /// Drops the literals that a short search shows the core can do without, lightest first.
+    fn minimised(&mut self, mut core: Vec<Lit>) -> Vec<Lit> {
+        core.sort_by_key(|lit| Reverse(self.weights[lit]));
+        let start = self.sat.work();
+        let mut needed = Vec::new();
+        while let Some(lit) = core.pop() {
+            let others = [&needed[..], &core].concat();
+            let has_time = self.sat.work() - start < self.effort / 2;
+            if has_time && !others.is_empty() && self.refutes(&others, MINIMISING_CONFLICTS) {
+                core = self.sat.core(&core);
+            } else {
+                needed.push(lit);
+            }
+        }
+        needed
+    }
+
+    fn refutes(&mut self, assumed: &[Lit], conflicts: u64) -> bool {
+        self.sat.solve(assumed, Some(conflicts)) == Verdict::Unsatisfiable
+    }
+
+    fn use_core(&mut self, lits: Vec<Lit>) -> Result<()> {
+        let weight = self.charge(&lits);
+        for lit in &lits {
+            if let Some(Allowance { core, most }) = self.outputs.remove(lit) {
+                self.allow(core, most + 1)?;
+            }
+        }
+        self.sat.add(&lits.iter().map(|&lit| !lit).collect_vec());
+        if lits.len() > 1 {
+            self.unrelaxed.push(Core { lits, weight });
+        } else {
+            // One step of an order-encoded cost brings all the steps below it.
+            self.drop_fixed();
+        }
+        Ok(())
+    }
+
+    /// Builds a core's totalizer, and raises its bound for as long as that is cheaply refuted: exhaustion.
+    fn relax(&mut self, Core { lits, weight }: Core) -> Result<()> {
+        let mut totalizer = Totalizer::new(lits.iter().map(|&lit| !lit));
+        let mut most = 1;
+        while let Some(output) = totalizer.at_most(&mut self.sat, most)? {
+            if !self.refutes(&[output], EXHAUSTING_CONFLICTS) {
+                break;
+            }
+            self.sat.add(&[!output]);
+            self.bound += i128::from(weight);
+            most += 1;
+        }
+        self.relaxed.push(RelaxedCore { totalizer, weight });
+        self.allow(self.relaxed.len() - 1, most)
+    }
+
+    /// Makes it cost the core's weight for more than `most` of its literals to be false.
+    fn allow(&mut self, core: usize, most: usize) -> Result<()> {
+        let RelaxedCore { totalizer, weight } = &mut self.relaxed[core];
+        let weight = *weight;
+        if let Some(output) = totalizer.at_most(&mut self.sat, most)? {
+            self.outputs.insert(output, Allowance { core, most });
+            self.add_soft(output, weight);
+        }
+        Ok(())
     }
 
     /// Moves the least weight among `lits` from each of them, once, into the bound.
     fn charge(&mut self, lits: &[Lit]) -> u64 {
-        let least = lits.iter().map(|lit| self.weights[lit]).min().unwrap_or(0);
+        let Some(least) = lits.iter().map(|lit| self.weights[lit]).min() else {
+            return 0;
+        };
         for lit in lits {
             match self.weights[lit] - least {
                 0 => self.weights.remove(lit),
@@ -162,140 +249,96 @@ impl CoreGuided {
         *self.weights.entry(lit).or_default() += weight;
     }
 
-    fn allow(&mut self, count: usize, at_most: usize) -> Result<()> {
-        if let Some(output) = self.counts[count]
-            .totalizer
-            .at_most(&mut self.sat, at_most)?
-        {
-            self.outputs.insert(output, (count, at_most));
-            self.add_soft(output, self.counts[count].weight);
+    /// Settles the soft literals whose value the clauses force.
+    fn drop_fixed(&mut self) {
+        let fixed = self.weights.keys();
+        let fixed = fixed.filter_map(|&lit| Some((lit, self.sat.fixed(lit)?)));
+        for (lit, holds) in fixed.collect_vec() {
+            if holds {
+                self.weights.remove(&lit);
+            } else if !self.outputs.contains_key(&lit) {
+                // A false output is left to turn up as a core, which brings in the next one.
+                self.charge(&[lit]);
+            }
         }
-        Ok(())
     }
 
-    /// Drops the literals that a short search shows the core can do without, lightest first.
-    fn minimised(&mut self, mut core: Vec<Lit>) -> Vec<Lit> {
-        core.sort_by_key(|lit| std::cmp::Reverse(self.weights[lit]));
-        let (mut needed, start) = (Vec::new(), self.sat.work());
-        while let Some(lit) = core.pop() {
-            let others = [&needed[..], &core].concat();
-            if !others.is_empty()
-                && self.sat.work() - start < self.effort / 2
-                && self.sat.solve(&others, Some(MINIMISING_CONFLICTS)) == Verdict::Unsatisfiable
+    /// Soft literals of which at most one can be true cost all their weights but one, known at once.
+    fn merge_exclusive(&mut self, board: &Board) {
+        let exclusions = self.exclusions(board);
+        self.drop_fixed();
+        for (&lit, _) in exclusions.iter().sorted_by_key(|(_, others)| others.len()) {
+            while self.weights.contains_key(&lit) {
+                let mut clique = self.clique_around(lit, &exclusions);
+                if clique.len() < 2 {
+                    break;
+                }
+                // All but one are false, and `charge` pays for the first of those.
+                let weight = self.charge(&clique);
+                self.bound += i128::from(weight) * (clique.len() as i128 - 2);
+                let one_holds = self.sat.fresh();
+                clique.push(!one_holds);
+                self.sat.add(&clique);
+                self.add_soft(one_holds, weight);
+            }
+        }
+    }
+
+    /// Those that unit propagation finds.
+    fn exclusions(&mut self, board: &Board) -> Exclusions {
+        let mut exclusions = Exclusions::new();
+        let start = self.sat.work();
+        for &lit in self.weights.keys() {
+            if self.sat.work() - start > MOST_PROBING_WORK || board.stop.is_due() {
+                break;
+            }
+            let Some(implied) = self.sat.consequences(lit) else {
+                self.sat.add(&[!lit]);
+                continue;
+            };
+            for other in implied.into_iter().map(|lit| !lit) {
+                if self.weights.contains_key(&other) && self.sat.fixed(other).is_none() {
+                    exclusions.entry(lit).or_default().insert(other);
+                    exclusions.entry(other).or_default().insert(lit);
+                }
+            }
+        }
+        exclusions
+    }
+
+    /// `lit` and, greedily, other soft literals that all exclude each other.
+    fn clique_around(&self, lit: Lit, exclusions: &Exclusions) -> Vec<Lit> {
+        let mut clique = vec![lit];
+        let others = exclusions[&lit].iter();
+        for other in others
+            .filter(|other| self.weights.contains_key(other))
+            .sorted()
+        {
+            if clique
+                .iter()
+                .all(|member| exclusions[other].contains(member))
             {
-                core = self.sat.core(&core);
-            } else {
-                needed.push(lit);
+                clique.push(*other);
             }
         }
-        needed
-    }
-
-    fn use_core(&mut self, core: Vec<Lit>) -> Result<()> {
-        let weight = self.charge(&core);
-        for lit in &core {
-            if let Some((count, allowed)) = self.outputs.remove(lit) {
-                self.allow(count, allowed + 1)?;
-            }
-        }
-        self.sat.add(&core.iter().map(|&lit| !lit).collect_vec());
-        if core.len() > 1 {
-            self.unrelaxed.push((core, weight));
-        } else {
-            // One step of an order-encoded cost brings all the steps below it.
-            self.drop_fixed();
-        }
-        Ok(())
-    }
-
-    /// Builds a core's totalizer, and raises its bound for as long as that is cheaply refuted: exhaustion.
-    fn relax(&mut self, core: Vec<Lit>, weight: u64) -> Result<()> {
-        let mut totalizer = Totalizer::new(core.iter().map(|&lit| !lit));
-        let mut allowed = 1;
-        while let Some(output) = totalizer.at_most(&mut self.sat, allowed)?
-            && self.sat.solve(&[output], Some(EXHAUSTING_CONFLICTS)) == Verdict::Unsatisfiable
-        {
-            self.sat.add(&[!output]);
-            self.bound += i128::from(weight);
-            allowed += 1;
-        }
-        self.counts.push(RelaxedCore { totalizer, weight });
-        self.allow(self.counts.len() - 1, allowed)
-    }
-
-    /// A literal that weighs as much as the gap is true in every better solution.
-    fn harden(&mut self, board: &Board) {
-        let Some(best) = board.best() else { return };
-        let gap = best.cost - self.bound;
-        for (&lit, _) in self
-            .weights
-            .iter()
-            .filter(|&(_, &weight)| i128::from(weight) >= gap)
-        {
-            self.sat.add(&[lit]);
-        }
-        self.weights
-            .retain(|_, &mut weight| i128::from(weight) < gap);
-    }
-
-    /// Goes down to the next weights, taking in all that are within a factor of two. False if there are none.
-    fn descend(&mut self) -> bool {
-        let next = self
-            .weights
-            .values()
-            .copied()
-            .filter(|&weight| weight < self.level)
-            .max();
-        next.inspect(|weight| self.level = weight / 2 + 1).is_some()
-    }
-
-    fn advance(&mut self, board: &Board) -> Result<()> {
-        self.harden(board);
-        let assumed = self
-            .weights
-            .iter()
-            .filter(|&(_, &weight)| weight >= self.level);
-        let assumed = assumed
-            .sorted_by_key(|&(_, &weight)| std::cmp::Reverse(weight))
-            .map(|(&lit, _)| lit)
-            .collect_vec();
-        match self.sat.solve(&assumed, Some(self.patience)) {
-            Verdict::Unknown => self.patience += self.patience / 2,
-            Verdict::Unsatisfiable => match self.sat.core(&assumed) {
-                core if core.is_empty() => board.exhaust(),
-                core => {
-                    let core = self.minimised(core);
-                    self.use_core(core)?;
-                }
-            },
-            Verdict::Satisfiable => {
-                let found = board.offer(self.task.accept(self.sat.assignment())?);
-                let waiting = std::mem::take(&mut self.unrelaxed);
-                if waiting.is_empty() && !self.descend() && found.cost > self.bound {
-                    return Err(Error::internal("core-guided search ended above its bound"));
-                }
-                waiting
-                    .into_iter()
-                    .try_for_each(|(core, weight)| self.relax(core, weight))?;
-            }
-        }
-        board.raise_bound(self.bound);
-        Ok(())
+        clique
     }
 }
 
 impl Worker for CoreGuided {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
         self.effort = effort;
-        if !std::mem::replace(&mut self.started, true) {
+        if !self.is_started {
+            self.is_started = true;
             self.merge_exclusive(board);
-            self.descend();
+            self.lower_level();
             board.raise_bound(self.bound);
         }
-        let (end, mut calls) = (self.sat.work().saturating_add(effort), 0);
-        while self.sat.work() + calls < end && !board.stop.is_due() {
-            self.advance(board)?;
-            calls += 100;
+        let end = self.sat.work().saturating_add(effort);
+        let mut overhead = 0;
+        while self.sat.work() + overhead < end && !board.stop.is_due() {
+            self.step(board)?;
+            overhead += WORK_PER_STEP;
         }
         Ok(())
     }

@@ -11,133 +11,152 @@ use rr2sat_encodings::{Circuit, count};
 
 use super::relaxation::{Relaxation, Rewriting, SCALE};
 use crate::error::Result;
-use crate::solve::portfolio::Board;
-use crate::solve::portfolio::Worker;
-use crate::solve::sat::add_circuit;
-use crate::solve::sat::cost_sum;
-use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::portfolio::{Board, Worker};
+use crate::solve::sat::{Sat, Verdict, Workload, add_circuit, cost_sum};
 use crate::solve::task::Task;
+
+/// Between calls the round looks at the board, in case its target has been overtaken.
+const CONFLICTS_PER_CALL: u64 = 3000;
+/// A round that is refuted with less work than this was too cautious.
+const EASY_ROUND: u64 = 500_000;
+/// Weights are rounded down to this many levels, which keeps the sum small and loses no solution.
+const SLACK_LEVELS: i128 = 32;
 
 pub(crate) struct GapCloser {
     task: Arc<Task>,
     rewriting: Rewriting,
-    /// The solver for the current target.
-    round: Option<(Sat, i128)>,
+    /// A round that is still undecided.
+    round: Option<Round>,
     /// How far above the bound the next target is.
     reach: i128,
     seed: u64,
+}
+
+/// A solver for the solutions that cost at most `target`.
+struct Round {
+    sat: Sat,
+    target: i128,
 }
 
 impl GapCloser {
     /// `None` unless the relaxation proves more than is known.
     pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> Option<GapCloser> {
         let rewriting = Relaxation::new(&task.formula)?.solve(&board.stop);
-        let bound = -(-rewriting.floor).div_euclid(SCALE);
+        let bound = rewriting.least_cost();
         let is_news = Some(bound) > board.standing().bound;
-        board.raise_bound(bound);
-        is_news.then_some(GapCloser {
+        let closer = GapCloser {
             task,
             rewriting,
             round: None,
             reach: 0,
             seed,
-        })
+        };
+        closer.raise_bound(bound, board);
+        is_news.then_some(closer)
     }
 
-    fn solver_for(&self, target: i128, board: &Board) -> Sat {
+    /// A bound past all that the formula can cost leaves no solution at all.
+    fn raise_bound(&self, bound: i128, board: &Board) {
+        if bound > self.task.formula.highest_cost() {
+            board.exhaust();
+        } else {
+            board.raise_bound(bound);
+        }
+    }
+
+    /// The lowest and the highest cost that a better solution could have.
+    fn open_costs(&self, board: &Board) -> (i128, i128) {
+        let standing = board.standing();
+        let floor = self.rewriting.least_cost();
+        let lowest = standing.bound.unwrap_or(floor).max(floor);
+        let highest = match standing.best {
+            Some(best) => best.cost - 1,
+            None => self.task.formula.highest_cost(),
+        };
+        (lowest, highest)
+    }
+
+    fn new_round(&self, target: i128, board: &Board) -> Round {
         let formula = &self.task.formula;
         let mut sat = Sat::new(&formula.cnf, Workload::Balanced, self.seed, &board.stop);
         add_circuit(&mut sat, |circuit| {
             self.limit_slack(circuit, SCALE * target - self.rewriting.floor);
-            let on_target =
-                cost_sum(formula).within(circuit, 0, target - formula.offset.unwrap_or(0));
+            let on_target = cost_sum(formula).within(circuit, 0, target - formula.lowest_cost());
             circuit.require(on_target);
             Vec::new()
         });
-        sat
+        Round { sat, target }
     }
 
-    /// Weights are rounded down to a few levels, which keeps the sum small and loses no solution.
+    /// Requires that the weighted slacks add up to at most `allowance`, which is not negative.
     fn limit_slack(&self, circuit: &mut Circuit, allowance: i128) {
-        const LEVELS: i128 = 32;
-        let unit = allowance / LEVELS + 1;
-        let most = |weight: i128| (allowance / weight).min(LEVELS) as i64;
         // Those that can have no slack go first, so that the literals they fix are folded in the others.
-        for (_, lits, least) in self
-            .rewriting
-            .slacks
-            .iter()
-            .filter(|slack| slack.0 > allowance)
-        {
-            let tight = count::within(circuit, lits, 0, *least);
-            circuit.require(tight);
+        for slack in &self.rewriting.slacks {
+            if slack.weight > allowance {
+                let tight = count::within(circuit, &slack.lits, 0, slack.least);
+                circuit.require(tight);
+            }
         }
-        let mut slack = Sum::default();
-        for (weight, lits, least) in self
-            .rewriting
-            .slacks
-            .iter()
-            .filter(|slack| (unit..=allowance).contains(&slack.0))
-        {
-            slack.add(
-                weight / unit,
-                &Integer::from(count::counter(
-                    circuit,
-                    lits,
-                    least + 1,
-                    least + most(*weight) + 1,
-                )),
-            );
-            slack.add_constant(-(weight / unit) * i128::from(*least));
+
+        let unit = allowance / SLACK_LEVELS + 1;
+        let mut spent = Sum::default();
+        for slack in &self.rewriting.slacks {
+            if !(unit..=allowance).contains(&slack.weight) {
+                continue;
+            }
+            // It is enough to count to one more than is affordable.
+            let affordable = (allowance / slack.weight).min(SLACK_LEVELS) as i64;
+            let first = slack.least + 1;
+            let count = count::counter(circuit, &slack.lits, first, first + affordable);
+            let units = slack.weight / unit;
+            spent.add(units, &Integer::from(count));
+            spent.add_constant(-units * i128::from(slack.least));
         }
-        let affordable = slack.within(circuit, i128::from(i64::MIN), allowance / unit);
-        circuit.require(affordable);
+        let is_affordable = spent.within(circuit, i64::MIN.into(), allowance / unit);
+        circuit.require(is_affordable);
+    }
+
+    /// Gives the round one call, and keeps it if that decides nothing. Returns the work that it took.
+    fn play(&mut self, mut round: Round, board: &Board) -> Result<u64> {
+        let before = round.sat.work();
+        let verdict = round.sat.solve(&[], Some(CONFLICTS_PER_CALL));
+        let after = round.sat.work();
+        match verdict {
+            Verdict::Satisfiable => {
+                board.offer(self.task.accept(round.sat.assignment())?);
+                self.reach /= 2;
+            }
+            Verdict::Unsatisfiable => {
+                self.raise_bound(round.target + 1, board);
+                if after < EASY_ROUND {
+                    self.reach += 1 + self.reach / 2;
+                } else {
+                    self.reach /= 2;
+                }
+            }
+            Verdict::Unknown => self.round = Some(round),
+        }
+        Ok(after - before)
     }
 }
 
 impl Worker for GapCloser {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
-        const CONFLICTS_PER_CALL: u64 = 3000;
-        /// A round that takes less than this was too cautious.
-        const EASY: u64 = 500_000;
         let mut spent = 0;
         while spent < effort && !board.stop.is_due() {
-            let standing = board.standing();
-            let (bound, highest) = (
-                standing.bound.unwrap_or(0),
-                standing.best.map_or(i128::MAX, |best| best.cost - 1),
-            );
-            let (mut sat, target) = match self
-                .round
-                .take()
-                .filter(|round| (bound..=highest).contains(&round.1))
-            {
-                Some(round) => round,
-                None if bound > highest || bound > i128::MAX / (4 * SCALE) => return Ok(()),
-                None => {
-                    let target = highest.min(bound + self.reach);
+            let (lowest, highest) = self.open_costs(board);
+            if lowest > highest {
+                break;
+            }
+            let round = match self.round.take() {
+                Some(round) if (lowest..=highest).contains(&round.target) => round,
+                _ => {
+                    // Loading the clauses is work too.
                     spent += self.task.formula.cnf.len() as u64;
-                    (self.solver_for(target, board), target)
+                    self.new_round(highest.min(lowest + self.reach), board)
                 }
             };
-            let before = sat.work();
-            let verdict = sat.solve(&[], Some(CONFLICTS_PER_CALL));
-            spent += sat.work() - before;
-            match verdict {
-                Verdict::Satisfiable => {
-                    board.offer(self.task.accept(sat.assignment())?);
-                    self.reach /= 2;
-                }
-                Verdict::Unsatisfiable => {
-                    board.raise_bound(target + 1);
-                    self.reach = if sat.work() < EASY {
-                        self.reach + 1 + self.reach / 2
-                    } else {
-                        self.reach / 2
-                    };
-                }
-                Verdict::Unknown => self.round = Some((sat, target)),
-            }
+            spent += self.play(round, board)?;
         }
         Ok(())
     }
@@ -147,13 +166,12 @@ impl Worker for GapCloser {
 #[cfg(test)]
 pub(crate) fn optimum_by_relaxation(model: &crate::Model) -> Option<i128> {
     let stop = crate::Stop::on_request();
-    let task = crate::solve::Problem::from_model(model.clone().into(), Default::default(), &stop)
-        .ok()?
-        .whole()
-        .ok()?;
-    let board = Board::new(true, std::sync::mpsc::channel().0, stop);
-    GapCloser::new(task, 0, &board)?
-        .work(u64::MAX, &board)
-        .ok()?;
-    board.best().map(|best| best.cost)
+    let problem =
+        crate::solve::Problem::from_model(model.clone().into(), Default::default(), &stop);
+    let task = problem.unwrap().whole().unwrap();
+    let (events, _) = std::sync::mpsc::channel();
+    let board = Board::new(true, events, stop);
+    let mut closer = GapCloser::new(task, 0, &board)?;
+    closer.work(u64::MAX, &board).unwrap();
+    Some(board.best().expect("the model has a solution").cost)
 }
