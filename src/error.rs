@@ -1,9 +1,17 @@
 //! The one error type, and the places in a file that it points at.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::sync::OnceLock;
 
 use unicode_width::UnicodeWidthStr;
+
+/// Generated models are often one long line, so only this many characters are shown on each side
+/// of a place.
+const EXCERPT_REACH: usize = 50;
+/// Comparing two words takes time in the product of their lengths, so longer ones get no suggestion.
+const LONGEST_COMPARED_WORD: usize = 100;
+/// A misspelling may have one slip, and one more for each this many letters.
+const LETTERS_PER_SLIP: usize = 4;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -65,20 +73,22 @@ impl Error {
     }
 
     pub(crate) fn writing(target: impl fmt::Display, cause: &std::io::Error) -> Error {
-        let closed = cause.kind() == std::io::ErrorKind::BrokenPipe;
-        Error::new(
-            if closed {
-                ErrorKind::ClosedPipe
-            } else {
-                ErrorKind::Output
-            },
-            format!("cannot write {target}: {cause}"),
-        )
+        let kind = match cause.kind() {
+            std::io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
+            _ => ErrorKind::Output,
+        };
+        Error::new(kind, format!("cannot write {target}: {cause}"))
     }
 
     /// Says what the error is about, before its cause.
     pub(crate) fn within(mut self, subject: impl fmt::Display) -> Error {
         self.message = format!("{subject}: {}", self.message);
+        self
+    }
+
+    /// Says what to do about it, after its cause.
+    pub(crate) fn advising(mut self, advice: impl fmt::Display) -> Error {
+        self.message = format!("{}; {advice}", self.message);
         self
     }
 
@@ -122,58 +132,53 @@ impl Source {
         line_ends.partition_point(|&end| end < offset) + 1
     }
 
-    fn split(&self, offset: usize) -> (&str, &str) {
-        let boundary =
-            (0..=offset.min(self.text.len())).rfind(|&at| self.text.is_char_boundary(at));
-        self.text.split_at(boundary.unwrap_or(0))
-    }
-
-    /// Generated models are often one long line, so only a window of it is shown.
+    /// The place of a byte, then the text around it with a mark under it.
     fn excerpt(&self, offset: usize) -> String {
-        const WINDOW: usize = 50;
-        let (before, after) = self.split(offset);
-        let (line, before) = (
-            before.matches('\n').count() + 1,
-            before.rsplit('\n').next().unwrap_or(""),
-        );
-        let column = before.chars().count() + 1;
-        let shown = |text: &str, skip| -> String {
-            text.chars()
-                .skip(skip)
-                .take(WINDOW)
-                .map(|c| if c.is_control() { ' ' } else { c })
-                .collect()
-        };
-        let before = shown(before, (column - 1).saturating_sub(WINDOW));
-        let after = shown(after.lines().next().unwrap_or(""), 0);
-        let mut text = format!(
-            "\n  --> {}:{line}:{column} (line {line}, column {column})",
-            self.name
-        );
-        let _ = write!(
-            text,
-            "\n   | {before}{after}\n   | {}^",
-            " ".repeat(before.width())
-        );
-        text
+        let mut offset = offset.min(self.text.len());
+        while !self.text.is_char_boundary(offset) {
+            offset -= 1;
+        }
+        let (before, after) = self.text.split_at(offset);
+        let line = before.matches('\n').count() + 1;
+        let before = before.rsplit('\n').next().unwrap_or("");
+        let after = after.lines().next().unwrap_or("");
+        let characters_before = before.chars().count();
+        let column = characters_before + 1;
+
+        let out_of_reach = characters_before.saturating_sub(EXCERPT_REACH);
+        let before = printable(before.chars().skip(out_of_reach));
+        let after = printable(after.chars().take(EXCERPT_REACH));
+        let indent = " ".repeat(before.width());
+        let name = &self.name;
+        format!(
+            "\n  --> {name}:{line}:{column} (line {line}, column {column})\
+             \n   | {before}{after}\
+             \n   | {indent}^"
+        )
     }
+}
+
+/// A tab or an escape would move the mark away from its character.
+fn printable(text: impl Iterator<Item = char>) -> String {
+    text.map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
 
 /// "; did you mean …?" with the nearest of `known`, or nothing if none is near.
 pub(crate) fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    const LONGEST: usize = 100;
     let lower = word.to_lowercase();
-    let distance = |other: &str| strsim::osa_distance(&lower, &other.to_lowercase());
-    let near = known
+    let nearest = known
         .into_iter()
-        .filter(|other| word.len().max(other.len()) <= LONGEST)
-        .map(|other| (distance(other), other));
-    match near.min() {
-        Some((distance, other))
-            if distance <= 1 + word.chars().count() / 4 || other.starts_with(&lower) =>
-        {
-            format!("; did you mean `{other}`?")
-        }
-        _ => String::new(),
+        .filter(|other| word.len().max(other.len()) <= LONGEST_COMPARED_WORD)
+        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
+        .min();
+    let Some((slips, other)) = nearest else {
+        return String::new();
+    };
+    let is_misspelt = slips <= 1 + word.chars().count() / LETTERS_PER_SLIP;
+    let is_abbreviated = other.starts_with(&lower);
+    if is_misspelt || is_abbreviated {
+        format!("; did you mean `{other}`?")
+    } else {
+        String::new()
     }
 }

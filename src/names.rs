@@ -11,20 +11,18 @@ pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
     const NAMES: &'static [(&'static str, Self)];
 
     fn name(self) -> &'static str {
-        Self::NAMES
-            .iter()
-            .find(|entry| entry.1 == self)
-            .map_or("auto", |entry| entry.0)
+        let entry = Self::NAMES.iter().find(|&&(_, value)| value == self);
+        let (name, _) = entry.expect("`names!` lists every value");
+        name
     }
 
     fn named(name: &str) -> Option<Self> {
-        Self::NAMES
-            .iter()
-            .find(|entry| entry.0 == name)
-            .map(|entry| entry.1)
+        let &(_, value) = Self::NAMES.iter().find(|&&(known, _)| known == name)?;
+        Some(value)
     }
 }
 
+/// Implements [`Named`] for each `Type { "name" Variant, … }`.
 macro_rules! names {
     ($($type:ident { $($name:literal $variant:ident),* })*) => {$(
         impl $crate::names::Named for $type {

@@ -49,9 +49,9 @@ fn every_reader_takes_marks_utf16_line_ends_and_gzip() {
     ];
     for (text, script) in readers {
         let clean = shell.write("f", text).ok(script);
-        saved_forms(text)
-            .into_iter()
-            .for_each(|form| assert_eq!(shell.write("f", form).ok(script), clean, "{script}"));
+        for form in saved_forms(text) {
+            assert_eq!(shell.write("f", form).ok(script), clean, "{script}");
+        }
     }
 }
 
@@ -113,6 +113,30 @@ fn a_legacy_code_page_is_named() {
         2,
         &["not UTF-8", "code page", "m.json:1:14"],
     );
+}
+
+#[test]
+fn comments_and_annotations_may_hold_any_bytes() {
+    let shell = Shell::new();
+    shell.ok("rr2sat solve $ROOT/tests/faults/minizinc/latin1-comment.fzn");
+    let read: [&[u8]; 3] = [
+        b"/* \xe9 */ var 2..2: x :: output_var :: note(\"\xe9 \\\" %\"); % \xe9\rsolve satisfy;",
+        b"// \"\xe9\n{\"ints\": /* \xe9 */ {\"x\": 2}}",
+        b"{\"ints\": {\"x\": 2}} // \xe9",
+    ];
+    for text in read {
+        let printed = shell.write("f", text).ok("rr2sat solve f");
+        assert!(printed.starts_with("x = 2"), "{printed}");
+    }
+    let refused: [(&[u8], &str); 2] = [
+        (b"% \xe9\xe9\nvar 1..2: \xe9; solve satisfy;", "f:2:11"),
+        (b"{\"name\": \"// \xe9\"}", "f:1:14"),
+    ];
+    for (text, place) in refused {
+        shell
+            .write("f", text)
+            .fails("rr2sat f", 2, &["not UTF-8", place]);
+    }
 }
 
 #[test]
@@ -329,8 +353,8 @@ fn a_failed_write_leaves_the_old_file() {
     );
     assert_eq!(shell.ok("ls -A"), "bad.json\nexamples\nm.json\nout.cnf\n");
     if std::path::Path::new("/dev/full").exists() {
-        ["-o /dev/full", "> /dev/full"].iter().for_each(|target| {
-            shell.fails(&format!("rr2sat m.json {target}"), 1, &["No space left"])
-        });
+        for target in ["-o /dev/full", "> /dev/full"] {
+            shell.fails(&format!("rr2sat m.json {target}"), 1, &["No space left"]);
+        }
     }
 }

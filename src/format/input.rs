@@ -4,8 +4,17 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
+use super::flatzinc;
+use super::spans::{SpanKind, spans};
+pub(crate) use super::words::words;
 use crate::error::{Error, Result, Source};
 use crate::limits::{Limits, too_large};
+
+/// As much as a pipe holds on Linux, so that one read empties it.
+const BUFFER_BYTES: usize = 1 << 16;
+/// The first bytes of a file, which tell its compression and its encoding.
+const MAGIC_BYTES: usize = 4;
+const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// A stream of bytes in UTF-8, or in whatever single-byte encoding the file has.
 pub(crate) struct Input {
@@ -14,99 +23,115 @@ pub(crate) struct Input {
     limits: Limits,
 }
 
-/// The whole of a file as text.
+/// The whole of a JSON or FlatZinc file as text.
 pub(crate) fn read_text(path: &Path, limits: Limits) -> Result<Source> {
     let mut input = Input::open(path, limits)?;
     let bytes = input.read_all()?;
-    match String::from_utf8(bytes) {
-        // A lone carriage return is the line end of old Macs.
-        Ok(text) if text.contains('\r') => Ok(Source::new(
-            input.name,
-            text.replace("\r\n", "\n").replace('\r', "\n"),
-        )),
-        Ok(text) => Ok(Source::new(input.name, text)),
-        Err(invalid) => {
-            let (at, bytes) = (invalid.utf8_error().valid_up_to(), invalid.as_bytes());
-            let message = format!(
-                "the file is not UTF-8: byte 0x{:02X} suggests a legacy code page such as Windows-1252. Save it with the UTF-8 encoding",
-                bytes[at]
-            );
-            let text = String::from_utf8_lossy(&bytes[..bytes.len().min(at + 200)]).into_owned();
-            Err(Error::input(message).at(&Source::new(input.name, text), at))
+    decode_text(input.name, bytes)
+}
+
+/// Bytes that are not UTF-8 are let through where they cannot change the meaning.
+pub(super) fn decode_text(name: String, bytes: Vec<u8>) -> Result<Source> {
+    let bytes = match String::from_utf8(with_unix_line_ends(bytes)) {
+        Ok(text) => return Ok(Source::new(name, text)),
+        Err(invalid) => invalid.into_bytes(),
+    };
+    let source = Source::new(name, String::from_utf8_lossy(&bytes));
+    let Some(at) = first_bad_byte_that_matters(&bytes, flatzinc::is_text(&source.text)) else {
+        return Ok(source);
+    };
+    let error = Error::input(format!(
+        "the file is not UTF-8: byte 0x{:02X} suggests a legacy code page such as Windows-1252. \
+         Save it with the UTF-8 encoding",
+        bytes[at]
+    ));
+    // Each bad byte in an earlier comment has become a longer replacement character.
+    let offset = String::from_utf8_lossy(&bytes[..at]).len();
+    Err(error.at(&source, offset))
+}
+
+/// Windows ends a line with CR LF, and old Macs with CR alone.
+fn with_unix_line_ends(bytes: Vec<u8>) -> Vec<u8> {
+    if !bytes.contains(&b'\r') {
+        return bytes;
+    }
+    let mut plain = Vec::with_capacity(bytes.len());
+    for (at, &byte) in bytes.iter().enumerate() {
+        if byte != b'\r' {
+            plain.push(byte);
+        } else if bytes.get(at + 1) != Some(&b'\n') {
+            plain.push(b'\n');
         }
     }
+    plain
+}
+
+fn first_bad_byte_that_matters(bytes: &[u8], is_flatzinc: bool) -> Option<usize> {
+    let line_comment: &[u8] = if is_flatzinc { b"%" } else { b"//" };
+    for (kind, range) in spans(bytes, line_comment) {
+        let matters = match kind {
+            SpanKind::Comment => false,
+            // FlatZinc has strings only in annotations, but those of JSON are names.
+            SpanKind::String => !is_flatzinc,
+            SpanKind::Code => true,
+        };
+        if matters && let Err(invalid) = str::from_utf8(&bytes[range.clone()]) {
+            return Some(range.start + invalid.valid_up_to());
+        }
+    }
+    None
 }
 
 impl Input {
+    pub const STDIN_NAME: &str = "<stdin>";
+
     pub fn open(path: &Path, limits: Limits) -> Result<Input> {
         if path == Path::new("-") {
-            return Input::new("<stdin>", io::stdin(), limits);
+            return Input::new(Input::STDIN_NAME, io::stdin(), limits);
         }
         let name = path.display().to_string();
-        Input::new(
-            &name,
-            File::open(path).map_err(|cause| unreadable(&name, &cause))?,
-            limits,
-        )
+        let file = File::open(path).map_err(|cause| unreadable(&name, &cause))?;
+        Input::new(&name, file, limits)
     }
 
     pub fn new(name: &str, reader: impl Read + 'static, limits: Limits) -> Result<Input> {
-        let mut input = Input {
+        let packed = Input {
             name: name.into(),
             reader: buffered(reader),
             limits,
         };
-        let other = |format: &str| {
-            Err(Error::input(format!(
-                "{name} is {format}; only gzip and xz are unpacked"
-            )))
-        };
-        match input.peek()?[..] {
-            [0x1f, 0x8b, ..] => {
-                input.reader = buffered(flate2::bufread::MultiGzDecoder::new(input.reader))
-            }
-            [0xfd, b'7', b'z', b'X', ..] => {
-                input.reader = buffered(lzma_rust2::XzReader::new(input.reader, true))
-            }
-            [b'B', b'Z', b'h', ..] => return other("compressed with bzip2"),
-            [0x28, 0xb5, 0x2f, 0xfd] => return other("compressed with zstd"),
-            [b'P', b'K', 3, 4] => return other("a zip archive"),
-            _ => {}
-        }
-        match input.peek()?[..] {
-            [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] | [1..=255, 0, 0, 0] | [0, 0, 0, 1..=255] => {
-                return Err(Error::input(format!(
-                    "{name} is in UTF-32. Save it with the UTF-8 encoding"
-                )));
-            }
-            [0xff, 0xfe, ..] | [1..0x80, 0, ..] => input.convert_utf16(u16::from_le_bytes)?,
-            [0xfe, 0xff, ..] | [0, 1..0x80, ..] => input.convert_utf16(u16::from_be_bytes)?,
-            _ => {}
-        }
-        while input.peek()?.starts_with("\u{feff}".as_bytes()) {
-            input
-                .reader
-                .read_exact(&mut [0; 3])
-                .map_err(|cause| unreadable(name, &cause))?;
-        }
+        let mut input = packed.unpacked()?;
+        input.convert_wide_text()?;
+        input.skip_byte_order_marks()?;
         Ok(input)
     }
 
     /// Calls `each` with every line, trimmed, until it returns false. Its errors get the line's number.
     pub fn for_each_line(
-        mut self,
+        self,
         most_bytes: u64,
         mut each: impl FnMut(&[u8]) -> Result<bool>,
     ) -> Result<()> {
-        let (mut buffer, mut number, mut total) = (Vec::new(), 0, 0);
+        self.for_each_numbered_line(most_bytes, |line, _| each(line))
+    }
+
+    /// The same, and `each` gets the line's number too.
+    pub(super) fn for_each_numbered_line(
+        mut self,
+        most_bytes: u64,
+        mut each: impl FnMut(&[u8], u64) -> Result<bool>,
+    ) -> Result<()> {
+        let mut buffer = Vec::new();
+        let mut number = 0;
+        let mut total_bytes = 0;
         loop {
             buffer.clear();
-            let mut bounded = (&mut self.reader).take(self.limits.bytes.saturating_add(1));
-            let length = bounded
+            let length = (&mut self.reader)
+                .take(self.limits.bytes.saturating_add(1))
                 .read_until(b'\n', &mut buffer)
                 .map_err(|cause| unreadable(&self.name, &cause))? as u64;
-            total += length;
-            if length > self.limits.bytes || total > most_bytes {
+            total_bytes += length;
+            if length > self.limits.bytes || total_bytes > most_bytes {
                 return Err(self.too_large());
             }
             if length == 0 {
@@ -114,25 +139,93 @@ impl Input {
             }
             for line in buffer.trim_ascii_end().split(|&byte| byte == b'\r') {
                 number += 1;
-                if !each(line.trim_ascii()).map_err(|error| error.on_line(&self.name, number))? {
+                let goes_on = each(line.trim_ascii(), number)
+                    .map_err(|error| error.on_line(&self.name, number))?;
+                if !goes_on {
                     return Ok(());
                 }
             }
         }
     }
 
-    /// The first four bytes, which stay to be read. A pipe may deliver them one at a time.
+    pub(super) fn read_all(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        (&mut self.reader)
+            .take(self.limits.bytes)
+            .read_to_end(&mut bytes)
+            .map_err(|cause| unreadable(&self.name, &cause))?;
+        if !self.peek()?.is_empty() {
+            return Err(self.too_large());
+        }
+        Ok(bytes)
+    }
+
+    fn unpacked(mut self) -> Result<Input> {
+        self.reader = match self.peek()?[..] {
+            [0x1f, 0x8b, ..] => buffered(flate2::bufread::MultiGzDecoder::new(self.reader)),
+            [0xfd, b'7', b'z', b'X'] => buffered(lzma_rust2::XzReader::new(self.reader, true)),
+            [b'B', b'Z', b'h', ..] => return Err(self.cannot_unpack("compressed with bzip2")),
+            [0x28, 0xb5, 0x2f, 0xfd] => return Err(self.cannot_unpack("compressed with zstd")),
+            [b'P', b'K', 3, 4] => return Err(self.cannot_unpack("a zip archive")),
+            _ => self.reader,
+        };
+        Ok(self)
+    }
+
+    /// Every format starts with ASCII, so where there is no mark the zero bytes give the encoding away.
+    fn convert_wide_text(&mut self) -> Result<()> {
+        match self.peek()?[..] {
+            [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] | [1..=255, 0, 0, 0] | [0, 0, 0, 1..=255] => {
+                Err(Error::input(format!(
+                    "{} is in UTF-32. Save it with the UTF-8 encoding",
+                    self.name
+                )))
+            }
+            [0xff, 0xfe, ..] | [1..0x80, 0, ..] => self.convert_utf16(u16::from_le_bytes),
+            [0xfe, 0xff, ..] | [0, 1..0x80, ..] => self.convert_utf16(u16::from_be_bytes),
+            _ => Ok(()),
+        }
+    }
+
+    fn convert_utf16(&mut self, unit: fn([u8; 2]) -> u16) -> Result<()> {
+        let bytes = self.read_all()?;
+        let (pairs, odd_byte) = bytes.as_chunks::<2>();
+        let units = pairs.iter().map(|&pair| unit(pair));
+        match char::decode_utf16(units).collect::<Result<String, _>>() {
+            Ok(text) if odd_byte.is_empty() => {
+                self.reader = Box::new(Cursor::new(text));
+                Ok(())
+            }
+            _ => Err(Error::input(format!(
+                "{} starts as UTF-16, but is damaged or cut short",
+                self.name
+            ))),
+        }
+    }
+
+    /// There are several when a tool has added one to a file that had one.
+    fn skip_byte_order_marks(&mut self) -> Result<()> {
+        while self.peek()?.starts_with(UTF8_MARK) {
+            self.reader
+                .read_exact(&mut [0; UTF8_MARK.len()])
+                .map_err(|cause| unreadable(&self.name, &cause))?;
+        }
+        Ok(())
+    }
+
+    /// The next few bytes, which stay to be read.
     fn peek(&mut self) -> Result<Vec<u8>> {
         let available = self
             .reader
             .fill_buf()
             .map_err(|cause| unreadable(&self.name, &cause))?;
-        if available.len() >= 4 || available.is_empty() {
-            return Ok(available[..available.len().min(4)].to_vec());
+        if available.len() >= MAGIC_BYTES || available.is_empty() {
+            return Ok(available.iter().take(MAGIC_BYTES).copied().collect());
         }
+        // A pipe may deliver them one at a time, so they are read and then put back in front.
         let mut start = Vec::new();
         (&mut self.reader)
-            .take(4)
+            .take(MAGIC_BYTES as u64)
             .read_to_end(&mut start)
             .map_err(|cause| unreadable(&self.name, &cause))?;
         let rest = std::mem::replace(&mut self.reader, Box::new(io::empty()));
@@ -140,84 +233,23 @@ impl Input {
         Ok(start)
     }
 
-    fn read_all(&mut self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        let mut bounded = (&mut self.reader).take(self.limits.bytes);
-        let more = bounded
-            .read_to_end(&mut bytes)
-            .and_then(|_| self.reader.fill_buf().map(|rest| !rest.is_empty()));
-        if more.map_err(|cause| unreadable(&self.name, &cause))? {
-            Err(self.too_large())
-        } else {
-            Ok(bytes)
-        }
-    }
-
-    fn convert_utf16(&mut self, unit: fn([u8; 2]) -> u16) -> Result<()> {
-        let bytes = self.read_all()?;
-        let (pairs, odd) = bytes.as_chunks::<2>();
-        let text = char::decode_utf16(pairs.iter().map(|&pair| unit(pair)))
-            .collect::<Result<String, _>>()
-            .ok()
-            .filter(|_| odd.is_empty());
-        let text = text.ok_or_else(|| {
-            Error::input(format!(
-                "{} starts as UTF-16, but is damaged or cut short",
-                self.name
-            ))
-        })?;
-        self.reader = Box::new(Cursor::new(text));
-        Ok(())
+    fn cannot_unpack(&self, format: &str) -> Error {
+        Error::input(format!(
+            "{} is {format}; only gzip and xz are unpacked",
+            self.name
+        ))
     }
 
     fn too_large(&self) -> Error {
-        too_large(
-            format!("{} has too many bytes", self.name),
-            self.limits.bytes,
-            "bytes",
-        )
+        let what = format!("{} has too many bytes", self.name);
+        too_large(what, self.limits.bytes, "bytes")
     }
 }
 
 fn buffered(reader: impl Read + 'static) -> Box<dyn BufRead> {
-    Box::new(BufReader::with_capacity(1 << 16, reader))
+    Box::new(BufReader::with_capacity(BUFFER_BYTES, reader))
 }
 
 fn unreadable(name: &str, cause: &io::Error) -> Error {
     Error::input(format!("cannot read {name}: {cause}"))
-}
-
-/// The words of a line.
-pub(crate) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
-    line.split(u8::is_ascii_whitespace)
-        .filter(|word| !word.is_empty())
-}
-
-/// A decimal integer, or an error that says what `word` should have been.
-pub(crate) fn integer<T: TryFrom<i128>>(word: &[u8], what: &str) -> Result<T> {
-    let digits = word
-        .strip_prefix(b"-")
-        .or(word.strip_prefix(b"+"))
-        .unwrap_or(word);
-    let size = match digits.len() {
-        1..=18 => digits
-            .iter()
-            .try_fold(0u64, |n, byte| {
-                byte.is_ascii_digit()
-                    .then(|| n * 10 + u64::from(byte - b'0'))
-            })
-            .map(i128::from),
-        _ => str::from_utf8(digits)
-            .ok()
-            .filter(|_| digits.iter().all(u8::is_ascii_digit))
-            .and_then(|digits| digits.parse().ok()),
-    };
-    let number =
-        size.and_then(|size| T::try_from(if word.starts_with(b"-") { -size } else { size }).ok());
-    number.ok_or_else(|| {
-        Error::input(format!(
-            "expected {what}, found {:?}",
-            String::from_utf8_lossy(&word[..word.len().min(45)])
-        ))
-    })
 }

@@ -8,7 +8,10 @@ use jsonc_parser::common::Ranged;
 use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 use rustc_hash::FxHashSet;
 
-use crate::error::{Error, Result, Source, did_you_mean};
+use super::advice;
+use super::spans::{SpanKind, spans};
+use super::whole_number::{WholeNumber, whole_number};
+use crate::error::{Error, Result, Source};
 use crate::limits::{Limits, too_large};
 use crate::model::Values;
 
@@ -26,6 +29,11 @@ const SYNTAX: ParseOptions = ParseOptions {
     allow_extended_string_escapes: false,
 };
 
+/// How much of a wrong value an error quotes.
+const QUOTED_CHARACTERS: usize = 40;
+/// Any constraint has fewer keys than this, and is checked for repeats without allocating a table.
+const FEW_KEYS: usize = 16;
+
 pub(crate) struct Document<'a> {
     pub source: &'a Source,
     pub root: Value<'a>,
@@ -40,10 +48,8 @@ pub(crate) struct Entry<'a> {
 }
 
 pub(crate) fn find<'a>(entries: &[Entry<'a>], key: &str) -> Option<&'a Value<'a>> {
-    entries
-        .iter()
-        .find(|entry| entry.key == key)
-        .map(|entry| entry.value)
+    let entry = entries.iter().find(|entry| entry.key == key)?;
+    Some(entry.value)
 }
 
 pub(crate) fn offset(value: &Value) -> usize {
@@ -53,23 +59,17 @@ pub(crate) fn offset(value: &Value) -> usize {
 impl<'a> Document<'a> {
     pub fn parse(source: &'a Source, limits: Limits) -> Result<Document<'a>> {
         check_size(source, limits)?;
-        let parsed =
-            parse_to_ast(&source.text, &CollectOptions::default(), &SYNTAX).map_err(|error| {
-                let at = error.range().start;
-                let hint = match source.text.get(at..).and_then(|rest| rest.chars().next()) {
-                    Some('“' | '”' | '„') => {
-                        " (this is a curly quote; JSON needs a straight one)"
-                    }
-                    Some('\u{a0}') => " (this is a no-break space)",
-                    Some('#') => " (a comment starts with //)",
-                    _ => "",
-                };
-                Error::input(format!("not valid JSON: {}{hint}", error.kind())).at(source, at)
-            })?;
-        let root = parsed
-            .value
-            .ok_or_else(|| Error::input(format!("{} is empty", source.name)).at(source, 0))?;
-        Ok(Document { source, root })
+        let parsed = parse_to_ast(&source.text, &CollectOptions::default(), &SYNTAX)
+            .map_err(|error| syntax_error(source, error.range().start, error.kind()))?;
+        match parsed.value {
+            Some(root) => Ok(Document { source, root }),
+            None => Err(Error::input(format!("{} is empty", source.name)).at(source, 0)),
+        }
+    }
+
+    /// The value as the file has it.
+    pub fn written(&self, value: &Value) -> &'a str {
+        &self.source.text[value.start()..value.end()]
     }
 
     pub fn error(&self, value: &Value, message: impl Into<String>) -> Error {
@@ -77,13 +77,14 @@ impl<'a> Document<'a> {
     }
 
     pub fn expected(&self, value: &Value, what: impl Display) -> Error {
-        let found = match value {
+        let found: String = match value {
             Value::Object(_) => "an object".into(),
             Value::Array(_) => "a list".into(),
-            _ => self.source.text[value.start()..value.end()]
+            _ => self
+                .written(value)
                 .chars()
-                .take(40)
-                .collect::<String>(),
+                .take(QUOTED_CHARACTERS)
+                .collect(),
         };
         self.error(value, format!("expected {what}, found {found}"))
     }
@@ -96,30 +97,17 @@ impl<'a> Document<'a> {
         let entries = object
             .properties
             .iter()
-            .map(|p| Entry {
-                key: p.name.as_str(),
-                offset: p.start(),
-                value: &p.value,
+            .map(|property| Entry {
+                key: property.name.as_str(),
+                offset: property.start(),
+                value: &property.value,
             })
             .collect_vec();
-        let repeated = if entries.len() < 16 {
-            entries
-                .iter()
-                .enumerate()
-                .find(|(at, entry)| find(&entries[..*at], entry.key).is_some())
-                .map(|(_, entry)| entry)
-        } else {
-            let mut seen = FxHashSet::default();
-            entries.iter().find(|entry| !seen.insert(entry.key))
-        };
-        match repeated {
-            Some(entry) => Err(Error::input(format!(
-                "the key `{}` is repeated: it appears twice",
-                entry.key
-            ))
-            .at(self.source, entry.offset)),
-            None => Ok(entries),
+        if let Some(entry) = first_repeat(&entries) {
+            let message = format!("the key `{}` is repeated: it appears twice", entry.key);
+            return Err(Error::input(message).at(self.source, entry.offset));
         }
+        Ok(entries)
     }
 
     /// An object that has none but the `known` keys.
@@ -131,22 +119,20 @@ impl<'a> Document<'a> {
     ) -> Result<Vec<Entry<'v>>> {
         let entries = self.object(value, what)?;
         match entries.iter().find(|entry| !known.contains(&entry.key)) {
-            Some(entry) => Err(self.unknown_key(entry, known.iter().copied())),
+            Some(entry) => Err(self.unknown_key(entry, &entries, known)),
             None => Ok(entries),
         }
     }
 
-    pub fn unknown_key<'k>(
-        &self,
-        entry: &Entry,
-        known: impl Iterator<Item = &'k str> + Clone,
-    ) -> Error {
-        let (hint, all) = (did_you_mean(entry.key, known.clone()), known.format(", "));
-        Error::input(format!(
-            "unknown key `{}`{hint} (the keys are {all})",
-            entry.key
-        ))
-        .at(self.source, entry.offset)
+    /// `entry` is one of an object's `entries`.
+    pub fn unknown_key(&self, entry: &Entry, entries: &[Entry], known: &[&str]) -> Error {
+        let message = format!(
+            "unknown key `{}`{} (the keys are {})",
+            entry.key,
+            advice::key_hint(entry, entries, known),
+            known.join(", ")
+        );
+        Error::input(message).at(self.source, entry.offset)
     }
 
     pub fn required<'v>(
@@ -159,18 +145,16 @@ impl<'a> Document<'a> {
     }
 
     pub fn list<'v>(&self, value: &'v Value<'v>, what: &str) -> Result<&'v [Value<'v>]> {
-        if let Value::Array(array) = value {
-            Ok(&array.elements)
-        } else {
-            Err(self.expected(value, what))
+        match value {
+            Value::Array(array) => Ok(&array.elements),
+            _ => Err(self.expected(value, what)),
         }
     }
 
     pub fn text<'v>(&self, value: &'v Value<'v>, what: &str) -> Result<&'v str> {
-        if let Value::StringLit(text) = value {
-            Ok(&text.value)
-        } else {
-            Err(self.expected(value, what))
+        match value {
+            Value::StringLit(text) => Ok(&text.value),
+            _ => Err(self.expected(value, what)),
         }
     }
 
@@ -178,15 +162,14 @@ impl<'a> Document<'a> {
         let text = match value {
             Value::NumberLit(number) => number.value,
             Value::StringLit(text) => text.value.trim(),
-            _ => "",
+            _ => return Err(self.expected(value, "an integer")),
         };
         match whole_number(text) {
-            Some(number) => number.ok_or_else(|| {
-                self.error(
-                    value,
-                    format!("overflow: {text} is out of range for a 64-bit integer"),
-                )
-            }),
+            Some(WholeNumber::Fits(number)) => Ok(number),
+            Some(WholeNumber::TooLarge) => {
+                let message = format!("overflow: {text} is out of range for a 64-bit integer");
+                Err(self.error(value, message))
+            }
             None => Err(self.expected(value, "an integer")),
         }
     }
@@ -196,129 +179,99 @@ impl<'a> Document<'a> {
         let Value::StringLit(text) = value else {
             return Ok(None);
         };
-        let ends = text
-            .value
-            .split_once("..")
-            .map(|(low, high)| (whole_number(low.trim()), whole_number(high.trim())));
-        match ends {
-            Some((Some(Some(low)), Some(Some(high)))) => Ok(Some((low, high))),
-            Some((Some(_), Some(_))) => Err(self.error(
+        let Some((low, high)) = text.value.split_once("..") else {
+            return Ok(None);
+        };
+        match (whole_number(low.trim()), whole_number(high.trim())) {
+            (None, _) | (_, None) => Ok(None),
+            (Some(WholeNumber::Fits(low)), Some(WholeNumber::Fits(high))) => Ok(Some((low, high))),
+            _ => Err(self.error(
                 value,
                 "overflow: an end of the interval is out of range for a 64-bit integer",
             )),
-            _ => Ok(None),
         }
     }
 
     /// Appends the intervals that `3`, `"1..4"` or a list of those stands for, in the order written.
     pub fn intervals(&self, value: &Value, found: &mut Vec<(i64, i64)>) -> Result<()> {
-        match (value, self.interval(value)?) {
-            (_, Some(interval)) => found.push(interval),
-            (Value::Array(array), _) => array
-                .elements
-                .iter()
-                .try_for_each(|part| self.intervals(part, found))?,
-            _ if is_number(value) => {
-                found.push(self.integer(value).map(|number| (number, number))?)
+        if let Value::Array(array) = value {
+            for part in &array.elements {
+                self.intervals(part, found)?;
             }
-            _ => {
-                return Err(self.expected(
-                    value,
-                    r#"values: an integer, an interval such as "1..4", or a list of those"#,
-                ));
-            }
+        } else if let Some(interval) = self.interval(value)? {
+            found.push(interval);
+        } else if is_number(value) {
+            let number = self.integer(value)?;
+            found.push((number, number));
+        } else {
+            let what = r#"values: an integer, an interval such as "1..4", or a list of those"#;
+            return Err(self.expected(value, what));
         }
         Ok(())
     }
 
     pub fn values(&self, value: &Value) -> Result<Values> {
         let mut intervals = Vec::new();
-        self.intervals(value, &mut intervals)
-            .map(|()| Values::from_intervals(intervals))
+        self.intervals(value, &mut intervals)?;
+        Ok(Values::from_intervals(intervals))
     }
 }
 
 /// Whether it is a number, or a string that holds just one.
 pub(crate) fn is_number(value: &Value) -> bool {
     match value {
-        Value::StringLit(text) => {
-            !text.value.starts_with(char::is_alphabetic)
-                && whole_number(text.value.trim()).is_some()
-        }
-        _ => matches!(value, Value::NumberLit(_)),
+        Value::NumberLit(_) => true,
+        // Most strings are names, which their first letter tells without any parsing.
+        Value::StringLit(text) if text.value.starts_with(char::is_alphabetic) => false,
+        Value::StringLit(text) => whole_number(text.value.trim()).is_some(),
+        _ => false,
     }
 }
 
-/// The integer that `2`, `2.0` or `2e3` is, worked out in decimal so that no digit is lost.
-/// `None` if it is no integer, and `Some(None)` if it does not fit.
-fn whole_number(text: &str) -> Option<Option<i64>> {
-    if let Ok(number) = text.parse() {
-        return Some(Some(number));
+fn first_repeat<'e, 'v>(entries: &'e [Entry<'v>]) -> Option<&'e Entry<'v>> {
+    if entries.len() < FEW_KEYS {
+        let repeats = |&at: &usize| find(&entries[..at], entries[at].key).is_some();
+        return (0..entries.len()).find(repeats).map(|at| &entries[at]);
     }
-    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let (sign, whole) = whole
-        .strip_prefix('-')
-        .map_or((1, whole), |rest| (-1, rest));
-    let digits = format!("{whole}{fraction}");
-    if whole.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return None;
-    }
-    let significant = digits.trim_end_matches('0');
-    let zeros =
-        i64::from(exponent.parse::<i32>().ok()?) + whole.len() as i64 - significant.len() as i64;
-    if significant.is_empty() {
-        return Some(Some(0));
-    }
-    let scale = 10i128.checked_pow(u32::try_from(zeros).ok()?);
-    Some(
-        significant
-            .parse::<i128>()
-            .ok()
-            .zip(scale)
-            .and_then(|(number, scale)| (sign * number).checked_mul(scale)?.try_into().ok()),
-    )
+    let mut seen = FxHashSet::default();
+    entries.iter().find(|entry| !seen.insert(entry.key))
+}
+
+fn syntax_error(source: &Source, at: usize, cause: impl Display) -> Error {
+    let culprit = source.text.get(at..).and_then(|rest| rest.chars().next());
+    let hint = match culprit {
+        Some('“' | '”' | '„') => " (this is a curly quote; JSON needs a straight one)",
+        Some('\u{a0}') => " (this is a no-break space)",
+        Some('#') => " (a comment starts with //)",
+        _ => "",
+    };
+    Error::input(format!("not valid JSON: {cause}{hint}")).at(source, at)
 }
 
 /// Counts values and brackets before the parser allocates for them.
 fn check_size(source: &Source, limits: Limits) -> Result<()> {
-    let (text, mut at, mut depth, mut values) = (source.text.as_bytes(), 0, 0u64, 0);
-    let skip_to = |from: usize, end: &str| {
-        source
-            .text
-            .get(from..)
-            .and_then(|rest| rest.find(end))
-            .map_or(text.len(), |found| from + found + end.len() - 1)
-    };
-    while let Some(&byte) = text.get(at) {
-        match (byte, text.get(at + 1)) {
-            (b'"', _) => {
-                at += 1;
-                while let Some(&byte) = text.get(at).filter(|&&byte| byte != b'"') {
-                    at += 1 + usize::from(byte == b'\\');
-                }
+    let text = source.text.as_bytes();
+    let code = spans(text, b"//").filter(|(kind, _)| *kind == SpanKind::Code);
+    let mut depth = 0u64;
+    let mut values = 0;
+    for at in code.flat_map(|(_, range)| range) {
+        match text[at] {
+            b'[' | b'{' => {
+                depth += 1;
+                values += 1;
             }
-            (b'/', Some(b'/')) => at = skip_to(at, "\n"),
-            (b'/', Some(b'*')) => at = skip_to(at + 2, "*/"),
-            (b'[' | b'{', _) => (depth, values) = (depth + 1, values + 1),
-            (b']' | b'}', _) => depth = depth.saturating_sub(1),
-            (b',', _) => values += 1,
-            _ => {}
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            b',' => values += 1,
+            _ => continue,
         }
         if depth > limits.nesting {
-            return Err(too_large(
-                "the nesting of brackets is too deep",
-                limits.nesting,
-                "nesting",
-            )
-            .at(source, at));
+            let what = "the nesting of brackets is too deep";
+            return Err(too_large(what, limits.nesting, "nesting").at(source, at));
         }
         if values > limits.cells {
-            return Err(
-                too_large("the file has too many values", limits.cells, "cells").at(source, at),
-            );
+            let what = "the file has too many values";
+            return Err(too_large(what, limits.cells, "cells").at(source, at));
         }
-        at += 1;
     }
     Ok(())
 }
@@ -335,30 +288,4 @@ pub(crate) fn quoted(text: &str) -> String {
         }
     }
     ascii + "\""
-}
-
-#[cfg(test)]
-mod tests {
-    use super::whole_number;
-
-    #[test]
-    fn whole_numbers_lose_no_digit() {
-        let exact = [
-            ("2.0", 2),
-            ("-1.5e1", -15),
-            ("120e-1", 12),
-            ("0.0e9", 0),
-            ("9007199254740993.0", (1 << 53) + 1),
-            ("-9223372036854775808.0", i64::MIN),
-        ];
-        exact.into_iter().for_each(|(text, number)| {
-            assert_eq!(whole_number(text), Some(Some(number)), "{text}")
-        });
-        ["2.5", "1e-1", "2.0000000000000000001", "x", "", "1..2"]
-            .into_iter()
-            .for_each(|text| assert_eq!(whole_number(text), None, "{text}"));
-        ["9223372036854775808", "1e19", "1e400"]
-            .into_iter()
-            .for_each(|text| assert_eq!(whole_number(text), Some(None), "{text}"));
-    }
 }

@@ -1,14 +1,12 @@
-//! Reads the arguments of constraints: names, cells, slices and lists.
+//! Reads the arguments of constraints: integers, sets, lists and the rest.
 
-use std::ops::Range;
-
-use itertools::Itertools;
-
-use super::json::{Document, Value, is_number};
-use crate::error::{Result, did_you_mean};
+use super::advice::{self, Doubt};
+use super::json::{self, Document, Value, is_number};
+use super::selection::Selection;
+use crate::error::Result;
 use crate::limits::too_large;
 use crate::model::{
-    Argument, Count, Declaration, IntArg, IntVar, Model, Op, SetArg, SetVar, Shape, Sort,
+    Argument, Count, IntArg, IntVar, Key, Model, Op, SetArg, SetVar, Shape, Sort, Values,
 };
 
 pub(super) struct ArgumentReader<'a> {
@@ -16,271 +14,166 @@ pub(super) struct ArgumentReader<'a> {
     pub model: &'a Model,
     /// A short name can stand for a long list, so the entries of all lists have a limit.
     pub entries_left: &'a mut u64,
-}
-
-/// The cells that a name, a cell or a slice stands for.
-struct Reference<'a> {
-    declaration: &'a Declaration,
-    /// For each dimension, positions from 0.
-    axes: Vec<Range<usize>>,
-    is_single: bool,
-}
-
-impl Reference<'_> {
-    fn cells(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.len()).map(|mut rest| {
-            let (mut cell, mut stride) = (self.declaration.cells.start, 1);
-            for (axis, size) in self.axes.iter().zip(&self.declaration.shape).rev() {
-                cell += (axis.start + rest % axis.len()) * stride;
-                (rest, stride) = (rest / axis.len(), stride * size);
-            }
-            cell
-        })
-    }
-
-    fn len(&self) -> usize {
-        self.axes.iter().map(ExactSizeIterator::len).product()
-    }
+    pub doubts: &'a mut Vec<Doubt>,
 }
 
 impl<'a> ArgumentReader<'a> {
-    pub fn read(&mut self, shape: Shape, value: &Value) -> Result<Argument> {
+    pub fn read(&mut self, key: Key, value: &Value) -> Result<Argument> {
         let json = self.json;
-        Ok(match shape {
+        Ok(match key.shape() {
+            Shape::Int if matches!(key, Key::If | Key::Iff) => Argument::Int(self.guard(value)?),
             Shape::Int => Argument::Int(self.int(value)?),
             Shape::List => Argument::List(self.list(value)?),
             Shape::Set => Argument::Set(self.set(value)?),
-            Shape::Values => Argument::Values(json.values(value)?),
+            Shape::Values => Argument::Values(self.values(value)?),
             Shape::Integer => Argument::Integer(json.integer(value)?),
-            Shape::Integers => Argument::Integers(self.integers(value)?),
-            Shape::Counts => Argument::Counts(self.counts(value)?),
-            Shape::Rows => {
-                let row = |row| {
-                    json.list(row, "a row: a list of integers")?
-                        .iter()
-                        .map(|cell| json.integer(cell))
-                        .collect()
-                };
-                Argument::Rows(
-                    json.list(value, "a list of rows")?
-                        .iter()
-                        .map(row)
-                        .collect::<Result<_>>()?,
-                )
+            Shape::Integers => {
+                // Weights and coefficients may come in rows of two, as their variables do.
+                if key == Key::Values {
+                    advice::doubt_values(json, value, self.doubts);
+                }
+                Argument::Integers(self.integers(value)?)
             }
-            Shape::Op => {
-                let known = "one of =, !=, <, <=, > and >=";
-                let symbol = json.text(value, known)?.trim();
-                Argument::Op(
-                    Op::SYMBOLS
-                        .iter()
-                        .find(|op| op.0 == symbol)
-                        .ok_or_else(|| json.expected(value, known))?
-                        .1,
-                )
+            Shape::Counts => {
+                advice::doubt_counts(json, value, self.doubts);
+                let mut counts = Vec::new();
+                self.extend_counts(value, &mut counts)?;
+                Argument::Counts(counts)
             }
-            Shape::Flag => Argument::Flag(
-                value
-                    .as_boolean_lit()
-                    .ok_or_else(|| json.expected(value, "true or false"))?
-                    .value,
-            ),
+            Shape::Rows => Argument::Rows(self.rows(value)?.into()),
+            Shape::Op => Argument::Op(self.op(value)?),
+            Shape::Flag => match value {
+                Value::BooleanLit(flag) => Argument::Flag(flag.value),
+                _ => return Err(json.expected(value, "true or false")),
+            },
             Shape::Text => Argument::Text(json.text(value, "a string")?.to_owned()),
         })
     }
 
     pub fn int(&self, value: &Value) -> Result<IntArg> {
         if is_number(value) {
-            self.json.integer(value).map(IntArg::Constant)
-        } else {
-            self.single(value, Sort::Int).map(|x| IntVar(x).into())
+            return Ok(self.json.integer(value)?.into());
         }
+        Ok(IntVar(self.single(value, Sort::Int)?).into())
     }
 
     pub fn list(&mut self, value: &Value) -> Result<Vec<IntArg>> {
         let mut list = Vec::new();
-        self.extend_list(value, &mut list).map(|()| list)
+        self.extend_list(value, &mut list)?;
+        Ok(list)
     }
 
     /// In the order written, with repeats.
     pub fn integers(&mut self, value: &Value) -> Result<Vec<i64>> {
         let mut intervals = Vec::new();
         self.json.intervals(value, &mut intervals)?;
-        self.spend(
-            value,
-            intervals
-                .iter()
-                .map(|&(low, high)| (i128::from(high) - i128::from(low) + 1).max(0) as u128)
-                .sum(),
-        )?;
-        Ok(intervals
-            .into_iter()
-            .flat_map(|(low, high)| low..=high)
-            .collect())
+        let length = |&(low, high): &(i64, i64)| (i128::from(high) - i128::from(low) + 1).max(0);
+        self.spend(value, intervals.iter().map(length).sum::<i128>() as u128)?;
+        let integers = intervals.into_iter().flat_map(|(low, high)| low..=high);
+        Ok(integers.collect())
+    }
+
+    fn guard(&self, value: &Value) -> Result<IntArg> {
+        self.int(value)
+            .map_err(|error| advice::minus_for_not(self.json, self.model, value).unwrap_or(error))
     }
 
     fn extend_list(&mut self, value: &Value, list: &mut Vec<IntArg>) -> Result<()> {
-        match value {
-            Value::Array(parts) => parts
-                .elements
-                .iter()
-                .try_for_each(|part| self.extend_list(part, list))?,
-            _ if is_number(value) => list.push(self.int(value)?),
-            _ => {
-                let reference = self.reference(value, Sort::Int)?;
-                self.spend(value, reference.len() as u128)?;
-                list.extend(reference.cells().map(|x| IntArg::from(IntVar(x))));
+        if let Value::Array(parts) = value {
+            for part in &parts.elements {
+                self.extend_list(part, list)?;
             }
+        } else if is_number(value) {
+            list.push(self.json.integer(value)?.into());
+        } else {
+            let selection = self.select(value, Sort::Int)?;
+            if selection.is_backward() {
+                self.doubts.push(advice::backward_slice(self.json, value));
+            }
+            self.spend(value, selection.len() as u128)?;
+            list.extend(selection.cells().map(|x| IntArg::from(IntVar(x))));
         }
         Ok(())
     }
 
-    fn counts(&mut self, value: &Value) -> Result<Vec<Count>> {
-        match (value, self.json.interval(value)?) {
-            (_, Some((low, high))) => Ok(vec![Count::Between(low..=high)]),
-            (Value::Array(parts), _) => parts
-                .elements
-                .iter()
-                .map(|part| self.counts(part))
-                .flatten_ok()
-                .collect(),
-            _ => Ok(self.list(value)?.into_iter().map(Count::Exactly).collect()),
+    fn extend_counts(&mut self, value: &Value, counts: &mut Vec<Count>) -> Result<()> {
+        if let Value::Array(parts) = value {
+            for part in &parts.elements {
+                self.extend_counts(part, counts)?;
+            }
+        } else if let Some((low, high)) = self.json.interval(value)? {
+            counts.push(Count::Between(low..=high));
+        } else {
+            counts.extend(self.list(value)?.into_iter().map(Count::Exactly));
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, value: &Value) -> Result<SetArg> {
+        let starts_name = |c: char| c.is_alphabetic() || c == '_';
+        match value {
+            Value::StringLit(text) if text.value.starts_with(starts_name) => {
+                Ok(SetVar(self.single(value, Sort::Set)?).into())
+            }
+            _ => Ok(self.values(value)?.into()),
         }
     }
 
-    fn set(&self, value: &Value) -> Result<SetArg> {
-        match value {
-            Value::StringLit(text)
-                if text
-                    .value
-                    .starts_with(|c: char| c.is_alphabetic() || c == '_') =>
-            {
-                self.single(value, Sort::Set).map(|s| SetVar(s).into())
-            }
-            _ => self.json.values(value).map(SetArg::Constant),
-        }
+    pub fn values(&mut self, value: &Value) -> Result<Values> {
+        advice::doubt_values(self.json, value, self.doubts);
+        self.json.values(value)
+    }
+
+    fn rows(&self, value: &Value) -> Result<Vec<Vec<i64>>> {
+        let json = self.json;
+        let row = |row| {
+            let cells = json.list(row, "a row: a list of integers")?;
+            cells.iter().map(|cell| json.integer(cell)).collect()
+        };
+        json.list(value, "a list of rows")?
+            .iter()
+            .map(row)
+            .collect()
+    }
+
+    fn op(&self, value: &Value) -> Result<Op> {
+        let known = "one of =, !=, <, <=, > and >=";
+        let symbol = self.json.text(value, known)?;
+        Op::with_symbol(symbol.trim()).ok_or_else(|| self.json.expected(value, known))
     }
 
     fn single(&self, value: &Value, sort: Sort) -> Result<usize> {
-        let reference = self.reference(value, sort)?;
-        let name = &reference.declaration.name;
-        let several = || {
-            self.json.error(
-                value,
-                format!(
-                    "one variable is needed here, but this is the array `{name}` or a slice of it"
-                ),
-            )
-        };
-        reference
-            .cells()
-            .next()
-            .filter(|_| reference.is_single)
-            .ok_or_else(several)
-    }
-
-    fn reference(&self, value: &Value, sort: Sort) -> Result<Reference<'a>> {
-        let (json, model) = (self.json, self.model);
-        let text = json.text(value, "an integer or the name of a variable")?;
-        let (name, subscripts) = text
-            .split_once('[')
-            .map_or((text, None), |(name, rest)| (name, Some(rest)));
-        let declaration = model
-            .declaration(name)
-            .or_else(|| model.declaration(name.trim()))
-            .ok_or_else(|| {
-                let hint = match json.interval(value) {
-                    Ok(Some(_)) => "; an interval cannot stand here".into(),
-                    _ => did_you_mean(
-                        name,
-                        model
-                            .declarations
-                            .iter()
-                            .map(|declaration| &*declaration.name),
-                    ),
-                };
-                json.error(value, format!("unknown variable `{name}`{hint}"))
-            })?;
-        if declaration.sort != sort {
-            let (is, needed) = if sort == Sort::Int {
-                ("a set", "an integer")
-            } else {
-                ("an integer", "a set")
-            };
-            return Err(json.error(
-                value,
-                format!("`{name}` is {is} variable, but {needed} is needed here"),
-            ));
-        }
-        let shape = &declaration.shape;
-        let Some(subscripts) = subscripts else {
-            return Ok(Reference {
-                declaration,
-                axes: shape.iter().map(|&size| 0..size).collect(),
-                is_single: shape.is_empty(),
-            });
-        };
-        let inside = subscripts
-            .trim_end()
-            .strip_suffix(']')
-            .ok_or_else(|| json.error(value, format!("`{text}` lacks its closing `]`")))?;
-        let parts = inside.split(',').map(str::trim).collect_vec();
-        if parts.len() != shape.len() {
-            let dimensions = if shape.is_empty() {
-                "is not an array".into()
-            } else {
-                format!("has {} dimension(s)", shape.len())
-            };
-            return Err(json.error(
-                value,
-                format!(
-                    "`{text}` has {} subscript(s), but `{name}` {dimensions}",
-                    parts.len()
-                ),
-            ));
-        }
-        let axes = parts.iter().zip(shape).map(|(part, &size)| {
-            axis(part, size).map_err(|cause| json.error(value, format!("in `{text}`, {cause}")))
-        });
-        Ok(Reference {
-            declaration,
-            axes: axes.collect::<Result<_>>()?,
-            is_single: !inside.contains('*') && !inside.contains(".."),
+        let selection = self.select(value, sort)?;
+        selection.single().ok_or_else(|| {
+            let name = &selection.declaration.name;
+            let message = format!(
+                "one variable is needed here, but this is the array `{name}` or a slice of it"
+            );
+            self.json.error(value, message)
         })
     }
 
-    fn spend(&mut self, value: &Value, entries: u128) -> Result<()> {
-        let left = u64::try_from(entries)
-            .ok()
-            .and_then(|entries| self.entries_left.checked_sub(entries));
-        let past_limit = || {
-            too_large(
-                "the lists have too many entries",
-                self.model.limits.cells,
-                "cells",
-            )
+    fn select(&self, value: &Value, sort: Sort) -> Result<Selection<'a>> {
+        let json = self.json;
+        let cause = match json.text(value, "an integer or the name of a variable") {
+            Ok(text) => match Selection::parse(self.model, text, sort) {
+                Ok(selection) => return Ok(selection),
+                // Only now is it taken for an expression, since a name may hold `-` and spaces.
+                Err(plain) => advice::expression(self.model, text, sort).unwrap_or(plain),
+            },
+            Err(not_text) => not_text,
         };
-        *self.entries_left =
-            left.ok_or_else(|| past_limit().at(self.json.source, super::json::offset(value)))?;
-        Ok(())
+        let error = advice::interval_for_integer(json, value).unwrap_or(cause);
+        Err(error.at(json.source, json::offset(value)))
     }
-}
 
-fn axis(part: &str, size: usize) -> Result<Range<usize>, String> {
-    if part == "*" {
-        return Ok(0..size);
-    }
-    let (low, high) = part.split_once("..").unwrap_or((part, part));
-    match (low.trim().parse::<i128>(), high.trim().parse::<i128>()) {
-        (Ok(low), Ok(high)) if low > high => Ok(0..0),
-        (Ok(low), Ok(high)) if 1 <= low && high <= size as i128 => {
-            Ok(low as usize - 1..high as usize)
+    fn spend(&mut self, value: &Value, entries: u128) -> Result<()> {
+        if entries > u128::from(*self.entries_left) {
+            let limit = self.model.limits.cells;
+            let error = too_large("the lists have too many entries", limit, "cells");
+            return Err(error.at(self.json.source, json::offset(value)));
         }
-        (Ok(_), Ok(_)) => Err(format!(
-            "the index {part} is out of range: cells are counted 1..{size}"
-        )),
-        _ => Err(format!(
-            "`{part}` is not an index, a range such as 2..5, or `*`"
-        )),
+        *self.entries_left -= entries as u64;
+        Ok(())
     }
 }

@@ -1,210 +1,184 @@
 //! Writes a model as JSON that reads back to the same model.
 
+use std::borrow::Cow;
+use std::fmt::Display;
+
 use itertools::Itertools;
 
 use super::json::quoted;
-use crate::model::{Argument, Constraint, Count, Declaration, IntArg, Model, SetArg, Sort, Values};
+use crate::model::{
+    Argument, Constraint, Count, Declaration, Goal, IntArg, IntVar, Model, SetArg, SetBounds,
+    SetVar, Sort, Values,
+};
+
+/// Runs of up to this many values are listed, which spares a simple reader most intervals.
+const LONGEST_LISTED_RUN: u64 = 16;
 
 /// On one line, in ASCII.
 pub(crate) fn model_json(model: &Model) -> String {
-    Writer::new(model).write(["", "", ""])
+    ModelWriter::new(model, ["", "", ""]).write()
 }
 
 /// With each variable and constraint on a line of its own.
 pub(crate) fn model_lines(model: &Model) -> String {
-    Writer::new(model).write(["\n", "\n  ", "\n    "]) + "\n"
+    ModelWriter::new(model, ["\n", "\n  ", "\n    "]).write() + "\n"
 }
 
-struct Writer<'a> {
+struct ModelWriter<'a> {
     model: &'a Model,
-    ints: Vec<String>,
-    sets: Vec<String>,
+    /// What goes before an item at each depth.
+    breaks: [&'static str; 3],
+    /// The quoted name of each variable, by index.
+    int_names: Vec<String>,
+    set_names: Vec<String>,
 }
 
-impl<'a> Writer<'a> {
-    fn new(model: &'a Model) -> Self {
-        let [ints, sets] = [Sort::Int, Sort::Set].map(|sort| {
-            model
-                .cell_names(sort)
-                .iter()
-                .map(|name| quoted(name))
-                .collect()
-        });
-        Writer { model, ints, sets }
+impl<'a> ModelWriter<'a> {
+    fn new(model: &'a Model, breaks: [&'static str; 3]) -> Self {
+        let names = |sort| {
+            let names = model.cell_names(sort);
+            names.iter().map(|name| quoted(name)).collect()
+        };
+        ModelWriter {
+            model,
+            breaks,
+            int_names: names(Sort::Int),
+            set_names: names(Sort::Set),
+        }
     }
 
-    /// `breaks` go before the lines at each depth.
-    fn write(&self, breaks: [&str; 3]) -> String {
+    fn write(&self) -> String {
         let model = self.model;
-        let block = |depth: usize, [open, close]: [char; 2], lines: Vec<String>| {
-            format!(
-                "{open}{}{}{}{close}",
-                breaks[depth + 1],
-                lines.join(&format!(",{}", breaks[depth + 1])),
-                breaks[depth]
-            )
-        };
-        let carried = [("name", &model.name), ("description", &model.description)];
-        let mut keys = carried
-            .iter()
-            .filter_map(|(key, text)| Some(format!(r#""{key}":{}"#, quoted(text.as_ref()?))))
-            .collect_vec();
-        for sort in model
-            .declarations
-            .iter()
-            .map(|declaration| declaration.sort)
-            .dedup()
-            .take(2)
-        {
-            let declarations = model
-                .declarations
-                .iter()
-                .filter(|declaration| declaration.sort == sort);
-            let key = if sort == Sort::Int { "ints" } else { "sets" };
-            keys.push(format!(
-                r#""{key}":{}"#,
-                block(
-                    1,
-                    ['{', '}'],
-                    declarations
-                        .map(|declaration| self.declaration(declaration))
-                        .collect()
-                )
-            ));
+        let mut keys = Vec::new();
+        for (key, text) in [("name", &model.name), ("description", &model.description)] {
+            if let Some(text) = text {
+                keys.push(format!(r#""{key}":{}"#, quoted(text)));
+            }
         }
-        keys.push(format!(
-            r#""constraints":{}"#,
-            block(
-                1,
-                ['[', ']'],
-                model
-                    .constraints
-                    .iter()
-                    .map(|c| self.constraint(c))
-                    .collect()
-            )
-        ));
+        // The sort that was declared first comes first, as solutions are printed in that order.
+        let sorts = model.declarations.iter().map(|declared| declared.sort);
+        for sort in sorts.dedup().take(2) {
+            keys.push(self.variables(sort));
+        }
+        let constraints = model.constraints.iter().map(|c| self.constraint(c));
+        let constraints = self.block(1, &constraints.collect_vec());
+        keys.push(format!(r#""constraints":[{constraints}]"#));
         if let Some(goal) = &model.goal {
-            let (coefficients, x): (Vec<i64>, Vec<IntArg>) = goal.terms.iter().copied().unzip();
-            let key = if goal.maximize {
-                "maximize"
-            } else {
-                "minimize"
-            };
-            keys.push(format!(
-                r#""{key}":{{"x":{},"coeffs":[{}]}}"#,
-                self.list(&x),
-                coefficients.iter().format(",")
-            ));
+            keys.push(self.goal(goal));
         }
-        block(0, ['{', '}'], keys)
+        format!("{{{}}}", self.block(0, &keys))
+    }
+
+    /// What stands between a pair of brackets at `depth`.
+    fn block(&self, depth: usize, items: &[String]) -> String {
+        let (outer, inner) = (self.breaks[depth], self.breaks[depth + 1]);
+        format!("{inner}{}{outer}", items.join(&format!(",{inner}")))
+    }
+
+    fn variables(&self, sort: Sort) -> String {
+        let key = match sort {
+            Sort::Int => "ints",
+            Sort::Set => "sets",
+        };
+        let declarations = self.model.declarations_of(sort);
+        let items = declarations.map(|declaration| self.declaration(declaration));
+        format!(r#""{key}":{{{}}}"#, self.block(1, &items.collect_vec()))
     }
 
     fn declaration(&self, declaration: &Declaration) -> String {
-        let (name, first) = (quoted(&declaration.name), declaration.cells.clone().next());
-        let size = if declaration.shape.is_empty() {
-            String::new()
-        } else {
-            format!(r#""size":[{}],"#, declaration.shape.iter().format(","))
+        let name = quoted(&declaration.name);
+        let size = match &declaration.shape[..] {
+            [] => String::new(),
+            shape => format!(r#""size":{},"#, json_list(shape)),
         };
+        // The cells of an array share one domain. If it has no cell, any domain will do.
+        let cells = declaration.cells.clone();
         let domains = &self.model.domains;
-        let or_empty = |text: Option<String>| text.unwrap_or_else(|| "[]".into());
         match declaration.sort {
-            Sort::Int if size.is_empty() => {
-                format!(
-                    "{name}:{}",
-                    or_empty(first.map(|x| values(&domains.ints[x])))
-                )
-            }
             Sort::Int => {
-                format!(
-                    r#"{name}:{{{size}"domain":{}}}"#,
-                    or_empty(first.map(|x| values(&domains.ints[x])))
-                )
+                let domain = values(&domains.ints[cells].first().cloned().unwrap_or_default());
+                if size.is_empty() {
+                    format!("{name}:{domain}")
+                } else {
+                    format!(r#"{name}:{{{size}"domain":{domain}}}"#)
+                }
             }
             Sort::Set => {
-                let (lb, ub) = first
-                    .map(|s| (values(&domains.sets[s].lb), values(&domains.sets[s].ub)))
-                    .unzip();
-                format!(
-                    r#"{name}:{{{size}"lb":{},"ub":{}}}"#,
-                    or_empty(lb),
-                    or_empty(ub)
-                )
+                let empty = SetBounds::exactly(Values::default());
+                let bounds = domains.sets[cells].first().unwrap_or(&empty);
+                let (lb, ub) = (values(&bounds.lb), values(&bounds.ub));
+                format!(r#"{name}:{{{size}"lb":{lb},"ub":{ub}}}"#)
             }
         }
     }
 
     fn constraint(&self, constraint: &Constraint) -> String {
-        let keys = constraint
-            .args
-            .0
-            .iter()
-            .format_with("", |(key, argument), f| {
-                f(&format_args!(
-                    r#","{}":{}"#,
-                    key.name(),
-                    self.argument(argument)
-                ))
-            });
-        format!(r#"{{"type":"{}"{keys}}}"#, constraint.kind.name())
+        let mut text = format!(r#"{{"type":"{}""#, constraint.kind.name());
+        for (key, argument) in constraint.args.iter() {
+            text.extend([",\"", key.name(), "\":", &self.argument(argument)]);
+        }
+        text + "}"
+    }
+
+    fn goal(&self, goal: &Goal) -> String {
+        let key = if goal.maximize {
+            "maximize"
+        } else {
+            "minimize"
+        };
+        let x = json_list(goal.terms.iter().map(|&(_, x)| self.int(x)));
+        let coeffs = json_list(goal.terms.iter().map(|(coefficient, _)| coefficient));
+        format!(r#""{key}":{{"x":{x},"coeffs":{coeffs}}}"#)
     }
 
     fn argument(&self, argument: &Argument) -> String {
         match argument {
             Argument::Int(x) => self.int(*x).into_owned(),
-            Argument::List(list) => self.list(list),
-            Argument::Set(SetArg::Variable(s)) => self.sets[s.0].clone(),
+            Argument::List(list) => json_list(list.iter().map(|&x| self.int(x))),
+            Argument::Set(SetArg::Variable(SetVar(s))) => self.set_names[*s].clone(),
             Argument::Set(SetArg::Constant(set)) | Argument::Values(set) => values(set),
             Argument::Integer(number) => number.to_string(),
-            Argument::Integers(numbers) => format!("[{}]", numbers.iter().format(",")),
-            Argument::Counts(counts) => {
-                let count = |count: &Count| match count {
-                    Count::Exactly(n) => self.int(*n),
-                    Count::Between(range) => {
-                        format!(r#""{}..{}""#, range.start(), range.end()).into()
-                    }
-                };
-                format!("[{}]", counts.iter().map(count).format(","))
-            }
-            Argument::Rows(rows) => format!(
-                "[{}]",
-                rows.iter().format_with(",", |row, f| f(&format_args!(
-                    "[{}]",
-                    row.iter().format(",")
-                )))
-            ),
+            Argument::Integers(numbers) => json_list(numbers),
+            Argument::Counts(counts) => json_list(counts.iter().map(|count| self.count(count))),
+            Argument::Rows(rows) => json_list(rows.iter().map(json_list)),
             Argument::Op(op) => quoted(op.symbol()),
             Argument::Flag(flag) => flag.to_string(),
             Argument::Text(text) => quoted(text),
         }
     }
 
-    fn int(&self, x: IntArg) -> std::borrow::Cow<'_, str> {
-        match x {
-            IntArg::Constant(value) => value.to_string().into(),
-            IntArg::Variable(x) => self.ints[x.0].as_str().into(),
+    fn count(&self, count: &Count) -> Cow<'_, str> {
+        match count {
+            Count::Exactly(n) => self.int(*n),
+            Count::Between(range) => format!(r#""{}..{}""#, range.start(), range.end()).into(),
         }
     }
 
-    fn list(&self, list: &[IntArg]) -> String {
-        format!("[{}]", list.iter().map(|&x| self.int(x)).format(","))
+    fn int(&self, x: IntArg) -> Cow<'_, str> {
+        match x {
+            IntArg::Constant(value) => value.to_string().into(),
+            IntArg::Variable(IntVar(x)) => self.int_names[x].as_str().into(),
+        }
     }
 }
 
-/// Short runs are listed, which spares a simple reader most intervals.
+fn json_list(items: impl IntoIterator<Item: Display>) -> String {
+    format!("[{}]", items.into_iter().format(","))
+}
+
 fn values(values: &Values) -> String {
     let mut text = String::from("[");
     for (low, high) in values.intervals() {
-        match high.abs_diff(low) {
-            0..LISTED_RUN => {
-                (low..=high).for_each(|value| text.extend([itoa::Buffer::new().format(value), ","]))
+        if high.abs_diff(low) < LONGEST_LISTED_RUN {
+            for value in low..=high {
+                text.extend([itoa::Buffer::new().format(value), ","]);
             }
-            _ => text += &format!(r#""{low}..{high}","#),
+        } else {
+            text += &format!(r#""{low}..{high}","#);
         }
     }
-    text.truncate(text.trim_end_matches(',').len());
+    if text.ends_with(',') {
+        text.pop();
+    }
     text + "]"
 }
-
-const LISTED_RUN: u64 = 16;

@@ -9,6 +9,9 @@ use tempfile::TempPath;
 
 use crate::error::{Error, Result};
 
+/// What any new file gets, before the umask. A temporary file would be private.
+const NEW_FILE_MODE: u32 = 0o666;
+
 /// Goes to a temporary file beside the target, which [`OutputFile::commit`] renames. Dropping it
 /// leaves the target as it was. Devices and pipes are written directly.
 pub(crate) struct OutputFile {
@@ -19,37 +22,39 @@ pub(crate) struct OutputFile {
 
 impl OutputFile {
     pub fn create(path: &Path) -> Result<OutputFile> {
-        let create = || -> io::Result<OutputFile> {
-            let existing = fs::metadata(path).ok();
-            if let Some(metadata) = &existing {
-                // Also for a regular file, since a rename would get round its being read-only.
-                let file = OpenOptions::new().append(true).open(path)?;
-                if !metadata.is_file() || path.starts_with("/dev") {
-                    return Ok(OutputFile {
-                        file,
-                        target: path.into(),
-                        temporary: None,
-                    });
-                }
+        OutputFile::open(path).map_err(|cause| Error::writing(path.display(), &cause))
+    }
+
+    fn open(path: &Path) -> io::Result<OutputFile> {
+        let mut permissions = fs::Permissions::from_mode(NEW_FILE_MODE);
+        if let Ok(existing) = fs::metadata(path) {
+            // Also for a regular file, since a rename would get round its being read-only.
+            let file = OpenOptions::new().append(true).open(path)?;
+            // `/dev/stdout` may lead to a regular file, which the shell holds open.
+            if !existing.is_file() || path.starts_with("/dev") {
+                return Ok(OutputFile {
+                    file,
+                    target: path.into(),
+                    temporary: None,
+                });
             }
-            let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-            let permissions = existing.map_or(fs::Permissions::from_mode(0o666), |metadata| {
-                metadata.permissions()
-            });
-            let folder = target.parent().unwrap_or(Path::new("."));
-            fs::metadata(folder)?;
-            let (file, temporary) = tempfile::Builder::new()
-                .prefix(".rr2sat")
-                .permissions(permissions)
-                .tempfile_in(folder)?
-                .into_parts();
-            Ok(OutputFile {
-                file,
-                target,
-                temporary: Some(temporary),
-            })
-        };
-        create().map_err(|cause| Error::writing(path.display(), &cause))
+            permissions = existing.permissions();
+        }
+        // A symbolic link stays, and the file that it leads to is replaced.
+        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let folder = target.parent().unwrap_or(Path::new("."));
+        // A missing folder is found here, so that the error does not name the temporary file.
+        fs::metadata(folder)?;
+        let (file, temporary) = tempfile::Builder::new()
+            .prefix(".rr2sat")
+            .permissions(permissions)
+            .tempfile_in(folder)?
+            .into_parts();
+        Ok(OutputFile {
+            file,
+            target,
+            temporary: Some(temporary),
+        })
     }
 
     /// A handle that another thread can write through.
@@ -82,20 +87,21 @@ impl OutputFile {
 
 /// Refuses an output that is an input, or another output.
 pub(crate) fn refuse_same_file(output: &Path, other: &Path) -> Result<()> {
-    let same = match (fs::metadata(output), fs::metadata(other)) {
-        (Ok(a), Ok(b)) => a.is_file() && (a.dev(), a.ino()) == (b.dev(), b.ino()),
-        _ => {
-            output != Path::new("-")
-                && std::path::absolute(output).ok() == std::path::absolute(other).ok()
-        }
-    };
-    if same {
-        Err(Error::input(format!(
-            "writing {} would overwrite {}",
-            output.display(),
-            other.display()
-        )))
-    } else {
-        Ok(())
+    if !is_same_file(output, other) {
+        return Ok(());
     }
+    Err(Error::input(format!(
+        "writing {} would overwrite {}",
+        output.display(),
+        other.display()
+    )))
+}
+
+fn is_same_file(output: &Path, other: &Path) -> bool {
+    if let (Ok(a), Ok(b)) = (fs::metadata(output), fs::metadata(other)) {
+        // Devices such as /dev/null may be shared.
+        return a.is_file() && (a.dev(), a.ino()) == (b.dev(), b.ino());
+    }
+    // A file that is not there yet can be told only by its path.
+    output != Path::new("-") && std::path::absolute(output).ok() == std::path::absolute(other).ok()
 }

@@ -43,6 +43,7 @@ pub enum Count {
     Between(RangeInclusive<i64>),
 }
 
+/// Implements `From` for each `source => target: conversion;`.
 macro_rules! conversions {
     ($($from:ty => $to:ty: $make:expr;)*) => {$(
         impl From<$from> for $to {
@@ -84,6 +85,7 @@ pub enum Op {
 }
 
 impl Op {
+    /// Every way to write one.
     pub(crate) const SYMBOLS: [(&str, Op); 7] = [
         ("=", Op::Eq),
         ("!=", Op::Ne),
@@ -94,8 +96,20 @@ impl Op {
         ("==", Op::Eq),
     ];
 
+    pub(crate) fn with_symbol(symbol: &str) -> Option<Op> {
+        let &(_, op) = Op::SYMBOLS.iter().find(|&&(known, _)| known == symbol)?;
+        Some(op)
+    }
+
     pub(crate) fn symbol(self) -> &'static str {
-        Op::SYMBOLS[self as usize].0
+        match self {
+            Op::Eq => "=",
+            Op::Ne => "!=",
+            Op::Lt => "<",
+            Op::Le => "<=",
+            Op::Gt => ">",
+            Op::Ge => ">=",
+        }
     }
 }
 
@@ -139,15 +153,19 @@ impl Argument {
             Argument::List(list) => list.iter_mut().collect(),
             Argument::Counts(counts) => counts
                 .iter_mut()
-                .filter_map(|count| {
-                    if let Count::Exactly(n) = count {
-                        Some(n)
-                    } else {
-                        None
-                    }
+                .filter_map(|count| match count {
+                    Count::Exactly(n) => Some(n),
+                    Count::Between(_) => None,
                 })
                 .collect(),
-            _ => Vec::new(),
+            Argument::Set(_)
+            | Argument::Values(_)
+            | Argument::Integer(_)
+            | Argument::Integers(_)
+            | Argument::Rows(_)
+            | Argument::Op(_)
+            | Argument::Flag(_)
+            | Argument::Text(_) => Vec::new(),
         }
     }
 
@@ -158,7 +176,13 @@ impl Argument {
             Argument::Integers(list) => Some(list.len()),
             Argument::Counts(list) => Some(list.len()),
             Argument::Rows(list) => Some(list.len()),
-            _ => None,
+            Argument::Int(_)
+            | Argument::Set(_)
+            | Argument::Values(_)
+            | Argument::Integer(_)
+            | Argument::Op(_)
+            | Argument::Flag(_)
+            | Argument::Text(_) => None,
         }
     }
 }

@@ -31,12 +31,15 @@ impl Constraint {
     }
 
     pub(crate) fn with(mut self, key: Key, argument: Argument) -> Constraint {
-        self.args.0.retain(|(other, _)| *other != key);
-        self.args.0.push((key, argument));
+        let Arguments(entries) = &mut self.args;
+        entries.retain(|(other, _)| *other != key);
+        entries.push((key, argument));
         self
     }
 }
 
+/// The builder's method for one key. The first rules pick its parameter by the key's [`Shape`], and
+/// the last, marked `@`, writes it.
 macro_rules! setter {
     (Int $($rest:tt)*) => { setter!(@ $($rest)*, value: impl Into<IntArg> => Argument::Int(value.into())); };
     (Set $($rest:tt)*) => { setter!(@ $($rest)*, value: impl Into<SetArg> => Argument::Set(value.into())); };
@@ -65,6 +68,7 @@ macro_rules! setter {
     };
 }
 
+/// Makes [`Key`] and the builder's methods from rows of `Variant "name in JSON" method: Shape`.
 macro_rules! keys {
     ($($key:ident $name:literal $method:ident: $shape:ident,)*) => {
         /// A key of a constraint. Each takes one shape of argument, whatever the type.
@@ -123,6 +127,7 @@ impl Key {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Arguments(pub Vec<(Key, Argument)>);
 
+/// What is inside the argument of a key, if the key is there and has this shape.
 macro_rules! getter {
     ($arguments:expr, $key:expr, $shape:ident) => {
         if let Some(Argument::$shape(value)) = $arguments.get($key) {
@@ -134,11 +139,15 @@ macro_rules! getter {
 }
 
 impl Arguments {
+    /// In the order written.
+    pub fn iter(&self) -> impl Iterator<Item = (Key, &Argument)> {
+        let Arguments(entries) = self;
+        entries.iter().map(|(key, argument)| (*key, argument))
+    }
+
     pub fn get(&self, key: Key) -> Option<&Argument> {
-        self.0
-            .iter()
-            .find(|(other, _)| *other == key)
-            .map(|(_, argument)| argument)
+        let (_, argument) = self.iter().find(|&(other, _)| other == key)?;
+        Some(argument)
     }
 
     pub fn int(&self, key: Key) -> Option<IntArg> {
@@ -184,13 +193,10 @@ impl Arguments {
         getter!(self, Key::Closed, Flag) == Some(&true)
     }
 
-    /// The terms of `x` with their coefficients.
+    /// The terms of `x` with their coefficients, which are all 1 if `coeffs` is absent.
     pub fn terms(&self) -> impl Iterator<Item = (i64, IntArg)> + '_ {
-        let coefficients = self
-            .integers(Key::Coeffs)
-            .iter()
-            .copied()
-            .chain(std::iter::repeat(1));
+        let given = self.integers(Key::Coeffs).iter().copied();
+        let coefficients = given.chain(std::iter::repeat(1));
         coefficients.zip(self.list(Key::X).iter().copied())
     }
 

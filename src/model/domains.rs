@@ -22,6 +22,11 @@ impl SetBounds {
         self.ub.difference(&self.lb)
     }
 
+    pub fn allows(&self, set: &Values) -> bool {
+        self.lb.is_subset(set) && set.is_subset(&self.ub)
+    }
+
+    /// The set, if only one is left.
     pub fn fixed(&self) -> Option<&Values> {
         (self.lb == self.ub).then_some(&self.lb)
     }
@@ -41,6 +46,7 @@ impl Domains {
             || self.sets.iter().any(|set| !set.lb.is_subset(&set.ub))
     }
 
+    /// Whether every variable has just one thing to be.
     pub fn is_ground(&self) -> bool {
         self.ints.iter().all(|domain| domain.len() == 1)
             && self.sets.iter().all(|set| set.fixed().is_some())
@@ -56,11 +62,10 @@ impl Domains {
     /// Whether everything that these domains allow, `other` allows too.
     #[cfg(test)]
     pub fn is_within(&self, other: &Domains) -> bool {
-        self.ints
-            .iter()
-            .zip(&other.ints)
-            .all(|(narrow, wide)| narrow.is_subset(wide))
-            && self.sets.iter().zip(&other.sets).all(|(narrow, wide)| {
+        let mut ints = self.ints.iter().zip(&other.ints);
+        let mut sets = self.sets.iter().zip(&other.sets);
+        ints.all(|(narrow, wide)| narrow.is_subset(wide))
+            && sets.all(|(narrow, wide)| {
                 wide.lb.is_subset(&narrow.lb) && narrow.ub.is_subset(&wide.ub)
             })
     }

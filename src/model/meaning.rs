@@ -2,181 +2,170 @@
 //!
 //! This is the second opinion on every answer, so it shares no logic with the catalogue.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
 
 use super::{Arguments, Constraint, Count, Key, Op, Solution, Type, Values};
 
+const KEYS_ARE_CHECKED: &str = "`Model::post` refuses a constraint that lacks a required key";
+
 /// Whether the constraint holds, with its `if` or `iff`.
 pub(super) fn holds(constraint: &Constraint, solution: &Solution) -> bool {
-    let is_set = |key| constraint.args.int(key).map(|b| solution.int_arg(b) == 1);
-    let truth = bare(constraint.kind, &constraint.args, solution);
-    match (is_set(Key::If), is_set(Key::Iff)) {
-        (Some(b), _) => truth || !b,
-        (_, Some(b)) => truth == b,
-        _ => truth,
+    let args = &constraint.args;
+    let truth = Evaluation { args, solution }.holds(constraint.kind);
+    if let Some(b) = args.int(Key::If) {
+        truth || solution.int_arg(b) != 1
+    } else if let Some(b) = args.int(Key::Iff) {
+        truth == (solution.int_arg(b) == 1)
+    } else {
+        truth
     }
 }
 
-fn bare(kind: Type, args: &Arguments, solution: &Solution) -> bool {
-    let int = |key| args.int(key).map_or(0, |x| i128::from(solution.int_arg(x)));
-    let list = |key| {
-        args.list(key)
-            .iter()
-            .map(|&x| solution.int_arg(x))
-            .collect_vec()
-    };
-    let set = |key| {
-        args.set(key)
-            .map(|s| solution.set_arg(s).clone())
-            .unwrap_or_default()
-    };
-    let (x, y, n, value) = (list(Key::X), list(Key::Y), int(Key::N), int(Key::Value));
-    let (s, t, left, right) = (set(Key::S), set(Key::T), int(Key::Left), int(Key::Right));
-    let (op, first, weights) = (
-        args.op(),
-        args.first(Key::First),
-        args.integers(Key::Weights),
-    );
+/// A constraint's arguments with a solution's values put in. Arithmetic is in 128 bits, which hold
+/// the product of any two values.
+struct Evaluation<'a> {
+    args: &'a Arguments,
+    solution: &'a Solution,
+}
 
-    let indexed = || x.iter().enumerate().map(|(k, &v)| (first + k as i64, v));
-    let indices: Values = indexed().map(|(i, _)| i).collect();
-    let chosen = || {
-        indexed()
-            .filter(|&(i, _)| s.contains(i))
-            .map(|(_, v)| v)
-            .collect_vec()
-    };
-    let count = |list: &[i64], wanted: &dyn Fn(i64) -> bool| {
-        list.iter().filter(|&&v| wanted(v)).count() as i128
-    };
+impl Evaluation<'_> {
+    fn holds(&self, kind: Type) -> bool {
+        let x = &self.list(Key::X);
+        let y = &self.list(Key::Y);
+        let s = || self.set(Key::S);
+        let t = || self.set(Key::T);
+        let result = || self.set(Key::Result);
+        let n = || self.int(Key::N);
+        let value = || self.int(Key::Value);
+        let left = || self.int(Key::Left);
+        let right = || self.int(Key::Right);
+        let op = self.args.op();
+        let first = self.args.first(Key::First);
+        let is_n = |number: Option<i64>| number.map(i128::from) == Some(n());
+        let times_taken = |wanted: i128| count(x, |v| i128::from(v) == wanted);
 
-    match kind {
-        Type::Range if args.set(Key::S).is_none() => t == taken(&x),
-        Type::Range => s.is_subset(&indices) && t == taken(&chosen()),
-        Type::Roots => {
-            s == indexed()
-                .filter(|&(_, v)| t.contains(v))
-                .map(|(i, _)| i)
-                .collect()
+        match kind {
+            Type::Range if self.args.set(Key::S).is_none() => *t() == taken(x),
+            Type::Range => chosen(x, first, s()).is_some_and(|chosen| *t() == taken(&chosen)),
+            Type::Roots => *s() == preimage(x, first, t()),
+            Type::Occurs => t().is_subset(&taken(x)),
+            Type::AllDifferent => {
+                let except = self.args.except();
+                x.iter().filter(|&&v| !except.contains(v)).all_unique()
+            }
+            Type::Permutation => x.iter().all_unique() && taken(x) == *t(),
+            Type::Disjoint => taken(x).is_disjoint(&taken(y)),
+            Type::NValue => compare(taken(x).len() as i128, op, n()),
+            Type::Uses => taken(y).is_subset(&taken(x)),
+            Type::UsedBy => used_by(x, y),
+            Type::Among => compare(count_within(x, t()), op, n()),
+            Type::AtMost => times_taken(value()) <= n(),
+            Type::AtLeast => times_taken(value()) >= n(),
+            Type::Count => compare(times_taken(value()), op, n()),
+            Type::Gcc => self.gcc(x),
+            Type::OpenGcc => chosen(x, first, s()).is_some_and(|chosen| self.gcc(&chosen)),
+            Type::OpenAllDifferent => {
+                chosen(x, first, s()).is_some_and(|chosen| chosen.iter().all_unique())
+            }
+            Type::AssignAndNValues => most_kinds_in_a_bin(x, y) <= n(),
+            Type::Common => {
+                n() == count_within(x, &taken(y)) && self.int(Key::M) == count_within(y, &taken(x))
+            }
+            Type::SymmetricAllDifferent => are_inverse(x, first, x, first),
+            Type::Inverse => are_inverse(x, first, y, self.args.first(Key::YFirst)),
+            Type::Element => at(x, first, self.int(Key::Index)).map(i128::from) == Some(value()),
+            Type::Contiguity => {
+                let blocks_of_ones = x.iter().dedup().filter(|&&v| v == 1).count();
+                x.iter().all(|&v| v == 0 || v == 1) && blocks_of_ones <= 1
+            }
+            Type::BinPacking => self.bin_packing(x, y),
+            Type::Member => s().contains(value() as i64),
+            Type::Subset => s().is_subset(t()),
+            Type::SetEqual => s() == t(),
+            Type::SetDisjoint => s().is_disjoint(t()),
+            Type::SetCompare => compare_sets(s(), op, t()),
+            Type::Union => *result() == s().union(t()),
+            Type::Intersection => *result() == s().intersection(t()),
+            Type::Difference => *result() == s().difference(t()),
+            Type::SymmetricDifference => *result() == in_just_one(s(), t()),
+            Type::Card => compare(s().len() as i128, op, n()),
+            Type::SetMin => is_n(s().iter().next()),
+            Type::SetMax => is_n(s().iter().next_back()),
+            Type::SetWeight => match chosen(self.args.integers(Key::Weights), first, s()) {
+                Some(weights) => compare(weights.into_iter().map(i128::from).sum(), op, n()),
+                None => false,
+            },
+            Type::Compare => compare(left(), op, right()),
+            Type::Linear => compare(self.weighted_sum(), op, n()),
+            Type::Table => self.table(x),
+            Type::Minimum => is_n(x.iter().copied().min()),
+            Type::Maximum => is_n(x.iter().copied().max()),
+            Type::Abs => value().abs() == n(),
+            Type::Product => left() * right() == n(),
+            Type::Quotient => left().checked_div(right()) == Some(n()),
+            Type::Remainder => left().checked_rem(right()) == Some(n()),
+            Type::Power => power(left(), right()) == Some(n()),
         }
-        Type::Occurs => t.is_subset(&taken(&x)),
-        Type::AllDifferent => {
-            let except = args.except();
-            x.iter().filter(|&&v| !except.contains(v)).all_unique()
+    }
+
+    fn int(&self, key: Key) -> i128 {
+        let x = self.args.int(key).expect(KEYS_ARE_CHECKED);
+        self.solution.int_arg(x).into()
+    }
+
+    fn set(&self, key: Key) -> &Values {
+        let s = self.args.set(key).expect(KEYS_ARE_CHECKED);
+        self.solution.set_arg(s)
+    }
+
+    /// Empty for a type that has no such list.
+    fn list(&self, key: Key) -> Vec<i64> {
+        let list = self.args.list(key).iter();
+        list.map(|&x| self.solution.int_arg(x)).collect()
+    }
+
+    fn gcc(&self, x: &[i64]) -> bool {
+        let values = self.args.integers(Key::Values);
+        let occurrences = x.iter().counts();
+        let counts_hold = values.iter().zip(self.args.counts()).all(|(value, count)| {
+            let times = occurrences.get(value).map_or(0, |&times| times as i64);
+            match count {
+                Count::Exactly(n) => times == self.solution.int_arg(*n),
+                Count::Between(range) => range.contains(&times),
+            }
+        });
+        counts_hold && (!self.args.closed() || taken(x).is_subset(&taken(values)))
+    }
+
+    fn bin_packing(&self, bins: &[i64], limits: &[i64]) -> bool {
+        let first = self.args.first(Key::First);
+        let mut loads = vec![0i128; limits.len()];
+        for (&bin, &weight) in bins.iter().zip(self.args.integers(Key::Weights)) {
+            let Some(load) = position(first, bin.into()).and_then(|at| loads.get_mut(at)) else {
+                return false;
+            };
+            *load += i128::from(weight);
         }
-        Type::Permutation => x.iter().all_unique() && taken(&x) == t,
-        Type::Disjoint => taken(&x).is_disjoint(&taken(&y)),
-        Type::NValue => compare(taken(&x).len() as i128, op, n),
-        Type::Uses => taken(&y).is_subset(&taken(&x)),
-        Type::UsedBy => {
-            let offered = x.iter().counts();
-            y.iter()
-                .counts()
-                .iter()
-                .all(|(v, wanted)| offered.get(v).is_some_and(|offered| wanted <= offered))
+        let mut loads = loads.into_iter().zip(limits);
+        loads.all(|(load, &limit)| compare(load, self.args.op(), limit.into()))
+    }
+
+    /// Only values outside their domains can make it saturate.
+    fn weighted_sum(&self) -> i128 {
+        let term = |(factor, x)| i128::from(factor) * i128::from(self.solution.int_arg(x));
+        self.args.terms().map(term).fold(0, i128::saturating_add)
+    }
+
+    fn table(&self, x: &[i64]) -> bool {
+        let is_listed = |rows: &[Vec<i64>]| rows.iter().any(|row| row == x);
+        match self.args.rows(Key::Allowed) {
+            Some(allowed) => is_listed(allowed),
+            None => !is_listed(self.args.rows(Key::Forbidden).expect(KEYS_ARE_CHECKED)),
         }
-        Type::Among => compare(count(&x, &|v| t.contains(v)), op, n),
-        Type::AtMost => count(&x, &|v| i128::from(v) == value) <= n,
-        Type::AtLeast => count(&x, &|v| i128::from(v) == value) >= n,
-        Type::Count => compare(count(&x, &|v| i128::from(v) == value), op, n),
-        Type::Gcc => gcc(&x, args, solution),
-        Type::OpenGcc => s.is_subset(&indices) && gcc(&chosen(), args, solution),
-        Type::OpenAllDifferent => s.is_subset(&indices) && chosen().iter().all_unique(),
-        Type::AssignAndNValues => {
-            n >= 0
-                && x.iter()
-                    .zip(&y)
-                    .unique()
-                    .counts_by(|(bin, _)| bin)
-                    .values()
-                    .all(|&kinds| kinds as i128 <= n)
-        }
-        Type::Common => {
-            let (in_x, in_y) = (taken(&x), taken(&y));
-            n == count(&x, &|v| in_y.contains(v)) && int(Key::M) == count(&y, &|v| in_x.contains(v))
-        }
-        Type::SymmetricAllDifferent => indexed().all(|(i, j)| at(&x, first, j.into()) == Some(i)),
-        Type::Inverse => {
-            x.len() == y.len()
-                && indexed().all(|(i, j)| at(&y, args.first(Key::YFirst), j.into()) == Some(i))
-        }
-        Type::Element => at(&x, first, int(Key::Index)).map(i128::from) == Some(value),
-        Type::Contiguity => {
-            x.iter().all(|&v| v == 0 || v == 1)
-                && x.iter().dedup().filter(|&&v| v == 1).count() <= 1
-        }
-        Type::BinPacking => {
-            let mut loads: BTreeMap<i64, i128> =
-                (0..y.len()).map(|k| (first + k as i64, 0)).collect();
-            x.iter()
-                .zip(weights)
-                .for_each(|(&bin, &weight)| *loads.entry(bin).or_default() += i128::from(weight));
-            loads.len() == y.len()
-                && loads
-                    .values()
-                    .zip(&y)
-                    .all(|(&load, &limit)| compare(load, op, limit.into()))
-        }
-        Type::Member => s.contains(value as i64),
-        Type::Subset => s.is_subset(&t),
-        Type::SetEqual => s == t,
-        Type::SetDisjoint => s.is_disjoint(&t),
-        Type::SetCompare => {
-            // The common start of the two lists may be far too long to walk.
-            let fork = s
-                .union(&t)
-                .difference(&s.intersection(&t))
-                .bounds()
-                .map(|(fork, _)| fork);
-            let rest = |set: &Values| fork.and_then(|fork| set.next_from(fork));
-            compare(rest(&s).cmp(&rest(&t)) as i128, op, 0)
-        }
-        Type::Union => set(Key::Result) == s.union(&t),
-        Type::Intersection => set(Key::Result) == s.intersection(&t),
-        Type::Difference => set(Key::Result) == s.difference(&t),
-        Type::SymmetricDifference => {
-            set(Key::Result) == s.union(&t).difference(&s.intersection(&t))
-        }
-        Type::Card => compare(s.len() as i128, op, n),
-        Type::SetMin => s.iter().next().map(i128::from) == Some(n),
-        Type::SetMax => s.iter().next_back().map(i128::from) == Some(n),
-        Type::SetWeight => {
-            let total: Option<i128> = s
-                .iter()
-                .map(|i| at(weights, first, i.into()).map(i128::from))
-                .sum();
-            total.is_some_and(|total| compare(total, op, n))
-        }
-        Type::Compare => compare(left, op, right),
-        Type::Linear => {
-            // Only values outside their domains can make it saturate.
-            compare(
-                args.terms()
-                    .map(|(c, x)| i128::from(c) * i128::from(solution.int_arg(x)))
-                    .fold(0, i128::saturating_add),
-                op,
-                n,
-            )
-        }
-        Type::Table => match args.rows(Key::Allowed) {
-            Some(allowed) => allowed.contains(&x),
-            None => !args
-                .rows(Key::Forbidden)
-                .is_some_and(|forbidden| forbidden.contains(&x)),
-        },
-        Type::Minimum => x.iter().min().map(|&v| i128::from(v)) == Some(n),
-        Type::Maximum => x.iter().max().map(|&v| i128::from(v)) == Some(n),
-        Type::Abs => value.abs() == n,
-        Type::Product => left * right == n,
-        Type::Quotient => left.checked_div(right) == Some(n),
-        Type::Remainder => left.checked_rem(right) == Some(n),
-        Type::Power => power(left, right) == Some(n),
     }
 }
 
-fn compare(left: i128, op: Op, right: i128) -> bool {
+fn compare<T: Ord>(left: T, op: Op, right: T) -> bool {
     match op {
         Op::Eq => left == right,
         Op::Ne => left != right,
@@ -191,31 +180,82 @@ fn taken(list: &[i64]) -> Values {
     list.iter().copied().collect()
 }
 
-fn at(list: &[i64], first: i64, index: i128) -> Option<i64> {
-    list.get(usize::try_from(index - i128::from(first)).ok()?)
-        .copied()
+fn count(list: &[i64], is_wanted: impl Fn(i64) -> bool) -> i128 {
+    list.iter().filter(|&&v| is_wanted(v)).count() as i128
 }
 
-fn gcc(x: &[i64], args: &Arguments, solution: &Solution) -> bool {
-    let (values, times) = (args.integers(Key::Values), x.iter().counts());
-    let counted = values.iter().zip(args.counts()).all(|(value, count)| {
-        let times = times.get(value).map_or(0, |&times| times as i64);
-        match count {
-            Count::Exactly(n) => times == solution.int_arg(*n),
-            Count::Between(range) => range.contains(&times),
-        }
-    });
-    counted && (!args.closed() || taken(x).is_subset(&taken(values)))
+fn count_within(list: &[i64], values: &Values) -> i128 {
+    count(list, |v| values.contains(v))
+}
+
+/// The position from 0 of an index that is counted from `first`.
+fn position(first: i64, index: i128) -> Option<usize> {
+    usize::try_from(index - i128::from(first)).ok()
+}
+
+fn at(list: &[i64], first: i64, index: i128) -> Option<i64> {
+    list.get(position(first, index)?).copied()
+}
+
+/// Each index with its entry.
+fn indexed(list: &[i64], first: i64) -> impl Iterator<Item = (i64, i64)> {
+    let entries = list.iter().enumerate();
+    entries.map(move |(position, &v)| (first + position as i64, v))
+}
+
+/// The entries at these indices, or `None` if one of them is no index of the list.
+fn chosen(list: &[i64], first: i64, indices: &Values) -> Option<Vec<i64>> {
+    indices.iter().map(|i| at(list, first, i.into())).collect()
+}
+
+fn preimage(list: &[i64], first: i64, values: &Values) -> Values {
+    let matching = indexed(list, first).filter(|&(_, v)| values.contains(v));
+    matching.map(|(i, _)| i).collect()
+}
+
+fn used_by(x: &[i64], y: &[i64]) -> bool {
+    let offered = x.iter().counts();
+    let mut wanted = y.iter().counts().into_iter();
+    wanted.all(|(v, times)| offered.get(v).is_some_and(|&most| times <= most))
+}
+
+/// 0 if there is no item, so that a negative limit never holds.
+fn most_kinds_in_a_bin(bins: &[i64], kinds: &[i64]) -> i128 {
+    let pairs = bins.iter().zip(kinds).unique();
+    let kinds_by_bin = pairs.counts_by(|(bin, _)| bin);
+    kinds_by_bin.into_values().max().unwrap_or(0) as i128
+}
+
+/// With lists of one length, x_i = j implying y_j = i makes the converse hold too.
+fn are_inverse(x: &[i64], x_first: i64, y: &[i64], y_first: i64) -> bool {
+    x.len() == y.len() && indexed(x, x_first).all(|(i, j)| at(y, y_first, j.into()) == Some(i))
+}
+
+fn in_just_one(s: &Values, t: &Values) -> Values {
+    s.union(t).difference(&s.intersection(t))
+}
+
+/// The common start of the two sorted lists may be far too long to walk, so it is skipped.
+fn compare_sets(s: &Values, op: Op, t: &Values) -> bool {
+    match in_just_one(s, t).bounds() {
+        // A list that has ended gives `None`, which comes before any member.
+        Some((fork, _)) => compare(s.next_from(fork), op, t.next_from(fork)),
+        None => matches!(op, Op::Eq | Op::Le | Op::Ge),
+    }
 }
 
 /// `None` where it is undefined or beyond 128 bits.
 fn power(base: i128, exponent: i128) -> Option<i128> {
-    // Past 128 only the exponent's parity can matter.
+    // Only -1, 0 and 1 have a power this high that fits, and for those just its parity matters.
     let size = exponent.unsigned_abs();
-    let positive = base.checked_pow(size.min(128 + size % 2) as u32);
+    let capped = size.min(u128::from(i128::BITS) + size % 2);
+    let positive = base.checked_pow(capped as u32);
     if exponent >= 0 {
-        positive
-    } else {
-        positive.map_or(Some(0), |divisor| 1i128.checked_div(divisor))
+        return positive;
+    }
+    match positive {
+        Some(divisor) => 1i128.checked_div(divisor),
+        // 1 divided by something huge.
+        None => Some(0),
     }
 }

@@ -2,6 +2,8 @@
 
 mod argument;
 mod constraint;
+mod declaration;
+mod describe;
 mod domains;
 mod meaning;
 mod solution;
@@ -9,6 +11,7 @@ mod types;
 mod validate;
 mod values;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -18,10 +21,12 @@ pub(crate) use argument::{Argument, Shape};
 pub use argument::{Count, IntArg, IntVar, Op, SetArg, SetVar};
 pub use constraint::Constraint;
 pub(crate) use constraint::{Arguments, Key};
+pub(crate) use declaration::{Declaration, MOST_DIMENSIONS, Output, Sort};
+pub(crate) use describe::describe_constraint;
 pub(crate) use domains::{Domains, SetBounds};
 pub use solution::Solution;
-pub(crate) use types::EXAMPLE_VARIABLES;
 pub use types::Type;
+pub(crate) use types::{EXAMPLE_VARIABLES, is_same_word};
 pub use values::Values;
 
 use crate::error::{Error, Result, Source};
@@ -48,27 +53,10 @@ pub struct Model {
     pub(crate) warnings: Vec<Error>,
     pub(crate) limits: Limits,
     pub(crate) source: Option<Arc<Source>>,
+    /// The position of each name in `declarations`.
     by_name: FxHashMap<String, usize>,
     /// The sum of the weights of the soft constraints.
     total_weight: i64,
-}
-
-/// Integer or set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sort {
-    Int,
-    Set,
-}
-
-/// A named variable or array. Its cells are consecutive variables of its sort, row by row.
-#[derive(Clone, Debug)]
-pub(crate) struct Declaration {
-    pub name: String,
-    pub sort: Sort,
-    /// Empty for a single variable.
-    pub shape: Vec<usize>,
-    pub cells: std::ops::Range<usize>,
-    pub offset: Option<usize>,
 }
 
 /// The sum that `minimize` or `maximize` names.
@@ -78,15 +66,14 @@ pub(crate) struct Goal {
     pub terms: Vec<(i64, IntArg)>,
 }
 
-/// A variable or array that FlatZinc marks for output.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Output {
-    pub name: String,
-    pub boolean: bool,
-    /// Empty for a single variable.
-    pub index_sets: Vec<(i64, i64)>,
-    /// Each an int or a set argument.
-    pub cells: Vec<Argument>,
+impl Goal {
+    fn new(maximize: bool, terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>) -> Goal {
+        let terms = terms.into_iter().map(|(factor, x)| (factor, x.into()));
+        Goal {
+            maximize,
+            terms: terms.collect(),
+        }
+    }
 }
 
 impl Model {
@@ -128,6 +115,18 @@ impl Model {
         let x = self.int(name, -ASSUMED_BOUND..=ASSUMED_BOUND)?;
         self.unbounded.push(x);
         Ok(x)
+    }
+
+    /// Works out `unbounded` again for a FlatZinc model that was saved as JSON, which keeps only
+    /// the domains.
+    pub(crate) fn recover_unbounded(&mut self) {
+        let assumed = Values::from(-ASSUMED_BOUND..=ASSUMED_BOUND);
+        let indices = self
+            .domains
+            .ints
+            .iter()
+            .positions(|domain| *domain == assumed);
+        self.unbounded = indices.map(IntVar).collect();
     }
 
     /// Declares a set variable that holds all of `lb` and nothing outside `ub`.
@@ -184,10 +183,7 @@ impl Model {
         &mut self,
         terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>,
     ) -> Result<()> {
-        self.set_goal(Goal {
-            maximize: false,
-            terms: terms.into_iter().map(|(c, x)| (c, x.into())).collect(),
-        })
+        self.set_goal(Goal::new(false, terms))
     }
 
     /// Maximises `Σ coefficient · term` minus the weights of the violated soft constraints.
@@ -195,10 +191,7 @@ impl Model {
         &mut self,
         terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>,
     ) -> Result<()> {
-        self.set_goal(Goal {
-            maximize: true,
-            terms: terms.into_iter().map(|(c, x)| (c, x.into())).collect(),
-        })
+        self.set_goal(Goal::new(true, terms))
     }
 
     /// The integer variable or cell with this name, such as `x` or `m[2,3]`.
@@ -212,13 +205,12 @@ impl Model {
     }
 
     fn find(&self, name: &str, sort: Sort) -> Option<usize> {
-        let declaration = self
-            .declaration(name.split('[').next()?)
-            .filter(|found| found.sort == sort)?;
-        declaration
-            .cells
-            .clone()
-            .find(|&cell| declaration.cell_name(cell) == name)
+        let declaration = self.declaration(name.split('[').next()?)?;
+        if declaration.sort != sort {
+            return None;
+        }
+        let mut cells = declaration.cells.clone();
+        cells.find(|&cell| declaration.cell_name(cell) == name)
     }
 
     pub(crate) fn set_goal(&mut self, goal: Goal) -> Result<()> {
@@ -234,38 +226,27 @@ impl Model {
             .iter()
             .filter_map(|constraint| constraint.args.weight())
             .sum();
-        let (name, description, declarations, domains) = (
-            self.name.clone(),
-            self.description.clone(),
-            self.declarations.clone(),
-            self.domains.clone(),
-        );
-        let (limits, source, by_name) = (self.limits, self.source.clone(), self.by_name.clone());
         Model {
-            name,
-            description,
-            declarations,
-            domains,
+            name: self.name.clone(),
+            description: self.description.clone(),
+            declarations: self.declarations.clone(),
+            domains: self.domains.clone(),
             constraints,
             goal: None,
             outputs: None,
             unbounded: self.unbounded.clone(),
             warnings: Vec::new(),
-            limits,
-            source,
-            by_name,
+            limits: self.limits,
+            source: self.source.clone(),
+            by_name: self.by_name.clone(),
             total_weight,
         }
     }
 
     /// The hard constraints alone, with no objective.
     pub(crate) fn hard_part(&self) -> Model {
-        self.restricted_to(
-            self.constraints
-                .iter()
-                .filter(|constraint| constraint.args.weight().is_none())
-                .cloned(),
-        )
+        let is_hard = |constraint: &&Constraint| constraint.args.weight().is_none();
+        self.restricted_to(self.constraints.iter().filter(is_hard).cloned())
     }
 
     pub(crate) fn optimises(&self) -> bool {
@@ -285,130 +266,56 @@ impl Model {
         self.by_name.get(name).map(|&at| &self.declarations[at])
     }
 
+    /// The declared names, in order. An array has one.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.declarations.iter().map(|declared| &*declared.name)
+    }
+
+    pub(crate) fn declarations_of(&self, sort: Sort) -> impl Iterator<Item = &Declaration> {
+        let all = self.declarations.iter();
+        all.filter(move |declaration| declaration.sort == sort)
+    }
+
     /// The names of all variables of a sort, by index.
     pub(crate) fn cell_names(&self, sort: Sort) -> Vec<String> {
-        let declarations = self
-            .declarations
-            .iter()
-            .filter(|declaration| declaration.sort == sort);
-        declarations
-            .flat_map(|declaration| {
-                declaration
-                    .cells
-                    .clone()
-                    .map(|cell| declaration.cell_name(cell))
-            })
-            .collect()
+        let declarations = self.declarations_of(sort);
+        declarations.flat_map(Declaration::cell_names).collect()
     }
 
     pub(crate) fn declaration_of(&self, sort: Sort, cell: usize) -> &Declaration {
-        let found = self
-            .declarations
-            .iter()
-            .find(|found| found.sort == sort && found.cells.contains(&cell));
-        found.expect("every variable was declared")
+        self.declarations_of(sort)
+            .find(|declaration| declaration.cells.contains(&cell))
+            .expect("every variable was declared")
     }
 
-    /// A constraint as errors and reports name it: its position, type and name.
-    pub(crate) fn describe(&self, index: usize) -> String {
-        let constraint = &self.constraints[index];
-        describe_constraint(index, Some(constraint.kind), constraint.args.name())
-    }
-
-    pub(crate) fn describe_with_line(&self, index: usize) -> String {
-        self.describe(index)
-            + &self
-                .line_of(index)
-                .map(|line| format!(", line {line}"))
-                .unwrap_or_default()
-    }
-
-    /// The source line on which a constraint starts.
-    pub(crate) fn line_of(&self, index: usize) -> Option<usize> {
-        Some(self.source.as_ref()?.line(self.constraints[index].offset?))
-    }
-
-    pub(crate) fn locate(&self, error: Error, offset: Option<usize>) -> Error {
-        match self.source.as_ref().zip(offset) {
-            Some((source, offset)) => error.at(source, offset),
-            None => error,
-        }
-    }
-
-    fn declare(
-        &mut self,
-        name: &str,
-        sort: Sort,
-        shape: &[usize],
-    ) -> Result<std::ops::Range<usize>> {
+    /// Takes the name, and returns the indices of the new variables. The caller adds their domains.
+    fn declare(&mut self, name: &str, sort: Sort, shape: &[usize]) -> Result<Range<usize>> {
         validate::name(name)?;
         if self.by_name.contains_key(name) {
             return Err(Error::input(format!("the name `{name}` is declared twice")));
         }
         // Empty rows are printed too, so a size of 0 does not excuse the other sizes.
-        let extent = shape.iter().fold(1u128, |product, &size| {
-            product.saturating_mul(size.max(1) as u128)
-        });
+        let sizes = shape.iter().map(|&size| size.max(1) as u128);
+        let extent = sizes.fold(1, u128::saturating_mul);
         let declared = self.domains.ints.len() + self.domains.sets.len();
         if extent.saturating_add(declared as u128) > self.limits.cells.into() {
-            return Err(too_large(
-                format!("with `{name}` the model has too many cells"),
-                self.limits.cells,
-                "cells",
-            ));
+            let what = format!("with `{name}` the model has too many cells");
+            return Err(too_large(what, self.limits.cells, "cells"));
         }
-        let start = if sort == Sort::Int {
-            self.domains.ints.len()
-        } else {
-            self.domains.sets.len()
+        let start = match sort {
+            Sort::Int => self.domains.ints.len(),
+            Sort::Set => self.domains.sets.len(),
         };
         let cells = start..start + shape.iter().product::<usize>();
         self.by_name
             .insert(name.to_owned(), self.declarations.len());
-        let (name, shape) = (name.to_owned(), shape.to_vec());
         self.declarations.push(Declaration {
-            name,
+            name: name.to_owned(),
             sort,
-            shape,
+            shape: shape.to_vec(),
             cells: cells.clone(),
             offset: None,
         });
         Ok(cells)
-    }
-}
-
-impl Declaration {
-    pub fn cell_name(&self, cell: usize) -> String {
-        if self.shape.is_empty() {
-            return self.name.clone();
-        }
-        let mut rest = cell - self.cells.start;
-        let mut subscripts = vec![0; self.shape.len()];
-        for (subscript, &size) in subscripts.iter_mut().zip(&self.shape).rev() {
-            (*subscript, rest) = (rest % size + 1, rest / size);
-        }
-        format!("{}[{}]", self.name, subscripts.iter().format(","))
-    }
-}
-
-pub(crate) fn describe_constraint(index: usize, kind: Option<Type>, name: Option<&str>) -> String {
-    let kind = kind
-        .map(|kind| format!(" ({})", kind.name()))
-        .unwrap_or_default();
-    let name = name
-        .map(|name| format!(" {}", serde_json::Value::from(name)))
-        .unwrap_or_default();
-    format!("constraint {index}{name}{kind}")
-}
-
-impl Output {
-    /// Whether the index sets have room for just its cells.
-    pub fn is_well_formed(&self) -> bool {
-        let sizes = self
-            .index_sets
-            .iter()
-            .map(|&(low, high)| Values::from(low..=high).len());
-        self.index_sets.len() <= 32
-            && sizes.fold(1, u128::saturating_mul) == self.cells.len() as u128
     }
 }

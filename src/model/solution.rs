@@ -1,6 +1,8 @@
 //! Assignments, and the check that stands between every solver and the user.
 
-use super::{Argument, Constraint, IntArg, IntVar, Model, SetArg, SetVar, Sort, Values, meaning};
+use itertools::Itertools;
+
+use super::{Argument, IntArg, IntVar, Model, SetArg, SetBounds, SetVar, Sort, Values, meaning};
 
 /// A value for every variable of a model.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -15,12 +17,14 @@ impl Solution {
     /// # Panics
     /// Here and for [`Solution::set`]: possibly, if the variable is from another model.
     pub fn int(&self, x: IntVar) -> i64 {
-        self.ints[x.0]
+        let IntVar(index) = x;
+        self.ints[index]
     }
 
     /// The value of a set variable.
     pub fn set(&self, s: SetVar) -> &Values {
-        &self.sets[s.0]
+        let SetVar(index) = s;
+        &self.sets[index]
     }
 
     pub(crate) fn int_arg(&self, x: IntArg) -> i64 {
@@ -41,35 +45,32 @@ impl Solution {
 impl Model {
     /// The objective of a solution of this model, with its soft constraints; `None` if it does not optimise.
     pub fn objective(&self, solution: &Solution) -> Option<i64> {
-        let terms = self.goal.iter().flat_map(|goal| &goal.terms);
-        let sum: i128 = terms
-            .map(|&(coefficient, x)| i128::from(coefficient) * i128::from(solution.int_arg(x)))
-            .sum();
-        let penalty: i128 = self
-            .violated_soft(solution)
-            .map(|(_, weight)| i128::from(weight))
-            .sum();
-        i64::try_from(sum + self.sign() * penalty)
-            .ok()
-            .filter(|_| self.optimises())
+        if !self.optimises() {
+            return None;
+        }
+        let mut objective = 0;
+        for &(coefficient, x) in self.goal.iter().flat_map(|goal| &goal.terms) {
+            objective += i128::from(coefficient) * i128::from(solution.int_arg(x));
+        }
+        for (_, weight) in self.violated_soft(solution) {
+            objective += self.sign() * i128::from(weight);
+        }
+        // It fits as long as the values are within their domains.
+        objective.try_into().ok()
     }
 
     /// The values that FlatZinc prints, if the model came from there.
     pub(crate) fn shown(&self, solution: &Solution) -> Option<Solution> {
+        let outputs = self.outputs.as_ref()?;
         let mut shown = Solution {
             ints: Vec::new(),
             sets: Vec::new(),
         };
-        for cell in self
-            .outputs
-            .as_ref()?
-            .iter()
-            .flat_map(|output| &output.cells)
-        {
+        for cell in outputs.iter().flat_map(|output| &output.cells) {
             match cell {
                 Argument::Int(x) => shown.ints.push(solution.int_arg(*x)),
                 Argument::Set(s) => shown.sets.push(solution.set_arg(s).clone()),
-                _ => {}
+                other => unreachable!("an output holds integers or sets, not {other:?}"),
             }
         }
         Some(shown)
@@ -77,58 +78,60 @@ impl Model {
 
     /// What a solution of this model costs: lower is better, and 0 if the model does not optimise.
     pub(crate) fn cost(&self, solution: &Solution) -> i128 {
-        self.sign() * i128::from(self.objective(solution).unwrap_or(0))
+        match self.objective(solution) {
+            Some(objective) => self.sign() * i128::from(objective),
+            None => 0,
+        }
     }
 
     /// The position and weight of each soft constraint that does not hold.
     pub(crate) fn violated_soft(&self, solution: &Solution) -> impl Iterator<Item = (usize, i64)> {
-        let soft = self
-            .constraints
-            .iter()
-            .enumerate()
-            .filter_map(|(at, c)| Some((at, c, c.args.weight()?)));
-        soft.filter(|(_, constraint, _)| !meaning::holds(constraint, solution))
-            .map(|(at, _, weight)| (at, weight))
+        let constraints = self.constraints.iter().enumerate();
+        constraints.filter_map(|(at, constraint)| {
+            let weight = constraint.args.weight()?;
+            (!meaning::holds(constraint, solution)).then_some((at, weight))
+        })
     }
 
     /// The positions of the hard constraints that do not hold.
     pub(crate) fn violated_hard(&self, solution: &Solution) -> impl Iterator<Item = usize> {
-        let broken = |c: &Constraint| c.args.weight().is_none() && !meaning::holds(c, solution);
-        itertools::Itertools::positions(self.constraints.iter(), broken)
+        self.constraints.iter().positions(|constraint| {
+            constraint.args.weight().is_none() && !meaning::holds(constraint, solution)
+        })
     }
 
     /// The variables whose value is outside their domain, in words.
     pub(crate) fn domain_faults(&self, solution: &Solution) -> impl Iterator<Item = String> {
-        let name = |sort, cell| self.declaration_of(sort, cell).cell_name(cell);
-        let ints = self.domains.ints.iter().zip(&solution.ints).enumerate();
-        let ints = ints
-            .filter(|(_, (domain, value))| !domain.contains(**value))
-            .map(move |(x, (domain, value))| {
-                format!(
-                    "{} = {value} is outside its domain {domain}",
-                    name(Sort::Int, x)
-                )
-            });
-        let sets = self.domains.sets.iter().zip(&solution.sets).enumerate();
-        let sets =
-            sets.filter(|(_, (set, value))| !set.lb.is_subset(value) || !value.is_subset(&set.ub));
-        ints.chain(sets.map(move |(s, (set, value))| {
-            format!(
-                "{} = {value} is not between {} and {}",
-                name(Sort::Set, s),
-                set.lb,
-                set.ub
-            )
-        }))
+        let ints = (0..self.domains.ints.len()).filter_map(|x| self.int_fault(x, solution));
+        let sets = (0..self.domains.sets.len()).filter_map(|s| self.set_fault(s, solution));
+        ints.chain(sets)
+    }
+
+    fn int_fault(&self, x: usize, solution: &Solution) -> Option<String> {
+        let (domain, value) = (&self.domains.ints[x], solution.ints[x]);
+        if domain.contains(value) {
+            return None;
+        }
+        let name = self.declaration_of(Sort::Int, x).cell_name(x);
+        Some(format!("{name} = {value} is outside its domain {domain}"))
+    }
+
+    fn set_fault(&self, s: usize, solution: &Solution) -> Option<String> {
+        let (bounds, value) = (&self.domains.sets[s], &solution.sets[s]);
+        if bounds.allows(value) {
+            return None;
+        }
+        let name = self.declaration_of(Sort::Set, s).cell_name(s);
+        let SetBounds { lb, ub } = bounds;
+        Some(format!("{name} = {value} is not between {lb} and {ub}"))
     }
 
     /// The first thing that keeps an assignment from being a solution, in words.
     pub(crate) fn fault(&self, solution: &Solution) -> Option<String> {
-        let constraint = || {
-            self.violated_hard(solution)
-                .next()
-                .map(|at| format!("{} is violated", self.describe(at)))
-        };
-        self.domain_faults(solution).next().or_else(constraint)
+        if let Some(fault) = self.domain_faults(solution).next() {
+            return Some(fault);
+        }
+        let violated = self.violated_hard(solution).next()?;
+        Some(format!("{} is violated", self.describe(violated)))
     }
 }

@@ -2,47 +2,136 @@
 
 use itertools::Itertools;
 
-use super::{Argument, Constraint, Goal, IntArg, Key, Model, SetArg, Type, Values};
+use super::{
+    Argument, Arguments, Constraint, Goal, IntArg, IntVar, Key, Model, SetArg, SetVar, Type, Values,
+};
 use crate::error::{Error, Result};
 
 /// Sums are worked out in 128 bits. This leaves room for binary forms that overshoot their bounds.
 const LARGEST_SUM: u128 = 1 << 122;
 
 pub(super) fn name(name: &str) -> Result<()> {
-    let mut letters = name.chars();
-    let starts_well = letters
-        .next()
-        .is_some_and(|c| c.is_alphabetic() || c == '_');
+    let may_start = |c: char| c.is_alphabetic() || c == '_';
     // Some scripts need combining marks, which are not letters themselves.
-    if starts_well
-        && letters
-            .all(|c| c.is_alphanumeric() || unicode_ident::is_xid_continue(c) || "-. ".contains(c))
-    {
+    let may_follow =
+        |c: char| c.is_alphanumeric() || unicode_ident::is_xid_continue(c) || "-. ".contains(c);
+    let mut letters = name.chars();
+    if letters.next().is_some_and(may_start) && letters.all(may_follow) {
         return Ok(());
     }
     Err(Error::input(format!(
-        "{name:?} is not a name: a name starts with a letter or `_` and goes on with letters, digits, `_`, `-`, `.` or spaces"
+        "{name:?} is not a name: a name starts with a letter or `_` and goes on with letters, \
+         digits, `_`, `-`, `.` or spaces"
     )))
 }
 
 pub(super) fn constraint(model: &Model, constraint: &mut Constraint) -> Result<()> {
-    keys(constraint)?;
-    for (_, argument) in &mut constraint.args.0 {
-        if matches!(argument, Argument::Set(SetArg::Variable(s)) if s.0 >= model.domains.sets.len())
+    check_keys(constraint)?;
+    check_variables(model, &mut constraint.args)?;
+    check_lengths(constraint)?;
+    check_common_keys(model, &constraint.args)?;
+    check_indices(constraint)?;
+    check_sums(model, constraint)
+}
+
+/// The objective must fit 64 bits whatever the variables are.
+pub(super) fn objective(model: &Model, goal: Option<&Goal>, total_weight: i128) -> Result<()> {
+    let overflow =
+        || Error::input("overflow: the objective, with the weights, does not fit 64 bits");
+    let terms = goal.map_or(&[][..], |goal| &goal.terms);
+    // This also keeps the sums below within 128 bits.
+    if magnitude(model, terms.iter().copied())? > LARGEST_SUM {
+        return Err(overflow());
+    }
+    let (mut low, mut high) = match goal {
+        Some(Goal { maximize: true, .. }) => (-total_weight, 0),
+        _ => (0, total_weight),
+    };
+    for &(coefficient, x) in terms {
+        // With an empty domain there is no solution, and so nothing to overflow.
+        let Some((least, greatest)) = domain(model, x)?.bounds() else {
+            continue;
+        };
+        let [a, b] = [least, greatest].map(|bound| i128::from(coefficient) * i128::from(bound));
+        low += a.min(b);
+        high += a.max(b);
+    }
+    for bound in [low, high, total_weight] {
+        i64::try_from(bound).map_err(|_| overflow())?;
+    }
+    Ok(())
+}
+
+fn check_keys(constraint: &Constraint) -> Result<()> {
+    let Constraint { kind, args, .. } = constraint;
+    let has = |key| args.get(key).is_some();
+    if let Some((key, _)) = args.iter().find(|(key, _)| !kind.keys().contains(key)) {
+        let message = format!("`{}` has no key `{}`", kind.name(), key.name());
+        return Err(Error::input(message));
+    }
+    if let Some(key) = kind.signature().required.iter().find(|&&key| !has(key)) {
+        return Err(Error::input(format!("the key `{}` is missing", key.name())));
+    }
+    if *kind == Type::Table && has(Key::Allowed) == has(Key::Forbidden) {
+        return Err(Error::input("a table has either `allowed` or `forbidden`"));
+    }
+    if has(Key::If) && has(Key::Iff) {
+        return Err(Error::input("a constraint has `if` or `iff`, not both"));
+    }
+    Ok(())
+}
+
+/// Changes nothing, but [`Argument::ints_mut`] is the one walk over an argument's integers.
+fn check_variables(model: &Model, Arguments(entries): &mut Arguments) -> Result<()> {
+    for (_, argument) in entries {
+        if let Argument::Set(SetArg::Variable(SetVar(s))) = *argument
+            && s >= model.domains.sets.len()
         {
             return Err(foreign_variable());
         }
-        argument
-            .ints_mut()
-            .into_iter()
-            .try_for_each(|x| domain(model, *x).map(drop))?;
+        for x in argument.ints_mut() {
+            if let IntArg::Variable(IntVar(x)) = *x
+                && x >= model.domains.ints.len()
+            {
+                return Err(foreign_variable());
+            }
+        }
     }
-    lengths(constraint)?;
+    Ok(())
+}
+
+fn check_lengths(constraint: &Constraint) -> Result<()> {
     let args = &constraint.args;
-    for key in [Key::If, Key::Iff] {
-        if let Some(domain) = args.int(key).map(|b| domain(model, b)).transpose()?
-            && !domain.is_subset(&(0..=1).into())
+    for &(one, other) in constraint.kind.parallel_lists() {
+        if let (Some(a), Some(b)) = (length(args, one), length(args, other))
+            && a != b
         {
+            let (one, other) = (one.name(), other.name());
+            return Err(Error::input(format!(
+                "`{one}` and `{other}` must have one length, but have {a} and {b} entries"
+            )));
+        }
+    }
+    let width = args.list(Key::X).len();
+    if let Some(rows) = args.rows(Key::Allowed).or(args.rows(Key::Forbidden))
+        && let Some((at, row)) = rows.iter().find_position(|row| row.len() != width)
+    {
+        return Err(Error::input(format!(
+            "row {} has length {}, but `x` has {width} entries",
+            at + 1,
+            row.len()
+        )));
+    }
+    Ok(())
+}
+
+fn check_common_keys(model: &Model, args: &Arguments) -> Result<()> {
+    for key in [Key::If, Key::Iff] {
+        let Some(b) = args.int(key) else {
+            continue;
+        };
+        let domain = domain(model, b)?;
+        if !domain.is_subset(&(0..=1).into()) {
             return Err(Error::input(format!(
                 "`{}` must be within 0..1, but can take {domain}",
                 key.name()
@@ -54,95 +143,20 @@ pub(super) fn constraint(model: &Model, constraint: &mut Constraint) -> Result<(
             "`weight` must be a positive integer, not {weight}"
         )));
     }
-    overflow(model, constraint)
-}
-
-/// The objective must fit 64 bits whatever the variables are.
-pub(super) fn objective(model: &Model, goal: Option<&Goal>, total_weight: i128) -> Result<()> {
-    let overflow =
-        || Error::input("overflow: the objective, with the weights, does not fit 64 bits");
-    let (mut low, mut high) = if goal.is_some_and(|goal| goal.maximize) {
-        (-total_weight, 0)
-    } else {
-        (0, total_weight)
-    };
-    let terms = goal.map_or(&[][..], |goal| &goal.terms);
-    if magnitude(model, terms.iter().copied())? > LARGEST_SUM {
-        return Err(overflow());
-    }
-    for &(coefficient, x) in terms {
-        let (least, greatest) = domain(model, x)?.bounds().unwrap_or_default();
-        let [a, b] = [least, greatest].map(|bound| i128::from(coefficient) * i128::from(bound));
-        (low, high) = (low + a.min(b), high + a.max(b));
-    }
-    if [low, high, total_weight]
-        .iter()
-        .all(|&bound| i64::try_from(bound).is_ok())
-    {
-        Ok(())
-    } else {
-        Err(overflow())
-    }
-}
-
-fn keys(constraint: &Constraint) -> Result<()> {
-    let (kind, args) = (constraint.kind, &constraint.args);
-    let has = |key| args.get(key).is_some();
-    if let Some((key, _)) = args.0.iter().find(|(key, _)| !kind.keys().contains(key)) {
-        return Err(Error::input(format!(
-            "`{}` has no key `{}`",
-            kind.name(),
-            key.name()
-        )));
-    }
-    if let Some(key) = kind.signature().required.iter().find(|&&key| !has(key)) {
-        return Err(Error::input(format!("the key `{}` is missing", key.name())));
-    }
-    if kind == Type::Table && has(Key::Allowed) == has(Key::Forbidden) {
-        return Err(Error::input("a table has either `allowed` or `forbidden`"));
-    }
-    if has(Key::If) && has(Key::Iff) {
-        return Err(Error::input("a constraint has `if` or `iff`, not both"));
-    }
     Ok(())
 }
 
-fn lengths(constraint: &Constraint) -> Result<()> {
+/// The last index of each list must fit 64 bits.
+fn check_indices(constraint: &Constraint) -> Result<()> {
     let args = &constraint.args;
-    let length = |key| args.get(key).and_then(Argument::len);
-    for &(one, other) in constraint.kind.parallel_lists() {
-        if let Some((a, b)) = length(one).zip(length(other)).filter(|(a, b)| a != b) {
-            let (one, other) = (one.name(), other.name());
-            return Err(Error::input(format!(
-                "`{one}` and `{other}` must have one length, but have {a} and {b} entries"
-            )));
-        }
-    }
-    let width = args.list(Key::X).len();
-    let rows = args.rows(Key::Allowed).or(args.rows(Key::Forbidden));
-    match rows.and_then(|rows| rows.iter().find_position(|row| row.len() != width)) {
-        Some((at, row)) => Err(Error::input(format!(
-            "row {} has length {}, but `x` has {width} entries",
-            at + 1,
-            row.len()
-        ))),
-        None => Ok(()),
-    }
-}
-
-fn overflow(model: &Model, constraint: &Constraint) -> Result<()> {
-    let args = &constraint.args;
-    let length = |key| args.get(key).and_then(Argument::len).unwrap_or(0);
-    let indexed = match constraint.kind {
+    let numbered_from_first = match constraint.kind {
         Type::SetWeight => Key::Weights,
         Type::BinPacking => Key::Y,
         _ => Key::X,
     };
-    for (first, list) in [(Key::First, indexed), (Key::YFirst, Key::Y)] {
-        if args
-            .first(first)
-            .checked_add(length(list).saturating_sub(1) as i64)
-            .is_none()
+    for (first, list) in [(Key::First, numbered_from_first), (Key::YFirst, Key::Y)] {
+        if let Some(length @ 1..) = length(args, list)
+            && args.first(first).checked_add(length as i64 - 1).is_none()
         {
             return Err(Error::input(format!(
                 "overflow: the indices from `{}` do not fit 64 bits",
@@ -150,24 +164,24 @@ fn overflow(model: &Model, constraint: &Constraint) -> Result<()> {
             )));
         }
     }
-    let total_weight: u128 = args
-        .integers(Key::Weights)
-        .iter()
-        .map(|weight| u128::from(weight.unsigned_abs()))
-        .sum();
+    Ok(())
+}
+
+fn check_sums(model: &Model, constraint: &Constraint) -> Result<()> {
+    let args = &constraint.args;
+    let weights = args.integers(Key::Weights).iter();
+    let total_weight: u128 = weights.map(|w| u128::from(w.unsigned_abs())).sum();
     if i64::try_from(total_weight).is_err() {
         return Err(Error::input(
             "overflow: the sum of `weights` does not fit 64 bits",
         ));
     }
-    let size = |key| {
-        args.int(key)
-            .map_or(Ok(0), |x| domain(model, x).map(|domain| domain.magnitude()))
-    };
-    let largest = match constraint.kind {
-        Type::Linear => magnitude(model, args.terms())?,
-        Type::Product | Type::Quotient | Type::Remainder => size(Key::Left)? * size(Key::Right)?,
-        _ => 0,
+    let largest = match (constraint.kind, args.int(Key::Left), args.int(Key::Right)) {
+        (Type::Linear, ..) => magnitude(model, args.terms())?,
+        (Type::Product | Type::Quotient | Type::Remainder, Some(left), Some(right)) => {
+            domain(model, left)?.magnitude() * domain(model, right)?.magnitude()
+        }
+        _ => return Ok(()),
     };
     if largest > LARGEST_SUM {
         return Err(Error::input("overflow: its terms can reach beyond 2^122"));
@@ -175,22 +189,27 @@ fn overflow(model: &Model, constraint: &Constraint) -> Result<()> {
     Ok(())
 }
 
-fn magnitude(model: &Model, mut terms: impl Iterator<Item = (i64, IntArg)>) -> Result<u128> {
-    terms.try_fold(0u128, |sum, (coefficient, x)| {
-        Ok(sum
-            .saturating_add(u128::from(coefficient.unsigned_abs()) * domain(model, x)?.magnitude()))
-    })
+fn length(args: &Arguments, key: Key) -> Option<usize> {
+    args.get(key)?.len()
+}
+
+/// How far from 0 any partial sum of the terms can be.
+fn magnitude(model: &Model, terms: impl Iterator<Item = (i64, IntArg)>) -> Result<u128> {
+    let mut sum = 0u128;
+    for (coefficient, x) in terms {
+        let term = u128::from(coefficient.unsigned_abs()) * domain(model, x)?.magnitude();
+        sum = sum.saturating_add(term);
+    }
+    Ok(sum)
 }
 
 fn domain(model: &Model, x: IntArg) -> Result<Values> {
     match x {
         IntArg::Constant(value) => Ok(Values::single(value)),
-        IntArg::Variable(x) => model
-            .domains
-            .ints
-            .get(x.0)
-            .cloned()
-            .ok_or_else(foreign_variable),
+        IntArg::Variable(IntVar(x)) => {
+            let domain = model.domains.ints.get(x);
+            domain.cloned().ok_or_else(foreign_variable)
+        }
     }
 }
 

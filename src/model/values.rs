@@ -8,7 +8,9 @@ use itertools::Itertools;
 
 /// A set of 64-bit integers. Its size in memory follows its intervals, and clones are cheap.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Values(Arc<[Run]>);
+pub struct Values {
+    runs: Arc<[Run]>,
+}
 
 /// Runs rise, and a gap lies between any two.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,6 +21,17 @@ struct Run {
     before: u64,
 }
 
+impl Run {
+    /// `before` is filled in once the runs are in order.
+    fn new(low: i64, high: i64) -> Run {
+        Run {
+            low,
+            high,
+            before: 0,
+        }
+    }
+}
+
 impl Values {
     /// Whether `value` is in the set.
     pub fn contains(&self, value: i64) -> bool {
@@ -27,12 +40,12 @@ impl Values {
 
     /// Whether the set has no value.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.runs.is_empty()
     }
 
     /// The number of values.
     pub fn len(&self) -> u128 {
-        self.0.last().map_or(0, |run| {
+        self.runs.last().map_or(0, |run| {
             u128::from(run.before) + u128::from(run.high.abs_diff(run.low)) + 1
         })
     }
@@ -48,41 +61,35 @@ impl Values {
 
     /// The union of intervals in any order; those with `low > high` are empty.
     pub(crate) fn from_intervals(intervals: impl IntoIterator<Item = (i64, i64)>) -> Values {
+        // Intervals nearly always come in order, so they are merged as they come and seldom sorted.
         let mut runs: Vec<Run> = Vec::new();
-        let mut sorted = true;
+        let mut is_sorted = true;
         for (low, high) in intervals.into_iter().filter(|(low, high)| low <= high) {
             match runs.last_mut() {
-                Some(last) if last.low <= low && low <= last.high.saturating_add(1) => {
-                    last.high = last.high.max(high)
+                Some(last) if low < last.low => {
+                    is_sorted = false;
+                    runs.push(Run::new(low, high));
                 }
-                last => {
-                    sorted &= last.is_none_or(|last| last.low < low);
-                    runs.push(Run {
-                        low,
-                        high,
-                        before: 0,
-                    });
-                }
+                Some(last) if low <= last.high.saturating_add(1) => last.high = last.high.max(high),
+                _ => runs.push(Run::new(low, high)),
             }
         }
-        if !sorted {
-            runs.sort_unstable_by_key(|run| run.low);
-            return Values::from_intervals(
-                runs.iter().map(|run| (run.low, run.high)).collect_vec(),
-            );
+        if !is_sorted {
+            let sorted = runs.iter().map(|run| (run.low, run.high)).sorted_unstable();
+            return Values::from_intervals(sorted);
         }
-        for i in 1..runs.len() {
-            runs[i].before = runs[i - 1].before + runs[i - 1].high.abs_diff(runs[i - 1].low) + 1;
+        for at in 1..runs.len() {
+            let previous = runs[at - 1];
+            runs[at].before = previous.before + previous.high.abs_diff(previous.low) + 1;
         }
-        Values(runs.into())
+        Values { runs: runs.into() }
     }
 
     /// The part of `low..=high` that fits 64 bits.
     pub(crate) fn clipped(low: i128, high: i128) -> Values {
-        match (
-            i64::try_from(low.max(i64::MIN.into())),
-            i64::try_from(high.min(i64::MAX.into())),
-        ) {
+        let low = i64::try_from(low.max(i64::MIN.into()));
+        let high = i64::try_from(high.min(i64::MAX.into()));
+        match (low, high) {
             (Ok(low), Ok(high)) => (low..=high).into(),
             _ => Values::default(),
         }
@@ -91,17 +98,17 @@ impl Values {
     pub(crate) fn intervals(
         &self,
     ) -> impl DoubleEndedIterator<Item = (i64, i64)> + ExactSizeIterator + Clone + '_ {
-        self.0.iter().map(|run| (run.low, run.high))
+        self.runs.iter().map(|run| (run.low, run.high))
     }
 
     pub(crate) fn bounds(&self) -> Option<(i64, i64)> {
-        Some((self.0.first()?.low, self.0.last()?.high))
+        Some((self.runs.first()?.low, self.runs.last()?.high))
     }
 
+    /// The value, if there is just one.
     pub(crate) fn only(&self) -> Option<i64> {
-        self.bounds()
-            .filter(|(low, high)| low == high)
-            .map(|(low, _)| low)
+        let (low, high) = self.bounds()?;
+        (low == high).then_some(low)
     }
 
     /// The largest absolute value.
@@ -111,8 +118,14 @@ impl Values {
         })
     }
 
+    /// The run that holds `value`, or else the next one.
     fn run_from(&self, value: i64) -> Option<&Run> {
-        self.0.get(self.0.partition_point(|run| run.high < value))
+        self.runs
+            .get(self.runs.partition_point(|run| run.high < value))
+    }
+
+    fn run_holding(&self, value: i64) -> Option<&Run> {
+        self.run_from(value).filter(|run| run.low <= value)
     }
 
     /// The least value that is `value` or more.
@@ -122,23 +135,23 @@ impl Values {
 
     /// The least integer that is `value` or more and not in the set.
     pub(crate) fn next_outside(&self, value: i64) -> Option<i64> {
-        self.run_from(value)
-            .filter(|run| run.low <= value)
-            .map_or(Some(value), |run| run.high.checked_add(1))
+        match self.run_holding(value) {
+            Some(run) => run.high.checked_add(1),
+            None => Some(value),
+        }
     }
 
     /// The greatest value that is `value` or less.
     pub(crate) fn previous_from(&self, value: i64) -> Option<i64> {
-        self.0[..self.0.partition_point(|run| run.low <= value)]
-            .last()
-            .map(|run| run.high.min(value))
+        let started = self.runs.partition_point(|run| run.low <= value);
+        let run = self.runs[..started].last()?;
+        Some(run.high.min(value))
     }
 
     /// How many values come before `value`, if it is in the set.
     pub(crate) fn rank(&self, value: i64) -> Option<usize> {
-        self.run_from(value)
-            .filter(|run| run.low <= value)
-            .map(|run| (run.before + value.abs_diff(run.low)) as usize)
+        let run = self.run_holding(value)?;
+        Some((run.before + value.abs_diff(run.low)) as usize)
     }
 
     pub(crate) fn union(&self, other: &Values) -> Values {
@@ -146,29 +159,36 @@ impl Values {
     }
 
     pub(crate) fn intersection(&self, other: &Values) -> Values {
-        let (few, many) = if self.0.len() <= other.0.len() {
-            (self, other)
-        } else {
-            (other, self)
-        };
-        Values::from_intervals(few.intervals().flat_map(|(low, high)| {
-            let from = many.0.partition_point(|run| run.high < low);
-            many.0[from..]
-                .iter()
-                .take_while(move |run| run.low <= high)
-                .map(move |run| (run.low.max(low), run.high.min(high)))
-        }))
+        let (few, many) = by_number_of_runs(self, other);
+        let parts = few
+            .intervals()
+            .flat_map(|(low, high)| many.within(low, high));
+        Values::from_intervals(parts)
+    }
+
+    /// The intervals, cut to `low..=high`.
+    fn within(&self, low: i64, high: i64) -> impl Iterator<Item = (i64, i64)> {
+        let first = self.runs.partition_point(|run| run.high < low);
+        self.runs[first..]
+            .iter()
+            .take_while(move |run| run.low <= high)
+            .map(move |run| (run.low.max(low), run.high.min(high)))
     }
 
     pub(crate) fn complement(&self) -> Values {
-        let starts =
-            std::iter::once(Some(i64::MIN)).chain(self.0.iter().map(|run| run.high.checked_add(1)));
-        let ends = self
-            .0
-            .iter()
-            .map(|run| run.low.checked_sub(1))
-            .chain([Some(i64::MAX)]);
-        Values::from_intervals(starts.zip(ends).filter_map(|(low, high)| low.zip(high)))
+        let mut gaps = Vec::with_capacity(self.runs.len() + 1);
+        let mut start = i64::MIN;
+        for (low, high) in self.intervals() {
+            if start < low {
+                gaps.push((start, low - 1));
+            }
+            if high == i64::MAX {
+                return Values::from_intervals(gaps);
+            }
+            start = high + 1;
+        }
+        gaps.push((start, i64::MAX));
+        Values::from_intervals(gaps)
     }
 
     pub(crate) fn difference(&self, other: &Values) -> Values {
@@ -180,38 +200,34 @@ impl Values {
     }
 
     pub(crate) fn is_subset(&self, other: &Values) -> bool {
-        self.intervals().all(|(low, high)| {
-            other
-                .run_from(low)
-                .is_some_and(|run| run.low <= low && high <= run.high)
-        })
+        self.intervals()
+            .all(|(low, high)| other.run_holding(low).is_some_and(|run| high <= run.high))
     }
 
     pub(crate) fn is_disjoint(&self, other: &Values) -> bool {
-        let (few, many) = if self.0.len() <= other.0.len() {
-            (self, other)
-        } else {
-            (other, self)
-        };
+        let (few, many) = by_number_of_runs(self, other);
         few.intervals()
             .all(|(low, high)| many.next_from(low).is_none_or(|next| next > high))
+    }
+}
+
+/// The one with fewer runs first: it is walked, and the other is searched.
+fn by_number_of_runs<'a>(a: &'a Values, b: &'a Values) -> (&'a Values, &'a Values) {
+    if a.runs.len() <= b.runs.len() {
+        (a, b)
+    } else {
+        (b, a)
     }
 }
 
 impl From<RangeInclusive<i64>> for Values {
     fn from(range: RangeInclusive<i64>) -> Values {
         let (low, high) = range.into_inner();
-        if low <= high {
-            Values(
-                [Run {
-                    low,
-                    high,
-                    before: 0,
-                }]
-                .into(),
-            )
-        } else {
-            Values::default()
+        if low > high {
+            return Values::default();
+        }
+        Values {
+            runs: [Run::new(low, high)].into(),
         }
     }
 }

@@ -1,140 +1,112 @@
 //! The `c rr2sat` lines: the model, the decoding map and the options. docs/dimacs.md specifies them.
 
+use std::fmt::Display;
+
 use itertools::Itertools;
-use rr2sat_encodings::Lit;
 use serde_json::{Value as Json, json};
 
-use super::Digest;
+use super::clauses::{ClauseReader, ClauseSyntax};
+use super::digest::Digest;
 use super::write::push_number;
-use crate::compile::{CompileOptions, Formula, IntReading, Map, SetReading};
+use super::{FormulaKind, map_lines};
+use crate::compile::{CompileOptions, Formula, IntReading, Map};
 use crate::error::{Error, Result, Source};
-use crate::format::input::{integer, words};
+use crate::format::words::{integer, split_first_word};
 use crate::format::{flatzinc, model_json, parse_model};
 use crate::limits::Limits;
-use crate::model::{Model, Values};
+use crate::model::{Model, Output};
 use crate::names::Named;
 use crate::solve::Meaning;
 
 const VERSION: u32 = 1;
 const PREFIX: &[u8] = b"c rr2sat ";
+const DAMAGED: &str = "the decoding comments are damaged or cut short";
+/// Above any offset that the compiler writes, and low enough that adding weights stays in 128 bits.
+const OFFSET_LIMIT: u128 = 1 << 124;
 
 pub(super) fn write(
     formula: &Formula,
-    Meaning { model, map, bound }: &Meaning,
+    meaning: &Meaning,
     options: Option<&CompileOptions>,
 ) -> Vec<u8> {
-    let counts = json!({
-        "variables": formula.cnf.variables(),
-        "clauses": formula.cnf.len() + formula.soft.len(),
-        "offset": formula.offset.map(|offset| offset.to_string()),
-        "sign": model.sign() as i64,
-        "bound": bound,
-        "options": options.map(|o| json!({"encoding": o.encoding.name(), "cardinality": o.cardinality.name(), "amo": o.amo.name()})),
-    });
-    let mut lines = vec![
-        format!("format {VERSION}").into_bytes(),
-        format!("formula {counts}").into(),
+    let Meaning { model, map, .. } = meaning;
+    let mut lines: Vec<Vec<u8>> = vec![
+        format!("format {VERSION}").into(),
+        format!("formula {}", summary(formula, meaning, options)).into(),
         format!("model {}", model_json(model)).into(),
     ];
-    lines.extend(
-        model
-            .outputs
-            .iter()
-            .flatten()
-            .map(|output| format!("output {}", flatzinc::write_output(output)).into()),
-    );
-    lines.extend(model.outputs.as_ref().map(|_| b"flatzinc".into()));
-    lines.extend(map.ints.iter().map(|(x, reading)| int_line(*x, reading)));
-    lines.extend(map.sets.iter().map(set_line));
+    if let Some(outputs) = &model.outputs {
+        for output in outputs {
+            lines.push(format!("output {}", flatzinc::write_output(output)).into());
+        }
+        lines.push("flatzinc".into());
+    }
+    for (x, reading) in &map.ints {
+        lines.push(map_lines::write_int(*x, reading));
+    }
+    lines.extend(map.sets.iter().map(map_lines::write_set));
+    lines.push(format!("end {}", checksum(&lines, formula)).into());
 
-    let digest = lines
-        .iter()
-        .fold(Digest::EMPTY, |digest, line| {
-            digest.text(line.trim_ascii_end())
-        })
-        .clauses(&formula.cnf, formula.soft.iter().copied());
-    lines.push(format!("end {}", digest.0).into());
     let mut text = Vec::new();
-    lines.iter().for_each(|line| {
-        [PREFIX, line.trim_ascii_end(), b"\n"]
-            .iter()
-            .for_each(|part| text.extend_from_slice(part))
-    });
+    for line in &lines {
+        text.extend_from_slice(PREFIX);
+        text.extend_from_slice(line.trim_ascii_end());
+        text.push(b'\n');
+    }
+    // Model counters read this line, and count over these variables alone.
     text.extend_from_slice(b"c p show ");
-    map.variables(&map.projection(model))
-        .into_iter()
-        .for_each(|variable| push_number(&mut text, variable, b' '));
+    for variable in map.variables(&map.projection(model)) {
+        push_number(&mut text, variable, b' ');
+    }
     text.extend_from_slice(b"0\n");
     text
 }
 
-fn push_literal(line: &mut Vec<u8>, lit: Lit) {
-    match lit {
-        Lit::TRUE => line.extend(b"T "),
-        Lit::FALSE => line.extend(b"F "),
-        _ => push_number(line, lit.to_dimacs(), b' '),
-    }
+/// The object on the `formula` line.
+fn summary(formula: &Formula, meaning: &Meaning, options: Option<&CompileOptions>) -> Json {
+    let options = options.map(|options| {
+        json!({
+            "encoding": options.encoding.name(),
+            "cardinality": options.cardinality.name(),
+            "amo": options.amo.name(),
+        })
+    });
+    json!({
+        "variables": formula.cnf.variables(),
+        "clauses": formula.cnf.len() + formula.soft.len(),
+        // A string, since it may pass 64 bits.
+        "offset": formula.offset.map(|offset| offset.to_string()),
+        "sign": meaning.model.sign() as i64,
+        "bound": meaning.bound,
+        "options": options,
+    })
 }
 
-fn push_pairs(line: &mut Vec<u8>, pairs: &[(impl itoa::Integer, Lit)]) {
-    for &(number, lit) in pairs {
-        push_number(line, number, b':');
-        push_literal(line, lit);
+fn checksum(lines: &[Vec<u8>], formula: &Formula) -> u64 {
+    let mut digest = Digest::EMPTY;
+    for line in lines {
+        digest.add_text(line.trim_ascii_end());
     }
-}
-
-fn int_line(x: usize, reading: &IntReading) -> Vec<u8> {
-    let mut line = Vec::with_capacity(128);
-    line.extend(b"int ");
-    push_number(&mut line, x, b' ');
-    match reading {
-        IntReading::Direct(_) => line.extend(b"direct "),
-        IntReading::Order(_) => line.extend(b"order "),
-        IntReading::Binary(offset, _) => line.extend(format!("binary {offset} ").bytes()),
-        IntReading::Sum(constant, _, earlier) => {
-            line.extend(
-                format!(
-                    "sum {constant} {}",
-                    earlier
-                        .iter()
-                        .map(|(weight, y)| format!("{weight}*{y} "))
-                        .join("")
-                )
-                .bytes(),
-            );
-        }
+    digest.add_hard_clauses(&formula.cnf);
+    for &(weight, lit) in &formula.soft {
+        digest.add_soft_unit(weight, lit);
     }
-    match reading {
-        IntReading::Direct(values) | IntReading::Order(values) => push_pairs(&mut line, values),
-        IntReading::Binary(_, bits) => bits.iter().for_each(|&bit| push_literal(&mut line, bit)),
-        IntReading::Sum(_, literals, _) => push_pairs(&mut line, literals),
-    }
-    line
-}
-
-fn set_line(set: &SetReading) -> Vec<u8> {
-    let mut line = format!(
-        "set {}",
-        set.certain
-            .intervals()
-            .map(|(low, high)| format!("{low}~{high} "))
-            .join("")
-    )
-    .into_bytes();
-    push_pairs(&mut line, &set.open);
-    line
+    digest.value
 }
 
 /// The comments read so far.
 pub(super) struct Comments {
     limits: Limits,
     digest: Digest,
+    /// Whether the `format` line has been read.
     is_started: bool,
-    counts: Json,
+    /// The object on the `formula` line.
+    summary: Json,
     model: Option<Model>,
-    outputs: Vec<crate::model::Output>,
+    outputs: Vec<Output>,
     map: Map,
-    recorded_digest: Option<u64>,
+    /// From the `end` line.
+    checksum: Option<u64>,
 }
 
 /// What complete comments say.
@@ -142,24 +114,42 @@ pub(super) struct Recorded {
     pub meaning: Meaning,
     pub variables: usize,
     pub clauses: u64,
+    /// `None` if the formula does not optimise.
     pub offset: Option<i128>,
     pub options: Option<CompileOptions>,
-    /// Of the comments so far, and the one that they give for the whole file.
-    pub digests: (Digest, Digest),
+    /// Of the comments as they were read.
+    digest: Digest,
+    /// Of the comments and the clauses as they were written.
+    checksum: u64,
+}
+
+impl Recorded {
+    /// Whether these clauses, and the comments, are just what was written.
+    pub fn matches(&self, clauses: &ClauseReader) -> bool {
+        let mut digest = self.digest;
+        digest.add_hard_clauses(&clauses.hard);
+        for (weight, clause) in clauses.weighted_clauses() {
+            // We write no other soft clauses than units.
+            let &[unit] = clause else {
+                return false;
+            };
+            digest.add_soft_unit(weight, unit);
+        }
+        digest.value == self.checksum
+    }
 }
 
 impl Comments {
     pub fn new(limits: Limits) -> Comments {
-        let (is_started, counts, model, outputs, map, recorded_digest) = Default::default();
         Comments {
             limits,
             digest: Digest::EMPTY,
-            is_started,
-            counts,
-            model,
-            outputs,
-            map,
-            recorded_digest,
+            is_started: false,
+            summary: Json::Null,
+            model: None,
+            outputs: Vec::new(),
+            map: Map::default(),
+            checksum: None,
         }
     }
 
@@ -168,50 +158,69 @@ impl Comments {
         let Some(line) = line.strip_prefix(PREFIX) else {
             return Ok(());
         };
-        let keyword = words(line).next().unwrap_or_default();
-        let rest = line.trim_ascii_start()[keyword.len()..].trim_ascii();
+        let (keyword, rest) = split_first_word(line);
         match (keyword, &mut self.model) {
-            (b"format", _) if self.is_started => {
-                return Err(Error::input(
-                    "the file holds two formulas, one after the other",
-                ));
+            (b"format", _) => self.start(rest)?,
+            _ if !self.is_started || self.checksum.is_some() => return Ok(()),
+            (b"formula", _) => self.summary = serde_json::from_slice(rest).map_err(damaged)?,
+            (b"model", None) => self.model = Some(read_model(rest, self.limits)?),
+            (b"output", Some(model)) => {
+                let output = flatzinc::read_output(model, rest);
+                let output = output.ok_or_else(|| damaged("an output is malformed"))?;
+                self.outputs.push(output);
             }
-            (b"format", _) => match integer(rest, "a format version")? {
-                VERSION => self.is_started = true,
-                other => {
-                    return Err(Error::input(format!(
-                        "the decoding comments have format version {other}, but this rr2sat reads up to {VERSION}: upgrade it"
-                    )));
-                }
-            },
-            _ if !self.is_started || self.recorded_digest.is_some() => return Ok(()),
-            (b"formula", _) => self.counts = serde_json::from_slice(rest).map_err(damaged)?,
-            (b"model", None) => {
-                let source =
-                    Source::new("the model in the comments", String::from_utf8_lossy(rest));
-                // It is written without slices, so it may have as many values as its lists have entries, and more.
-                let limits = Limits {
-                    cells: self.limits.cells.saturating_mul(2),
-                    ..self.limits
-                };
-                self.model = Some(parse_model(source, limits).map_err(|error| {
-                    error.within("the decoding comments are damaged or cut short")
-                })?);
+            (b"flatzinc", Some(model)) => {
+                model.outputs = Some(std::mem::take(&mut self.outputs));
+                model.recover_unbounded();
             }
-            (b"output", Some(model)) => self.outputs.push(
-                flatzinc::read_output(model, rest)
-                    .ok_or_else(|| damaged("an output is malformed"))?,
-            ),
-            (b"flatzinc", Some(model)) => model.outputs = Some(std::mem::take(&mut self.outputs)),
-            (b"int", _) => self.map.ints.push(read_int(rest).map_err(damaged)?),
-            (b"set", _) => self.map.sets.push(read_set(rest).map_err(damaged)?),
-            (b"end", _) => self.recorded_digest = Some(integer(rest, "a checksum")?),
+            (b"int", _) => {
+                let int = map_lines::read_int(rest).map_err(damaged)?;
+                self.map.ints.push(int);
+            }
+            (b"set", _) => {
+                let set = map_lines::read_set(rest).map_err(damaged)?;
+                self.map.sets.push(set);
+            }
+            (b"end", _) => {
+                self.checksum = Some(integer(rest, "a checksum")?);
+                return Ok(());
+            }
             _ => return Ok(()),
         }
-        if keyword != b"end" {
-            self.digest = self.digest.text(line);
-        }
+        self.digest.add_text(line);
         Ok(())
+    }
+
+    fn start(&mut self, version: &[u8]) -> Result<()> {
+        if self.is_started {
+            return Err(Error::input(
+                "the file holds two formulas, one after the other",
+            ));
+        }
+        let version: u32 = integer(version, "a format version")?;
+        if version != VERSION {
+            return Err(Error::input(format!(
+                "the decoding comments have format version {version}, but this rr2sat reads up to \
+                 {VERSION}: upgrade it"
+            )));
+        }
+        self.is_started = true;
+        Ok(())
+    }
+
+    /// What stands in for a header in a file that rr2sat wrote.
+    pub fn clause_syntax(&self) -> Option<ClauseSyntax> {
+        let promised = self.summary["clauses"].as_u64()?;
+        let kind = if self.summary["offset"].is_string() {
+            FormulaKind::Wcnf
+        } else {
+            FormulaKind::Cnf
+        };
+        Some(ClauseSyntax {
+            kind,
+            top: None,
+            promised: Some(promised),
+        })
     }
 
     /// `None` for a file that rr2sat did not write.
@@ -219,137 +228,110 @@ impl Comments {
         if !self.is_started {
             return Ok(None);
         }
-        let (Some(mut model), Some(digest)) = (self.model, self.recorded_digest) else {
+        let (Some(model), Some(checksum)) = (self.model, self.checksum) else {
             return Err(damaged("they do not reach their `end` line"));
         };
-        (model.source, model.limits) = (None, self.limits);
-        let counts = &self.counts;
+        let summary = &self.summary;
         let count = |key: &str| {
-            counts[key]
-                .as_u64()
-                .ok_or_else(|| damaged(format!("`{key}` is missing")))
+            let count = summary[key].as_u64();
+            count.ok_or_else(|| damaged(format!("`{key}` is missing")))
         };
         let variables = count("variables")? as usize;
-        let offset = counts["offset"].as_str().map(|offset| {
-            offset
-                .parse()
-                .ok()
-                .filter(|offset: &i128| offset.unsigned_abs() < 1 << 124)
-                .ok_or_else(|| damaged("the offset is malformed"))
-        });
-        let fits = self.map.sets.len() == model.domains.sets.len()
-            && self.map.ints.iter().map(|entry| entry.0).sorted().eq(0..model.domains.ints.len())
-            && self.map.literals_mut().all(|lit| lit.variable() <= variables)
-            && self.map.ints.iter().all(|(_, reading)| !matches!(reading, IntReading::Sum(_, _, earlier) if earlier.iter().any(|term| term.1 >= model.domains.ints.len())));
-        if !fits {
+        if !map_fits(&mut self.map, &model, variables) {
             return Err(damaged("the map does not fit the model"));
         }
-        let name = |key: &str| counts["options"][key].as_str();
-        let (bound, mut options) = (counts["bound"].as_i64(), None);
-        if let (Some(encoding), Some(cardinality), Some(amo)) = (
-            name("encoding").and_then(Named::named),
-            name("cardinality").and_then(Named::named),
-            name("amo").and_then(Named::named),
-        ) {
-            options = Some(CompileOptions {
-                encoding,
-                cardinality,
-                amo,
-                bound,
-                ..CompileOptions::default()
-            });
-        }
-        let meaning = Meaning {
-            model: model.into(),
-            map: self.map,
-            bound,
-        };
+        let bound = summary["bound"].as_i64();
         Ok(Some(Recorded {
-            meaning,
+            meaning: Meaning {
+                model: model.into(),
+                map: self.map,
+                bound,
+            },
             variables,
             clauses: count("clauses")?,
-            offset: offset.transpose()?,
-            options,
-            digests: (self.digest, Digest(digest)),
+            offset: summary["offset"].as_str().map(read_offset).transpose()?,
+            options: read_options(&summary["options"], bound),
+            digest: self.digest,
+            checksum,
         }))
     }
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!(
-        "the decoding comments are damaged or cut short: {cause}"
-    ))
+fn read_model(text: &[u8], limits: Limits) -> Result<Model> {
+    let source = Source::new("the model in the comments", String::from_utf8_lossy(text));
+    // It is written without slices, so it has a value for each entry of its lists, and more.
+    let roomier = Limits {
+        cells: limits.cells.saturating_mul(2),
+        ..limits
+    };
+    let mut model = parse_model(source, roomier).map_err(|error| error.within(DAMAGED))?;
+    model.limits = limits;
+    // Places in this one line would tell the user nothing.
+    model.source = None;
+    model.warnings.clear();
+    Ok(model)
 }
 
-fn split(word: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
-    word.iter()
-        .position(|&byte| byte == separator)
-        .map(|at| (&word[..at], &word[at + 1..]))
-}
-
-fn read_literal(word: &[u8]) -> Result<Lit> {
-    match word {
-        b"T" | b"F" => Ok(Lit::constant(word == b"T")),
-        _ => super::read::literal(word)?.ok_or_else(|| Error::input("0 is no literal")),
+fn read_offset(text: &str) -> Result<i128> {
+    match text.parse::<i128>() {
+        Ok(offset) if offset.unsigned_abs() < OFFSET_LIMIT => Ok(offset),
+        _ => Err(damaged("the offset is malformed")),
     }
 }
 
-fn read_pairs<'a, T: TryFrom<i128>>(
-    words: impl Iterator<Item = &'a [u8]>,
-) -> Result<Vec<(T, Lit)>> {
-    let pair = |word| {
-        split(word, b':')
-            .ok_or_else(|| Error::input("expected a number and a literal with `:` between"))
-    };
-    words
-        .map(|word| {
-            pair(word)
-                .and_then(|(number, lit)| Ok((integer(number, "a number")?, read_literal(lit)?)))
-        })
-        .collect()
-}
-
-fn read_int(line: &[u8]) -> Result<(usize, IntReading)> {
-    let mut words = words(line).peekable();
-    let x = integer(words.next().unwrap_or_default(), "the index of a variable")?;
-    let reading = match words.next().unwrap_or_default() {
-        b"direct" => IntReading::Direct(read_pairs(words)?),
-        b"order" => IntReading::Order(read_pairs(words)?),
-        b"binary" => IntReading::Binary(
-            integer(words.next().unwrap_or_default(), "an offset")?,
-            words.map(read_literal).collect::<Result<_>>()?,
-        ),
-        b"sum" => {
-            let (constant, mut earlier) = (
-                integer(words.next().unwrap_or_default(), "a constant")?,
-                Vec::new(),
-            );
-            while let Some((weight, y)) = words
-                .next_if(|word| word.contains(&b'*'))
-                .and_then(|word| split(word, b'*'))
-            {
-                earlier.push((
-                    integer(weight, "a weight")?,
-                    integer(y, "the index of a variable")?,
-                ));
-            }
-            IntReading::Sum(constant, read_pairs(words)?, earlier)
-        }
-        _ => return Err(Error::input("unknown form of integer")),
-    };
-    Ok((x, reading))
-}
-
-fn read_set(line: &[u8]) -> Result<SetReading> {
-    let (mut words, mut certain) = (words(line).peekable(), Vec::new());
-    while let Some((low, high)) = words
-        .next_if(|word| word.contains(&b'~'))
-        .and_then(|word| split(word, b'~'))
-    {
-        certain.push((integer(low, "a member")?, integer(high, "a member")?));
-    }
-    Ok(SetReading {
-        certain: Values::from_intervals(certain),
-        open: read_pairs(words)?,
+fn read_options(options: &Json, bound: Option<i64>) -> Option<CompileOptions> {
+    Some(CompileOptions {
+        encoding: Named::named(options["encoding"].as_str()?)?,
+        cardinality: Named::named(options["cardinality"].as_str()?)?,
+        amo: Named::named(options["amo"].as_str()?)?,
+        bound,
+        ..CompileOptions::default()
     })
+}
+
+/// Whether the map reads each variable of the model once, and names nothing that is not there.
+fn map_fits(map: &mut Map, model: &Model, variables: usize) -> bool {
+    let ints = model.domains.ints.len();
+    let names_known_ints = |reading: &IntReading| match reading {
+        IntReading::Sum(_, _, earlier) => earlier.iter().all(|&(_, y)| y < ints),
+        IntReading::Direct(_) | IntReading::Order(_) | IntReading::Binary(..) => true,
+    };
+    map.sets.len() == model.domains.sets.len()
+        && map.ints.iter().map(|&(x, _)| x).sorted().eq(0..ints)
+        && map
+            .ints
+            .iter()
+            .all(|(_, reading)| names_known_ints(reading))
+        && map.literals_mut().all(|lit| lit.variable() <= variables)
+}
+
+fn damaged(cause: impl Display) -> Error {
+    Error::input(format!("{DAMAGED}: {cause}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use crate::format::dimacs;
+    use crate::format::input::Input;
+    use crate::model::{ASSUMED_BOUND, IntVar, Model};
+
+    fn unbounded_after_saving(text: &str) -> Vec<IntVar> {
+        let model = Model::parse(text).unwrap();
+        let mut saved = Vec::new();
+        let compiled = crate::compile(&model, &Default::default()).unwrap();
+        compiled.write_dimacs(&mut saved).unwrap();
+        let input = Input::new("saved", Cursor::new(saved), model.limits).unwrap();
+        let meaning = dimacs::read(input, model.limits).unwrap().task.meaning;
+        meaning.unwrap().model.unbounded.clone()
+    }
+
+    #[test]
+    fn only_flatzinc_gets_its_unbounded_integers_back() {
+        let flatzinc = "var 1..3: a; var int: b :: output_var; solve satisfy;";
+        assert_eq!(unbounded_after_saving(flatzinc), [IntVar(1)]);
+        let json = format!(r#"{{"ints": {{"b": "-{ASSUMED_BOUND}..{ASSUMED_BOUND}"}}}}"#);
+        assert_eq!(unbounded_after_saving(&json), []);
+    }
 }

@@ -1,12 +1,17 @@
 //! DIMACS CNF and WCNF, with the comments that let an answer be decoded.
 
+mod clauses;
 mod comments;
+mod digest;
+mod map_lines;
 mod read;
+mod recognise;
 mod write;
 
-use rr2sat_encodings::{Cnf, Lit};
+use rr2sat_encodings::Cnf;
 
 pub(crate) use read::read;
+pub(super) use recognise::{FormulaKind, starts_as_dimacs, starts_as_model};
 pub(crate) use write::{Dialect, write};
 
 use crate::compile::CompileOptions;
@@ -32,15 +37,11 @@ pub(crate) struct Dimacs {
 impl Dimacs {
     /// A formula of our own making, whose soft clauses are all units.
     pub fn new(task: Task) -> Dimacs {
-        let (variables, offset) = (
-            task.formula.cnf.variables(),
-            task.formula.offset.unwrap_or(0),
-        );
         Dimacs {
+            variables: task.formula.cnf.variables(),
+            offset: task.formula.offset.unwrap_or(0),
             task,
-            variables,
             soft_clauses: Cnf::default(),
-            offset,
             untouched: None,
             warnings: Vec::new(),
         }
@@ -50,47 +51,10 @@ impl Dimacs {
     pub fn take_meaning(&mut self) -> Option<Task> {
         let whole = self.task.meaning.is_some().then(|| self.task.clone());
         self.task.meaning = None;
-        self.task
-            .formula
-            .offset
-            .iter_mut()
-            .for_each(|offset| *offset -= std::mem::take(&mut self.offset));
+        if let Some(offset) = &mut self.task.formula.offset {
+            *offset -= self.offset;
+            self.offset = 0;
+        }
         whole
-    }
-}
-
-/// A checksum that tells edited files from untouched ones. It is part of the format, so it is
-/// spelled out here: FNV-1a, taking a whole number at a time, with a rotation to spread it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Digest(u64);
-
-impl Digest {
-    const EMPTY: Digest = Digest(0xcbf2_9ce4_8422_2325);
-
-    fn number(self, number: u64) -> Digest {
-        Digest(
-            (self.0 ^ number)
-                .wrapping_mul(0x0100_0000_01b3)
-                .rotate_left(23),
-        )
-    }
-
-    fn text(self, text: &[u8]) -> Digest {
-        let (words, rest) = text.as_chunks::<8>();
-        words
-            .iter()
-            .map(|&word| u64::from_le_bytes(word))
-            .chain(rest.iter().map(|&byte| byte.into()))
-            .fold(self, Digest::number)
-    }
-
-    fn clauses(self, cnf: &Cnf, soft: impl IntoIterator<Item = (u64, Lit)>) -> Digest {
-        let literal = |digest: Digest, lit: &Lit| digest.number(i64::from(lit.to_dimacs()) as u64);
-        let hard = cnf.iter().fold(self, |digest, clause| {
-            clause.iter().fold(digest, literal).number(0)
-        });
-        soft.into_iter().fold(hard, |digest, (weight, lit)| {
-            literal(digest.number(weight), &lit)
-        })
     }
 }

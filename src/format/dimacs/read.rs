@@ -6,94 +6,99 @@
 use itertools::Itertools;
 use rr2sat_encodings::{Cnf, Lit};
 
-use super::Dimacs;
-use super::comments::Comments;
+use super::clauses::{ClauseReader, ClauseSyntax};
+use super::comments::{Comments, Recorded};
+use super::recognise::starts_as_model;
+use super::{Dimacs, FormulaKind};
 use crate::compile::Formula;
 use crate::error::{Error, Result};
-use crate::format::input::{Input, integer, words};
+use crate::format::input::Input;
+use crate::format::words::{integer, words};
 use crate::limits::{Limits, too_large};
 use crate::solve::Task;
 
 /// DIMACS is far longer than the model that it comes from, and is not kept in memory.
 const BYTES_FACTOR: u64 = 16;
-const LITERALS_PER_CLAUSE: u64 = 8;
+/// Ctrl-Z, with which DOS ended a file.
+const DOS_END: u8 = 0x1a;
 
-struct Header {
-    variables: usize,
-    clauses: u64,
-    /// For `p wcnf`: the weight from which a clause is hard.
-    top: Option<u128>,
-}
-
-struct Reader {
+struct DimacsReader {
+    name: String,
     limits: Limits,
     comments: Comments,
-    header: Option<Header>,
-    hard: Cnf,
-    soft: Cnf,
-    weights: Vec<u64>,
-    clause: Vec<Lit>,
-    /// Of the clause being read, once known: `Some(None)` for a hard one.
-    weight: Option<Option<u64>>,
-    literals: u64,
+    /// How many variables the header declares. `None` if there is no header.
+    header_variables: Option<usize>,
+    /// `None` before the header and the first clause.
+    clauses: Option<ClauseReader>,
+    /// With no header, `1 2 0` is a clause of a CNF, or a weight and a clause of a WCNF. While both
+    /// are possible, `clauses` reads the file as WCNF and this reads it as CNF.
+    rival_cnf: Option<ClauseReader>,
+    /// Whether the `%` line with which the SATLIB files end has been read.
+    has_ended: bool,
+    warnings: Vec<Error>,
 }
 
 pub(crate) fn read(input: Input, limits: Limits) -> Result<Dimacs> {
     let name = input.name.clone();
-    let (header, hard, soft, weights, clause, weight, literals) = Default::default();
-    let mut reader = Reader {
+    let mut reader = DimacsReader {
+        name: name.clone(),
         limits,
         comments: Comments::new(limits),
-        header,
-        hard,
-        soft,
-        weights,
-        clause,
-        weight,
-        literals,
+        header_variables: None,
+        clauses: None,
+        rival_cnf: None,
+        has_ended: false,
+        warnings: Vec::new(),
     };
-    input.for_each_line(limits.bytes.saturating_mul(BYTES_FACTOR), |line| {
-        reader.line(line)
-    })?;
+    let most_bytes = limits.bytes.saturating_mul(BYTES_FACTOR);
+    input.for_each_numbered_line(most_bytes, |line, number| reader.read_line(line, number))?;
     reader.finish().map_err(|error| error.within(name))
 }
 
-/// `None` for the 0 that ends a clause.
-pub(super) fn literal(word: &[u8]) -> Result<Option<Lit>> {
-    match integer::<i32>(word, "a literal")? {
-        i32::MIN => Err(Error::input("a variable number does not fit 31 bits")),
-        number => Ok((number != 0).then(|| Lit::from_dimacs(number))),
-    }
-}
-
-impl Reader {
-    /// False after the `%` with which the SATLIB files end.
-    fn line(&mut self, line: &[u8]) -> Result<bool> {
-        match line.first() {
-            Some(b'%' | 0x1a) => return Ok(false),
-            Some(b'c') => self.comments.read(line)?,
-            Some(b'p') => self.read_header(line)?,
-            Some(b'{') => {
+impl DimacsReader {
+    /// Returns whether to read on.
+    fn read_line(&mut self, line: &[u8], number: u64) -> Result<bool> {
+        let has_started = self.clauses.is_some();
+        match line {
+            [DOS_END, ..] => return Ok(false),
+            b"%" if has_started => self.has_ended = true,
+            [] | [b'%', ..] => {}
+            b"0" | [b'c', ..] if self.has_ended => {}
+            _ if self.has_ended => {
+                self.warn(
+                    "a `%` line has ended the file, so the rest is ignored",
+                    number,
+                );
+                return Ok(false);
+            }
+            [b'c', ..] => self.comments.read(line)?,
+            _ if !has_started && starts_as_model(line) => {
                 return Err(Error::input(
-                    "this is JSON, not DIMACS: for a model, run `rr2sat MODEL | solve` or `rr2sat solve MODEL`",
+                    "this is JSON or FlatZinc, not DIMACS: for a model, run `rr2sat MODEL | solve` \
+                     or `rr2sat solve MODEL`",
                 ));
             }
-            _ => words(line).try_for_each(|word| self.word(word))?,
+            [b'p', ..] => self.read_header(line)?,
+            _ => self.read_clauses(line, number)?,
         }
         Ok(true)
     }
 
     fn read_header(&mut self, line: &[u8]) -> Result<()> {
-        if self.header.is_some() || self.clauses() > 0 {
+        if self.clauses.is_some() {
             return Err(Error::input(
                 "a `p` header must come once, before the clauses",
             ));
         }
-        let (variables, clauses, top) = match words(line).collect_vec()[..] {
-            [b"p", b"cnf", variables, clauses] => (variables, clauses, None),
-            [b"p", b"wcnf", variables, clauses] => (variables, clauses, Some(u128::MAX)),
+        // `cnf` starts as a comment does.
+        let is_no_comment = |word: &&[u8]| *word == b"cnf" || !matches!(word[0], b'c' | b'%');
+        let fields = words(line).take_while(is_no_comment).collect_vec();
+        let (kind, variables, clauses, top) = match fields[..] {
+            [b"p", b"cnf", variables, clauses] => (FormulaKind::Cnf, variables, clauses, None),
+            [b"p", b"wcnf", variables, clauses] => (FormulaKind::Wcnf, variables, clauses, None),
             [b"p", b"wcnf", variables, clauses, top] => {
-                (variables, clauses, Some(integer(top, "the top weight")?))
+                let top = integer(top, "the top weight")?;
+                (FormulaKind::Wcnf, variables, clauses, Some(top))
             }
             _ => {
                 return Err(Error::input(
@@ -101,178 +106,92 @@ impl Reader {
                 ));
             }
         };
-        self.header = Some(Header {
-            variables: integer(variables, "the number of variables")?,
-            clauses: integer(clauses, "the number of clauses")?,
+        self.header_variables = Some(integer(variables, "the number of variables")?);
+        let syntax = ClauseSyntax {
+            kind,
             top,
-        });
-        Ok(())
-    }
-
-    fn word(&mut self, word: &[u8]) -> Result<()> {
-        let is_weighted = self
-            .header
-            .as_ref()
-            .is_none_or(|header| header.top.is_some());
-        if is_weighted && self.weight.is_none() {
-            self.weight = Some(self.read_weight(word)?);
-            return Ok(());
-        }
-        self.literals += 1;
-        if self.clauses() >= self.limits.clauses
-            || self.literals / LITERALS_PER_CLAUSE > self.limits.clauses
-        {
-            return Err(too_large(
-                "there are too many clauses",
-                self.limits.clauses,
-                "clauses",
-            ));
-        }
-        if let Some(lit) = literal(word)? {
-            self.clause.push(lit);
-            return Ok(());
-        }
-        let weight = self.weight.take().flatten();
-        if weight.is_some() {
-            &mut self.soft
-        } else {
-            &mut self.hard
-        }
-        .add(&self.clause);
-        self.weights.extend(weight);
-        self.clause.clear();
-        Ok(())
-    }
-
-    fn read_weight(&self, word: &[u8]) -> Result<Option<u64>> {
-        if word == b"h" {
-            return Ok(None);
-        }
-        let what = if self.header.is_some() {
-            "a weight"
-        } else {
-            "`h` or a weight, as there is no `p cnf` header"
+            promised: Some(integer(clauses, "the number of clauses")?),
         };
-        let weight: u128 = integer(word, what)?;
-        if self
-            .header
-            .as_ref()
-            .is_some_and(|header| header.top <= Some(weight))
-        {
-            return Ok(None);
+        self.clauses = Some(ClauseReader::new(syntax, self.limits));
+        Ok(())
+    }
+
+    fn read_clauses(&mut self, line: &[u8], number: u64) -> Result<()> {
+        let clauses = match &mut self.clauses {
+            Some(clauses) => clauses,
+            None => {
+                let (likeliest, rival_cnf) = self.readers_without_header();
+                self.rival_cnf = rival_cnf;
+                self.clauses.insert(likeliest)
+            }
+        };
+        let outcome = clauses.read_line(line, number);
+        let Some(rival) = &mut self.rival_cnf else {
+            return outcome;
+        };
+        // An `h` or a huge weight rules out CNF, and a clause that starts with `-` rules out WCNF.
+        match (outcome, rival.read_line(line, number)) {
+            (Ok(()), Ok(())) => {}
+            (Ok(()), Err(_)) => self.rival_cnf = None,
+            (Err(_), Ok(())) => self.clauses = self.rival_cnf.take(),
+            (Err(_), Err(as_cnf)) if line.starts_with(b"-") => return Err(as_cnf),
+            (Err(as_wcnf), Err(_)) => return Err(as_wcnf),
         }
-        weight
-            .try_into()
-            .map(Some)
-            .map_err(|_| Error::input("overflow: a weight does not fit 64 bits"))
+        Ok(())
     }
 
-    fn clauses(&self) -> u64 {
-        (self.hard.len() + self.soft.len()) as u64
+    /// The name `.cnf` does not settle it yet, since WCNF is often saved under that name.
+    fn readers_without_header(&self) -> (ClauseReader, Option<ClauseReader>) {
+        if let Some(syntax) = self.comments.clause_syntax() {
+            return (ClauseReader::new(syntax, self.limits), None);
+        }
+        let reader = |kind| {
+            let syntax = ClauseSyntax {
+                kind,
+                top: None,
+                promised: None,
+            };
+            ClauseReader::new(syntax, self.limits)
+        };
+        let may_be_cnf = FormulaKind::of_name(&self.name) != Some(FormulaKind::Wcnf);
+        let rival_cnf = may_be_cnf.then(|| reader(FormulaKind::Cnf));
+        (reader(FormulaKind::Wcnf), rival_cnf)
     }
 
-    fn finish(self) -> Result<Dimacs> {
-        let clauses = self.clauses();
-        if !self.clause.is_empty() || self.weight.is_some() {
+    fn finish(mut self) -> Result<Dimacs> {
+        let mut clauses = self.chosen_clauses();
+        self.warn_of_lone_zeros(&clauses);
+        if clauses.is_inside_clause() {
             return Err(Error::input(
                 "the file is cut short: its last clause does not end with 0",
             ));
         }
         let recorded = self.comments.finish()?;
-        let promised = self
-            .header
-            .as_ref()
-            .map(|header| header.clauses)
-            .or(recorded.as_ref().map(|recorded| recorded.clauses));
-        let optimises = self
-            .header
-            .as_ref()
-            .is_none_or(|header| header.top.is_some());
-        match promised {
-            None if clauses == 0 => {
-                return Err(Error::input(
-                    "there is no header and no clause: the input is empty or cut short",
-                ));
-            }
-            Some(promised) if clauses < promised => {
-                return Err(Error::input(format!(
-                    "the file is cut short, or its header is wrong: it promises {promised} clauses and has {clauses}"
-                )));
-            }
-            _ if recorded
-                .as_ref()
-                .is_some_and(|recorded| recorded.offset.is_some() != optimises) =>
-            {
-                return Err(Error::input(
-                    "the file is cut short or changed: its header is not the one that its comments describe",
-                ));
-            }
-            _ => {}
-        }
+        let has_header = self.header_variables.is_some();
+        check_whole(&clauses, recorded.as_ref(), has_header)?;
 
-        let declared = [
-            self.header.map(|header| header.variables),
-            recorded.as_ref().map(|recorded| recorded.variables),
-        ];
-        let variables = declared
-            .into_iter()
-            .flatten()
-            .fold(self.hard.variables().max(self.soft.variables()), usize::max);
-        if variables as u64 > self.limits.cells.max(self.literals)
-            || i32::try_from(variables + self.soft.len()).is_err()
-        {
-            return Err(too_large(
-                format!("there are {variables} variables"),
-                self.limits.cells,
-                "cells",
-            ));
+        let mut variables = clauses.hard.variables().max(clauses.soft.variables());
+        variables = variables.max(self.header_variables.unwrap_or(0));
+        let mut untouched = None;
+        let mut offset = 0;
+        if let Some(recorded) = &recorded {
+            variables = variables.max(recorded.variables);
+            if recorded.variables == variables && recorded.matches(&clauses) {
+                untouched = recorded.options;
+            }
+            offset = recorded.offset.unwrap_or(0);
         }
-        let units = self
-            .weights
-            .iter()
-            .zip(self.soft.iter())
-            .map(|(&weight, clause)| {
-                (
-                    weight,
-                    clause.iter().copied().exactly_one().unwrap_or(Lit::FALSE),
-                )
-            });
-        let untouched = recorded
-            .as_ref()
-            .filter(|r| {
-                r.variables == variables && r.digests.0.clauses(&self.hard, units) == r.digests.1
-            })
-            .and_then(|r| r.options);
+        check_variables(variables, &clauses, self.limits)?;
 
         let mut formula = Formula {
-            cnf: self.hard,
+            cnf: std::mem::take(&mut clauses.hard),
             ..Formula::default()
         };
         formula.cnf.declare(variables);
-        let (mut soft_clauses, mut costs) = (Cnf::default(), Vec::new());
-        for (&weight, clause) in self.weights.iter().zip(self.soft.iter()) {
-            let holds = match *clause {
-                [] => Lit::FALSE,
-                [unit] => unit,
-                _ => {
-                    soft_clauses.add(clause);
-                    let holds = Lit::positive(variables + soft_clauses.len());
-                    formula.cnf.add(&[clause, &[!holds]].concat());
-                    clause
-                        .iter()
-                        .for_each(|&lit| formula.cnf.add(&[!lit, holds]));
-                    holds
-                }
-            };
-            costs.push((weight.into(), !holds));
-        }
-        let offset = recorded
-            .as_ref()
-            .and_then(|recorded| recorded.offset)
-            .unwrap_or(0);
-        if optimises {
-            formula.set_cost(offset, costs)?;
-        }
+        let soft_clauses = match clauses.syntax.kind {
+            FormulaKind::Cnf => Cnf::default(),
+            FormulaKind::Wcnf => add_costs(&mut formula, offset, &clauses)?,
+        };
         Ok(Dimacs {
             task: Task {
                 formula,
@@ -282,7 +201,122 @@ impl Reader {
             soft_clauses,
             offset,
             untouched,
-            warnings: Vec::new(),
+            warnings: self.warnings,
         })
     }
+
+    /// If the clauses have left the kind of formula open, the name settles it.
+    fn chosen_clauses(&mut self) -> ClauseReader {
+        let Some(clauses) = self.clauses.take() else {
+            let (empty, _) = self.readers_without_header();
+            return empty;
+        };
+        let is_named_cnf = FormulaKind::of_name(&self.name) == Some(FormulaKind::Cnf);
+        let is_bare_soft_clauses = clauses.syntax.promised.is_none() && clauses.hard.is_empty();
+        let doubt = match self.rival_cnf.take() {
+            Some(cnf) if is_named_cnf => return cnf,
+            Some(_) => {
+                "with no header and no `h` line, this may be CNF or WCNF. It is read as WCNF, so \
+                 the first number of each clause is its weight. For CNF, add the header \
+                 `p cnf VARIABLES CLAUSES`; or end the file's name in `.cnf` or `.wcnf`"
+            }
+            None if is_named_cnf && is_bare_soft_clauses => {
+                "despite its name this is read as WCNF, as it has no header and a clause starts \
+                 with a number too large for a variable"
+            }
+            None => return clauses,
+        };
+        self.warnings.push(Error::input(doubt).within(&self.name));
+        clauses
+    }
+
+    /// A lone 0 decides the verdict, so whichever way a doubtful one is read, the user is told.
+    fn warn_of_lone_zeros(&mut self, clauses: &ClauseReader) {
+        if let Some(line) = clauses.stray_zero {
+            let message = "this lone 0 is ignored, not read as an empty clause: the file promises \
+                           no further clause";
+            self.warn(message, line);
+        }
+        if let Some(line) = clauses.empty_clause
+            && clauses.syntax.promised != Some(clauses.count())
+        {
+            let message = "this lone 0 is read as an empty clause, which nothing satisfies, though \
+                           no header confirms the number of clauses";
+            self.warn(message, line);
+        }
+    }
+
+    fn warn(&mut self, message: &str, line: u64) {
+        let warning = Error::input(message).on_line(&self.name, line);
+        self.warnings.push(warning);
+    }
+}
+
+/// Refuses a file that was cut short between two clauses, where anything shows it.
+fn check_whole(
+    clauses: &ClauseReader,
+    recorded: Option<&Recorded>,
+    has_header: bool,
+) -> Result<()> {
+    let count = clauses.count();
+    let is_wcnf = clauses.syntax.kind == FormulaKind::Wcnf;
+    let recorded_count = recorded.map(|recorded| recorded.clauses);
+    if let Some(promised) = clauses.syntax.promised.or(recorded_count)
+        && count < promised
+    {
+        return Err(Error::input(format!(
+            "the file is cut short, or its header is wrong: it promises {promised} clauses and has {count}"
+        )));
+    }
+    if recorded.is_some_and(|recorded| recorded.offset.is_some() != is_wcnf) {
+        return Err(Error::input(
+            "the file is cut short or changed: its header is not the one that its comments describe",
+        ));
+    }
+    // Only a WCNF of our own can be whole with nothing but comments.
+    let is_own_wcnf = recorded.is_some() && is_wcnf;
+    if count == 0 && !has_header && !is_own_wcnf {
+        return Err(Error::input(
+            "there is no header and no clause: the input is empty or cut short",
+        ));
+    }
+    Ok(())
+}
+
+/// A solver allocates for every variable up to the highest, so a short file may not name a huge one.
+fn check_variables(variables: usize, clauses: &ClauseReader, limits: Limits) -> Result<()> {
+    let with_soft_clauses = variables.saturating_add(clauses.soft.len());
+    if variables as u64 > limits.cells.max(clauses.literals)
+        || i32::try_from(with_soft_clauses).is_err()
+    {
+        let what = format!("there are {variables} variables");
+        return Err(too_large(what, limits.cells, "cells"));
+    }
+    Ok(())
+}
+
+/// A formula charges only for literals, so each longer soft clause gets a new variable that is true
+/// just when it holds. Returns those clauses.
+fn add_costs(formula: &mut Formula, offset: i128, clauses: &ClauseReader) -> Result<Cnf> {
+    let variables = formula.cnf.variables();
+    let mut long_clauses = Cnf::default();
+    let mut costs = Vec::new();
+    for (weight, clause) in clauses.weighted_clauses() {
+        let holds = match *clause {
+            [] => Lit::FALSE,
+            [unit] => unit,
+            _ => {
+                long_clauses.add(clause);
+                let holds = Lit::positive(variables + long_clauses.len());
+                formula.cnf.add(&[clause, &[!holds]].concat());
+                for &lit in clause {
+                    formula.cnf.add(&[!lit, holds]);
+                }
+                holds
+            }
+        };
+        costs.push((i128::from(weight), !holds));
+    }
+    formula.set_cost(offset, costs)?;
+    Ok(long_clauses)
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use rr2sat_encodings::Lit;
 
 use super::comments;
-use crate::compile::CompileOptions;
+use crate::compile::{CompileOptions, Formula};
 use crate::limits::Stop;
 use crate::solve::Task;
 
@@ -18,7 +18,8 @@ pub(crate) enum Dialect {
     OldWcnf,
 }
 
-const BUFFER: usize = 1 << 21;
+/// Text is written in pieces of this size: few system calls, yet a stop is soon noticed.
+const CHUNK_BYTES: usize = 1 << 21;
 
 /// `options` are recorded if the formula is just what they make of the task's model.
 pub(crate) fn write(
@@ -29,44 +30,27 @@ pub(crate) fn write(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let formula = &task.formula;
-    let (variables, clauses) = (
-        formula.cnf.variables(),
-        formula.cnf.len() + formula.soft.len(),
-    );
-    let top = formula.soft.iter().map(|soft| soft.0).sum::<u64>() + 1;
-    let (header, hard) = match (formula.offset, dialect) {
-        (None, _) => (format!("p cnf {variables} {clauses}\n"), String::new()),
-        (_, Dialect::OldWcnf) => (
-            format!("p wcnf {variables} {clauses} {top}\n"),
-            format!("{top} "),
-        ),
-        (_, Dialect::Wcnf) => (String::new(), "h ".into()),
-    };
-    let (mut text, mut rest) = (header.into_bytes(), formula.cnf.iter());
-    let mut fill = |text: &mut Vec<u8>| {
-        while let Some(clause) = (text.len() < BUFFER).then(|| rest.next()).flatten() {
-            hard.bytes().for_each(|byte| text.push(byte));
-            push_clause(text, clause);
-        }
-    };
+    let (header, hard_mark) = header_and_hard_mark(formula, dialect);
+    let mut text = header.into_bytes();
+    let mut hard_clauses = formula.cnf.iter();
+
     // The comments can be a third of the work, so the first clauses are formatted meanwhile.
     let comments = std::thread::scope(|scope| {
-        let comments = scope.spawn(|| {
-            task.meaning
-                .as_ref()
-                .map(|meaning| comments::write(formula, meaning, options))
+        let comments = scope.spawn(|| match &task.meaning {
+            Some(meaning) => comments::write(formula, meaning, options),
+            None => Vec::new(),
         });
-        fill(&mut text);
+        fill_chunk(&mut text, &hard_mark, &mut hard_clauses);
         comments
             .join()
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
-    out.write_all(&comments.unwrap_or_default())?;
-    while text.len() >= BUFFER {
+    out.write_all(&comments)?;
+    while text.len() >= CHUNK_BYTES {
         stop.check().map_err(io::Error::other)?;
         out.write_all(&text)?;
         text.clear();
-        fill(&mut text);
+        fill_chunk(&mut text, &hard_mark, &mut hard_clauses);
     }
     for &(weight, lit) in &formula.soft {
         push_number(&mut text, weight, b' ');
@@ -76,19 +60,51 @@ pub(crate) fn write(
     out.flush()
 }
 
+/// The header line, and what goes before each hard clause. Either may be empty.
+fn header_and_hard_mark(formula: &Formula, dialect: Dialect) -> (String, String) {
+    let variables = formula.cnf.variables();
+    let clauses = formula.cnf.len() + formula.soft.len();
+    if formula.offset.is_none() {
+        return (format!("p cnf {variables} {clauses}\n"), String::new());
+    }
+    match dialect {
+        Dialect::Wcnf => (String::new(), "h ".into()),
+        Dialect::OldWcnf => {
+            let weights = formula.soft.iter().map(|&(weight, _)| u128::from(weight));
+            let top = weights.sum::<u128>() + 1;
+            let header = format!("p wcnf {variables} {clauses} {top}\n");
+            (header, format!("{top} "))
+        }
+    }
+}
+
+/// Adds clauses until the text is a whole chunk, or none is left.
+fn fill_chunk<'a>(text: &mut Vec<u8>, mark: &str, clauses: &mut impl Iterator<Item = &'a [Lit]>) {
+    while text.len() < CHUNK_BYTES
+        && let Some(clause) = clauses.next()
+    {
+        push_short(text, mark);
+        push_clause(text, clause);
+    }
+}
+
 fn push_clause(text: &mut Vec<u8>, clause: &[Lit]) {
-    clause
-        .iter()
-        .for_each(|lit| push_number(text, lit.to_dimacs(), b' '));
+    for lit in clause {
+        push_number(text, lit.to_dimacs(), b' ');
+    }
     text.extend_from_slice(b"0\n");
 }
 
 /// Formatting numbers is most of the time it takes to write a formula, and `write!` is slow at it.
 pub(super) fn push_number(text: &mut Vec<u8>, number: impl itoa::Integer, then: u8) {
-    // Byte by byte, as a call to copy so few costs more than the copying.
-    itoa::Buffer::new()
-        .format(number)
-        .bytes()
-        .for_each(|digit| text.push(digit));
+    push_short(text, itoa::Buffer::new().format(number));
     text.push(then);
+}
+
+/// Byte by byte, as a call to copy so few costs more than the copying.
+#[inline]
+fn push_short(text: &mut Vec<u8>, short: &str) {
+    for byte in short.bytes() {
+        text.push(byte);
+    }
 }

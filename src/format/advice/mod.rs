@@ -1,0 +1,23 @@
+//! What to tell the author of a JSON model who wrote something as another tool would have it.
+//!
+//! Nothing here changes how a model is read. It only words errors and warnings.
+
+mod expressions;
+mod intervals;
+mod keys;
+mod terms;
+mod types;
+
+pub(super) use expressions::{expression, minus_for_not, objective};
+pub(super) use intervals::{
+    backward_slice, doubt_counts, doubt_values, interval_for_integer, pair_for_gcc_list,
+};
+pub(super) use keys::{key_hint, means_type, with_key_advice};
+pub(crate) use types::type_named;
+
+/// Something that is well formed, but more likely a slip than meant.
+pub(super) struct Doubt {
+    pub message: String,
+    /// Where it starts in the model's source.
+    pub offset: usize,
+}

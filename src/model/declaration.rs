@@ -1,0 +1,74 @@
+//! Named variables and arrays: those that a model declares, and those that FlatZinc prints.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::{Argument, Values};
+
+/// Arrays are read and printed by recursion, one level for each dimension.
+pub(crate) const MOST_DIMENSIONS: usize = 32;
+
+/// Integer or set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Int,
+    Set,
+}
+
+/// A named variable or array. Its cells are consecutive variables of its sort, row by row.
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    pub name: String,
+    pub sort: Sort,
+    /// Empty for a single variable.
+    pub shape: Vec<usize>,
+    pub cells: Range<usize>,
+    /// Where it starts in the model's source.
+    pub offset: Option<usize>,
+}
+
+impl Declaration {
+    /// Such as `m[2,3]`, for the variable with this index.
+    pub fn cell_name(&self, cell: usize) -> String {
+        if self.shape.is_empty() {
+            return self.name.clone();
+        }
+        let mut rest = cell - self.cells.start;
+        let mut subscripts = vec![0; self.shape.len()];
+        for (subscript, &size) in subscripts.iter_mut().zip(&self.shape).rev() {
+            *subscript = rest % size + 1;
+            rest /= size;
+        }
+        format!("{}[{}]", self.name, subscripts.iter().format(","))
+    }
+
+    pub fn cell_names(&self) -> impl Iterator<Item = String> {
+        self.cells.clone().map(|cell| self.cell_name(cell))
+    }
+}
+
+/// A variable or array that FlatZinc marks for output.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Output {
+    pub name: String,
+    pub boolean: bool,
+    /// Empty for a single variable.
+    pub index_sets: Vec<(i64, i64)>,
+    /// Each an int or a set argument.
+    pub cells: Vec<Argument>,
+}
+
+impl Output {
+    /// The size of each dimension.
+    pub fn sizes(&self) -> impl Iterator<Item = u128> {
+        let index_sets = self.index_sets.iter();
+        index_sets.map(|&(low, high)| Values::from(low..=high).len())
+    }
+
+    /// Whether the index sets have room for just its cells.
+    pub fn is_well_formed(&self) -> bool {
+        self.index_sets.len() <= MOST_DIMENSIONS
+            && self.sizes().fold(1, u128::saturating_mul) == self.cells.len() as u128
+    }
+}
