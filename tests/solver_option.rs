@@ -185,8 +185,8 @@ fn a_maxsat_solver_that_takes_cnf_as_soft_gives_no_verdict() {
         sed '/^[cp]/d; s/^/1 /' "$1" | solve --competition"#,
     );
     let script = "rr2sat solve examples/tasks.json --solver 'sh soft'";
-    shell.fails(script, 1, &["--format"]);
-    shell.fails(&format!("{script} --format cnf"), 1, &["sh soft"]);
+    shell.fails(script, 1, &["other --format"]);
+    shell.fails(&format!("{script} --format cnf"), 1, &["for SAT solvers"]);
 }
 
 #[test]

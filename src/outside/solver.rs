@@ -75,8 +75,13 @@ impl OutsideSolver {
     ) -> Result<(Conclusion, Asking)> {
         let task = &dimacs.task;
         if task.optimises() && self.wcnf.is_none() {
-            let conclusion = Tightening::new(task).run(command, listen)?;
-            return Ok((conclusion, Asking::UnderBounds));
+            let mut tightening = Tightening::new(task);
+            return match tightening.run(command, listen) {
+                Err(failure) if tightening.is_with_maxsat() => {
+                    Err(failure.within("--format cnf is for SAT solvers, not MaxSAT solvers"))
+                }
+                outcome => Ok((outcome?, Asking::UnderBounds)),
+            };
         }
 
         let reply = command.call(dimacs)?;
