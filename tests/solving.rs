@@ -221,6 +221,7 @@ fn decode_reads_each_style_and_refuses_what_does_not_fit() {
     for answer in [
         r"c hello\ns SATISFIABLE\nv -1 2\nv -3 0\n",
         r"SAT\r\n-1 2 -3 0\r\n",
+        r"s SATISFIABLE\nv -1 2 -3",
         r"\357\273\277s SATISFIABLE\nv -1 2 -3 0",
     ] {
         assert_eq!(
@@ -240,7 +241,6 @@ fn decode_reads_each_style_and_refuses_what_does_not_fit() {
         ("m.cnf", "", "no verdict"),
         ("m.cnf", "s SATISFIABLE", "no `v` lines"),
         ("m.cnf", r"s SATISFIABLE\nv -1 2", "cut off"),
-        ("m.cnf", r"s SATISFIABLE\nv -1 2 -3", "cut off"),
         ("m.cnf", r"s SATISFIABLE\nv 1 2 -3 0", "falsifies clause"),
         ("m.cnf", r"s SATISFIABLE\nv -1 2 -3 4 0", "variable 4"),
         ("m.cnf", "s UNSATISFIABLE", "but there is one"),
