@@ -251,4 +251,6 @@ fn what_is_valid_but_doubtful_gets_a_warning() {
 
     let emptied = r#""type": "linear", "x": "x[3..1]", "coeffs": [1, 2, 3], "n": 0"#;
     assert_says(&with_constraint(emptied), "runs backwards");
+    let falling = r#""type": "linear", "x": "x", "coeffs": "3..1", "n": 0"#;
+    assert_says(&with_constraint(falling), "runs backwards");
 }

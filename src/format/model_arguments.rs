@@ -27,13 +27,11 @@ impl<'a> ArgumentReader<'a> {
             Shape::Set => Argument::Set(self.set(value)?),
             Shape::Values => Argument::Values(self.values(value)?),
             Shape::Integer => Argument::Integer(json.integer(value)?),
-            Shape::Integers => {
-                // Weights and coefficients may come in rows of two, as their variables do.
-                if key == Key::Values {
-                    advice::doubt_values(json, value, self.doubts);
-                }
+            Shape::Integers if key == Key::Values => {
+                advice::doubt_values(json, value, self.doubts);
                 Argument::Integers(self.integers(value)?)
             }
+            Shape::Integers => Argument::Integers(self.factors(value)?),
             Shape::Counts => {
                 advice::doubt_counts(json, value, self.doubts);
                 let mut counts = Vec::new();
@@ -63,8 +61,15 @@ impl<'a> ArgumentReader<'a> {
         Ok(list)
     }
 
+    /// Weights or coefficients. These may come in rows of two, as their variables do, so a nested
+    /// pair raises no doubt.
+    pub fn factors(&mut self, value: &Value) -> Result<Vec<i64>> {
+        advice::doubt_backward_intervals(self.json, value, self.doubts);
+        self.integers(value)
+    }
+
     /// In the order written, with repeats.
-    pub fn integers(&mut self, value: &Value) -> Result<Vec<i64>> {
+    fn integers(&mut self, value: &Value) -> Result<Vec<i64>> {
         let mut intervals = Vec::new();
         self.json.intervals(value, &mut intervals)?;
         let length = |&(low, high): &(i64, i64)| (i128::from(high) - i128::from(low) + 1).max(0);

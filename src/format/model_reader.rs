@@ -200,7 +200,7 @@ impl ModelReader<'_> {
         let x = json.required(&keys, "x", entry.value)?;
         let x = self.arguments().list(x)?;
         let coefficients = match find(&keys, "coeffs") {
-            Some(coeffs) => self.arguments().integers(coeffs)?,
+            Some(coeffs) => self.arguments().factors(coeffs)?,
             None => vec![1; x.len()],
         };
         if coefficients.len() != x.len() {

@@ -8,9 +8,8 @@ use crate::model::{Constraint, Key};
 /// A list of values is flattened, so the only reason to nest a pair in it is to mean an interval.
 /// An unnested pair is the documented way to write two values.
 pub(crate) fn doubt_values(json: &Document, values: &Value, doubts: &mut Vec<Doubt>) {
-    doubts.extend(backward_interval(json, values));
+    doubt_backward_intervals(json, values, doubts);
     for part in parts(values) {
-        doubts.extend(backward_interval(json, part));
         // Neighbours are the same values either way.
         if let Some((low, high)) = rising_pair(json, part)
             && high.abs_diff(low) > 1
@@ -22,12 +21,18 @@ pub(crate) fn doubt_values(json: &Document, values: &Value, doubts: &mut Vec<Dou
 
 /// Here even `[0, 1]` differs from `"0..1"`, which is one count.
 pub(crate) fn doubt_counts(json: &Document, counts: &Value, doubts: &mut Vec<Doubt>) {
-    doubts.extend(backward_interval(json, counts));
+    doubt_backward_intervals(json, counts, doubts);
     for part in parts(counts) {
-        doubts.extend(backward_interval(json, part));
         if let Some((low, high)) = rising_pair(json, part) {
             doubts.push(pair_is_no_interval(part, low, high));
         }
+    }
+}
+
+pub(crate) fn doubt_backward_intervals(json: &Document, value: &Value, doubts: &mut Vec<Doubt>) {
+    doubts.extend(backward_interval(json, value));
+    for part in parts(value) {
+        doubt_backward_intervals(json, part, doubts);
     }
 }
 
@@ -74,7 +79,7 @@ fn backward_interval(json: &Document, value: &Value) -> Option<Doubt> {
     let (low, high) = json.interval(value).ok()??;
     (low > high).then(|| Doubt {
         message: format!(
-            r#"the interval "{low}..{high}" runs backwards, so it is empty; write the lower end first, as in "{high}..{low}""#
+            r#"the interval "{low}..{high}" runs backwards, so it is empty; write "{high}..{low}", or list the integers if they must fall"#
         ),
         offset: offset(value),
     })

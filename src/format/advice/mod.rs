@@ -10,7 +10,8 @@ mod types;
 
 pub(super) use expressions::{expression, minus_for_not, objective};
 pub(super) use intervals::{
-    backward_slice, doubt_counts, doubt_values, interval_for_integer, pair_for_gcc_list,
+    backward_slice, doubt_backward_intervals, doubt_counts, doubt_values, interval_for_integer,
+    pair_for_gcc_list,
 };
 pub(super) use keys::{key_hint, means_type, with_key_advice};
 pub(crate) use types::type_named;
