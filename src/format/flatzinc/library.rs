@@ -1,68 +1,21 @@
-//! The files of our MiniZinc solver library, made from `library.mzn`.
+//! The files of our MiniZinc solver library. `library.mzn` holds them all, each under its name.
 
 use std::collections::BTreeMap;
 
-use itertools::Itertools;
-
 const LIBRARY: &str = include_str!("library.mzn");
 
-/// The standard file of this name decomposes these built-ins, so ours must replace it and declare them all.
-const REDEFINITIONS_2_0: &str = "\
-predicate bool_clause_reif(array[int] of var bool: positive, array[int] of var bool: negative, var bool: holds);
-predicate array_int_maximum(var int: m, array[int] of var int: x);
-predicate array_int_minimum(var int: m, array[int] of var int: x);
-predicate array_float_maximum(var float: m, array[int] of var float: x);
-predicate array_float_minimum(var float: m, array[int] of var float: x);
-";
+/// What comes before a file's name, which is the rest of that line.
+const FILE_HEADING: &str = "\n%%% ";
 
 /// Each file's name and text.
 pub(crate) fn library_files() -> BTreeMap<String, String> {
-    let mut files = BTreeMap::from([(
-        "redefinitions-2.0.mzn".to_owned(),
-        REDEFINITIONS_2_0.to_owned(),
-    )]);
-    let code = LIBRARY
-        .lines()
-        .filter(|line| !line.starts_with('%'))
-        .join("\n");
-    for item in code
-        .split_inclusive(';')
-        .map(str::trim)
-        .filter(|item| !item.is_empty())
-    {
-        let mut add = |name: &str, text: &str| {
-            let file = if name.starts_with("fzn_") {
-                name
-            } else {
-                "redefinitions"
-            };
-            *files.entry(format!("{file}.mzn")).or_default() += &format!("{text}\n");
-        };
-        let Some((name, rest)) = item
-            .strip_prefix("predicate ")
-            .and_then(|rest| rest.split_once('('))
-        else {
-            add("", item);
-            continue;
-        };
-        let (parameters, body) = rest
-            .trim_end_matches(';')
-            .split_once(')')
-            .unwrap_or_default();
-        let body = body
-            .trim_start()
-            .strip_prefix('=')
-            .map(|body| format!(" = holds <-> ({})", body.trim()))
-            .unwrap_or_default();
-        add(name, item);
-        // A body with variables of its own cannot be negated, so the standard reified form stays.
-        if body.contains("rr2sat_automaton") || name == "rr2sat_automaton" {
-            continue;
-        }
-        add(
-            &format!("{name}_reif"),
-            &format!("predicate {name}_reif({parameters}, var bool: holds){body};"),
-        );
+    let mut files = BTreeMap::new();
+    // The text before the first heading belongs to no file.
+    for section in LIBRARY.split(FILE_HEADING).skip(1) {
+        let (name, text) = section
+            .split_once('\n')
+            .expect("a heading has text under it");
+        files.insert(name.to_owned(), text.to_owned());
     }
     files
 }
