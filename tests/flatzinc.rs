@@ -2,15 +2,15 @@
 
 mod common;
 
-use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use common::Shell;
 use itertools::Itertools;
-use rr2sat::{Model, SolveOptions};
+use rr2sat::{Model, Solution, SolveOptions};
 
-/// The variables that the cases use: integers, Booleans, and sets, which are read as bit masks of 1..3.
+/// Values for the variables that the cases use: integers, Booleans, and sets as bit masks of 1..3.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Debug)]
-struct V {
+struct Assignment {
     a: i64,
     b: i64,
     c: i64,
@@ -22,21 +22,33 @@ struct V {
     u: i64,
 }
 
-impl V {
-    fn with(mut self, name: &str, value: i64) -> V {
-        let V {
-            a,
-            b,
-            c,
-            p,
-            q,
-            r,
-            s,
-            t,
-            u,
-        } = &mut self;
-        *[a, b, c, p, q, r, s, t, u]["abcpqrstu".find(name).unwrap()] = value;
-        self
+impl Assignment {
+    fn of(names: &[&str], values: impl IntoIterator<Item = i64>) -> Assignment {
+        let mut assignment = Assignment::default();
+        for (name, value) in names.iter().zip(values) {
+            match *name {
+                "a" => assignment.a = value,
+                "b" => assignment.b = value,
+                "c" => assignment.c = value,
+                "p" => assignment.p = value,
+                "q" => assignment.q = value,
+                "r" => assignment.r = value,
+                "s" => assignment.s = value,
+                "t" => assignment.t = value,
+                "u" => assignment.u = value,
+                _ => panic!("no variable is called {name}"),
+            }
+        }
+        assignment
+    }
+}
+
+/// A variable's type in FlatZinc, and its values in an [`Assignment`].
+fn type_and_values(name: &str) -> (&'static str, RangeInclusive<i64>) {
+    match name {
+        "a" | "b" | "c" => ("-3..3", -3..=3),
+        "p" | "q" | "r" => ("bool", 0..=1),
+        _ => ("set of 1..3", 0..=7),
     }
 }
 
@@ -59,11 +71,11 @@ fn power(base: i64, exponent: i64) -> Option<i64> {
     }
 }
 
-fn times(v: V, value: i64) -> i64 {
+fn times(v: Assignment, value: i64) -> i64 {
     i64::from(v.a == value) + i64::from(v.b == value)
 }
 
-type Case = (&'static str, fn(V) -> bool);
+type Case = (&'static str, fn(Assignment) -> bool);
 
 #[rustfmt::skip]
 const CASES: &[Case] = &[
@@ -112,6 +124,11 @@ const CASES: &[Case] = &[
     ("array_bool_xor([])", |_| false),
     ("set_in(a, s)", |v| members(v.s).contains(&v.a)),
     ("set_in(a, {-2, 3})", |v| v.a == -2 || v.a == 3),
+    ("set_in(a, 2..infinity)", |v| v.a >= 2),
+    ("set_in(a, -infinity..-1)", |v| v.a <= -1),
+    ("set_in(a, -infinity..-2 union {0} union 3..infinity)", |v| v.a <= -2 || v.a == 0 || v.a == 3),
+    ("set_in(p, {true})", |v| v.p == 1),
+    ("set_subset(s, 2..infinity)", |v| v.s & 1 == 0),
     ("set_card(s, a)", |v| members(v.s).len() as i64 == v.a),
     ("set_subset(s, t)", |v| v.s & !v.t == 0),
     ("set_superset(s, t)", |v| v.t & !v.s == 0),
@@ -119,6 +136,8 @@ const CASES: &[Case] = &[
     ("set_ne(s, 1..2)", |v| v.s != 3),
     ("set_le(s, t)", |v| members(v.s) <= members(v.t)),
     ("set_lt(s, t)", |v| members(v.s) < members(v.t)),
+    ("set_ge(s, t)", |v| members(v.s) >= members(v.t)),
+    ("set_gt(s, t)", |v| members(v.s) > members(v.t)),
     ("set_union(s, t, u)", |v| v.s | v.t == v.u),
     ("set_intersect(s, t, u)", |v| v.s & v.t == v.u),
     ("set_diff(s, t, u)", |v| v.s & !v.t == v.u),
@@ -153,64 +172,52 @@ const CASES: &[Case] = &[
     ("rr2sat_table([a, b], [1, 2, -1, 0, 9, 9])", |v| (v.a, v.b) == (1, 2) || (v.a, v.b) == (-1, 0)),
 ];
 
-/// `holds` is given the assignment and the control variable.
-fn check(call: &str, names: &[&str], holds: impl Fn(V, bool) -> bool) {
-    let declared = |name: &&str| match *name {
-        "a" | "b" | "c" => ("-3..3", -3..=3),
-        "p" | "q" | "r" => ("bool", 0..=1),
-        _ => ("set of 1..3", 0..=7),
-    };
-    let declarations = names
-        .iter()
-        .map(|name| format!("var {}: {name} :: output_var;\n", declared(name).0))
-        .join("");
-    let model = Model::parse(&format!(
-        "{declarations}var bool: control :: output_var;\nconstraint {call};\nsolve satisfy;"
-    ))
-    .unwrap();
-    let rows = names
-        .iter()
-        .map(|name| declared(name).1)
-        .multi_cartesian_product();
-    let assignments = rows.map(|row| {
-        names
-            .iter()
-            .zip(row)
-            .fold(V::default(), |v, (name, value)| v.with(name, value))
-    });
-    let expected: BTreeSet<_> = assignments
+fn value_of(model: &Model, solution: &Solution, name: &str) -> i64 {
+    if let Some(x) = model.find_int(name) {
+        return solution.int(x);
+    }
+    let members = solution.set(model.find_set(name).unwrap());
+    members.iter().map(|member| 1 << (member - 1)).sum()
+}
+
+/// The call must have just the solutions that `holds` accepts, each once. `holds` is given the
+/// assignment and the control variable.
+fn check(call: &str, names: &[&str], holds: impl Fn(Assignment, bool) -> bool) {
+    let mut text = String::new();
+    let mut domains = Vec::new();
+    for name in names {
+        let (kind, values) = type_and_values(name);
+        text += &format!("var {kind}: {name} :: output_var;\n");
+        domains.push(values);
+    }
+    text += &format!("var bool: control :: output_var;\nconstraint {call};\nsolve satisfy;");
+    let model = Model::parse(&text).unwrap();
+
+    let expected = domains
+        .into_iter()
+        .multi_cartesian_product()
+        .map(|values| Assignment::of(names, values))
         .cartesian_product([false, true])
-        .filter(|&(v, control)| holds(v, control))
-        .collect();
+        .filter(|&(assignment, control)| holds(assignment, control));
 
     let mut listed = Vec::new();
-    let read = |solution: &rr2sat::Solution| {
-        let mask = |name| {
-            solution
-                .set(model.find_set(name).unwrap())
-                .iter()
-                .map(|member| 1 << (member - 1))
-                .sum()
-        };
-        let value = |name| {
-            model
-                .find_int(name)
-                .map_or_else(|| mask(name), |x| solution.int(x))
-        };
-        listed.push((
-            names
-                .iter()
-                .fold(V::default(), |v, name| v.with(name, value(name))),
-            value("control") == 1,
-        ));
-    };
-    assert!(
-        rr2sat::solve_all(&model, &SolveOptions::default(), u64::MAX, read)
-            .unwrap()
-            .complete
-    );
-    assert!(listed.into_iter().sorted().eq(expected), "{call}");
+    let outcome = rr2sat::solve_all(&model, &SolveOptions::default(), u64::MAX, |solution| {
+        let values = names.iter().map(|name| value_of(&model, solution, name));
+        let control = value_of(&model, solution, "control") == 1;
+        listed.push((Assignment::of(names, values), control));
+    });
+    assert!(outcome.unwrap().complete);
+    assert!(listed.into_iter().sorted().eq(expected.sorted()), "{call}");
 }
+
+/// These are reified by one more argument, with no suffix.
+const CONNECTIVES: [&str; 5] = [
+    "bool_and",
+    "bool_or",
+    "bool_xor",
+    "array_bool_and",
+    "array_bool_or",
+];
 
 #[test]
 fn every_predicate_is_right_plain_reified_and_half_reified() {
@@ -221,31 +228,14 @@ fn every_predicate_is_right_plain_reified_and_half_reified() {
             .filter(|word| word.len() == 1)
             .unique()
             .collect_vec();
+        let controlled = |suffix| format!("{name}{suffix}({arguments}, control)");
+        let iff = |v, control| holds(v) == control;
+        let only_if = |v, control: bool| holds(v) || !control;
         check(call, &names, |v, _| holds(v));
-        check(
-            &format!("{name}_reif({arguments}, control)"),
-            &names,
-            |v, control| holds(v) == control,
-        );
-        check(
-            &format!("{name}_imp({arguments}, control)"),
-            &names,
-            |v, control| holds(v) || !control,
-        );
-        if [
-            "bool_and",
-            "bool_or",
-            "bool_xor",
-            "array_bool_and",
-            "array_bool_or",
-        ]
-        .contains(&name)
-        {
-            check(
-                &format!("{name}({arguments}, control)"),
-                &names,
-                |v, control| holds(v) == control,
-            );
+        check(&controlled("_reif"), &names, iff);
+        check(&controlled("_imp"), &names, only_if);
+        if CONNECTIVES.contains(&name) {
+            check(&controlled(""), &names, iff);
         }
     }
 }
@@ -303,6 +293,58 @@ fn flatzinc_json_is_read_too() {
     );
 }
 
+const UNSATISFIABLE: &str = "=====UNSATISFIABLE=====\n";
+
+/// What MiniZinc would be given for all the solutions.
+#[track_caller]
+fn listed(flatzinc: &str) -> String {
+    Shell::new()
+        .write("m.fzn", flatzinc)
+        .ok("rr2sat minizinc run -a m.fzn")
+}
+
+#[test]
+fn json_gives_booleans_domains_and_aliases_any_order() {
+    let json = r#"{"variables": {"a": {"type": "bool", "rhs": "b"}, "b": {"type": "bool", "rhs": "c"},
+                                 "c": {"type": "bool", "domain": [[true, true]]}},
+                   "output": ["a"], "solve": {"method": "satisfy"}}"#;
+    assert_eq!(listed(json), "a = true;\n----------\n==========\n");
+}
+
+#[test]
+fn a_float_that_nothing_uses_needs_only_a_value_to_take() {
+    let text = |low, high| {
+        format!(
+            "var {low}..{high}: f; array [1..2] of var float: fs = [f, 1e3]; var 1..1: x :: output_var; solve satisfy;"
+        )
+    };
+    let json = |low, high| {
+        format!(
+            r#"{{"variables": {{"f": {{"type": "float", "domain": [[{low}, {high}]]}}, "x": {{"type": "int", "domain": [[1, 1]]}}}},
+                 "output": ["x"], "solve": {{"method": "satisfy"}}}}"#
+        )
+    };
+    for model in [text("0.5", "2.0"), json("0.5", "2.0"), json("1.0", "1.0")] {
+        assert_eq!(listed(&model), "x = 1;\n----------\n==========\n");
+    }
+    for model in [text("2.0", "0.5"), json("2.0", "0.5"), json("2.0", "1.0")] {
+        assert_eq!(listed(&model), UNSATISFIABLE);
+    }
+}
+
+#[test]
+fn a_domain_may_lack_one_bound() {
+    let model = "var 3..infinity: x :: output_var; constraint int_le(x, 3); solve satisfy;";
+    assert_eq!(listed(model), "x = 3;\n----------\n==========\n");
+}
+
+#[test]
+fn the_results_of_set_operations_need_no_declared_bound() {
+    let model = "var set of int: last :: output_var; var set of int: first;
+        constraint set_diff(first, {2}, last); constraint set_union(1..2, {5}, first); solve satisfy;";
+    assert_eq!(listed(model), "last = {1,5};\n----------\n==========\n");
+}
+
 #[test]
 fn hidden_variables_do_not_repeat_a_solution() {
     let shell = Shell::new();
@@ -341,8 +383,25 @@ fn floats_and_mistakes_are_refused_by_line() {
     let shell = Shell::new();
     for (text, words) in [
         (
-            "var 0.0..1.5e-3: f;\nsolve satisfy;",
+            "var 0.0..1.5e-3: f :: output_var;\nsolve satisfy;",
             ["floats", "m.fzn:1:1"],
+        ),
+        (
+            "var float: f;\nconstraint float_le(f, 1.0);\nsolve satisfy;",
+            ["floats", "m.fzn:2:1"],
+        ),
+        (
+            "var 0.0..1.0: f = 2.0;\nsolve satisfy;",
+            ["floats", "m.fzn:1:1"],
+        ),
+        ("var float: f;\nsolve minimize f;", ["floats", "m.fzn:2:1"]),
+        (
+            "var set of int: s;\nsolve satisfy;",
+            ["`s` needs an upper bound", "m.fzn:2:1"],
+        ),
+        (
+            "var 1..2: x;\nconstraint int_le(x, infinity);\nsolve satisfy;",
+            ["end of a range", "m.fzn:2:1"],
         ),
         (
             "var 1..2: x;\nconstraint int_lee(x, 1);\nsolve satisfy;",

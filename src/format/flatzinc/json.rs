@@ -1,98 +1,97 @@
 //! FlatZinc JSON, as MiniZinc 2.8 and later write it.
 
-use super::builder::{Builder, Expr, VarType, no_floats};
-use super::predicates;
+use rustc_hash::FxHashMap;
+
+use super::builder::{EMPTY_INDEX_SET, IndexSet, ModelBuilder, VarType};
+use super::call;
+use super::expr::Expr;
 use crate::error::Result;
 use crate::format::json::{Document, Entry, Value, find, offset};
 use crate::limits::Limits;
-use crate::model::{IntArg, Model, SetArg, Values};
+use crate::model::{Constraint, Model, Type, Values};
 
+const SECTIONS: [&str; 6] = [
+    "variables",
+    "arrays",
+    "constraints",
+    "output",
+    "solve",
+    "version",
+];
+
+/// Whether the document is FlatZinc, and not a model in our own format.
 pub(crate) fn is_json(json: &Document) -> bool {
-    json.root.as_object().is_some_and(|top| {
-        top.get("solve").is_some() && top.get("ints").is_none() && top.get("sets").is_none()
-    })
+    let has = |key| field(&json.root, key).is_some();
+    has("solve") && !has("ints") && !has("sets")
 }
 
 pub(crate) fn read_json(json: &Document, limits: Limits) -> Result<Model> {
-    let top = json.record(
-        &json.root,
-        "FlatZinc",
-        &[
-            "variables",
-            "arrays",
-            "constraints",
-            "output",
-            "solve",
-            "version",
-        ],
-    )?;
-    let mut reader = Reader {
+    let sections = json.record(&json.root, "FlatZinc", &SECTIONS)?;
+    let entries_of = |key| match find(&sections, key) {
+        Some(section) => json.object(section, "an object with a key for each name"),
+        None => Ok(Vec::new()),
+    };
+    let items_of = |key| match find(&sections, key) {
+        Some(section) => json.list(section, "a list"),
+        None => Ok(&[][..]),
+    };
+    let mut reader = FlatZincJsonReader {
         json,
-        builder: Builder::new(limits),
+        builder: ModelBuilder::new(limits),
+        index_sets: FxHashMap::default(),
     };
-    let named = |key| {
-        find(&top, key).map_or(Ok(Vec::new()), |section| {
-            json.object(section, "an object with a key for each name")
-        })
-    };
-    let listed = |key| find(&top, key).map_or(Ok(&[][..]), |section| json.list(section, "a list"));
-
-    // A variable may be given the value of one that is written after it.
-    let (aliases, plain): (Vec<Entry>, Vec<Entry>) =
-        named("variables")?.into_iter().partition(|entry| {
-            entry
-                .value
-                .as_object()
-                .is_some_and(|keys| keys.get("rhs").is_some())
-        });
-    plain
-        .iter()
-        .chain(&aliases)
-        .try_for_each(|entry| reader.item(entry.value, |reader| reader.variable(entry)))?;
-    let arrays = named("arrays")?;
-    for entry in &arrays {
-        reader.item(entry.value, |reader| {
-            let items = reader.expression(json.required(
-                &json.object(entry.value, "an array")?,
-                "a",
-                entry.value,
-            )?)?;
-            reader.builder.bind(entry.key, items)
-        })?;
+    for entry in in_order_of_need(entries_of("variables")?) {
+        reader.item(entry.value, |reader| reader.variable(&entry))?;
     }
-    listed("constraints")?
-        .iter()
-        .try_for_each(|value| reader.item(value, |reader| reader.constraint(value)))?;
-    for value in listed("output")? {
-        reader.item(value, |reader| {
-            let name = json.text(value, "a name")?;
-            let index_sets = find(&arrays, name)
-                .map(|array| reader.index_sets(array))
-                .transpose()?
-                .flatten();
-            reader
-                .builder
-                .output(name, &reader.builder.look_up(name)?, index_sets)
-        })?;
+    for entry in entries_of("arrays")? {
+        reader.item(entry.value, |reader| reader.array(&entry))?;
     }
-    let solve = json.required(&top, "solve", &json.root)?;
-    let keys = json.object(solve, "an object with a `method`")?;
-    let objective = find(&keys, "objective")
-        .map(|value| reader.expression(value))
-        .transpose()?;
-    let method = json.text(json.required(&keys, "method", solve)?, "a method")?;
-    reader
-        .builder
-        .finish(method, objective)
-        .map_err(|error| error.at(json.source, offset(solve)))
+    for value in items_of("constraints")? {
+        reader.item(value, |reader| reader.constraint(value))?;
+    }
+    for value in items_of("output")? {
+        reader.item(value, |reader| reader.output(value))?;
+    }
+    reader.solve(json.required(&sections, "solve", &json.root)?)
 }
 
-struct Reader<'a> {
+/// The keys of an object have no order, so a variable's `rhs` may name one that is written after
+/// it. This puts each variable after the one that it names.
+fn in_order_of_need(variables: Vec<Entry>) -> Vec<Entry> {
+    let (aliases, mut ordered): (Vec<Entry>, Vec<Entry>) = variables
+        .into_iter()
+        .partition(|entry| field(entry.value, "rhs").is_some());
+    let mut unplaced: FxHashMap<&str, Entry> =
+        aliases.iter().map(|&alias| (alias.key, alias)).collect();
+    for alias in &aliases {
+        let mut chain = Vec::new();
+        let mut name = alias.key;
+        while let Some(link) = unplaced.remove(name) {
+            chain.push(link);
+            match field(link.value, "rhs") {
+                Some(Value::StringLit(next)) => name = &next.value,
+                _ => break,
+            }
+        }
+        ordered.extend(chain.into_iter().rev());
+    }
+    ordered
+}
+
+/// `None` too if the value is no object.
+fn field<'v>(value: &'v Value<'v>, key: &str) -> Option<&'v Value<'v>> {
+    Some(&value.as_object()?.get(key)?.value)
+}
+
+struct FlatZincJsonReader<'a> {
     json: &'a Document<'a>,
-    builder: Builder,
+    builder: ModelBuilder,
+    /// For each array that has an `output_array` annotation.
+    index_sets: FxHashMap<String, Vec<IndexSet>>,
 }
 
-impl Reader<'_> {
+impl FlatZincJsonReader<'_> {
+    /// Runs `read`, and places at `value` whatever it adds to the model, or its error.
     fn item(&mut self, value: &Value, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.builder.offset = offset(value);
         read(self).map_err(|error| error.at(self.json.source, offset(value)))
@@ -101,107 +100,155 @@ impl Reader<'_> {
     fn variable(&mut self, entry: &Entry) -> Result<()> {
         let json = self.json;
         let keys = json.object(entry.value, "a variable")?;
-        let domain = || {
-            find(&keys, "domain")
-                .map(|ranges| self.ranges(ranges))
-                .transpose()
+        let domain = match find(&keys, "domain") {
+            Some(ranges) => Some(self.ranges(ranges)?),
+            None => None,
         };
-        let type_value = json.required(&keys, "type", entry.value)?;
-        let kind = match json.text(type_value, "a type")? {
-            "bool" => VarType::Bool,
-            "int" => VarType::Int(domain()?),
-            "set of int" => VarType::Set(domain()?),
-            "float" => return Err(no_floats()),
-            _ => return Err(json.expected(type_value, r#""bool", "int" or "set of int""#)),
+        let kind = self.var_type(json.required(&keys, "type", entry.value)?, domain.as_ref())?;
+        let variable = match find(&keys, "rhs") {
+            Some(given) => self.builder.hold_to_type(&self.expression(given)?, &kind)?,
+            None => self.builder.new_variable(entry.key, &kind)?,
         };
-        let given = find(&keys, "rhs")
-            .map(|value| self.expression(value))
-            .transpose()?;
-        let variable = self.builder.variable(entry.key, &kind, given)?;
+        // Unlike the text, JSON can give a Boolean a domain.
+        if let Expr::Bool(flag) = variable
+            && let Some(domain) = domain
+        {
+            let in_domain = Constraint::new(Type::Member).value(flag).s(domain.set()?);
+            self.builder.post(in_domain)?;
+        }
         self.builder.bind(entry.key, variable)
+    }
+
+    fn var_type(&self, name: &Value, domain: Option<&Expr>) -> Result<VarType> {
+        Ok(match (self.json.text(name, "a type")?, domain) {
+            ("bool", _) => VarType::Bool,
+            ("int", Some(domain)) => VarType::Int(domain.values()?),
+            ("int", None) => VarType::UnboundedInt(None),
+            ("set of int", Some(ub)) => VarType::Set(Some(ub.values()?)),
+            ("set of int", None) => VarType::Set(None),
+            // An empty domain makes the model unsatisfiable, whatever its type.
+            ("float", Some(set @ Expr::Set(_))) if set.values()?.is_empty() => {
+                VarType::Int(Values::default())
+            }
+            ("float", _) => VarType::Float {
+                has_domain: domain.is_some(),
+            },
+            _ => return Err(self.json.expected(name, r#""bool", "int" or "set of int""#)),
+        })
+    }
+
+    fn array(&mut self, entry: &Entry) -> Result<()> {
+        let keys = self.json.object(entry.value, "an array")?;
+        let items = self.expression(self.json.required(&keys, "a", entry.value)?)?;
+        if let Some(sets) = output_array_argument(entry.value) {
+            let mut index_sets = Vec::new();
+            for set in self.expression(sets)?.items()? {
+                index_sets.push(set.values()?.bounds().unwrap_or(EMPTY_INDEX_SET));
+            }
+            self.index_sets.insert(entry.key.into(), index_sets);
+        }
+        self.builder.bind(entry.key, items)
     }
 
     fn constraint(&mut self, value: &Value) -> Result<()> {
         let json = self.json;
         let keys = json.object(value, "a constraint")?;
-        let name = json.text(
-            json.required(&keys, "id", value)?,
-            "the name of a predicate",
-        )?;
+        let id = json.required(&keys, "id", value)?;
+        let name = json.text(id, "the name of a predicate")?;
         let arguments = json.list(json.required(&keys, "args", value)?, "a list of arguments")?;
-        let arguments = arguments
-            .iter()
-            .map(|argument| self.expression(argument))
-            .collect::<Result<Vec<_>>>()?;
-        predicates::post(&mut self.builder, name, &arguments)
+        let arguments = self.expressions(arguments)?;
+        call::post(&mut self.builder, name, &arguments)
     }
 
-    /// Those that an `output_array` annotation gives, if there is one.
-    fn index_sets(&self, array: &Value) -> Result<Option<Vec<(i64, i64)>>> {
-        let annotations = array
-            .as_object()
-            .and_then(|keys| keys.get_array("ann"))
-            .into_iter()
-            .flat_map(|list| &list.elements);
-        let mut calls = annotations.filter_map(Value::as_object).filter(|call| {
-            call.get_string("id")
-                .is_some_and(|id| id.value == "output_array")
-        });
-        let Some(sets) = calls
-            .next()
-            .and_then(|call| call.get_array("args")?.elements.first())
-        else {
-            return Ok(None);
-        };
-        self.expression(sets)?
-            .items()?
-            .iter()
-            .map(|set| Ok(set.values()?.bounds().unwrap_or((1, 0))))
-            .collect::<Result<_>>()
-            .map(Some)
+    fn output(&mut self, name: &Value) -> Result<()> {
+        let name = self.json.text(name, "a name")?;
+        let value = self.builder.look_up(name)?;
+        let index_sets = self.index_sets.get(name).cloned();
+        self.builder.output(name, &value, index_sets)
     }
 
-    fn ranges(&self, value: &Value) -> Result<Values> {
-        let what = "a range: a list of its two ends";
-        let range = |range| match self.json.list(range, what)? {
-            [low, high] => Ok((self.json.integer(low)?, self.json.integer(high)?)),
-            _ => Err(self.json.expected(range, what)),
+    fn solve(self, solve: &Value) -> Result<Model> {
+        let json = self.json;
+        let keys = json.object(solve, "an object with a `method`")?;
+        let objective = match find(&keys, "objective") {
+            Some(objective) => Some(self.expression(objective)?),
+            None => None,
         };
-        Ok(Values::from_intervals(
-            self.json
-                .list(value, "a list of ranges")?
-                .iter()
-                .map(range)
-                .collect::<Result<Vec<_>>>()?,
-        ))
+        let method = json.text(json.required(&keys, "method", solve)?, "a method")?;
+        self.builder
+            .finish(method, objective)
+            .map_err(|error| error.at(json.source, offset(solve)))
+    }
+
+    fn expressions(&self, values: &[Value]) -> Result<Vec<Expr>> {
+        values.iter().map(|value| self.expression(value)).collect()
     }
 
     fn expression(&self, value: &Value) -> Result<Expr> {
         match value {
-            Value::NumberLit(number) if number.value.contains(['.', 'e', 'E']) => Ok(self
-                .json
-                .integer(value)
-                .map_or(Expr::Float, |whole| Expr::Int(whole.into()))),
-            Value::NumberLit(_) => Ok(Expr::Int(self.json.integer(value)?.into())),
-            Value::BooleanLit(flag) => Ok(Expr::Bool(IntArg::Constant(flag.value.into()))),
+            Value::NumberLit(_) | Value::BooleanLit(_) => self.scalar(value),
             Value::StringLit(name) => self
                 .builder
                 .look_up(&name.value)
                 .map_err(|error| error.at(self.json.source, offset(value))),
-            Value::Array(items) => Ok(Expr::Array(
-                items
-                    .elements
-                    .iter()
-                    .map(|item| self.expression(item))
-                    .collect::<Result<_>>()?,
-            )),
-            _ => {
-                let ranges = value
-                    .as_object()
-                    .and_then(|keys| keys.get("set"))
-                    .ok_or_else(|| self.json.expected(value, "a value or a name"))?;
-                Ok(Expr::Set(SetArg::Constant(self.ranges(&ranges.value)?)))
-            }
+            Value::Array(items) => Ok(Expr::Array(self.expressions(&items.elements)?.into())),
+            _ => match field(value, "set") {
+                Some(ranges) => self.ranges(ranges),
+                None => Err(self.json.expected(value, "a value or a name")),
+            },
         }
     }
+
+    /// A number or a Boolean. JSON does not tell `2.0` from `2`, so both are integers.
+    fn scalar(&self, value: &Value) -> Result<Expr> {
+        match (value, self.json.integer(value)) {
+            (Value::BooleanLit(flag), _) => Ok(Expr::constant_bool(flag.value)),
+            (_, Ok(whole)) => Ok(Expr::Int(whole.into())),
+            (Value::NumberLit(number), _) if number.value.contains(['.', 'e', 'E']) => {
+                Ok(Expr::Float)
+            }
+            (_, Err(error)) => Err(error),
+        }
+    }
+
+    /// A set, written as a list of ranges.
+    fn ranges(&self, value: &Value) -> Result<Expr> {
+        const RANGE: &str = "a range: a list of its two ends";
+        let mut intervals = Vec::new();
+        for range in self.json.list(value, "a list of ranges")? {
+            let [low, high] = self.json.list(range, RANGE)? else {
+                return Err(self.json.expected(range, RANGE));
+            };
+            match (self.scalar(low)?, self.scalar(high)?) {
+                (Expr::Float, _) | (_, Expr::Float) => {
+                    if self.float(low)? <= self.float(high)? {
+                        return Ok(Expr::Float);
+                    }
+                }
+                (low, high) => intervals.push((low.constant()?, high.constant()?)),
+            }
+        }
+        Ok(Expr::constant_set(Values::from_intervals(intervals)))
+    }
+
+    fn float(&self, value: &Value) -> Result<f64> {
+        if let Value::NumberLit(number) = value
+            && let Ok(float) = number.value.parse()
+        {
+            return Ok(float);
+        }
+        Err(self.json.expected(value, "a number"))
+    }
+}
+
+/// The list of index sets, if the array has an `output_array` annotation.
+fn output_array_argument<'v>(array: &'v Value<'v>) -> Option<&'v Value<'v>> {
+    for annotation in &field(array, "ann")?.as_array()?.elements {
+        if let Some(Value::StringLit(id)) = field(annotation, "id")
+            && id.value == "output_array"
+        {
+            return field(annotation, "args")?.as_array()?.elements.first();
+        }
+    }
+    None
 }

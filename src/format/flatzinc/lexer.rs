@@ -2,12 +2,16 @@
 
 use crate::error::{Error, Result, Source};
 
+/// An error quotes no more of a token than this, so that it stays one line.
+const QUOTED_CHARACTERS: usize = 40;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Token<'a> {
     /// A keyword or a name.
     Word(&'a str),
     Int(i64),
-    Float,
+    Float(f64),
+    /// A string. Only annotations have them, so its content is not kept.
     Text,
     Symbol(&'a str),
     End,
@@ -29,87 +33,60 @@ impl<'a> Lexer<'a> {
             start: 0,
             end: 0,
         };
-        lexer.advance().map(|_| lexer)
+        lexer.advance()?;
+        Ok(lexer)
     }
 
     /// Returns the current token and moves to the next.
     pub fn advance(&mut self) -> Result<Token<'a>> {
         let rest = skip_blanks(&self.source.text[self.end..]);
         self.start = self.source.text.len() - rest.len();
-        let bytes = rest.as_bytes();
-        let run = |from: usize, wanted: fn(u8) -> bool| {
-            from + bytes[from..]
-                .iter()
-                .take_while(|&&byte| wanted(byte))
-                .count()
-        };
-        let (length, token) = match bytes {
-            [] => (0, Token::End),
-            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
-                let length = run(0, |byte| byte.is_ascii_alphanumeric() || byte == b'_');
-                (length, Token::Word(&rest[..length]))
-            }
-            [b'0'..=b'9', ..] | [b'-' | b'+', b'0'..=b'9', ..] => {
-                let whole = run(1, |byte| byte.is_ascii_alphanumeric());
-                let is_decimal = !rest[..whole].contains(['x', 'o']);
-                if matches!(bytes[whole..], [b'.', b'0'..=b'9', ..])
-                    || is_decimal && rest[..whole].contains(['e', 'E'])
-                {
-                    let fraction = if bytes.get(whole) == Some(&b'.') {
-                        run(whole + 1, |byte| byte.is_ascii_alphanumeric())
-                    } else {
-                        whole
-                    };
-                    let has_sign = matches!(bytes[fraction - 1..], [b'e' | b'E', b'-' | b'+', ..]);
-                    (
-                        if has_sign {
-                            run(fraction + 1, |byte| byte.is_ascii_digit())
-                        } else {
-                            fraction
-                        },
-                        Token::Float,
-                    )
-                } else {
-                    (
-                        whole,
-                        Token::Int(integer(&rest[..whole]).ok_or_else(|| {
-                            self.error(format!(
-                                "`{}` is not a 64-bit integer",
-                                &rest[..whole.min(40)]
-                            ))
-                        })?),
-                    )
-                }
-            }
-            [b'"', ..] => {
-                let mut at = 1;
-                while *bytes
-                    .get(at)
-                    .ok_or_else(|| self.error("this string is never closed"))?
-                    != b'"'
-                {
-                    at += 1 + usize::from(bytes[at] == b'\\');
-                }
-                (at + 1, Token::Text)
-            }
-            [b'.', b'.', ..] | [b':', b':', ..] => (2, Token::Symbol(&rest[..2])),
-            _ => {
-                let length = rest.chars().next().map_or(1, char::len_utf8);
-                (length, Token::Symbol(&rest[..length]))
-            }
-        };
+        let (token, length) = self.first_token(rest)?;
         self.end = self.start + length;
         Ok(std::mem::replace(&mut self.token, token))
     }
 
+    /// The token that `text` starts with, and its length.
+    fn first_token(&self, text: &'a str) -> Result<(Token<'a>, usize)> {
+        match text.as_bytes() {
+            [] => Ok((Token::End, 0)),
+            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
+                let length = end_of_word(text, 0);
+                Ok((Token::Word(&text[..length]), length))
+            }
+            [b'0'..=b'9', ..] | [b'-' | b'+', b'0'..=b'9', ..] => self.number(text),
+            [b'"', ..] => match string_length(text) {
+                Some(length) => Ok((Token::Text, length)),
+                None => Err(self.error("this string is never closed")),
+            },
+            [b'.', b'.', ..] | [b':', b':', ..] => Ok((Token::Symbol(&text[..2]), 2)),
+            _ => {
+                let length = text.chars().next().map_or(1, char::len_utf8);
+                Ok((Token::Symbol(&text[..length]), length))
+            }
+        }
+    }
+
+    fn number(&self, text: &str) -> Result<(Token<'a>, usize)> {
+        let is_not =
+            |wanted, number| self.error(format!("`{}` is not {wanted}", shortened(number)));
+        let whole = &text[..end_of_word(text, 1)];
+        let Some(length) = float_length(text, whole) else {
+            let value = integer(whole).ok_or_else(|| is_not("a 64-bit integer", whole))?;
+            return Ok((Token::Int(value), whole.len()));
+        };
+        let float = &text[..length];
+        let value = float.parse().map_err(|_| is_not("a number", float))?;
+        Ok((Token::Float(value), length))
+    }
+
     /// Moves past `text` if it is the current token.
     pub fn take(&mut self, text: &str) -> Result<bool> {
-        let found =
-            matches!(self.token, Token::Word(found) | Token::Symbol(found) if found == text);
-        if found {
+        let is_next = self.token == Token::Word(text) || self.token == Token::Symbol(text);
+        if is_next {
             self.advance()?;
         }
-        Ok(found)
+        Ok(is_next)
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {
@@ -124,29 +101,26 @@ impl<'a> Lexer<'a> {
         let Token::Word(word) = self.token else {
             return Err(self.expected(what));
         };
-        self.advance().map(|_| word)
+        self.advance()?;
+        Ok(word)
     }
 
     pub fn int(&mut self) -> Result<i64> {
         let Token::Int(value) = self.token else {
             return Err(self.expected("an integer"));
         };
-        self.advance().map(|_| value)
+        self.advance()?;
+        Ok(value)
     }
 
     pub fn expected(&self, what: &str) -> Error {
-        match self.token {
-            Token::End => self.error(format!(
+        if self.token == Token::End {
+            return self.error(format!(
                 "expected {what}, but the file ends: it may be cut short"
-            )),
-            _ => self.error(format!(
-                "expected {what}, found {:?}",
-                self.source.text[self.start..self.end]
-                    .chars()
-                    .take(40)
-                    .collect::<String>()
-            )),
+            ));
         }
+        let found = shortened(&self.source.text[self.start..self.end]);
+        self.error(format!("expected {what}, found {found:?}"))
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
@@ -158,23 +132,68 @@ impl<'a> Lexer<'a> {
 pub(super) fn skip_blanks(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
-        let end = match text.as_bytes() {
+        let comment_end = match text.as_bytes() {
             [b'%', ..] => "\n",
             [b'/', b'*', ..] => "*/",
             _ => return text,
         };
-        text = text[1..].split_once(end).map_or("", |(_, rest)| rest);
+        match text[1..].split_once(comment_end) {
+            Some((_, rest)) => text = rest,
+            None => return "",
+        }
     }
+}
+
+/// Where the letters, digits and underscores that start at `from` end.
+fn end_of_word(text: &str, from: usize) -> usize {
+    let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+    from + text[from..].bytes().take_while(is_in_word).count()
+}
+
+/// With both quotes. `None` if the string is never closed.
+fn string_length(text: &str) -> Option<usize> {
+    let mut at = 1;
+    loop {
+        match text.as_bytes().get(at)? {
+            b'"' => return Some(at + 1),
+            b'\\' => at += 2,
+            _ => at += 1,
+        }
+    }
+}
+
+/// `None` if the number that `text` starts with is an integer. `whole` is its part before any point.
+fn float_length(text: &str, whole: &str) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let has_fraction = matches!(bytes[whole.len()..], [b'.', b'0'..=b'9', ..]);
+    // In hexadecimal, `e` is a digit.
+    let has_exponent = whole.contains(['e', 'E']) && !whole.contains('x');
+    let mut length = whole.len();
+    if has_fraction {
+        length = end_of_word(text, length + 1);
+    } else if !has_exponent {
+        return None;
+    }
+    if matches!(bytes[length - 1..], [b'e' | b'E', b'-' | b'+', ..]) {
+        length = end_of_word(text, length + 1);
+    }
+    Some(length)
 }
 
 fn integer(text: &str) -> Option<i64> {
     let digits = text.trim_start_matches(['-', '+']);
-    let prefixed = [("0x", 16), ("0o", 8)]
-        .into_iter()
-        .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)));
-    let (digits, radix) = prefixed.unwrap_or((digits, 10));
-    let size = i128::from_str_radix(digits, radix).ok()?;
-    (if text.starts_with('-') { -size } else { size })
-        .try_into()
-        .ok()
+    // The size of the least integer does not fit 64 bits.
+    let size: i128 = if let Some(hexadecimal) = digits.strip_prefix("0x") {
+        i128::from_str_radix(hexadecimal, 16).ok()?
+    } else if let Some(octal) = digits.strip_prefix("0o") {
+        i128::from_str_radix(octal, 8).ok()?
+    } else {
+        digits.parse().ok()?
+    };
+    let value = if text.starts_with('-') { -size } else { size };
+    value.try_into().ok()
+}
+
+fn shortened(text: &str) -> String {
+    text.chars().take(QUOTED_CHARACTERS).collect()
 }

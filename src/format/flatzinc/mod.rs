@@ -1,15 +1,21 @@
 //! FlatZinc, as text or JSON: a second way to write a [`Model`](crate::model::Model).
 //!
+//! `text` and `json` know the two syntaxes. Both hand declarations to the `builder`, and
+//! constraints to `call`, which looks them up in `predicates`.
+//!
 //! The `flatzinc-serde` crate is not used because it drops the index sets of `output_array`, which
 //! the output needs, and because its errors have no line.
 
 mod builder;
+mod call;
+mod expr;
 mod json;
 mod lexer;
 mod library;
 mod output;
 mod predicates;
 mod text;
+mod unbounded_sets;
 
 pub(super) use json::{is_json, read_json};
 pub(crate) use library::library_files;

@@ -1,87 +1,102 @@
 //! The grammar of FlatZinc text. Nothing in it nests but annotations, which are skipped by counting brackets.
 
-use super::builder::{Builder, Expr, VarType};
+use super::builder::{EMPTY_INDEX_SET, IndexSet, ModelBuilder, VarType};
+use super::call;
+use super::expr::Expr;
 use super::lexer::{Lexer, Token, skip_blanks};
-use super::predicates;
 use crate::error::{Error, Result, Source};
 use crate::limits::Limits;
-use crate::model::{IntArg, Model, SetArg, Values};
+use crate::model::{Model, Values};
+
+/// The words that an item can start with.
+const FIRST_WORDS: [&str; 9] = [
+    "predicate",
+    "var",
+    "array",
+    "int",
+    "bool",
+    "float",
+    "set",
+    "constraint",
+    "solve",
+];
 
 /// Whether the text starts as FlatZinc does, and as JSON cannot.
 pub(crate) fn is_text(text: &str) -> bool {
-    let start = skip_blanks(text);
-    let keyword = start
-        .split(|c: char| !c.is_ascii_alphabetic())
-        .next()
-        .unwrap_or("");
-    [
-        "predicate",
-        "var",
-        "array",
-        "int",
-        "bool",
-        "float",
-        "set",
-        "constraint",
-        "solve",
-    ]
-    .contains(&keyword)
-        || text.trim_start().starts_with('%')
+    let starts_with_comment = text.trim_start().starts_with('%');
+    let mut words = skip_blanks(text).split(|c: char| !c.is_ascii_alphabetic());
+    starts_with_comment || words.next().is_some_and(|word| FIRST_WORDS.contains(&word))
 }
 
 pub(crate) fn read_text(source: &Source, limits: Limits) -> Result<Model> {
     let mut parser = Parser {
         lexer: Lexer::new(source)?,
-        builder: Builder::new(limits),
+        builder: ModelBuilder::new(limits),
     };
     loop {
         let offset = parser.lexer.start;
         parser.builder.offset = offset;
-        match parser.lexer.token {
-            Token::Word("solve") => {
-                return parser.solve().map_err(|error| error.at(source, offset));
-            }
-            Token::Word("predicate") => parser.predicate(),
-            Token::Word("constraint") => parser.constraint(),
-            Token::End => Err(parser.lexer.expected("a `solve` item")),
-            _ => parser.declaration(),
+        let at_item = |error: Error| error.at(source, offset);
+        if parser.lexer.take("solve")? {
+            return parser.solve().map_err(at_item);
         }
-        .and_then(|()| parser.lexer.expect(";"))
-        .map_err(|error| error.at(source, offset))?;
+        parser.item().map_err(at_item)?;
     }
 }
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
-    builder: Builder,
+    builder: ModelBuilder,
 }
 
-/// Whether an item is printed and, for an array, with which index sets.
-type Printing = Option<Option<Vec<(i64, i64)>>>;
+/// All that we use of an item's annotations.
+#[derive(Default)]
+struct Annotations {
+    is_output: bool,
+    index_sets: Option<Vec<IndexSet>>,
+}
+
+/// A number as written, alone or as the end of a range.
+#[derive(Clone, Copy)]
+enum Numeral {
+    Int(i64),
+    Float(f64),
+    Infinity,
+    MinusInfinity,
+}
 
 impl Parser<'_> {
-    fn predicate(&mut self) -> Result<()> {
-        self.lexer.advance()?;
-        self.lexer.word("the name of a predicate")?;
-        self.skip_brackets()
+    /// Any item but `solve`.
+    fn item(&mut self) -> Result<()> {
+        if self.lexer.token == Token::End {
+            return Err(self.lexer.expected("a `solve` item"));
+        }
+        if self.lexer.take("predicate")? {
+            self.lexer.word("the name of a predicate")?;
+            self.skip_brackets()?;
+        } else if self.lexer.take("constraint")? {
+            self.constraint()?;
+        } else {
+            self.declaration()?;
+        }
+        self.lexer.expect(";")
     }
 
     fn constraint(&mut self) -> Result<()> {
-        self.lexer.advance()?;
         let name = self.lexer.word("the name of a predicate")?;
         self.lexer.expect("(")?;
         let arguments = self.list(")", Parser::expression)?;
         self.annotations()?;
-        predicates::post(&mut self.builder, name, &arguments)
+        call::post(&mut self.builder, name, &arguments)
     }
 
     fn solve(mut self) -> Result<Model> {
-        self.lexer.advance()?;
         self.annotations()?;
         let method = self.lexer.word("`satisfy`, `minimize` or `maximize`")?;
-        let objective = (self.lexer.token != Token::Symbol(";") && method != "satisfy")
-            .then(|| self.basic())
-            .transpose()?;
+        let mut objective = None;
+        if method != "satisfy" && self.lexer.token != Token::Symbol(";") {
+            objective = Some(self.basic()?);
+        }
         self.lexer.expect(";")?;
         if self.lexer.token != Token::End {
             return Err(self.lexer.expected("nothing after the `solve` item"));
@@ -90,107 +105,124 @@ impl Parser<'_> {
     }
 
     fn declaration(&mut self) -> Result<()> {
-        let length = self
-            .lexer
-            .take("array")?
-            .then(|| self.array_length())
-            .transpose()?;
+        let length = self.array_length()?;
         let is_variable = self.lexer.take("var")?;
         let kind = self.var_type()?;
         self.lexer.expect(":")?;
         let name = self.lexer.word("a name")?;
-        let printing = self.annotations()?;
-        let given = self
-            .lexer
-            .take("=")?
-            .then(|| self.expression())
-            .transpose()?;
-        if let Some((length, items)) = length
-            .zip(given.as_ref().and_then(|given| given.items().ok()))
-            .filter(|(length, items)| *length != items.len())
-        {
-            return Err(Error::input(format!(
-                "`{name}` is declared with {length} items and given {}",
-                items.len()
-            )));
-        }
-        let value = match (length, given) {
-            (_, given) if !is_variable => {
-                given.ok_or_else(|| self.lexer.expected("`=` and a value"))?
+        let annotations = self.annotations()?;
+        let value = if self.lexer.take("=")? {
+            let given = self.expression()?;
+            check_length(name, length, &given)?;
+            if is_variable {
+                self.given_variables(&given, length, &kind)?
+            } else {
+                given
             }
-            (None, given) => self.builder.variable(name, &kind, given)?,
-            (Some(length), given) => {
-                let items = given.as_ref().map(Expr::items).transpose()?;
-                self.builder.spend(length)?;
-                let item = |at: usize| match items {
-                    Some(items) => self.builder.variable(name, &kind, Some(items[at].clone())),
-                    None => self
-                        .builder
-                        .variable(&format!("{name}.{}", at + 1), &kind, None),
-                };
-                Expr::Array((0..length).map(item).collect::<Result<Vec<_>>>()?.into())
-            }
+        } else if is_variable {
+            self.new_variables(name, length, &kind)?
+        } else {
+            return Err(self.lexer.expected("`=` and a value"));
         };
-        printing.map_or(Ok(()), |index_sets| {
-            self.builder.output(name, &value, index_sets)
-        })?;
+        if annotations.is_output {
+            self.builder.output(name, &value, annotations.index_sets)?;
+        }
         self.builder.bind(name, value)
     }
 
-    fn array_length(&mut self) -> Result<usize> {
+    /// A variable, or an array of `length`, that is declared with a value.
+    fn given_variables(
+        &mut self,
+        given: &Expr,
+        length: Option<usize>,
+        kind: &VarType,
+    ) -> Result<Expr> {
+        let Some(length) = length else {
+            return self.builder.hold_to_type(given, kind);
+        };
+        self.builder.count_entries(length)?;
+        let mut items = Vec::new();
+        for item in given.items()? {
+            items.push(self.builder.hold_to_type(item, kind)?);
+        }
+        Ok(Expr::Array(items.into()))
+    }
+
+    /// A variable or, in older FlatZinc, an array of `length`, that is declared with no value.
+    fn new_variables(&mut self, name: &str, length: Option<usize>, kind: &VarType) -> Result<Expr> {
+        let Some(length) = length else {
+            return self.builder.new_variable(name, kind);
+        };
+        self.builder.count_entries(length)?;
+        let mut items = Vec::new();
+        for index in 1..=length {
+            let cell_name = format!("{name}.{index}");
+            items.push(self.builder.new_variable(&cell_name, kind)?);
+        }
+        Ok(Expr::Array(items.into()))
+    }
+
+    /// The `n` of `array [1..n] of`, if the declaration starts so.
+    fn array_length(&mut self) -> Result<Option<usize>> {
+        if !self.lexer.take("array")? {
+            return Ok(None);
+        }
         self.lexer.expect("[")?;
-        let (first, last) = self.interval()?;
+        let (first, last) = self.index_set()?;
         self.lexer.expect("]")?;
         self.lexer.expect("of")?;
-        if first == 1 {
-            Ok(last.max(0) as usize)
-        } else {
-            Err(Error::input("the indices of a FlatZinc array start at 1"))
+        if first != 1 {
+            return Err(Error::input("the indices of a FlatZinc array start at 1"));
         }
+        Ok(Some(last.max(0) as usize))
     }
 
     fn var_type(&mut self) -> Result<VarType> {
+        if self.lexer.take("bool")? {
+            return Ok(VarType::Bool);
+        }
         let is_set = self.lexer.take("set")?;
         if is_set {
             self.lexer.expect("of")?;
         }
-        let domain = match self.lexer.token {
-            Token::Word("bool") if !is_set => return self.lexer.advance().map(|_| VarType::Bool),
-            Token::Word("float") => return self.lexer.advance().map(|_| VarType::Float),
-            Token::Word("int") => self.lexer.advance().map(|_| None)?,
-            Token::Word(_) | Token::Text | Token::End => {
-                return Err(self
-                    .lexer
-                    .expected("a declaration, a `constraint` or `solve`"));
-            }
-            _ => match self.basic()? {
-                Expr::Float => return Ok(VarType::Float),
-                domain => Some(domain.values()?),
-            },
-        };
-        Ok(if is_set {
-            VarType::Set(domain)
+        if self.lexer.take("float")? {
+            return Ok(VarType::Float { has_domain: false });
+        }
+        // Only a parameter can be a set of Booleans, and they are read as 0 and 1.
+        let domain = if self.lexer.take("int")? || self.lexer.take("bool")? {
+            None
         } else {
-            VarType::Int(domain)
+            Some(self.domain()?)
+        };
+        Ok(match domain {
+            Some(Expr::Float) => VarType::Float { has_domain: true },
+            Some(ub) if is_set => VarType::Set(Some(ub.values()?)),
+            None if is_set => VarType::Set(None),
+            Some(Expr::EndlessSet(values)) => VarType::UnboundedInt(Some(values)),
+            Some(domain) => VarType::Int(domain.values()?),
+            None => VarType::UnboundedInt(None),
         })
     }
 
-    fn annotations(&mut self) -> Result<Printing> {
-        let mut printing = None;
+    fn domain(&mut self) -> Result<Expr> {
+        match self.lexer.token {
+            Token::Int(_) | Token::Float(_) | Token::Symbol(_) => self.basic(),
+            Token::Word(_) | Token::Text | Token::End => Err(self
+                .lexer
+                .expected("a declaration, a `constraint` or `solve`")),
+        }
+    }
+
+    fn annotations(&mut self) -> Result<Annotations> {
+        let mut annotations = Annotations::default();
         while self.lexer.take("::")? {
             match self.lexer.advance()? {
-                Token::Word("output_var") => printing = Some(None),
+                Token::Word("output_var") => annotations.is_output = true,
                 Token::Word("output_array") => {
+                    annotations.is_output = true;
                     self.lexer.expect("(")?;
                     self.lexer.expect("[")?;
-                    let index_set = |parser: &mut Self| {
-                        if parser.lexer.take("{")? {
-                            parser.lexer.expect("}").map(|()| (1, 0))
-                        } else {
-                            parser.interval()
-                        }
-                    };
-                    printing = Some(Some(self.list("]", index_set)?));
+                    annotations.index_sets = Some(self.list("]", Parser::index_set)?);
                     self.lexer.expect(")")?;
                 }
                 Token::Word(_) if self.lexer.token == Token::Symbol("(") => self.skip_brackets()?,
@@ -198,7 +230,7 @@ impl Parser<'_> {
                 _ => return Err(self.lexer.error("expected an annotation after `::`")),
             }
         }
-        Ok(printing)
+        Ok(annotations)
     }
 
     fn skip_brackets(&mut self) -> Result<()> {
@@ -222,16 +254,21 @@ impl Parser<'_> {
         while !self.lexer.take(close)? {
             items.push(item(self)?);
             if !self.lexer.take(",")? {
-                return self.lexer.expect(close).map(|()| items);
+                self.lexer.expect(close)?;
+                break;
             }
         }
         Ok(items)
     }
 
-    fn interval(&mut self) -> Result<(i64, i64)> {
-        let low = self.lexer.int()?;
+    fn index_set(&mut self) -> Result<IndexSet> {
+        if self.lexer.take("{")? {
+            self.lexer.expect("}")?;
+            return Ok(EMPTY_INDEX_SET);
+        }
+        let first = self.lexer.int()?;
         self.lexer.expect("..")?;
-        Ok((low, self.lexer.int()?))
+        Ok((first, self.lexer.int()?))
     }
 
     fn expression(&mut self) -> Result<Expr> {
@@ -242,45 +279,81 @@ impl Parser<'_> {
         }
     }
 
+    /// Any expression but a list in square brackets.
     fn basic(&mut self) -> Result<Expr> {
-        let set = |values: Values| Expr::Set(SetArg::Constant(values));
+        let first = self.atom()?;
+        if self.lexer.token != Token::Word("union") {
+            return Ok(first);
+        }
+        // FlatZinc's grammar has no `union`, but MiniZinc writes an endless set with gaps so.
+        let mut parts = vec![first];
+        while self.lexer.take("union")? {
+            parts.push(self.atom()?);
+        }
+        union(&parts)
+    }
+
+    fn atom(&mut self) -> Result<Expr> {
         match self.lexer.token {
-            Token::Int(low) => {
-                self.lexer.advance()?;
-                Ok(if self.lexer.take("..")? {
-                    set((low..=self.lexer.int()?).into())
-                } else {
-                    Expr::Int(low.into())
-                })
+            Token::Int(_) | Token::Float(_) | Token::Word("infinity") | Token::Symbol("-") => {
+                self.number_or_range()
             }
-            Token::Float => {
+            Token::Symbol("{") => self.set_in_braces(),
+            Token::Word(word @ ("true" | "false")) => {
                 self.lexer.advance()?;
-                if self.lexer.take("..")? {
-                    self.lexer.advance()?;
-                }
-                Ok(Expr::Float)
+                Ok(Expr::constant_bool(word == "true"))
             }
-            Token::Symbol("{") => {
-                self.lexer.advance()?;
-                let member = |parser: &mut Self| {
-                    if parser.lexer.token == Token::Float {
-                        parser.lexer.advance().map(|_| None)
-                    } else {
-                        parser.lexer.int().map(Some)
-                    }
-                };
-                Ok(self
-                    .list("}", member)?
-                    .into_iter()
-                    .collect::<Option<Values>>()
-                    .map_or(Expr::Float, set))
-            }
-            Token::Word(word @ ("true" | "false")) => self
-                .lexer
-                .advance()
-                .map(|_| Expr::Bool(IntArg::Constant((word == "true").into()))),
             Token::Word(name) => self.named(name),
             _ => Err(self.lexer.expected("a value or a name")),
+        }
+    }
+
+    fn number_or_range(&mut self) -> Result<Expr> {
+        let first = self.numeral()?;
+        if self.lexer.take("..")? {
+            return Ok(range(first, self.numeral()?));
+        }
+        match first {
+            Numeral::Int(value) => Ok(Expr::Int(value.into())),
+            Numeral::Float(_) => Ok(Expr::Float),
+            Numeral::Infinity | Numeral::MinusInfinity => {
+                Err(Error::input("`infinity` can only be the end of a range"))
+            }
+        }
+    }
+
+    /// FlatZinc's grammar has no `infinity`, but MiniZinc writes it.
+    fn numeral(&mut self) -> Result<Numeral> {
+        if self.lexer.take("-")? {
+            self.lexer.expect("infinity")?;
+            return Ok(Numeral::MinusInfinity);
+        }
+        let numeral = match self.lexer.token {
+            Token::Int(value) => Numeral::Int(value),
+            Token::Float(value) => Numeral::Float(value),
+            Token::Word("infinity") => Numeral::Infinity,
+            _ => return Err(self.lexer.expected("an integer")),
+        };
+        self.lexer.advance()?;
+        Ok(numeral)
+    }
+
+    fn set_in_braces(&mut self) -> Result<Expr> {
+        self.lexer.expect("{")?;
+        let mut members = Vec::new();
+        for member in self.list("}", Parser::member)? {
+            if let Expr::Float = member {
+                return Ok(Expr::Float);
+            }
+            members.push(member.constant()?);
+        }
+        Ok(Expr::constant_set(Values::from_iter(members)))
+    }
+
+    fn member(&mut self) -> Result<Expr> {
+        match self.lexer.token {
+            Token::Int(_) | Token::Float(_) | Token::Word("true" | "false") => self.atom(),
+            _ => Err(self.lexer.expected("an integer")),
         }
     }
 
@@ -295,12 +368,55 @@ impl Parser<'_> {
             return Ok(value);
         }
         let index = self.lexer.int()?;
-        let item = usize::try_from(index)
-            .ok()
-            .and_then(|index| value.items().ok()?.get(index.checked_sub(1)?))
-            .cloned();
-        self.lexer
-            .expect("]")
-            .and(item.ok_or_else(|| Error::input(format!("`{name}` has no item {index}"))))
+        self.lexer.expect("]")?;
+        let items = value.items()?;
+        if !(1..=items.len() as i64).contains(&index) {
+            return Err(Error::input(format!("`{name}` has no item {index}")));
+        }
+        Ok(items[index as usize - 1].clone())
+    }
+}
+
+fn check_length(name: &str, declared: Option<usize>, given: &Expr) -> Result<()> {
+    if let Some(declared) = declared
+        && let Expr::Array(items) = given
+        && items.len() != declared
+    {
+        return Err(Error::input(format!(
+            "`{name}` is declared with {declared} items and given {}",
+            items.len()
+        )));
+    }
+    Ok(())
+}
+
+fn range(low: Numeral, high: Numeral) -> Expr {
+    use Numeral::{Float, Infinity, Int, MinusInfinity};
+    match (low, high) {
+        (Int(low), Int(high)) => Expr::constant_set((low..=high).into()),
+        (Int(low), Infinity) => Expr::EndlessSet((low..=i64::MAX).into()),
+        (MinusInfinity, Int(high)) => Expr::EndlessSet((i64::MIN..=high).into()),
+        (MinusInfinity, Infinity) => Expr::EndlessSet((i64::MIN..=i64::MAX).into()),
+        (Infinity, _) | (_, MinusInfinity) => Expr::constant_set(Values::default()),
+        (Float(low), Float(high)) => Expr::float_range(low, high),
+        (Float(low), Int(high)) => Expr::float_range(low, high as f64),
+        (Int(low), Float(high)) => Expr::float_range(low as f64, high),
+        (Float(_), Infinity) | (MinusInfinity, Float(_)) => Expr::Float,
+    }
+}
+
+fn union(parts: &[Expr]) -> Result<Expr> {
+    let mut intervals = Vec::new();
+    for part in parts {
+        if let Expr::Float = part {
+            return Ok(Expr::Float);
+        }
+        intervals.extend(part.values()?.intervals());
+    }
+    let values = Values::from_intervals(intervals);
+    if parts.iter().any(|part| matches!(part, Expr::EndlessSet(_))) {
+        Ok(Expr::EndlessSet(values))
+    } else {
+        Ok(Expr::constant_set(values))
     }
 }
