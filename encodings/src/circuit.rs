@@ -4,6 +4,9 @@
 //! only if `g` occurs in a clause, the second only if `¬g` does (Plaisted and Greenbaum's rule).
 //! Leaving the others out keeps the solutions on the inputs, and it truncates every counter to the
 //! outputs that are asked for.
+//!
+//! A clause of one literal is never stored. It replaces its variable by a constant, and two
+//! literals that must be equal become one. [`Circuit::finish`] applies both to the earlier clauses.
 
 use std::rc::Rc;
 
@@ -13,6 +16,7 @@ use crate::amo::Amo;
 use crate::cnf::END;
 use crate::count::{Cardinality, Costs};
 use crate::gate::Gate;
+use crate::literal::has_complementary_pair;
 use crate::{Cnf, Lit};
 
 /// Inputs, the gates over them, and the clauses that have been asked for so far.
@@ -21,8 +25,7 @@ pub struct Circuit {
     pub(crate) cardinality: Cardinality,
     pub(crate) costs: Costs,
     pub(crate) cnf: Cnf,
-    /// Where each section starts: its first variable and its first clause.
-    pub(crate) sections: Vec<(usize, usize)>,
+    pub(crate) sections: Vec<SectionStart>,
     /// By variable; `None` for an input.
     gates: Vec<Option<Gate>>,
     /// By variable: an equal literal with a lower variable, or the variable itself.
@@ -30,9 +33,19 @@ pub struct Circuit {
     /// By literal: whether its direction is written or waits in `pending`.
     demanded: Vec<bool>,
     pending: Vec<Lit>,
+    /// The gate for each sorted list of literals, so that equal conjunctions share one.
     conjunctions: FxHashMap<Rc<[Lit]>, Lit>,
     clause_limit: usize,
 }
+
+/// The first variable and the first clause of a section.
+pub(crate) struct SectionStart {
+    pub(crate) variable: usize,
+    pub(crate) clause: usize,
+}
+
+/// Stands for whatever a full circuit did not build. Its clauses are never used, so any literal would do.
+pub(crate) const UNBUILT: Lit = Lit::FALSE;
 
 impl Default for Circuit {
     fn default() -> Self {
@@ -48,7 +61,11 @@ impl Circuit {
             cardinality,
             costs: Costs::default(),
             cnf: Cnf::default(),
-            sections: vec![(1, 0)],
+            sections: vec![SectionStart {
+                variable: 1,
+                clause: 0,
+            }],
+            // Variable 0 is the constant.
             gates: vec![None],
             replacements: vec![Lit::TRUE],
             demanded: vec![true, true],
@@ -58,27 +75,41 @@ impl Circuit {
         }
     }
 
-    /// Stops writing once there are more than `clauses` clauses or gates. See [`Circuit::is_full`].
+    /// Stops building once there are more than `clauses` clauses or gates, or a single part is
+    /// predicted to have more. See [`Circuit::is_full`]. A circuit that is full stays so.
     pub fn limit(&mut self, clauses: usize) {
-        self.clause_limit = clauses;
+        if !self.is_full() {
+            self.clause_limit = clauses;
+        }
     }
 
-    /// Whether the limit is passed. The clauses are then incomplete and must not be used.
+    /// Whether the limit is passed. The clauses are then incomplete and must not be used, and
+    /// encoders return placeholders at once.
     pub fn is_full(&self) -> bool {
         self.cnf.len().max(self.gates.len()) > self.clause_limit
     }
 
-    /// Gives up before a part is built, if its predicted size alone is past the limit.
-    pub(crate) fn expect(&mut self, clauses: usize) {
-        if clauses > self.clause_limit {
+    pub(crate) fn clause_limit(&self) -> usize {
+        self.clause_limit
+    }
+
+    /// Whether to build a part of at least `size` clauses or gates. If not, the circuit is full.
+    #[must_use]
+    pub(crate) fn has_room_for(&mut self, size: usize) -> bool {
+        if size > self.clause_limit {
+            // The constant's variable alone is past this limit.
             self.clause_limit = 0;
         }
+        !self.is_full()
     }
 
     /// Starts a new section, whose size [`Circuit::finish`] reports apart.
     pub fn start_section(&mut self) {
         self.write_pending();
-        self.sections.push((self.gates.len(), self.cnf.len()));
+        self.sections.push(SectionStart {
+            variable: self.gates.len(),
+            clause: self.cnf.len(),
+        });
     }
 
     /// A new variable with no meaning but what clauses give it.
@@ -93,24 +124,29 @@ impl Circuit {
             .map(|lit| self.resolve(lit))
             .filter(|&lit| lit != Lit::TRUE)
             .collect();
+        // Sorting puts a constant first, and each literal next to its negation.
         lits.sort_unstable();
         lits.dedup();
         match lits[..] {
             [] => Lit::TRUE,
             [only] => only,
             [Lit::FALSE, ..] => Lit::FALSE,
-            _ if lits.windows(2).any(|pair| pair[0] == !pair[1]) => Lit::FALSE,
-            _ => self
-                .conjunctions
-                .get(&lits[..])
-                .copied()
-                .unwrap_or_else(|| {
-                    let lits: Rc<[Lit]> = lits.into();
-                    let gate = self.gate(Gate::All(lits.clone()));
-                    self.conjunctions.insert(lits, gate);
-                    gate
-                }),
+            _ if has_complementary_pair(&lits) => Lit::FALSE,
+            _ => self.shared_conjunction(lits),
         }
+    }
+
+    fn shared_conjunction(&mut self, sorted: Vec<Lit>) -> Lit {
+        if let Some(&known) = self.conjunctions.get(&sorted[..]) {
+            return known;
+        }
+        if self.is_full() {
+            return UNBUILT;
+        }
+        let lits: Rc<[Lit]> = sorted.into();
+        let gate = self.gate(Gate::All(lits.clone()));
+        self.conjunctions.insert(lits, gate);
+        gate
     }
 
     /// True when one of `lits` is.
@@ -135,9 +171,8 @@ impl Circuit {
     /// `a ↔ b`. Requiring it merges the two literals into one.
     pub fn iff(&mut self, a: Lit, b: Lit) -> Lit {
         match (self.resolve(a), self.resolve(b)) {
-            (constant, other) | (other, constant) if constant.is_constant() => {
-                other.negated_if(constant == Lit::FALSE)
-            }
+            (Lit::TRUE, other) | (other, Lit::TRUE) => other,
+            (Lit::FALSE, other) | (other, Lit::FALSE) => !other,
             (a, b) if a.variable() == b.variable() => Lit::constant(a == b),
             (a, b) => self.gate(Gate::Iff(a, b)),
         }
@@ -145,9 +180,12 @@ impl Circuit {
 
     /// One statement written twice: `to_hold` propagates well when it is true, `to_fail` when false.
     pub fn twofold(&mut self, to_hold: Lit, to_fail: Lit) -> Lit {
-        match (to_hold, to_fail) {
-            (known, _) | (_, known) if known.is_constant() || to_hold == to_fail => known,
-            _ => self.gate(Gate::Twofold { to_hold, to_fail }),
+        if to_hold.is_constant() || to_hold == to_fail {
+            to_hold
+        } else if to_fail.is_constant() {
+            to_fail
+        } else {
+            self.gate(Gate::Twofold { to_hold, to_fail })
         }
     }
 
@@ -181,10 +219,14 @@ impl Circuit {
         if gate == Lit::FALSE || self.cnf.len() > self.clause_limit {
             return;
         }
+        // The clause grows in its final place, which spares an allocation for each.
         let start = self.cnf.literals.len();
         for lit in lits {
             match self.resolve(lit) {
-                Lit::TRUE => return self.cnf.literals.truncate(start),
+                Lit::TRUE => {
+                    self.cnf.literals.truncate(start);
+                    return;
+                }
                 Lit::FALSE => {}
                 lit => self.cnf.literals.push(lit),
             }
@@ -197,45 +239,59 @@ impl Circuit {
         }
         if let [unit] = self.cnf.literals[start..] {
             self.cnf.literals.pop();
-            self.demand(unit);
-            self.replacements[unit.variable()] = Lit::constant(!unit.is_negative());
+            self.fix(unit);
         } else {
             self.cnf.literals.push(END);
             self.cnf.clauses += 1;
         }
     }
 
+    /// Replaces `lit` by true. Every later use then relies on its meaning, so that is written.
+    fn fix(&mut self, lit: Lit) {
+        self.demand(lit);
+        self.replacements[lit.variable()] = Lit::constant(!lit.is_negative());
+    }
+
     /// Adds `gate → (a ↔ b)`; when the gate is known to hold, by merging the two.
     pub(crate) fn implies_equal(&mut self, gate: Lit, a: Lit, b: Lit) {
         let (a, b) = (self.resolve(a), self.resolve(b));
         let (kept, merged) = (a.min(b), a.max(b));
-        if self.resolve(gate) != Lit::TRUE
-            || kept.is_constant()
-            || kept.variable() == merged.variable()
-        {
-            self.implies(gate, [!a, b]);
-            self.implies(gate, [a, !b]);
-        } else {
+        let can_merge = self.resolve(gate) == Lit::TRUE
+            && !kept.is_constant()
+            && kept.variable() != merged.variable();
+        if can_merge {
+            // One variable will serve the uses of both, in either direction.
             self.define(kept);
             self.define(merged);
             self.replacements[merged.variable()] = kept.negated_if(merged.is_negative());
+        } else {
+            self.implies(gate, [!a, b]);
+            self.implies(gate, [a, !b]);
         }
     }
 
     /// What `lit` has been merged with or fixed to; else itself.
     pub fn resolve(&mut self, mut lit: Lit) -> Lit {
-        let step = |table: &[Lit], lit: Lit| table[lit.variable()].negated_if(lit.is_negative());
         loop {
             let parent = self.replacements[lit.variable()];
             if parent.variable() == lit.variable() {
                 return lit;
             }
-            self.replacements[lit.variable()] = step(&self.replacements, parent);
-            lit = step(&self.replacements, lit);
+            // Union-find with path halving: the next search takes half the steps.
+            self.replacements[lit.variable()] = self.replacement(parent);
+            lit = self.replacement(lit);
         }
     }
 
+    fn replacement(&self, lit: Lit) -> Lit {
+        self.replacements[lit.variable()].negated_if(lit.is_negative())
+    }
+
+    /// A new variable that stands for `gate`. No clause is written yet.
     pub(crate) fn gate(&mut self, gate: Gate) -> Lit {
+        if self.is_full() {
+            return UNBUILT;
+        }
         self.variable(Some(gate))
     }
 
@@ -246,9 +302,8 @@ impl Circuit {
     /// Writes the directions that are asked for. A work list, as circuits may be very deep.
     pub fn write_pending(&mut self) {
         while let Some(lit) = self.pending.pop() {
-            if let Some(gate) = self.gates[lit.variable()]
-                .clone()
-                .filter(|_| !self.is_full())
+            if !self.is_full()
+                && let Some(gate) = self.gates[lit.variable()].clone()
             {
                 gate.write(self, lit);
             }
@@ -257,14 +312,17 @@ impl Circuit {
 
     fn variable(&mut self, gate: Option<Gate>) -> Lit {
         let lit = Lit::positive(self.gates.len());
-        self.demanded.extend([gate.is_none(); 2]);
+        // An input has no direction to write.
+        let is_input = gate.is_none();
+        self.demanded.extend([is_input, is_input]);
         self.gates.push(gate);
         self.replacements.push(lit);
         lit
     }
 
     fn demand(&mut self, lit: Lit) {
-        if !std::mem::replace(&mut self.demanded[lit.index()], true) {
+        if !self.demanded[lit.index()] {
+            self.demanded[lit.index()] = true;
             self.pending.push(lit);
         }
     }

@@ -1,4 +1,11 @@
-//! The kinds of gate, and the clauses of the plain logical ones.
+//! The kinds of gate, and the clauses of the plain logical ones:
+//!
+//! ```text
+//! g ↔ x_1 ∧ … ∧ x_n      g → x_i                  ¬g → ¬x_1 ∨ … ∨ ¬x_n      n + 1 clauses
+//! g ↔ (a ↔ b)            g ∧ a → b, g ∧ b → a     ¬g → a ∨ b, ¬g → ¬a ∨ ¬b  4 clauses
+//! ```
+//!
+//! On either, unit propagation finds all that follows. Each other gate is written by its encoding's file.
 
 use std::rc::Rc;
 
@@ -11,12 +18,21 @@ use crate::{Circuit, Lit, amo, count, roots};
 pub(crate) enum Gate {
     All(Rc<[Lit]>),
     Iff(Lit, Lit),
-    Twofold { to_hold: Lit, to_fail: Lit },
+    /// See [`Circuit::twofold`].
+    Twofold {
+        to_hold: Lit,
+        to_fail: Lit,
+    },
     AtMostOne(Rc<[Lit]>),
+    /// At least this many of the literals are true.
     AtLeast(Rc<[Lit]>, u32),
+    /// The two integers add up to at least this.
     SumAtLeast(Rc<[Unary; 2]>, i64),
+    /// See [`roots::select`].
     Select(Rc<[(Lit, Lit)]>),
+    /// Two direct integers, with their value literals side by side, take the same row.
     SameChoice(Rc<[(Lit, Lit)]>),
+    /// An odd number of the three are true.
     Odd([Lit; 3]),
 }
 
@@ -25,7 +41,11 @@ impl Gate {
     pub(crate) fn write(&self, circuit: &mut Circuit, g: Lit) {
         let holds = !g.is_negative();
         match self {
-            Gate::All(lits) if holds => lits.iter().for_each(|&lit| circuit.implies(g, [lit])),
+            Gate::All(lits) if holds => {
+                for &lit in lits.iter() {
+                    circuit.implies(g, [lit]);
+                }
+            }
             Gate::All(lits) => circuit.implies(g, lits.iter().map(|&lit| !lit)),
             Gate::Iff(a, b) => circuit.implies_equal(g, *a, b.negated_if(!holds)),
             Gate::Twofold { to_hold, .. } if holds => circuit.implies(g, [*to_hold]),

@@ -8,7 +8,10 @@ use std::ops::Not;
 /// Variable 0 is always true, which makes [`Lit::TRUE`] and [`Lit::FALSE`] literals like any other.
 /// Encoders therefore have no special cases for fixed inputs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Lit(u32);
+pub struct Lit(
+    /// Twice the variable, plus 1 if negative.
+    u32,
+);
 
 impl Lit {
     /// Holds in every assignment.
@@ -88,6 +91,11 @@ impl fmt::Debug for Lit {
             lit => write!(f, "{}", lit.to_dimacs()),
         }
     }
+}
+
+/// Whether a sorted list holds some literal and its negation, which are then neighbours.
+pub(crate) fn has_complementary_pair(sorted: &[Lit]) -> bool {
+    sorted.windows(2).any(|pair| pair[0] == !pair[1])
 }
 
 pub(crate) fn negations(lits: &[Lit]) -> Vec<Lit> {

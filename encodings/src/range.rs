@@ -19,32 +19,38 @@ use crate::number::Direct;
 use crate::{Circuit, Lit};
 
 /// For each value that the chosen variables can take, its support literals.
-pub struct Supports(Vec<(i64, Vec<Lit>)>);
+pub struct Supports {
+    by_value: Vec<(i64, Vec<Lit>)>,
+}
 
 impl Supports {
     /// `indices` pairs each `s_i` with its X_i.
     pub fn new(circuit: &mut Circuit, indices: &[(Lit, Direct)]) -> Supports {
         let mut supports = Vec::new();
         for (s_i, x_i) in indices {
-            supports.extend(
-                x_i.entries()
-                    .iter()
-                    .map(|&(value, x_iv)| (value, circuit.and(*s_i, x_iv))),
-            );
+            if circuit.is_full() {
+                break;
+            }
+            for &(value, x_iv) in x_i.entries() {
+                let a_iv = circuit.and(*s_i, x_iv);
+                if a_iv != Lit::FALSE {
+                    supports.push((value, a_iv));
+                }
+            }
         }
-        supports.retain(|&(_, a_iv)| a_iv != Lit::FALSE);
         supports.sort_by_key(|&(value, _)| value);
-        let by_value = supports.chunk_by(|a, b| a.0 == b.0);
-        Supports(
-            by_value
-                .map(|group| (group[0].0, group.iter().map(|&(_, a_iv)| a_iv).collect()))
-                .collect(),
-        )
+
+        let mut by_value = Vec::new();
+        for group in supports.chunk_by(|(v, _), (w, _)| v == w) {
+            let (value, _) = group[0];
+            by_value.push((value, group.iter().map(|&(_, a_iv)| a_iv).collect()));
+        }
+        Supports { by_value }
     }
 
     /// Each value, rising, with its literals `a_iv`.
     pub fn by_value(&self) -> impl Iterator<Item = (i64, &[Lit])> {
-        self.0
+        self.by_value
             .iter()
             .map(|(value, supports)| (*value, &supports[..]))
     }
@@ -59,10 +65,11 @@ impl Supports {
 
 /// Adds `s_i → ∨_v a_iv` for each index that may or may not be chosen.
 pub fn require_supports(circuit: &mut Circuit, indices: &[(Lit, Direct)]) {
-    for (s_i, x_i) in indices
-        .iter()
-        .filter(|(s_i, x_i)| !s_i.is_constant() && x_i.entries().len() > 1)
-    {
+    for (s_i, x_i) in indices {
+        // With either side fixed, the clause says no more than that X_i has a value.
+        if s_i.is_constant() || x_i.entries().len() == 1 {
+            continue;
+        }
         let supports = x_i
             .entries()
             .iter()

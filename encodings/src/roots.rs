@@ -24,48 +24,50 @@ use crate::{Circuit, Lit};
 
 /// `X ∈ T`, where `t` gives the literal `v ∈ T`. This is `s_i`.
 pub fn member(circuit: &mut Circuit, x: &Direct, mut t: impl FnMut(i64) -> Lit) -> Lit {
-    select(
-        circuit,
-        x.entries()
-            .iter()
-            .map(|&(value, x_v)| (x_v, t(value)))
-            .collect(),
-    )
+    let cases = x.entries().iter().map(|&(value, x_v)| (x_v, t(value)));
+    select(circuit, cases.collect())
 }
 
-/// The second literal of the one pair whose first is true. The same clauses serve whatever `t_v` stands for.
+/// Of pairs `(x_v, t_v)` in which exactly one `x_v` is true, that pair's `t_v`.
+///
+/// The clauses are those above, whatever `t_v` stands for.
 pub fn select(circuit: &mut Circuit, mut cases: Vec<(Lit, Lit)>) -> Lit {
     cases.retain(|&(x_v, _)| x_v != Lit::FALSE);
-    if let Ok(same) = cases.iter().map(|&(_, t_v)| t_v).all_equal_value() {
-        return same;
+    match select_without_gate(&cases) {
+        Some(lit) => lit,
+        None => circuit.gate(Gate::Select(cases.into())),
     }
-    if cases.iter().all(|(_, t_v)| t_v.is_constant()) {
-        for inside in [true, false] {
-            if let Ok(&(x_v, _)) = cases
-                .iter()
-                .filter(|case| case.1 == Lit::constant(inside))
-                .exactly_one()
-            {
-                return x_v.negated_if(!inside);
-            }
-        }
-    }
-    circuit.gate(Gate::Select(cases.into()))
 }
 
+/// A literal that is there already, if all cases agree or T is ground and sets one value apart.
+fn select_without_gate(cases: &[(Lit, Lit)]) -> Option<Lit> {
+    if let Ok(same) = cases.iter().map(|&(_, t_v)| t_v).all_equal_value() {
+        return Some(same);
+    }
+    if !cases.iter().all(|(_, t_v)| t_v.is_constant()) {
+        return None;
+    }
+    let cases_with = |wanted: Lit| cases.iter().filter(move |&&(_, t_v)| t_v == wanted);
+    if let Ok(&(only_inside, _)) = cases_with(Lit::TRUE).exactly_one() {
+        return Some(only_inside);
+    }
+    if let Ok(&(only_outside, _)) = cases_with(Lit::FALSE).exactly_one() {
+        return Some(!only_outside);
+    }
+    None
+}
+
+/// The clauses for `¬s` are those for `s` on the complement of T.
 pub(crate) fn write_select(circuit: &mut Circuit, s: Lit, cases: &[(Lit, Lit)]) {
-    let cases = || {
-        cases
-            .iter()
-            .map(|&(x_v, t_v)| (x_v, t_v.negated_if(s.is_negative())))
-    };
-    for (x_v, t_v) in cases() {
-        circuit.implies(s, [!x_v, t_v]);
+    let complement = s.is_negative();
+    for &(x_v, t_v) in cases {
+        circuit.implies(s, [!x_v, t_v.negated_if(complement)]);
     }
     // The support clause serves to make `s` false, so a required `s` has no use for it.
     if !circuit.resolve(s).is_constant() {
-        let supports = cases()
-            .map(|(x_v, t_v)| circuit.and(x_v, t_v))
+        let supports = cases
+            .iter()
+            .map(|&(x_v, t_v)| circuit.and(x_v, t_v.negated_if(complement)))
             .collect_vec();
         circuit.implies(s, supports);
     }

@@ -6,65 +6,98 @@
 //! r → x_iv  for each cell of the row          x_iv → ∨ {r : r has v in column i}
 //! ```
 //!
-//! and one that fails has a clause against each row. Unit propagation keeps the first generalised
-//! arc consistent, and checks the second forwards. Two columns need no row literals: Gent's support
-//! clauses, `x_v → ∨ {y_w : (v, w) is allowed}`, keep arc consistency either way.
+//! For m rows over n columns of d values, that is mn + nd + 1 clauses, and unit propagation keeps
+//! every value consistent. A table that fails has m clauses, one against each row, which prune only
+//! once all columns but one are fixed.
+//!
+//! Two columns need no row literals. Gent's support clauses are one for each value of either:
+//!
+//! ```text
+//! x_v → ∨ {y_w : (v, w) is allowed}          y_w → ∨ {x_v : (v, w) is allowed}
+//! ```
+//!
+//! These 2d clauses keep every value consistent, and so do those of the complement if the table fails.
 
-use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::circuit::UNBUILT;
 use crate::number::Direct;
 use crate::{Circuit, Lit};
 
 /// True when `columns` spell one of `rows`.
 pub fn one_of_rows(circuit: &mut Circuit, columns: &[Direct], rows: &[Vec<i64>]) -> Lit {
-    let spelled = rows
-        .iter()
-        .map(|row| circuit.all(columns.iter().zip(row).map(|(x, &v)| x.equals(v))))
-        .collect_vec();
+    let mut spelled = Vec::new();
+    for row in rows {
+        if circuit.is_full() {
+            return UNBUILT;
+        }
+        let cells = columns.iter().zip(row).map(|(x, &value)| x.equals(value));
+        spelled.push(circuit.all(cells));
+    }
     let some_row = circuit.any(spelled.iter().copied());
-    let mut supported = vec![some_row];
+
+    let mut clauses = vec![some_row];
     for (i, x) in columns.iter().enumerate() {
-        let mut supports: FxHashMap<i64, Vec<Lit>> = FxHashMap::default();
-        for (row, &lit) in rows.iter().zip(&spelled) {
-            supports.entry(row[i]).or_default().push(lit);
+        let mut rows_by_value: FxHashMap<i64, Vec<Lit>> = FxHashMap::default();
+        for (row, &r) in rows.iter().zip(&spelled) {
+            rows_by_value.entry(row[i]).or_default().push(r);
         }
         for &(value, x_v) in x.entries() {
-            supported
-                .push(circuit.any(supports.remove(&value).into_iter().flatten().chain([!x_v])));
+            let supports = rows_by_value.remove(&value).into_iter().flatten();
+            clauses.push(circuit.any(supports.chain([!x_v])));
         }
     }
-    let to_hold = circuit.all(supported);
+    let to_hold = circuit.all(clauses);
     circuit.twofold(to_hold, some_row)
 }
 
 /// True when `(x, y)` is one of `rows`, by support clauses: one for each value of either variable.
 pub fn one_of_pairs(circuit: &mut Circuit, x: &Direct, y: &Direct, rows: &[Vec<i64>]) -> Lit {
     let listed: FxHashSet<(i64, i64)> = rows.iter().map(|row| (row[0], row[1])).collect();
-    let [to_hold, to_avoid] = [true, false].map(|wanted| {
-        let mut clauses = supports(circuit, x, y, |v, w| listed.contains(&(v, w)) == wanted);
-        clauses.extend(supports(circuit, y, x, |w, v| {
-            listed.contains(&(v, w)) == wanted
-        }));
-        circuit.all(clauses)
-    });
-    circuit.twofold(to_hold, !to_avoid)
+    let is_listed = relation(circuit, x, y, |v, w| listed.contains(&(v, w)));
+    let is_unlisted = relation(circuit, x, y, |v, w| !listed.contains(&(v, w)));
+    circuit.twofold(is_listed, !is_unlisted)
 }
 
-fn supports(
+/// True when `allowed` accepts the values of `x` and `y`.
+fn relation(
+    circuit: &mut Circuit,
+    x: &Direct,
+    y: &Direct,
+    allowed: impl Fn(i64, i64) -> bool,
+) -> Lit {
+    let mut clauses = support_clauses(circuit, x, y, &allowed);
+    clauses.extend(support_clauses(circuit, y, x, |w, v| allowed(v, w)));
+    circuit.all(clauses)
+}
+
+/// For each value of `x`, a literal that stands for its support clause.
+fn support_clauses(
     circuit: &mut Circuit,
     x: &Direct,
     y: &Direct,
     allowed: impl Fn(i64, i64) -> bool,
 ) -> Vec<Lit> {
-    let clause = |&(v, x_v): &(i64, Lit)| {
-        let (with, against): (Vec<&(i64, Lit)>, Vec<_>) =
-            y.entries().iter().partition(|&&(w, _)| allowed(v, w));
-        match against[..] {
-            [] => Lit::TRUE,
-            [&(_, y_w)] => circuit.or(!x_v, !y_w),
-            _ => circuit.any(with.iter().map(|&&(_, y_w)| y_w).chain([!x_v])),
+    let mut clauses = Vec::new();
+    for &(v, x_v) in x.entries() {
+        if circuit.is_full() {
+            break;
         }
-    };
-    x.entries().iter().map(clause).collect()
+        let mut supports = Vec::new();
+        let mut conflicts = Vec::new();
+        for &(w, y_w) in y.entries() {
+            if allowed(v, w) {
+                supports.push(y_w);
+            } else {
+                conflicts.push(y_w);
+            }
+        }
+        match conflicts[..] {
+            [] => {}
+            // Ruling out the one conflict propagates as well, in a clause of two literals.
+            [y_w] => clauses.push(circuit.or(!x_v, !y_w)),
+            _ => clauses.push(circuit.any(supports.into_iter().chain([!x_v]))),
+        }
+    }
+    clauses
 }

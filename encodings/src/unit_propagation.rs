@@ -11,12 +11,14 @@ pub struct UnitPropagator<'a> {
 
 /// The literals that unit propagation made true.
 #[derive(Clone, Debug)]
-pub struct Forced(Vec<bool>);
+pub struct Forced {
+    by_literal: Vec<bool>,
+}
 
 impl Forced {
     /// Whether `lit` is forced. A literal is false when its negation is true.
     pub fn is_true(&self, lit: Lit) -> bool {
-        self.0[lit.index()]
+        self.by_literal[lit.index()]
     }
 }
 
@@ -38,29 +40,39 @@ impl<'a> UnitPropagator<'a> {
 
     /// What follows from `assumptions`, or `None` on a conflict.
     pub fn propagate(&self, assumptions: &[Lit]) -> Option<Forced> {
-        let mut forced = Forced(vec![false; self.occurrences.len()]);
+        let mut forced = Forced {
+            by_literal: vec![false; self.occurrences.len()],
+        };
+        // By clause: how many of its literals are not false yet.
         let mut not_false: Vec<usize> = self.clauses.iter().map(|clause| clause.len()).collect();
         let mut queue = assumptions.to_vec();
-        for clause in self.clauses.iter().filter(|clause| clause.len() < 2) {
-            queue.push(*clause.first()?);
+        for clause in &self.clauses {
+            match clause {
+                [] => return None,
+                [unit] => queue.push(*unit),
+                _ => {}
+            }
         }
         queue.push(Lit::TRUE);
+
         while let Some(lit) = queue.pop() {
             if forced.is_true(!lit) {
                 return None;
             }
-            if std::mem::replace(&mut forced.0[lit.index()], true) {
+            if forced.is_true(lit) {
                 continue;
             }
+            forced.by_literal[lit.index()] = true;
             for &number in &self.occurrences[(!lit).index()] {
                 not_false[number] -= 1;
-                if not_false[number] <= 1 {
-                    queue.push(
-                        *self.clauses[number]
-                            .iter()
-                            .find(|&&other| !forced.is_true(!other))?,
-                    );
+                if not_false[number] > 1 {
+                    continue;
                 }
+                // A clause with no literal left is a conflict.
+                let last = self.clauses[number]
+                    .iter()
+                    .find(|&&other| !forced.is_true(!other))?;
+                queue.push(*last);
             }
         }
         Some(forced)

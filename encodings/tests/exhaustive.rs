@@ -21,13 +21,16 @@ fn satisfiable(cnf: &Cnf, propagator: &UnitPropagator, assumptions: &[Lit]) -> b
     let open_clause = cnf
         .iter()
         .find(|clause| !clause.iter().any(|&lit| forced.is_true(lit)));
-    open_clause
-        .and_then(|clause| clause.iter().find(|&&lit| !forced.is_true(!lit)))
-        .is_none_or(|&lit| {
-            [lit, !lit]
-                .iter()
-                .any(|&choice| satisfiable(cnf, propagator, &[assumptions, &[choice]].concat()))
-        })
+    let Some(open_clause) = open_clause else {
+        return true;
+    };
+    let &lit = open_clause
+        .iter()
+        .find(|&&lit| !forced.is_true(!lit))
+        .expect("a false clause is a conflict");
+    [lit, !lit]
+        .iter()
+        .any(|&choice| satisfiable(cnf, propagator, &[assumptions, &[choice]].concat()))
 }
 
 fn assume(inputs: &[Lit], values: &[bool]) -> Vec<Lit> {
@@ -45,16 +48,19 @@ fn check_meaning(cnf: &Cnf, inputs: &[Lit], meaning: impl Fn(&[bool]) -> bool) -
         .iter()
         .map(|_| [false, true])
         .multi_cartesian_product();
-    rows.filter_map(|row| {
+    let mut solutions = Vec::new();
+    for row in rows {
         let lits = assume(inputs, &row);
         assert_eq!(
             satisfiable(cnf, &propagator, &lits),
             meaning(&row),
             "on {row:?}"
         );
-        meaning(&row).then_some(lits)
-    })
-    .collect()
+        if meaning(&row) {
+            solutions.push(lits);
+        }
+    }
+    solutions
 }
 
 /// Checks that under every partial assignment, unit propagation finds all that `solutions` agree on.
@@ -88,6 +94,7 @@ fn check_complete(cnf: &Cnf, inputs: &[Lit], solutions: &[Vec<Lit>]) {
     }
 }
 
+/// The clauses that require a statement about `n` inputs, and those inputs.
 fn required(
     mut circuit: Circuit,
     n: usize,
@@ -155,7 +162,9 @@ fn large_networks_count_and_propagate() {
             let mut lits = (0..n).map(|_| circuit.input()).collect_vec();
             let count = count::counter(&mut circuit, &lits, 1, k);
             lits.extend((1..=k).map(|j| count.at_least(j)));
-            lits.iter().for_each(|&lit| circuit.define(lit));
+            for &lit in &lits {
+                circuit.define(lit);
+            }
             let cnf = circuit.finish(&mut lits).cnf;
             let (inputs, outputs) = lits.split_at(n);
             let propagator = UnitPropagator::new(&cnf);
@@ -210,10 +219,9 @@ fn weighted_inequalities_are_right_and_complete() {
     ) {
         let (cnf, inputs) = required(Circuit::default(), 5, |c, lits| {
             let mut sum = Sum::default();
-            weights
-                .iter()
-                .zip(lits)
-                .for_each(|(&weight, &lit)| sum.add(weight, &lit.into()));
+            for (&weight, &lit) in weights.iter().zip(lits) {
+                sum.add(weight, &lit.into());
+            }
             sum.within(c, i128::MIN, bound)
         });
         let total = |row: &[bool]| {
@@ -233,20 +241,19 @@ fn weighted_inequalities_are_right_and_complete() {
 #[test]
 fn sums_and_products_are_right_in_every_form() {
     let values = [-2, -1, 0, 1, 2];
-    let make = |c: &mut Circuit, form| match form {
-        0 => Integer::new_direct(c, &values),
-        1 => Integer::new_unary(c, &values),
-        _ => Integer::new_binary(c, -2, 2),
-    };
+    let forms: [fn(&mut Circuit, &[i64]) -> Integer; 3] =
+        [Integer::new_direct, Integer::new_unary, |c, _| {
+            Integer::new_binary(c, -2, 2)
+        }];
     let ranges = [(-99, -3), (1, 1), (0, 0), (-2, 4), (5, 99)];
-    for (form_x, form_y, (low, high), [a, b, p]) in iproduct!(
-        0..3,
-        0..3,
+    for (new_x, new_y, (low, high), [a, b, p]) in iproduct!(
+        forms,
+        forms,
         ranges,
         [[1, -1, 0], [3, 2, 0], [-2, 0, 0], [1, 0, -1]]
     ) {
         let mut circuit = Circuit::default();
-        let (x, y) = (make(&mut circuit, form_x), make(&mut circuit, form_y));
+        let (x, y) = (new_x(&mut circuit, &values), new_y(&mut circuit, &values));
         let mut sum = Sum::default();
         sum.add(a, &x);
         sum.add(b, &y);
@@ -257,8 +264,11 @@ fn sums_and_products_are_right_in_every_form() {
             .map(|(z, v)| z.equals(&mut circuit, v))
             .collect_vec();
         lits.push(sum.within(&mut circuit, low, high));
-        lits.iter().for_each(|&lit| circuit.define(lit));
-        [&x, &y].iter().for_each(|z| z.seal(&mut circuit));
+        for &lit in &lits {
+            circuit.define(lit);
+        }
+        x.seal(&mut circuit);
+        y.seal(&mut circuit);
         let cnf = circuit.finish(&mut lits).cnf;
         let propagator = UnitPropagator::new(&cnf);
         for (i, j, claim) in iproduct!(0..5, 0..5, [false, true]) {
@@ -272,6 +282,29 @@ fn sums_and_products_are_right_in_every_form() {
                 ),
                 claim == truth
             );
+        }
+    }
+}
+
+#[test]
+fn unary_sums_are_right_at_the_ends_of_64_bits() {
+    let values = [i64::MIN, -1, 1, i64::MAX];
+    for threshold in [i64::MIN, -2, 0, 2, i64::MAX] {
+        let mut circuit = Circuit::default();
+        let x = Integer::new_unary(&mut circuit, &values);
+        let y = Integer::new_unary(&mut circuit, &values);
+        let (a, b) = (x.unary(&mut circuit), y.unary(&mut circuit));
+        let mut lits = a.sum_at_least(b, &mut circuit, [threshold]);
+        lits.extend(iproduct!([&x, &y], values).map(|(z, v)| z.equals(&mut circuit, v)));
+        for &lit in &lits {
+            circuit.define(lit);
+        }
+        let cnf = circuit.finish(&mut lits).cnf;
+        let propagator = UnitPropagator::new(&cnf);
+        for (i, j) in iproduct!(0..4, 0..4) {
+            let reaches = i128::from(values[i]) + i128::from(values[j]) >= threshold.into();
+            let forced = propagator.propagate(&[lits[1 + i], lits[5 + j]]).unwrap();
+            assert!(forced.is_true(lits[0].negated_if(!reaches)));
         }
     }
 }
@@ -293,16 +326,19 @@ fn over_integers(
     let flags = (0..flags).map(|_| circuit.input()).collect_vec();
     let statement = build(&mut circuit, &directs, &flags);
     circuit.require(statement);
-    integers.iter().for_each(|x| x.seal(&mut circuit));
+    for x in &integers {
+        x.seal(&mut circuit);
+    }
     let mut inputs = directs
         .iter()
         .flat_map(Direct::entries)
-        .map(|entry| entry.1)
+        .map(|&(_, lit)| lit)
         .chain(flags)
         .collect_vec();
     (circuit.finish(&mut inputs).cnf, inputs)
 }
 
+/// The values of the first `count` integers, if each has exactly one.
 fn decode(row: &[bool], count: usize) -> Option<Vec<usize>> {
     row[..3 * count]
         .chunks(3)

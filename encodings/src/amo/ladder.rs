@@ -7,6 +7,9 @@
 //! ```
 //!
 //! `r_1` is `x_1` and `r_n` is never used, which leaves 3n − 5 clauses and n − 2 variables.
+//!
+//! A true `x_i` makes every later `r` true and every earlier one false, and with them unit
+//! propagation makes all other `x` false.
 
 use crate::count::Cost;
 use crate::{Circuit, Lit};

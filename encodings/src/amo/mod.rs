@@ -39,6 +39,7 @@ pub(crate) fn gate(circuit: &mut Circuit, lits: &[Lit]) -> Lit {
     circuit.gate(Gate::AtMostOne(lits.into()))
 }
 
+/// At-most-one fails when a counter reaches two, whichever encoding makes it hold.
 pub(crate) fn write(circuit: &mut Circuit, g: Lit, lits: &[Lit]) {
     if g.is_negative() {
         let two = count::counter(circuit, lits, 2, 2).at_least(2);
@@ -48,26 +49,32 @@ pub(crate) fn write(circuit: &mut Circuit, g: Lit, lits: &[Lit]) {
     }
 }
 
+/// Adds `g → at most one of lits`.
 fn enforce(circuit: &mut Circuit, g: Lit, lits: &[Lit], encoding: Amo) {
     match encoding {
-        Amo::Auto => enforce(circuit, g, lits, cheapest(lits.len()).0),
+        Amo::Auto => {
+            let (cheapest, _) = cheapest(lits.len());
+            enforce(circuit, g, lits, cheapest);
+        }
         Amo::Pairwise => pairwise::enforce(circuit, g, lits),
         Amo::Ladder => ladder::enforce(circuit, g, lits),
         Amo::Product => product::enforce(circuit, g, lits),
     }
 }
 
+/// The smallest encoding for `n` literals, with its cost. The simpler one wins a tie.
 fn cheapest(n: usize) -> (Amo, Cost) {
-    let mut best = (Amo::Pairwise, pairwise::cost(n));
-    if n > product::SMALLEST_GRID {
-        for candidate in [
-            (Amo::Ladder, ladder::cost(n)),
-            (Amo::Product, product::cost(n)),
-        ] {
-            if candidate.1 < best.1 {
-                best = candidate;
-            }
-        }
+    let pairwise = pairwise::cost(n);
+    if n <= product::TOO_FEW_FOR_A_GRID {
+        return (Amo::Pairwise, pairwise);
     }
-    best
+    let ladder = ladder::cost(n);
+    let product = product::cost(n);
+    if pairwise <= ladder.min(product) {
+        (Amo::Pairwise, pairwise)
+    } else if ladder <= product {
+        (Amo::Ladder, ladder)
+    } else {
+        (Amo::Product, product)
+    }
 }

@@ -1,4 +1,11 @@
-//! The pairwise encoding: `¬x_i ∨ ¬x_j` for all i < j. That is n(n−1)/2 clauses.
+//! The pairwise encoding. For all i < j:
+//!
+//! ```text
+//! ¬x_i ∨ ¬x_j
+//! ```
+//!
+//! That is n(n−1)/2 clauses and no new variable. A true literal makes each other false in one step
+//! of unit propagation.
 
 use itertools::Itertools;
 
@@ -6,7 +13,9 @@ use crate::count::Cost;
 use crate::{Circuit, Lit};
 
 pub(super) fn enforce(circuit: &mut Circuit, g: Lit, lits: &[Lit]) {
-    circuit.expect(lits.len() * lits.len().saturating_sub(1) / 2);
+    if !circuit.has_room_for(pairs(lits.len())) {
+        return;
+    }
     for (&a, &b) in lits.iter().tuple_combinations() {
         if circuit.is_full() {
             return;
@@ -16,5 +25,9 @@ pub(super) fn enforce(circuit: &mut Circuit, g: Lit, lits: &[Lit]) {
 }
 
 pub(super) fn cost(n: usize) -> Cost {
-    Cost::of(0, n * n.saturating_sub(1) / 2)
+    Cost::of(0, pairs(n))
+}
+
+fn pairs(n: usize) -> usize {
+    n.saturating_mul(n.saturating_sub(1)) / 2
 }

@@ -7,42 +7,51 @@
 //! ```
 //!
 //! That is 2n clauses, and two constraints on √n literals each.
+//!
+//! A true literal makes its row and its column true, so unit propagation makes the other rows and
+//! columns false. Every other literal is in one of those.
 
 use super::{Amo, cheapest, pairwise};
 use crate::count::Cost;
 use crate::{Circuit, Lit};
 
 /// With no more literals than this, a grid would be no smaller than the problem.
-pub(super) const SMALLEST_GRID: usize = 3;
+pub(super) const TOO_FEW_FOR_A_GRID: usize = 3;
 
 pub(super) fn enforce(circuit: &mut Circuit, g: Lit, lits: &[Lit]) {
-    if lits.len() <= SMALLEST_GRID {
+    if lits.len() <= TOO_FEW_FOR_A_GRID {
         return pairwise::enforce(circuit, g, lits);
     }
     let width = width(lits.len());
     let rows: Vec<Lit> = lits
         .chunks(width)
-        .map(|row| one_of(circuit, row.iter()))
+        .map(|row| implied_by_each(circuit, row.iter()))
         .collect();
     let columns: Vec<Lit> = (0..width)
-        .map(|c| one_of(circuit, lits[c..].iter().step_by(width)))
+        .map(|column| implied_by_each(circuit, lits[column..].iter().step_by(width)))
         .collect();
     super::enforce(circuit, g, &rows, Amo::Auto);
     super::enforce(circuit, g, &columns, Amo::Auto);
 }
 
 /// A plain variable rather than a shared disjunction: looking one up costs more than it saves.
-fn one_of<'a>(circuit: &mut Circuit, lits: impl Iterator<Item = &'a Lit>) -> Lit {
+fn implied_by_each<'a>(circuit: &mut Circuit, lits: impl Iterator<Item = &'a Lit>) -> Lit {
     let line = circuit.input();
-    lits.for_each(|&lit| circuit.clause([!lit, line]));
+    for &lit in lits {
+        circuit.clause([!lit, line]);
+    }
     line
 }
 
+/// √n, rounded up.
 fn width(n: usize) -> usize {
     (n - 1).isqrt() + 1
 }
 
 pub(super) fn cost(n: usize) -> Cost {
-    let (columns, rows) = (width(n), n.div_ceil(width(n)));
-    Cost::of(rows + columns, 2 * n) + cheapest(rows).1 + cheapest(columns).1
+    let columns = width(n);
+    let rows = n.div_ceil(columns);
+    let (_, one_row) = cheapest(rows);
+    let (_, one_column) = cheapest(columns);
+    Cost::of(rows + columns, 2 * n) + one_row + one_column
 }

@@ -22,9 +22,11 @@ impl Cost {
         )
     }
 
-    /// Every counter has at least three clauses for two variables.
+    /// The clauses that a counter of this cost has at least. None has fewer for its variables
+    /// than a comparator does: three for two.
     pub(crate) fn fewest_clauses(self) -> usize {
-        self.0 / (3 + 2 * VARIABLE_WEIGHT) * 3
+        let Cost(comparator) = Cost::of(2, 3);
+        self.0 / comparator * 3
     }
 }
 
@@ -39,11 +41,18 @@ impl Add for Cost {
 /// The cheaper way to build a part of a network.
 #[derive(Clone, Copy)]
 pub(super) struct Choice {
+    /// Written out in one layer, rather than from smaller parts.
     pub(super) direct: bool,
     pub(super) cost: Cost,
 }
 
 impl Choice {
+    /// For a part whose inputs are its outputs already.
+    const FREE: Choice = Choice {
+        direct: true,
+        cost: Cost(0),
+    };
+
     fn between(direct: Cost, recursive: Cost) -> Choice {
         Choice {
             direct: direct <= recursive,
@@ -64,46 +73,44 @@ impl Costs {
     pub(super) fn sort(&mut self, n: usize, k: usize) -> Choice {
         let k = k.min(n);
         if n <= 1 {
-            return Choice {
-                direct: true,
-                cost: Cost(0),
-            };
+            return Choice::FREE;
         }
         if let Some(&known) = self.sorts.get(&(n, k)) {
             return known;
         }
+        let mut direct = Cost::of(k, 0);
+        for output in 1..=k {
+            direct = direct + binomial::cost(n, output);
+        }
         let (left, right) = (n / 2, n - n / 2);
-        let direct = (1..=k).fold(Cost::of(k, 0), |sum, j| sum + binomial::cost(n, j));
         let recursive =
             self.sort(left, k).cost + self.sort(right, k).cost + self.merge(left, right, k).cost;
-        *self
-            .sorts
-            .entry((n, k))
-            .or_insert(Choice::between(direct, recursive))
+        let choice = Choice::between(direct, recursive);
+        self.sorts.insert((n, k), choice);
+        choice
     }
 
     /// For the first `k` outputs of merging sorted lists of `a` and `b` literals.
     pub(super) fn merge(&mut self, a: usize, b: usize, k: usize) -> Choice {
         let (a, b, k) = (a.min(k), b.min(k), k.min(a + b));
         if a == 0 || b == 0 {
-            return Choice {
-                direct: true,
-                cost: Cost(0),
-            };
+            return Choice::FREE;
         }
         if let Some(&known) = self.merges.get(&(a, b, k)) {
             return known;
         }
         let direct = totalizer::merge_cost(a, b, k);
         let recursive = if a + b == 2 {
+            // One comparator, which has no smaller parts.
             direct
         } else {
             let odd = self.merge(a.div_ceil(2), b.div_ceil(2), k / 2 + 1).cost;
-            odd + self.merge(a / 2, b / 2, k / 2).cost + Cost::of(k - 1, 3 * (k - 1) / 2)
+            let even = self.merge(a / 2, b / 2, k / 2).cost;
+            let comparators = Cost::of(k - 1, 3 * (k - 1) / 2);
+            odd + even + comparators
         };
-        *self
-            .merges
-            .entry((a, b, k))
-            .or_insert(Choice::between(direct, recursive))
+        let choice = Choice::between(direct, recursive);
+        self.merges.insert((a, b, k), choice);
+        choice
     }
 }

@@ -12,6 +12,7 @@ mod totalizer;
 
 pub(crate) use cost::{Cost, Costs};
 
+use crate::circuit::UNBUILT;
 use crate::literal::negations;
 use crate::number::Unary;
 use crate::{Circuit, Lit, amo};
@@ -35,31 +36,30 @@ pub enum Cardinality {
 pub fn within(circuit: &mut Circuit, lits: &[Lit], low: i64, high: i64) -> Lit {
     let (open, certain) = split_constants(circuit, lits);
     let n = open.len() as i64;
-    let (low, high) = (
-        low.saturating_sub(certain).max(0),
-        high.saturating_sub(certain).min(n),
-    );
+    let low = low.saturating_sub(certain).max(0);
+    let high = high.saturating_sub(certain).min(n);
     if low > high {
         return Lit::FALSE;
     }
+    // At least `low` are true when at most n − low are false.
     let enough = at_most_without_counter(circuit, &negations(&open), (n - low) as usize);
     let not_too_many = at_most_without_counter(circuit, &open, high as usize);
-    let (enough, not_too_many) = match (enough, not_too_many) {
-        (Some(enough), Some(not_too_many)) => (enough, not_too_many),
-        (None, Some(not_too_many)) => (
-            counter(circuit, &open, low, low).at_least(low),
-            not_too_many,
-        ),
-        (Some(enough), None) => (
-            enough,
-            !counter(circuit, &open, high + 1, high + 1).at_least(high + 1),
-        ),
-        (None, None) => {
-            let count = counter(circuit, &open, low, high + 1);
-            (count.at_least(low), !count.at_least(high + 1))
+    let too_many = high + 1;
+    match (enough, not_too_many) {
+        (Some(enough), Some(not_too_many)) => circuit.and(enough, not_too_many),
+        (None, Some(not_too_many)) => {
+            let count = counter(circuit, &open, low, low);
+            circuit.and(count.at_least(low), not_too_many)
         }
-    };
-    circuit.and(enough, not_too_many)
+        (Some(enough), None) => {
+            let count = counter(circuit, &open, too_many, too_many);
+            circuit.and(enough, !count.at_least(too_many))
+        }
+        (None, None) => {
+            let count = counter(circuit, &open, low, too_many);
+            circuit.and(count.at_least(low), !count.at_least(too_many))
+        }
+    }
 }
 
 /// The number of true `lits`, right for every question "at least k?" with k in `first..=last`.
@@ -68,10 +68,10 @@ pub fn within(circuit: &mut Circuit, lits: &[Lit], low: i64, high: i64) -> Lit {
 /// nearer to either end, the smaller the counter.
 pub fn counter(circuit: &mut Circuit, lits: &[Lit], first: i64, last: i64) -> Unary {
     let (open, certain) = split_constants(circuit, lits);
-    let n = open.len() as i64;
-    let from = first.saturating_sub(certain).clamp(1, n + 1) as usize;
-    let to = last.saturating_sub(certain).clamp(0, n) as usize;
     let n = open.len();
+    // The outputs wanted of a counter on the open literals alone.
+    let from = first.saturating_sub(certain).clamp(1, n as i64 + 1) as usize;
+    let to = last.saturating_sub(certain).clamp(0, n as i64) as usize;
     let outputs: Vec<Lit> = if from > to {
         Vec::new()
     } else if to <= n + 1 - from {
@@ -86,19 +86,17 @@ pub fn counter(circuit: &mut Circuit, lits: &[Lit], first: i64, last: i64) -> Un
 
 /// The first `last` outputs, of which the caller uses those from `first` on.
 fn sort(circuit: &mut Circuit, lits: &[Lit], first: usize, last: usize) -> Vec<Lit> {
-    let encoding = match circuit.cardinality {
-        Cardinality::Auto => cheapest(&mut circuit.costs, lits.len(), first, last).0,
-        chosen => chosen,
-    };
-    let predicted = match encoding {
-        Cardinality::Sequential | Cardinality::Totalizer => {
-            sequential::cost(lits.len(), first, last)
+    let n = lits.len();
+    let (encoding, cost) = match circuit.cardinality {
+        Cardinality::Auto => cheapest(&mut circuit.costs, n, first, last),
+        Cardinality::Network => (Cardinality::Network, circuit.costs.sort(n, last).cost),
+        // Both have O(nk) clauses, which is near enough to tell whether they fit.
+        chosen @ (Cardinality::Sequential | Cardinality::Totalizer) => {
+            (chosen, sequential::cost(n, first, last))
         }
-        _ => circuit.costs.sort(lits.len(), last).cost,
     };
-    circuit.expect(predicted.fewest_clauses());
-    if circuit.is_full() {
-        return vec![Lit::FALSE; last];
+    if !circuit.has_room_for(cost.fewest_clauses()) {
+        return vec![UNBUILT; last];
     }
     match encoding {
         Cardinality::Sequential => sequential::sort(circuit, lits, last),
@@ -109,7 +107,8 @@ fn sort(circuit: &mut Circuit, lits: &[Lit], first: usize, last: usize) -> Vec<L
 
 /// The totalizer does not compete, as a network takes its form wherever that is smaller.
 fn cheapest(costs: &mut Costs, n: usize, first: usize, last: usize) -> (Cardinality, Cost) {
-    let (network, sequential) = (costs.sort(n, last).cost, sequential::cost(n, first, last));
+    let network = costs.sort(n, last).cost;
+    let sequential = sequential::cost(n, first, last);
     if sequential < network {
         (Cardinality::Sequential, sequential)
     } else {
@@ -117,22 +116,33 @@ fn cheapest(costs: &mut Costs, n: usize, first: usize, last: usize) -> (Cardinal
     }
 }
 
+/// True when at most `k` of `lits` are, or `None` if a counter is the best way to say so.
 fn at_most_without_counter(circuit: &mut Circuit, lits: &[Lit], k: usize) -> Option<Lit> {
     let n = lits.len();
-    match k {
-        _ if k >= n => Some(Lit::TRUE),
-        0 => Some(!circuit.any(lits.iter().copied())),
-        _ if k == n - 1 => Some(!circuit.all(lits.iter().copied())),
-        1 => Some(amo::gate(circuit, lits)),
-        _ => {
-            let nearer = (k + 1).min(n - k);
-            let counter = cheapest(&mut circuit.costs, n, nearer, nearer).1;
-            // Either direction may be asked for, so both must be small.
-            let direct = binomial::cost(n, k + 1).max(binomial::cost(n, k));
-            (circuit.cardinality == Cardinality::Auto && direct <= counter)
-                .then(|| !binomial::at_least(circuit, lits, k + 1))
-        }
+    if k >= n {
+        Some(Lit::TRUE)
+    } else if k == 0 {
+        Some(!circuit.any(lits.iter().copied()))
+    } else if k == n - 1 {
+        Some(!circuit.all(lits.iter().copied()))
+    } else if k == 1 {
+        Some(amo::gate(circuit, lits))
+    } else if circuit.cardinality == Cardinality::Auto
+        && binomial_is_cheapest(&mut circuit.costs, n, k)
+    {
+        Some(!binomial::at_least(circuit, lits, k + 1))
+    } else {
+        None
     }
+}
+
+/// For "at most `k` of `n`".
+fn binomial_is_cheapest(costs: &mut Costs, n: usize, k: usize) -> bool {
+    // A counter would count the true or the false literals, whichever needs fewer outputs.
+    let outputs = (k + 1).min(n - k);
+    let (_, counter) = cheapest(costs, n, outputs, outputs);
+    // Either direction may be asked for, so both must be small.
+    binomial::cost(n, k + 1).max(binomial::cost(n, k)) <= counter
 }
 
 /// The literals that are not constant, and the number that are true.

@@ -1,9 +1,19 @@
 //! The binary encoding, for integers with too many values to list. It is small and propagates little.
+//!
+//! A comparison with a constant c goes up the b bits. With `g_j` for "the bits up to j make at
+//! least what those of c do":
+//!
+//! ```text
+//! g_j ↔ bit_j ∧ g_(j-1)  where c has a 1          g_j ↔ bit_j ∨ g_(j-1)  where c has a 0
+//! ```
+//!
+//! That is at most 2b clauses a direction. Equality is one conjunction, of b + 1 clauses. On one
+//! such test unit propagation fixes every bit that it can, but a bound that fixes no bit is lost.
 
 use std::rc::Rc;
 
 use super::Direct;
-use crate::{Circuit, Lit};
+use crate::{Circuit, Lit, roots};
 
 /// `offset + Σ 2^j · bit_j`.
 #[derive(Clone, Debug)]
@@ -15,6 +25,11 @@ pub struct Binary {
 /// The number of bits that write `span`, which is not negative.
 pub(crate) fn width(span: i128) -> usize {
     (i128::BITS - span.leading_zeros()) as usize
+}
+
+/// Whether the bit of place value 2^j is set in `number`, which is not negative.
+pub(crate) fn has_bit(number: i128, j: usize) -> bool {
+    (number >> j) & 1 == 1
 }
 
 impl Binary {
@@ -34,16 +49,17 @@ impl Binary {
 
     /// Each bit is the disjunction of the values that have it.
     pub(super) fn from_direct(circuit: &mut Circuit, x: &Direct) -> Binary {
-        let entries = x.entries();
-        let offset = i128::from(entries[0].0);
-        let bits = (0..width(i128::from(entries[entries.len() - 1].0) - offset))
-            .map(|j| {
-                crate::roots::member(circuit, x, |v| {
-                    Lit::constant((i128::from(v) - offset) >> j & 1 == 1)
-                })
-            })
-            .collect();
-        Binary { offset, bits }
+        let (least, greatest) = x.bounds();
+        let offset = i128::from(least);
+        let mut bits = Vec::new();
+        for j in 0..width(i128::from(greatest) - offset) {
+            let sets_bit = |value: i64| Lit::constant(has_bit(i128::from(value) - offset, j));
+            bits.push(roots::member(circuit, x, sets_bit));
+        }
+        Binary {
+            offset,
+            bits: bits.into(),
+        }
     }
 
     /// The value when no bit is set.
@@ -59,16 +75,21 @@ impl Binary {
     /// `X ≥ value`: a chain of one gate a bit, in which a higher bit overrules the lower ones.
     pub(crate) fn at_least(&self, circuit: &mut Circuit, value: i128) -> Lit {
         let target = value - self.offset;
-        if target <= 0 || width(target) > self.bits.len() {
-            return Lit::constant(target <= 0);
+        if target <= 0 {
+            return Lit::TRUE;
         }
-        self.bits
-            .iter()
-            .enumerate()
-            .fold(Lit::TRUE, |lower_bits, (j, &bit)| match target >> j & 1 {
-                1 => circuit.and(bit, lower_bits),
-                _ => circuit.or(bit, lower_bits),
-            })
+        if width(target) > self.bits.len() {
+            return Lit::FALSE;
+        }
+        let mut enough_so_far = Lit::TRUE;
+        for (j, &bit) in self.bits.iter().enumerate() {
+            enough_so_far = if has_bit(target, j) {
+                circuit.and(bit, enough_so_far)
+            } else {
+                circuit.or(bit, enough_so_far)
+            };
+        }
+        enough_so_far
     }
 
     /// `X = value`.
@@ -77,12 +98,8 @@ impl Binary {
         if target < 0 || width(target) > self.bits.len() {
             return Lit::FALSE;
         }
-        circuit.all(
-            self.bits
-                .iter()
-                .enumerate()
-                .map(|(j, bit)| bit.negated_if(target >> j & 1 == 0)),
-        )
+        let bits = self.bits.iter().enumerate();
+        circuit.all(bits.map(|(j, bit)| bit.negated_if(!has_bit(target, j))))
     }
 
     /// `low ≤ X ≤ high`.
@@ -90,10 +107,8 @@ impl Binary {
         if low == high {
             return self.equals(circuit, low);
         }
-        let (enough, too_much) = (
-            self.at_least(circuit, low),
-            self.at_least(circuit, high + 1),
-        );
+        let enough = self.at_least(circuit, low);
+        let too_much = self.at_least(circuit, high + 1);
         circuit.and(enough, !too_much)
     }
 }

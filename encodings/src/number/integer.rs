@@ -6,22 +6,27 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::{Binary, Direct, Unary};
+use crate::circuit::UNBUILT;
 use crate::{Circuit, Lit};
 
 /// An integer in up to three linked forms. Clones share them.
 #[derive(Clone, Debug)]
-pub struct Integer(Rc<Forms>);
+pub struct Integer {
+    forms: Rc<Forms>,
+}
 
 #[derive(Debug)]
 struct Forms {
     least: i64,
     greatest: i64,
-    first: Original,
+    original: Original,
+    // Each of these is built from the original, unless it is the original.
     direct: OnceCell<Direct>,
     unary: OnceCell<Unary>,
     binary: OnceCell<Binary>,
 }
 
+/// The form that an integer was made in.
 #[derive(Debug)]
 enum Original {
     Direct(Direct),
@@ -30,121 +35,139 @@ enum Original {
 }
 
 impl Integer {
-    fn new(least: i64, greatest: i64, first: Original) -> Integer {
-        let (direct, unary, binary) = Default::default();
-        Integer(Rc::new(Forms {
+    fn new(least: i64, greatest: i64, original: Original) -> Integer {
+        let forms = Forms {
             least,
             greatest,
-            first,
-            direct,
-            unary,
-            binary,
-        }))
+            original,
+            direct: OnceCell::new(),
+            unary: OnceCell::new(),
+            binary: OnceCell::new(),
+        };
+        Integer {
+            forms: Rc::new(forms),
+        }
     }
 
     /// A new direct-encoded integer over rising `values`, of which there is at least one.
     /// It needs [`Integer::seal`] after its last use.
     pub fn new_direct(circuit: &mut Circuit, values: &[i64]) -> Integer {
-        Integer::new(
-            values[0],
-            values[values.len() - 1],
-            Original::Direct(Direct::unconstrained(circuit, values)),
-        )
+        let (least, greatest) = (values[0], values[values.len() - 1]);
+        let direct = if circuit.has_room_for(values.len()) {
+            Direct::unconstrained(circuit, values)
+        } else {
+            Direct::new(unbuilt_entries(least, greatest))
+        };
+        Integer::new(least, greatest, Original::Direct(direct))
     }
 
     /// A new order-encoded integer over rising `values`, of which there is at least one.
     pub fn new_unary(circuit: &mut Circuit, values: &[i64]) -> Integer {
-        let order = Unary::new(values.iter().map(|&value| (value, circuit.input())));
-        for (lower, higher) in order.entries().iter().tuple_windows() {
-            circuit.clause([!higher.1, lower.1]);
+        if circuit.has_room_for(values.len()) {
+            Unary::ordered(circuit, values).into()
+        } else {
+            Unary::new(unbuilt_entries(values[0], values[values.len() - 1])).into()
         }
-        Integer::from(order)
     }
 
     /// A new binary-encoded integer within `least..=greatest`.
     pub fn new_binary(circuit: &mut Circuit, least: i64, greatest: i64) -> Integer {
-        Integer::new(
-            least,
-            greatest,
-            Original::Binary(Binary::new(circuit, least.into(), greatest.into())),
-        )
+        let binary = Binary::new(circuit, least.into(), greatest.into());
+        Integer::new(least, greatest, Original::Binary(binary))
     }
 
     /// Says that a direct-encoded integer has exactly one value, unless its order literals do.
     pub fn seal(&self, circuit: &mut Circuit) {
-        if let (Original::Direct(direct), None) = (&self.0.first, self.0.unary.get()) {
+        if let Some(direct) = self.as_direct()
+            && self.forms.unary.get().is_none()
+        {
             direct.require_one_value(circuit);
         }
     }
 
     /// Its lowest and highest value.
     pub fn bounds(&self) -> (i64, i64) {
-        (self.0.least, self.0.greatest)
+        (self.forms.least, self.forms.greatest)
     }
 
     /// Its value literals, if it was made with them.
     pub fn as_direct(&self) -> Option<&Direct> {
-        if let Original::Direct(direct) = &self.0.first {
-            Some(direct)
-        } else {
-            None
+        match &self.forms.original {
+            Original::Direct(direct) => Some(direct),
+            Original::Unary(_) | Original::Binary(_) => None,
         }
     }
 
     /// Its bits, if it was made with them.
     pub fn as_binary(&self) -> Option<&Binary> {
-        if let Original::Binary(binary) = &self.0.first {
-            Some(binary)
-        } else {
-            None
+        match &self.forms.original {
+            Original::Binary(binary) => Some(binary),
+            Original::Direct(_) | Original::Unary(_) => None,
         }
     }
 
     /// The number of values that its direct or order form has, or would have.
     pub fn value_count(&self) -> u128 {
-        match &self.0.first {
+        match &self.forms.original {
             Original::Direct(direct) => direct.entries().len() as u128,
-            Original::Unary(unary) => unary.entries().len() as u128,
-            Original::Binary(_) => u128::from(self.0.greatest.abs_diff(self.0.least)) + 1,
+            Original::Unary(unary) => unary.value_count() as u128,
+            Original::Binary(_) => u128::from(self.forms.greatest.abs_diff(self.forms.least)) + 1,
         }
     }
 
-    /// Its direct form, which is as long as [`Integer::value_count`].
+    /// Its direct form, which is as long as [`Integer::value_count`] unless the circuit is full.
     pub fn direct(&self, circuit: &mut Circuit) -> &Direct {
-        match &self.0.first {
-            Original::Direct(direct) => direct,
-            Original::Unary(unary) => self.0.direct.get_or_init(|| unary.to_direct(circuit)),
-            Original::Binary(binary) => self.0.direct.get_or_init(|| {
-                Direct(
-                    (self.0.least..=self.0.greatest)
-                        .map(|v| (v, binary.equals(circuit, v.into())))
-                        .collect(),
-                )
-            }),
+        if let Some(direct) = self.as_direct() {
+            return direct;
         }
+        self.forms.direct.get_or_init(|| {
+            let (least, greatest) = self.bounds();
+            if !self.can_be_listed(circuit) {
+                return Direct::new(unbuilt_entries(least, greatest));
+            }
+            match &self.forms.original {
+                Original::Direct(direct) => direct.clone(),
+                Original::Unary(unary) => unary.to_direct(circuit),
+                Original::Binary(binary) => Direct::new(
+                    (least..=greatest).map(|value| (value, binary.equals(circuit, value.into()))),
+                ),
+            }
+        })
     }
 
-    /// Its order form, which is as long as [`Integer::value_count`].
+    /// Its order form, which is as long as [`Integer::value_count`] unless the circuit is full.
     pub fn unary(&self, circuit: &mut Circuit) -> &Unary {
-        match &self.0.first {
-            Original::Direct(direct) => self.0.unary.get_or_init(|| direct.ladder(circuit)),
-            Original::Unary(unary) => unary,
-            Original::Binary(binary) => self.0.unary.get_or_init(|| {
-                Unary::new(
-                    (self.0.least..=self.0.greatest)
-                        .map(|v| (v, binary.at_least(circuit, v.into()))),
-                )
-            }),
+        if let Original::Unary(unary) = &self.forms.original {
+            return unary;
         }
+        self.forms.unary.get_or_init(|| {
+            let (least, greatest) = self.bounds();
+            if !self.can_be_listed(circuit) {
+                return Unary::new(unbuilt_entries(least, greatest));
+            }
+            match &self.forms.original {
+                Original::Direct(direct) => direct.ladder(circuit),
+                Original::Unary(unary) => unary.clone(),
+                Original::Binary(binary) => Unary::new(
+                    (least..=greatest).map(|value| (value, binary.at_least(circuit, value.into()))),
+                ),
+            }
+        })
+    }
+
+    /// Whether the circuit has room for a new literal for each value.
+    fn can_be_listed(&self, circuit: &mut Circuit) -> bool {
+        circuit.has_room_for(usize::try_from(self.value_count()).unwrap_or(usize::MAX))
     }
 
     /// Its binary form.
     pub fn binary(&self, circuit: &mut Circuit) -> &Binary {
-        self.as_binary().unwrap_or_else(|| {
-            self.0.binary.get_or_init(|| {
-                let direct = self.direct(circuit);
-                Binary::from_direct(circuit, direct)
-            })
+        if let Some(binary) = self.as_binary() {
+            return binary;
+        }
+        self.forms.binary.get_or_init(|| {
+            let direct = self.direct(circuit);
+            Binary::from_direct(circuit, direct)
         })
     }
 
@@ -153,13 +176,10 @@ impl Integer {
         if let Some(binary) = self.as_binary() {
             return (binary.offset, binary.weighted_bits().collect());
         }
-        let steps = self.unary(circuit).entries().iter().tuple_windows();
-        (
-            self.0.least.into(),
-            steps
-                .map(|(low, high)| (i128::from(high.0) - i128::from(low.0), high.1))
-                .collect(),
-        )
+        let neighbours = self.unary(circuit).entries().iter().tuple_windows();
+        let steps = neighbours
+            .map(|(&(below, _), &(value, lit))| (i128::from(value) - i128::from(below), lit));
+        (self.forms.least.into(), steps.collect())
     }
 
     /// `X = value`.
@@ -171,14 +191,18 @@ impl Integer {
     pub fn within(&self, circuit: &mut Circuit, low: i64, high: i64) -> Lit {
         let (least, greatest) = self.bounds();
         let (low, high) = (low.max(least), high.min(greatest));
-        if low > high || (low, high) == (least, greatest) {
-            return Lit::constant(low <= high);
+        if low > high {
+            return Lit::FALSE;
         }
-        match &self.0.first {
+        if (low, high) == (least, greatest) {
+            return Lit::TRUE;
+        }
+        match &self.forms.original {
             Original::Direct(direct) if low == high => direct.equals(low),
             Original::Binary(binary) if low == high => binary.equals(circuit, low.into()),
-            _ => {
+            Original::Direct(_) | Original::Unary(_) | Original::Binary(_) => {
                 let enough = self.at_least(circuit, low);
+                // Past the greatest value, `high + 1` might not fit 64 bits.
                 let too_much = if high == greatest {
                     Lit::FALSE
                 } else {
@@ -197,6 +221,14 @@ impl Integer {
     }
 }
 
+/// What a full circuit has for a direct or an order form: the right bounds, and nothing between.
+fn unbuilt_entries(least: i64, greatest: i64) -> impl Iterator<Item = (i64, Lit)> {
+    [least, greatest]
+        .into_iter()
+        .dedup()
+        .map(|value| (value, UNBUILT))
+}
+
 impl From<Unary> for Integer {
     fn from(unary: Unary) -> Integer {
         Integer::new(unary.least(), unary.greatest(), Original::Unary(unary))
@@ -206,9 +238,11 @@ impl From<Unary> for Integer {
 /// 1 when the literal is true, else 0.
 impl From<Lit> for Integer {
     fn from(lit: Lit) -> Integer {
-        match lit {
-            Lit::TRUE | Lit::FALSE => Unary::from_steps(i64::from(lit == Lit::TRUE), &[]).into(),
-            _ => Unary::from_steps(0, &[lit]).into(),
-        }
+        let unary = match lit {
+            Lit::FALSE => Unary::from_steps(0, &[]),
+            Lit::TRUE => Unary::from_steps(1, &[]),
+            _ => Unary::from_steps(0, &[lit]),
+        };
+        unary.into()
     }
 }

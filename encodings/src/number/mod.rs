@@ -16,9 +16,14 @@ use crate::Lit;
 
 /// Where `value` is, or would go, in a list sorted by value. Constant time if there are no holes.
 fn position(entries: &[(i64, Lit)], value: i64) -> usize {
-    let guess = usize::try_from(value.saturating_sub(entries[0].0)).unwrap_or(0);
-    match entries.get(guess) {
-        Some(&(found, _)) if found == value => guess,
-        _ => entries.partition_point(|&(other, _)| other < value),
+    let (least, _) = entries[0];
+    if value <= least {
+        return 0;
     }
+    if let Ok(guess) = usize::try_from(value.abs_diff(least))
+        && entries.get(guess).is_some_and(|&(found, _)| found == value)
+    {
+        return guess;
+    }
+    entries.partition_point(|&(other, _)| other < value)
 }

@@ -12,14 +12,16 @@
 //! | anything else | binary adders | little |
 
 pub(crate) mod adder;
+mod equation;
 mod partial_sums;
 
 use itertools::Itertools;
 
 pub use adder::{predicted_adder_clauses, predicted_product_clauses};
 
-use crate::number::{Binary, Direct, Integer, Unary};
-use crate::{Circuit, Lit, count, table};
+use crate::circuit::UNBUILT;
+use crate::number::{Binary, Integer, Unary};
+use crate::{Circuit, Lit, count};
 
 /// Partial sums are kept in 64 bits, with room to add two and subtract a threshold.
 const WIDEST_UNARY_SUM: i128 = 1 << 60;
@@ -30,7 +32,38 @@ const WIDEST_UNARY_SUM: i128 = 1 << 60;
 #[derive(Clone, Debug, Default)]
 pub struct Sum {
     constant: i128,
-    terms: Vec<(i128, Integer)>,
+    terms: Vec<Addend>,
+}
+
+/// `coefficient · integer`. The coefficient is not 0, and the integer has two values or more.
+#[derive(Clone, Debug)]
+struct Addend {
+    coefficient: i128,
+    integer: Integer,
+}
+
+impl Addend {
+    fn bounds(&self) -> (i128, i128) {
+        let (least, greatest) = self.integer.bounds();
+        let at_least = self.coefficient * i128::from(least);
+        let at_greatest = self.coefficient * i128::from(greatest);
+        (at_least.min(at_greatest), at_least.max(at_greatest))
+    }
+
+    /// `low ≤ coefficient · integer ≤ high`, for bounds that lie within its own.
+    fn within(&self, circuit: &mut Circuit, low: i128, high: i128) -> Lit {
+        let (low, high) = if self.coefficient > 0 {
+            (low, high)
+        } else {
+            (-high, -low)
+        };
+        let divisor = self.coefficient.abs();
+        let rounded_up = -(-low).div_euclid(divisor);
+        let rounded_down = high.div_euclid(divisor);
+        // Both are within the integer's bounds, so they fit 64 bits.
+        self.integer
+            .within(circuit, rounded_up as i64, rounded_down as i64)
+    }
 }
 
 impl Sum {
@@ -41,12 +74,14 @@ impl Sum {
 
     /// Adds `coefficient · x`.
     pub fn add(&mut self, coefficient: i128, x: &Integer) {
-        match x.bounds() {
-            (least, greatest) if least == greatest => {
-                self.constant += coefficient * i128::from(least)
-            }
-            _ if coefficient == 0 => {}
-            _ => self.terms.push((coefficient, x.clone())),
+        let (least, greatest) = x.bounds();
+        if least == greatest {
+            self.constant += coefficient * i128::from(least);
+        } else if coefficient != 0 {
+            self.terms.push(Addend {
+                coefficient,
+                integer: x.clone(),
+            });
         }
     }
 
@@ -59,42 +94,42 @@ impl Sum {
         y: &Integer,
     ) {
         let (a, b) = (x.binary(circuit), y.binary(circuit));
+        if !circuit.has_room_for(a.bits.len() * b.bits.len()) {
+            return;
+        }
         // With x = p + A and y = q + B, xy = py + qx − pq + AB.
         self.add(coefficient * a.offset, y);
         self.add(coefficient * b.offset, x);
         self.add_constant(-coefficient * a.offset * b.offset);
         for (weight_a, bit_a) in a.weighted_bits() {
             for (weight_b, bit_b) in b.weighted_bits() {
-                self.add(
-                    coefficient * weight_a * weight_b,
-                    &circuit.and(bit_a, bit_b).into(),
-                );
+                let both = circuit.and(bit_a, bit_b);
+                self.add(coefficient * weight_a * weight_b, &both.into());
             }
         }
     }
 
     /// Its lowest and highest value, taking the terms as independent.
     pub fn bounds(&self) -> (i128, i128) {
-        self.terms.iter().fold(
-            (self.constant, self.constant),
-            |(low, high), (coefficient, x)| {
-                let (least, span) = least_and_span(*coefficient, x);
-                (low + least, high + least + span)
-            },
-        )
+        let (mut least, mut greatest) = (self.constant, self.constant);
+        for term in &self.terms {
+            let (low, high) = term.bounds();
+            least += low;
+            greatest += high;
+        }
+        (least, greatest)
     }
 
     /// The sum as `constant + Σ weight · literal`.
     pub fn weighted_literals(&self, circuit: &mut Circuit) -> (i128, Vec<(i128, Lit)>) {
-        let (mut constant, mut literals) = (self.constant, Vec::new());
-        for (coefficient, x) in &self.terms {
-            let (least, steps) = x.weighted_literals(circuit);
-            constant += coefficient * least;
-            literals.extend(
-                steps
-                    .into_iter()
-                    .map(|(weight, lit)| (coefficient * weight, lit)),
-            );
+        let mut constant = self.constant;
+        let mut literals = Vec::new();
+        for term in &self.terms {
+            let (least, steps) = term.integer.weighted_literals(circuit);
+            constant += term.coefficient * least;
+            for (weight, lit) in steps {
+                literals.push((term.coefficient * weight, lit));
+            }
         }
         (constant, literals)
     }
@@ -104,25 +139,8 @@ impl Sum {
     pub fn to_unary(&self, circuit: &mut Circuit, cap: i128) -> Option<Unary> {
         let (least, greatest) = self.bounds();
         let terms = self.unary_terms(circuit)?;
-        partial_sums::total(
-            circuit,
-            terms,
-            cap.clamp(0, greatest - least) as i64,
-            adder::predicted_clauses(self),
-        )
-    }
-
-    /// Each term, moved to start at 0. `None` if one is binary or they span too much.
-    fn unary_terms(&self, circuit: &mut Circuit) -> Option<Vec<Unary>> {
-        let (least, greatest) = self.bounds();
-        let fits = greatest - least <= WIDEST_UNARY_SUM
-            && self.terms.iter().all(|(_, x)| x.as_binary().is_none());
-        fits.then(|| {
-            self.terms
-                .iter()
-                .map(|(coefficient, x)| x.unary(circuit).scaled_from_zero(*coefficient as i64))
-                .collect()
-        })
+        let cap = cap.clamp(0, greatest - least) as i64;
+        partial_sums::total(circuit, terms, cap, adder::predicted_clauses(self))
     }
 
     /// The sum in binary, by adders.
@@ -132,141 +150,109 @@ impl Sum {
 
     /// For each order-encoded term of more than two values, the literals that raise it step by step.
     pub fn ladders(&self, circuit: &mut Circuit) -> Vec<Vec<Lit>> {
-        let ladders = self
-            .terms
-            .iter()
-            .filter(|(_, x)| x.as_binary().is_none() && x.value_count() > 2);
-        let steps = |(coefficient, x): &(i128, Integer)| {
-            let steps = x.unary(circuit).entries()[1..].iter().map(|step| step.1);
-            if *coefficient < 0 {
-                steps.rev().map(|lit| !lit).collect()
-            } else {
-                steps.collect()
+        let mut ladders = Vec::new();
+        for Addend {
+            coefficient,
+            integer,
+        } in &self.terms
+        {
+            if integer.as_binary().is_some() || integer.value_count() <= 2 {
+                continue;
             }
-        };
-        ladders.map(steps).collect()
+            let steps = integer.unary(circuit).entries()[1..]
+                .iter()
+                .map(|&(_, lit)| lit);
+            if *coefficient > 0 {
+                ladders.push(steps.collect());
+            } else {
+                ladders.push(steps.rev().map(|lit| !lit).collect());
+            }
+        }
+        ladders
     }
 
     /// `low ≤ sum ≤ high`.
     pub fn within(&self, circuit: &mut Circuit, low: i128, high: i128) -> Lit {
+        if circuit.is_full() {
+            return UNBUILT;
+        }
         let (least, greatest) = self.bounds();
         let (low, high) = (low.max(least), high.min(greatest));
-        if low > high || (low, high) == (least, greatest) {
-            return Lit::constant(low <= high);
+        if low > high {
+            return Lit::FALSE;
         }
-        if let [(coefficient, x)] = &self.terms[..] {
-            let (low, high) = (low - self.constant, high - self.constant);
-            let (low, high) = if *coefficient > 0 {
-                (low, high)
-            } else {
-                (-high, -low)
-            };
-            let divisor = coefficient.abs();
-            // The bounds were clipped to the term's, so the quotients are near values of `x`.
-            return x.within(
-                circuit,
-                -(-low).div_euclid(divisor) as i64,
-                high.div_euclid(divisor) as i64,
+        if (low, high) == (least, greatest) {
+            return Lit::TRUE;
+        }
+        if let [only] = &self.terms[..] {
+            return only.within(circuit, low - self.constant, high - self.constant);
+        }
+        if low == high
+            && let Some(holds) = equation::by_values(circuit, &self.terms, low - self.constant)
+        {
+            return holds;
+        }
+        if let Some(holds) = self.within_unary(circuit, low - least, high - least) {
+            return holds;
+        }
+        let total = self.to_binary(circuit);
+        // Bounds that the terms keep anyway need no comparator.
+        if low == least {
+            !total.at_least(circuit, high + 1)
+        } else if high == greatest {
+            total.at_least(circuit, low)
+        } else {
+            total.within(circuit, low, high)
+        }
+    }
+
+    /// Each term, moved to start at 0. `None` if one is binary or they span too much.
+    fn unary_terms(&self, circuit: &mut Circuit) -> Option<Vec<Unary>> {
+        let (least, greatest) = self.bounds();
+        let has_binary = self
+            .terms
+            .iter()
+            .any(|term| term.integer.as_binary().is_some());
+        if has_binary || greatest - least > WIDEST_UNARY_SUM {
+            return None;
+        }
+        let mut scaled = Vec::new();
+        for term in &self.terms {
+            if circuit.is_full() {
+                return None;
+            }
+            // A term spans at least its coefficient, which therefore fits 64 bits.
+            scaled.push(
+                term.integer
+                    .unary(circuit)
+                    .scaled_from_zero(term.coefficient as i64),
             );
         }
-        if let [(a, x), (b, y)] = &self.terms[..]
-            && let (true, Some(x), Some(y)) = (low == high, x.as_direct(), y.as_direct())
-        {
-            return x.matches(y, circuit, |v| {
-                let rest = low - self.constant - a * i128::from(v);
-                (rest % b == 0)
-                    .then(|| i64::try_from(rest / b).ok())
-                    .flatten()
-            });
-        }
-        if let Some((columns, rows)) = (low == high)
-            .then(|| self.as_table(low - self.constant))
-            .flatten()
-        {
-            return table::one_of_rows(circuit, &columns, &rows);
-        }
-        let in_unary = self.unary_terms(circuit).and_then(|terms| {
-            self.within_unary(circuit, terms, (low - least) as i64, (high - least) as i64)
-        });
-        in_unary.unwrap_or_else(|| {
-            // Bounds that the terms keep anyway need no comparator.
-            let total = self.to_binary(circuit);
-            match (low == least, high == greatest) {
-                (true, false) => !total.at_least(circuit, high + 1),
-                (false, true) => total.at_least(circuit, low),
-                _ => total.within(circuit, low, high),
+        Some(scaled)
+    }
+
+    /// By counters and partial sums, or `None` if the sum needs adders. `low` and `high` count from
+    /// its least value, and go no further than its greatest.
+    fn within_unary(&self, circuit: &mut Circuit, low: i128, high: i128) -> Option<Lit> {
+        let terms = self.unary_terms(circuit)?;
+        let (low, high) = (low as i64, high as i64);
+        let (flags, mut operands): (Vec<Unary>, Vec<Unary>) =
+            terms.into_iter().partition(|term| term.value_count() == 2);
+
+        // Terms of two values are counted if they all have one weight.
+        if let Ok(weight) = flags.iter().map(Unary::greatest).all_equal_value() {
+            let lits = flags.iter().map(|flag| flag.step(1)).collect_vec();
+            let fewest = (low + weight - 1) / weight;
+            let most = high / weight;
+            if operands.is_empty() {
+                return Some(count::within(circuit, &lits, fewest, most));
             }
-        })
-    }
-
-    /// The solutions of `Σ terms = total`, if it ties a direct integer to hardly more pairs of two
-    /// others than it has values. The index of a cell in a matrix is such an integer.
-    fn as_table(&self, total: i128) -> Option<(Vec<Direct>, Vec<Vec<i64>>)> {
-        let terms = Some(&self.terms)
-            .filter(|terms| terms.len() == 3)?
-            .iter()
-            .sorted_by_key(|(_, x)| x.value_count());
-        let [(a, x), (b, y), (c, z)] = terms
-            .map(|(coefficient, x)| Some((*coefficient, x.as_direct()?)))
-            .collect::<Option<Vec<_>>>()?[..]
-        else {
-            return None;
-        };
-        if z.entries().len() <= 4 || x.entries().len() * y.entries().len() > 2 * z.entries().len() {
-            return None;
+            let count = count::counter(circuit, &lits, 1, most + 1);
+            let weighted = count.entries().iter().map(|&(k, lit)| (k * weight, lit));
+            operands.push(Unary::new(weighted));
+        } else {
+            operands.extend(flags);
         }
-        let rows = x
-            .entries()
-            .iter()
-            .cartesian_product(y.entries())
-            .filter_map(|(&(u, _), &(v, _))| {
-                let rest = total - a * i128::from(u) - b * i128::from(v);
-                Some(vec![
-                    u,
-                    v,
-                    i64::try_from(rest / c).ok().filter(|_| rest % c == 0)?,
-                ])
-            });
-        Some((vec![x.clone(), y.clone(), z.clone()], rows.collect()))
+        partial_sums::within(circuit, operands, low, high, adder::predicted_clauses(self))
     }
-
-    /// `low` and `high` count from the sum's least value. `None` if adders are much smaller.
-    fn within_unary(
-        &self,
-        circuit: &mut Circuit,
-        terms: Vec<Unary>,
-        low: i64,
-        high: i64,
-    ) -> Option<Lit> {
-        let (flags, mut wider): (Vec<Unary>, Vec<Unary>) = terms
-            .into_iter()
-            .partition(|term| term.entries().len() == 2);
-        match flags.iter().map(Unary::greatest).all_equal_value() {
-            Ok(weight) => {
-                let lits = flags.iter().map(|flag| flag.entries()[1].1).collect_vec();
-                if wider.is_empty() {
-                    return Some(count::within(
-                        circuit,
-                        &lits,
-                        (low + weight - 1) / weight,
-                        high / weight,
-                    ));
-                }
-                let count = count::counter(circuit, &lits, 1, high / weight + 1);
-                let count = Unary::new(count.entries().iter().map(|&(k, lit)| (k * weight, lit)));
-                wider.push(count);
-            }
-            Err(_) => wider.extend(flags),
-        }
-        partial_sums::within(circuit, wider, low, high, adder::predicted_clauses(self))
-    }
-}
-
-fn least_and_span(coefficient: i128, x: &Integer) -> (i128, i128) {
-    let (least, greatest) = x.bounds();
-    let (a, b) = (
-        coefficient * i128::from(least),
-        coefficient * i128::from(greatest),
-    );
-    (a.min(b), (a - b).abs())
 }

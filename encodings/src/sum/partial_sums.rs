@@ -1,14 +1,22 @@
 //! Weighted sums through order-encoded partial sums.
 //!
-//! Terms are added two at a time, and each partial sum has a literal for each value it can reach.
+//! Terms are added two at a time, and each partial sum C = A + B has a literal for each value that
+//! it can reach. By [`Unary::sum_at_least`], for values u of A and v of B:
+//!
+//! ```text
+//! A ≥ u ∧ B ≥ v → C ≥ u + v          A ≤ u ∧ B ≤ v → C ≤ u + v
+//! ```
+//!
 //! In a balanced tree this is the generalised totalizer; in a chain, the sequential weight counter.
 //! A whole integer is one term, so values that exclude each other are never added together.
 //!
 //! Values that are too low whatever the other terms are fall together, and so do values that are
-//! high enough. With at most K values left a node, a chain over terms of d values has O(ndK)
-//! clauses and a tree O(nK²). Unit propagation keeps each inequality bounds consistent.
+//! high enough. With at most K values left to a partial sum, a chain over terms of d values has
+//! O(ndK) clauses and a tree O(nK²). Unit propagation keeps each inequality bounds consistent.
 
-use itertools::Itertools;
+use std::collections::VecDeque;
+
+use itertools::{Itertools, iproduct};
 
 use crate::number::Unary;
 use crate::{Circuit, Lit};
@@ -26,27 +34,29 @@ pub(super) fn within(
     high: i64,
     adder_clauses: usize,
 ) -> Option<Lit> {
-    // The term with the most values goes last, where it costs one clause a value.
-    terms.sort_by_key(|term| (term.entries().len(), -term.greatest()));
     let least: i64 = terms.iter().map(Unary::least).sum();
     let greatest: i64 = terms.iter().map(Unary::greatest).sum();
-    let thresholds = [low, high + 1]
+    let thresholds = [low, high + 1];
+    let undecided = thresholds
         .into_iter()
         .filter(|&k| least < k && k <= greatest);
-    let Some((first, last)) = thresholds.minmax().into_option() else {
+    let Some((first, last)) = undecided.minmax().into_option() else {
         return Some(Lit::constant(low <= least && greatest <= high));
     };
-    let window = Window {
-        first,
-        last,
+    let whole = WholeSum {
         least,
         greatest,
+        first_threshold: first,
+        last_threshold: last,
     };
-    let final_term = terms.pop()?;
 
-    let rest = Layout::cheapest(&terms, window, adder_clauses)?.build(circuit, terms);
-    let bounds = rest.sum_at_least(&final_term, circuit, [low, high + 1]);
-    Some(circuit.and(bounds[0], !bounds[1]))
+    // The term with the most values goes last, where it costs one clause a value.
+    terms.sort_by_key(|term| (term.value_count(), -term.greatest()));
+    let final_term = terms.pop()?;
+    let rest = add_up(circuit, terms, whole, adder_clauses)?;
+    let reached = rest.sum_at_least(&final_term, circuit, thresholds);
+    let (enough, too_much) = (reached[0], reached[1]);
+    Some(circuit.and(enough, !too_much))
 }
 
 /// The sum of terms that start at 0, up to `cap`; or `None` as above.
@@ -56,123 +66,151 @@ pub(super) fn total(
     cap: i64,
     adder_clauses: usize,
 ) -> Option<Unary> {
-    terms.sort_by_key(|term| (term.entries().len(), term.greatest()));
-    let window = Window {
-        first: 1,
-        last: cap,
+    terms.sort_by_key(|term| (term.value_count(), term.greatest()));
+    let whole = WholeSum {
         least: 0,
         greatest: terms.iter().map(Unary::greatest).sum(),
+        first_threshold: 1,
+        last_threshold: cap,
     };
-    Some(
-        Layout::cheapest(
-            &terms,
-            window,
-            adder_clauses.max(SMALL_ANYWAY / WORTH_IN_ADDERS),
-        )?
-        .build(circuit, terms),
+    add_up(
+        circuit,
+        terms,
+        whole,
+        adder_clauses.max(SMALL_ANYWAY / WORTH_IN_ADDERS),
     )
 }
 
-/// The thresholds that the whole sum is compared with, and its own bounds.
-#[derive(Clone, Copy)]
-struct Window {
-    first: i64,
-    last: i64,
-    least: i64,
-    greatest: i64,
+/// The sum of `terms` as a chain or a tree, whichever is smaller; or `None` if both are too large.
+fn add_up(
+    circuit: &mut Circuit,
+    terms: Vec<Unary>,
+    whole: WholeSum,
+    adder_clauses: usize,
+) -> Option<Unary> {
+    if circuit.is_full() {
+        return None;
+    }
+    // Where partial sums would pass the circuit's limit, adders may still keep to it.
+    let mut budget = adder_clauses
+        .saturating_mul(WORTH_IN_ADDERS)
+        .min(circuit.clause_limit());
+    let mut best = None;
+    for grouping in [Grouping::Chain, Grouping::Tree] {
+        if let Some(layout) = Layout::new(&terms, whole, grouping, budget) {
+            budget = layout.clauses;
+            best = Some(layout);
+        }
+    }
+    best?.build(circuit, terms)
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Shape {
+/// The bounds of the whole sum, and the lowest and highest k for which `sum ≥ k` is asked.
+#[derive(Clone, Copy)]
+struct WholeSum {
+    least: i64,
+    greatest: i64,
+    first_threshold: i64,
+    last_threshold: i64,
+}
+
+#[derive(Clone, Copy)]
+enum Grouping {
+    /// `((a + b) + c) + d`
     Chain,
+    /// `(a + b) + (c + d)`
     Tree,
 }
 
-struct Node {
+/// The values of a term, or of a sum of some terms.
+struct PartialSum {
     values: Vec<i64>,
-    /// The bounds of the terms below, before any values fell together.
+    /// The bounds of those terms' sum, before any values fell together.
     least: i64,
     greatest: i64,
 }
 
-/// The additions to make, worked out on values alone so that a plan can be dropped at no cost.
+impl PartialSum {
+    fn of_term(term: &Unary) -> PartialSum {
+        PartialSum {
+            values: term.entries().iter().map(|&(value, _)| value).collect(),
+            least: term.least(),
+            greatest: term.greatest(),
+        }
+    }
+
+    fn plus(&self, other: &PartialSum, whole: WholeSum) -> PartialSum {
+        let least = self.least + other.least;
+        let greatest = self.greatest + other.greatest;
+        // Even the most that the remaining terms give lifts this to no threshold.
+        let too_low = whole.first_threshold - 1 - (whole.greatest - greatest);
+        // Even the least that they give lifts this to every threshold.
+        let high_enough = whole.last_threshold - (whole.least - least);
+        let sums = iproduct!(&self.values, &other.values)
+            .map(|(a, b)| (a + b).clamp(too_low, high_enough));
+        // Each run of sums is sorted already, which the stable sort makes use of.
+        let values = sums.sorted().dedup().collect();
+        PartialSum {
+            values,
+            least,
+            greatest,
+        }
+    }
+}
+
+/// The additions to make, worked out on values alone so that a layout can be dropped at no cost.
 struct Layout {
     /// The terms, then the result of each addition.
-    nodes: Vec<Node>,
+    sums: Vec<PartialSum>,
+    /// The positions in `sums` of each addition's two operands.
     additions: Vec<(usize, usize)>,
+    /// One for each pair of values that are added, and one for each value that results.
     clauses: usize,
 }
 
 impl Layout {
-    fn cheapest(terms: &[Unary], window: Window, adder_clauses: usize) -> Option<Layout> {
-        let budget = adder_clauses.saturating_mul(WORTH_IN_ADDERS);
-        let chain = Layout::new(terms, window, Shape::Chain, budget);
-        Layout::new(
-            terms,
-            window,
-            Shape::Tree,
-            chain.as_ref().map_or(budget, |chain| chain.clauses),
-        )
-        .or(chain)
-    }
-
-    fn new(terms: &[Unary], window: Window, shape: Shape, budget: usize) -> Option<Layout> {
-        let leaf = |term: &Unary| Node {
-            values: term.entries().iter().map(|&(value, _)| value).collect(),
-            least: term.least(),
-            greatest: term.greatest(),
-        };
-        let mut plan = Layout {
-            nodes: terms.iter().map(leaf).collect(),
+    /// `None` as soon as it has more than `budget` clauses.
+    fn new(terms: &[Unary], whole: WholeSum, grouping: Grouping, budget: usize) -> Option<Layout> {
+        let mut layout = Layout {
+            sums: terms.iter().map(PartialSum::of_term).collect(),
             additions: Vec::new(),
             clauses: 0,
         };
-        let mut waiting: std::collections::VecDeque<usize> = (0..terms.len()).collect();
-        while let (Some(left), Some(right)) = (waiting.pop_front(), waiting.pop_front()) {
-            let (a, b) = (&plan.nodes[left], &plan.nodes[right]);
-            plan.clauses = plan
-                .clauses
-                .saturating_add(a.values.len().saturating_mul(b.values.len()));
-            if plan.clauses > budget {
+        let mut waiting: VecDeque<usize> = (0..terms.len()).collect();
+        while let Some(left) = waiting.pop_front()
+            && let Some(right) = waiting.pop_front()
+        {
+            let (a, b) = (&layout.sums[left], &layout.sums[right]);
+            let pairs = a.values.len().saturating_mul(b.values.len());
+            layout.clauses = layout.clauses.saturating_add(pairs);
+            if layout.clauses > budget {
                 return None;
             }
-            let sum = a.plus(b, window);
-            match shape {
-                Shape::Chain => waiting.push_front(plan.nodes.len()),
-                Shape::Tree => waiting.push_back(plan.nodes.len()),
+            let sum = a.plus(b, whole);
+            match grouping {
+                Grouping::Chain => waiting.push_front(layout.sums.len()),
+                Grouping::Tree => waiting.push_back(layout.sums.len()),
             }
-            plan.clauses += sum.values.len();
-            plan.nodes.push(sum);
-            plan.additions.push((left, right));
+            layout.clauses += sum.values.len();
+            layout.sums.push(sum);
+            layout.additions.push((left, right));
         }
-        Some(plan)
+        Some(layout)
     }
 
-    fn build(self, circuit: &mut Circuit, mut built: Vec<Unary>) -> Unary {
-        for (left, right) in self.additions {
-            let values = &self.nodes[built.len()].values;
-            let lits = built[left].sum_at_least(&built[right], circuit, values.iter().copied());
-            built.push(Unary::new(values.iter().copied().zip(lits)));
+    /// Gives each partial sum its literals, and returns the last. `None` if the circuit gets full.
+    fn build(self, circuit: &mut Circuit, terms: Vec<Unary>) -> Option<Unary> {
+        let results = &self.sums[terms.len()..];
+        let mut built = terms;
+        for (&(left, right), result) in self.additions.iter().zip(results) {
+            if circuit.is_full() {
+                return None;
+            }
+            let values = result.values.iter().copied();
+            let lits = built[left].sum_at_least(&built[right], circuit, values.clone());
+            built.push(Unary::new(values.zip(lits)));
         }
-        built.pop().unwrap_or_else(|| Unary::from_steps(0, &[]))
-    }
-}
-
-impl Node {
-    fn plus(&self, other: &Node, window: Window) -> Node {
-        let (least, greatest) = (self.least + other.least, self.greatest + other.greatest);
-        let too_low = window.first - 1 - (window.greatest - greatest);
-        let high_enough = window.last - (window.least - least);
-        let sums = self
-            .values
-            .iter()
-            .cartesian_product(&other.values)
-            .map(|(a, b)| (a + b).clamp(too_low, high_enough));
-        // Each run of sums is sorted already, which the stable sort makes use of.
-        Node {
-            values: sums.sorted().dedup().collect(),
-            least,
-            greatest,
-        }
+        // No terms add up to 0.
+        Some(built.pop().unwrap_or_else(|| Unary::from_steps(0, &[])))
     }
 }
