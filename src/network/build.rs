@@ -1,192 +1,236 @@
-//! From the kernel's variables and definitions to the network. Every step gives `None` for what the network cannot say.
+//! From the kernel to the network: the order of the work, and how each variable is read.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::signal::{ANY, Nodes, Signal};
-use super::{Decision, Free, Network};
-use crate::kernel::{
-    DefinedBy, Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition, SetOperation,
-    Test, Variable,
-};
+use super::nodes::{Nodes, clamp};
+use super::signal::Signal;
+use super::{Decision, Edge, Network, Obstacle};
+use crate::kernel::{DefinedBy, Int, Kernel, List, Set, Test, Variable};
 use crate::model::Values;
 
+/// An integer in the network.
 #[derive(Clone)]
 pub(super) enum Number {
-    Constant(i64),
-    /// Its atoms start here.
-    Free(u32),
+    Constant(OnlyValue),
+    /// It has an atom for each value of its domain, from this one on.
+    Free {
+        first_atom: u32,
+    },
     Derived(Signal),
 }
 
-/// A truth value for each value that may or may not be a member, rising. The kernel has the rest.
-type Members = Rc<[(i64, Signal)]>;
+/// The value of an integer whose domain has no other. Nothing else may stand as a constant.
+#[derive(Clone, Copy)]
+pub(super) struct OnlyValue(i64);
 
-pub(super) struct Builder<'k> {
+impl Number {
+    /// `None` unless the domain is one value.
+    pub fn constant(domain: &Values) -> Option<Number> {
+        Some(Number::Constant(OnlyValue(domain.only()?)))
+    }
+}
+
+/// A truth value for each value that may or may not be a member, rising. The kernel has the rest.
+pub(super) type Members = Rc<[(i64, Signal)]>;
+
+pub(super) struct NetworkBuilder<'k> {
     pub k: &'k Kernel,
     pub nodes: Nodes,
-    pub ints: Vec<Number>,
-    sets: Vec<Members>,
+    /// In both tables, a variable that is not fixed has `None` until it is made free or is defined.
+    pub ints: Vec<Option<Number>>,
+    pub sets: Vec<Option<Members>>,
 }
 
 impl Network {
     /// `None` if the kernel is too large, too deep, or has arithmetic beyond sums.
     pub fn new(k: &Kernel) -> Option<Network> {
-        let mut defined = (!k.failed).then(|| DefinedBy::find(k))?;
-        defined.tests.retain(|_, &mut test| match &k.hard[test].0 {
-            Test::Element { x, .. } => x.iter().all(|&item| k.domain(item).len() == 1),
-            _ => true,
+        Network::build(k).ok()
+    }
+
+    pub(super) fn build(k: &Kernel) -> Result<Network, Obstacle> {
+        if k.failed {
+            return Err(Obstacle::NoSolution);
+        }
+        let mut defined = DefinedBy::find(k);
+        defined.tests.retain(|_, &mut at| {
+            let (test, _) = &k.hard[at];
+            !picks_among_variables(k, test)
         });
-        let ints = k
-            .domains
-            .ints
-            .iter()
-            .map(|domain| Number::Constant(domain.bounds().unwrap_or_default().0))
-            .collect();
-        let mut builder = Builder {
-            k,
-            nodes: Nodes::default(),
-            ints,
-            sets: vec![Members::default(); k.domains.sets.len()],
-        };
-        builder.free_variables(&defined)?;
+
+        let mut builder = NetworkBuilder::new(k);
+        builder.add_free_variables(&defined)?;
         for &variable in &defined.order {
-            match (k.definition(variable), defined.tests.get(&variable)) {
-                (Some(definition), _) => builder.define(definition)?,
-                (_, Some(&test)) => builder.derive(variable, &k.hard[test].0)?,
-                _ => {}
+            if let Some(definition) = k.definition(variable) {
+                builder.define(definition)?;
+            } else if let Some(&at) = defined.tests.get(&variable) {
+                let (test, _) = &k.hard[at];
+                builder.derive(variable, test)?;
             }
         }
+        // A test that gives a variable its value holds by construction.
         let defining: FxHashSet<usize> = defined.tests.values().copied().collect();
-        k.hard
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| !defining.contains(at))
-            .try_for_each(|(_, (test, _))| builder.require(test))?;
+        for (at, (test, _)) in k.hard.iter().enumerate() {
+            if !defining.contains(&at) {
+                builder.require(test)?;
+            }
+        }
 
         let mut cost = builder.sum(&k.objective)?;
         for (test, weight, _) in &k.soft {
             cost.add(*weight, &builder.truth(test)?.negated())?;
         }
-        builder.nodes.network.cost = builder.nodes.unshared(cost)?;
-        Some(builder.nodes.network)
+        builder.nodes.finish(cost)
     }
 }
 
-impl Builder<'_> {
-    fn free_variables(&mut self, defined: &DefinedBy) -> Option<()> {
+/// A lookup needs constant entries. An element of variables stays a test, and its value stays free.
+fn picks_among_variables(k: &Kernel, test: &Test) -> bool {
+    matches!(test, Test::Element { x, .. } if x.iter().any(|&item| k.domain(item).len() > 1))
+}
+
+impl<'k> NetworkBuilder<'k> {
+    /// With only the fixed variables known.
+    fn new(k: &'k Kernel) -> Self {
+        let sets = k
+            .domains
+            .sets
+            .iter()
+            .map(|bounds| bounds.fixed().is_some().then(Members::default));
+        NetworkBuilder {
+            k,
+            nodes: Nodes::default(),
+            ints: k.domains.ints.iter().map(Number::constant).collect(),
+            sets: sets.collect(),
+        }
+    }
+
+    /// Gives atoms to the declared variables that are neither fixed nor given by a test.
+    fn add_free_variables(&mut self, defined: &DefinedBy) -> Result<(), Obstacle> {
         let k = self.k;
-        for x in k
-            .declared_ints()
-            .filter(|&x| k.domain(x).len() > 1 && !defined.tests.contains_key(&Variable::Int(x)))
-        {
-            self.ints[x.0] = Number::Free(
-                self.free(Decision::Int(x), k.domain(x))
-                    .filter(|_| !k.is_wide(x))?,
-            );
+        for x in k.declared_ints() {
+            if k.domain(x).len() == 1 || defined.tests.contains_key(&Variable::Int(x)) {
+                continue;
+            }
+            let first_atom = self.nodes.free_variable(Decision::Int(x), listed(k, x)?)?;
+            self.ints[x.0] = Some(Number::Free { first_atom });
         }
-        for s in k
-            .declared_sets()
-            .filter(|&s| !defined.tests.contains_key(&Variable::Set(s)))
-        {
-            let member = |value| {
-                Some((
-                    value,
-                    Signal::node(self.free(Decision::Member(s, value), &(0..=1).into())? + 1),
-                ))
-            };
-            self.sets[s.0] = k
-                .set_bounds(s)
-                .open()
-                .iter()
-                .map(member)
-                .collect::<Option<_>>()?;
+        for s in k.declared_sets() {
+            if defined.tests.contains_key(&Variable::Set(s)) {
+                continue;
+            }
+            let mut members = Vec::new();
+            for value in k.set_bounds(s).open().iter() {
+                let is_out = self
+                    .nodes
+                    .free_variable(Decision::Member(s, value), 0..=1)?;
+                let is_in = is_out + 1;
+                members.push((value, Signal::node(is_in)));
+            }
+            self.sets[s.0] = Some(members.into());
         }
-        Some(())
+        Ok(())
     }
 
-    fn free(&mut self, decision: Decision, values: &Values) -> Option<u32> {
-        let (variable, first) = (
-            self.nodes.network.free.len(),
-            self.nodes.network.atoms.len() as u32,
-        );
-        values
-            .iter()
-            .take(crate::kernel::WIDE as usize)
-            .try_for_each(|value| self.nodes.atom(variable, value))?;
-        self.nodes.network.free.push(Free {
-            decision,
-            atoms: first..self.nodes.network.atoms.len() as u32,
-        });
-        Some(first)
+    pub fn number(&self, x: Int) -> Result<&Number, Obstacle> {
+        self.ints[x.0].as_ref().ok_or(Obstacle::Undefined)
     }
 
-    fn value(&self, x: Int) -> Signal {
-        match &self.ints[x.0] {
-            Number::Constant(value) => Signal::constant(*value),
-            Number::Free(first) => Signal {
-                constant: 0,
-                terms: (*first..).zip(self.k.domain(x).iter()).collect(),
-            },
+    pub fn members(&self, s: Set) -> Result<&Members, Obstacle> {
+        self.sets[s.0].as_ref().ok_or(Obstacle::Undefined)
+    }
+
+    pub fn value(&self, x: Int) -> Result<Signal, Obstacle> {
+        Ok(match self.number(x)? {
+            &Number::Constant(OnlyValue(value)) => Signal::constant(value),
+            &Number::Free { first_atom } => {
+                let atoms = (first_atom..).zip(self.k.domain(x).iter());
+                let terms = atoms.map(|(node, weight)| Edge { node, weight }).collect();
+                Signal { constant: 0, terms }
+            }
             Number::Derived(signal) => signal.clone(),
-        }
+        })
     }
 
-    pub fn sum(&self, terms: &[(i128, Int)]) -> Option<Signal> {
+    pub fn sum(&self, terms: &[(i128, Int)]) -> Result<Signal, Obstacle> {
         let mut sum = Signal::default();
-        terms
-            .iter()
-            .try_for_each(|&(coefficient, x)| sum.add(coefficient, &self.value(x)))
-            .map(|()| sum)
+        for &(coefficient, x) in terms {
+            sum.add(coefficient, &self.value(x)?)?;
+        }
+        Ok(sum)
     }
 
-    pub fn is(&mut self, x: Int, value: i64) -> Option<Signal> {
-        match self.ints[x.0] {
-            Number::Free(first) => Some(
-                self.k
-                    .domain(x)
-                    .rank(value)
-                    .map_or(Signal::constant(0), |rank| {
-                        Signal::node(first + rank as u32)
-                    }),
-            ),
-            Number::Constant(known) => Some(Signal::constant((known == value).into())),
-            Number::Derived(_) => self.nodes.inside(self.value(x), clamp(value), clamp(value)),
+    /// Whether `x = value`.
+    pub fn is(&mut self, x: Int, value: i64) -> Result<Signal, Obstacle> {
+        match self.number(x)? {
+            &Number::Constant(OnlyValue(only)) => Ok(Signal::truth(only == value)),
+            &Number::Free { first_atom } => Ok(match self.k.domain(x).rank(value) {
+                Some(rank) => Signal::node(first_atom + rank as u32),
+                None => Signal::truth(false),
+            }),
+            Number::Derived(signal) => {
+                self.nodes
+                    .inside(signal.clone(), clamp(value), clamp(value))
+            }
         }
     }
 
-    pub fn within(&mut self, x: Int, values: &Values) -> Option<Signal> {
-        let inside = self.k.domain(x).intersection(values);
-        if inside.len() == self.k.domain(x).len() {
-            return Some(Signal::constant(1));
+    /// Whether `x` takes one of `values`.
+    pub fn within(&mut self, x: Int, values: &Values) -> Result<Signal, Obstacle> {
+        let domain = self.k.domain(x);
+        let inside = domain.intersection(values);
+        if inside.len() == domain.len() {
+            return Ok(Signal::truth(true));
         }
-        let ways: Vec<Signal> = match self.ints[x.0] {
-            Number::Derived(_) => inside
-                .intervals()
-                .map(|(low, high)| self.nodes.inside(self.value(x), clamp(low), clamp(high)))
-                .collect::<Option<_>>()?,
-            _ => inside
-                .iter()
-                .map(|value| self.is(x, value))
-                .collect::<Option<_>>()?,
+        let mut ways = Vec::new();
+        match self.number(x)?.clone() {
+            Number::Derived(signal) => {
+                for (low, high) in inside.intervals() {
+                    ways.push(self.nodes.inside(signal.clone(), clamp(low), clamp(high))?);
+                }
+            }
+            Number::Constant(_) | Number::Free { .. } => {
+                for value in inside.iter() {
+                    ways.push(self.is(x, value)?);
+                }
+            }
+        }
+        self.nodes.spend(ways.len())?;
+        // The ways exclude each other, so their sum is a truth value.
+        Signal::total(&ways)
+    }
+
+    /// Whether `value ∈ s`.
+    pub fn has(&self, s: Set, value: i64) -> Result<Signal, Obstacle> {
+        let members = self.members(s)?;
+        Ok(
+            match members.binary_search_by_key(&value, |&(member, _)| member) {
+                Ok(at) => {
+                    let (_, is_in) = &members[at];
+                    is_in.clone()
+                }
+                Err(_) => Signal::truth(self.k.set_bounds(s).lb.contains(value)),
+            },
+        )
+    }
+
+    /// Whether `x ∈ t`.
+    pub fn member(&mut self, x: Int, t: Set) -> Result<Signal, Obstacle> {
+        let Some(values) = self.k.set_bounds(t).fixed() else {
+            return self.select(x, |builder, value| builder.has(t, value));
         };
-        self.nodes.spend(ways.len()).and(Signal::total(&ways))
-    }
-
-    pub fn has(&self, s: Set, value: i64) -> Signal {
-        match self.sets[s.0].binary_search_by_key(&value, |member| member.0) {
-            Ok(at) => self.sets[s.0][at].1.clone(),
-            Err(_) => Signal::constant(self.k.set_bounds(s).lb.contains(value).into()),
+        match values.only() {
+            Some(value) => self.is(x, value),
+            None => self.within(x, values),
         }
     }
 
-    /// For each value of a listable integer, whether it has it.
-    pub fn cases(&mut self, x: Int) -> Option<Vec<(i64, Signal)>> {
-        let domain = Some(self.k.domain(x)).filter(|_| !self.k.is_wide(x))?;
-        domain
-            .iter()
-            .map(|value| Some((value, self.is(x, value)?)))
+    /// For each value of `x`, whether it takes it.
+    pub fn cases(&mut self, x: Int) -> Result<Vec<(i64, Signal)>, Obstacle> {
+        listed(self.k, x)?
+            .map(|value| Ok((value, self.is(x, value)?)))
             .collect()
     }
 
@@ -194,203 +238,42 @@ impl Builder<'_> {
     pub fn select(
         &mut self,
         x: Int,
-        mut statement: impl FnMut(&mut Self, i64) -> Option<Signal>,
-    ) -> Option<Signal> {
+        mut statement: impl FnMut(&mut Self, i64) -> Result<Signal, Obstacle>,
+    ) -> Result<Signal, Obstacle> {
         let mut total = Signal::default();
-        for (value, is) in self.cases(x)? {
-            let both = [is, statement(self, value)?];
-            total.add(1, &self.nodes.all(&both)?)?;
+        for (value, is_value) in self.cases(x)? {
+            let holds = statement(self, value)?;
+            total.add(1, &self.nodes.all(&[is_value, holds])?)?;
         }
-        Some(total)
+        Ok(total)
     }
 
-    fn member(&mut self, x: Int, t: Set) -> Option<Signal> {
-        match self.k.set_bounds(t).fixed() {
-            Some(values) => match values.only() {
-                Some(value) => self.is(x, value),
-                None => self.within(x, values),
-            },
-            None => self.select(x, |builder, value| Some(builder.has(t, value))),
-        }
-    }
-
-    /// For each value, rising, how many of the chosen items take it.
-    pub fn takers(&mut self, x: &List, chosen: Set) -> Option<Vec<(i64, Signal)>> {
-        let mut takers = std::collections::BTreeMap::<i64, Signal>::new();
-        for (i, x_i) in x
-            .indexed()
-            .filter(|&(i, _)| self.k.set_bounds(chosen).ub.contains(i))
-        {
-            let is_chosen = self.has(chosen, i);
-            for (value, is) in self.cases(x_i)? {
-                let takes = if is_chosen.terms.is_empty() && is_chosen.constant == 1 {
-                    is
+    /// For each value, how many of the chosen items take it.
+    pub fn takers(&mut self, x: &List, chosen: Set) -> Result<BTreeMap<i64, Signal>, Obstacle> {
+        let mut takers: BTreeMap<i64, Signal> = BTreeMap::new();
+        for (i, x_i) in x.indexed() {
+            if !self.k.set_bounds(chosen).ub.contains(i) {
+                continue;
+            }
+            let is_chosen = self.has(chosen, i)?;
+            for (value, is_value) in self.cases(x_i)? {
+                let takes = if is_chosen.is_always(true) {
+                    is_value
                 } else {
-                    self.nodes.all(&[is_chosen.clone(), is])?
+                    self.nodes.all(&[is_chosen.clone(), is_value])?
                 };
-                takers
-                    .entry(value)
-                    .or_default()
-                    .add(1, &takes)
-                    .and(self.nodes.spend(1))?;
+                takers.entry(value).or_default().add(1, &takes)?;
+                self.nodes.spend(1)?;
             }
         }
-        Some(takers.into_iter().collect())
-    }
-
-    fn define(&mut self, definition: &Definition) -> Option<()> {
-        match definition {
-            Definition::Int(n, IntDefinition::Size(s)) => {
-                let mut size = Signal::total(self.sets[s.0].iter().map(|member| &member.1))?;
-                size.add(self.k.set_bounds(*s).lb.len(), &Signal::constant(1))?;
-                self.set_int(*n, size)
-            }
-            Definition::Int(n, IntDefinition::Weight(s, weights)) => {
-                let mut total = Signal::default();
-                weights
-                    .iter()
-                    .try_for_each(|&(i, weight)| total.add(weight, &self.has(*s, i)))?;
-                self.set_int(*n, total)
-            }
-            Definition::Int(..) => None,
-            Definition::Set(output, definition) => {
-                let members: Option<_> = match *definition {
-                    SetDefinition::Image(ref x, s) => self
-                        .takers(x, s)?
-                        .into_iter()
-                        .map(|(value, n)| Some((value, self.nodes.inside(n, 1, ANY)?)))
-                        .collect(),
-                    SetDefinition::Preimage(ref x, t) => x
-                        .indexed()
-                        .map(|(i, x_i)| Some((i, self.member(x_i, t)?)))
-                        .collect(),
-                    SetDefinition::Combine(operation, s, t) => {
-                        let possible = operation
-                            .bounds(self.k.set_bounds(s), self.k.set_bounds(t))
-                            .ub;
-                        possible
-                            .iter()
-                            .map(|value| {
-                                Some((
-                                    value,
-                                    self.combined(
-                                        operation,
-                                        self.has(s, value),
-                                        self.has(t, value),
-                                    )?,
-                                ))
-                            })
-                            .collect()
-                    }
-                };
-                self.set_set(*output, members?)
-            }
-        }
-    }
-
-    fn combined(&mut self, operation: SetOperation, a: Signal, b: Signal) -> Option<Signal> {
-        match operation {
-            SetOperation::Union => self.nodes.any(&[a, b]),
-            SetOperation::Intersection => self.nodes.all(&[a, b]),
-            SetOperation::Difference => self.nodes.all(&[a, b.negated()]),
-        }
-    }
-
-    /// Gives a declared variable the value that its defining test leaves it.
-    fn derive(&mut self, variable: Variable, test: &Test) -> Option<()> {
-        match (variable, test) {
-            (Variable::Set(s), Test::Equal(a, b)) => {
-                let other = if *a == s { *b } else { *a };
-                self.set_set(
-                    s,
-                    self.k
-                        .set_bounds(other)
-                        .ub
-                        .iter()
-                        .map(|value| (value, self.has(other, value)))
-                        .collect(),
-                )
-            }
-            (Variable::Int(x), Test::Linear(linear)) => {
-                let (constant, terms) = linear.solved_for(x);
-                let mut value = self.sum(&terms)?;
-                value.add(constant, &Signal::constant(1))?;
-                let value = self.nodes.gathered(value)?;
-                self.set_int(x, value)
-            }
-            (Variable::Int(value), Test::Element { x, index, .. })
-                if self.k.domain(*index).is_subset(&x.indices()) =>
-            {
-                let mut position = self.value(*index);
-                position.add(-i128::from(x.first), &Signal::constant(1))?;
-                let entry = self.nodes.lookup(
-                    position,
-                    x.iter().map(|&item| self.k.bounds(item).0).collect(),
-                )?;
-                self.set_int(value, entry)
-            }
-            (Variable::Int(b), Test::Iff(sides)) => {
-                let (Test::Within(_, values), (low, high)) = (&sides[0], self.k.bounds(b)) else {
-                    return None;
-                };
-                let holds = Some(self.truth(&sides[1])?)
-                    .filter(|_| values.contains(low) != values.contains(high))?;
-                let mut value = Signal::default();
-                value.add(low, &Signal::constant(1))?;
-                value.add(
-                    i128::from(high) - i128::from(low),
-                    &if values.contains(high) {
-                        holds
-                    } else {
-                        holds.negated()
-                    },
-                )?;
-                self.set_int(b, value)
-            }
-            _ => None,
-        }
-    }
-
-    /// Also holds the integer to its domain.
-    fn set_int(&mut self, x: Int, value: Signal) -> Option<()> {
-        let (domain, (least, most)) = (self.k.domain(x), self.k.bounds(x));
-        self.nodes
-            .require(value.clone(), clamp(least), clamp(most))?;
-        for (low, high) in Values::from(least..=most).difference(domain).intervals() {
-            let in_hole = self.nodes.inside(value.clone(), clamp(low), clamp(high))?;
-            self.nodes.require(in_hole, 0, 0)?;
-        }
-        self.ints[x.0] = domain
-            .only()
-            .map_or(Number::Derived(value), Number::Constant);
-        Some(())
-    }
-
-    /// Also holds the set to its bounds.
-    fn set_set(&mut self, s: Set, members: Vec<(i64, Signal)>) -> Option<()> {
-        let bounds = self.k.set_bounds(s);
-        self.nodes.spend(members.len() / 4).filter(|()| {
-            bounds
-                .lb
-                .is_subset(&members.iter().map(|member| member.0).collect())
-        })?;
-        let mut open = Vec::new();
-        for (value, member) in members {
-            match (bounds.lb.contains(value), bounds.ub.contains(value)) {
-                (false, true) => open.push((value, member)),
-                _ if member.terms.is_empty()
-                    && (member.constant == 1) == bounds.lb.contains(value) => {}
-                (required, _) => self
-                    .nodes
-                    .require(member, required.into(), required.into())?,
-            }
-        }
-        self.sets[s.0] = open.into();
-        Some(())
+        Ok(takers)
     }
 }
 
-/// No sum of the network gets as far as `ANY`, so a bound beyond it may as well be there.
-pub(super) fn clamp(bound: impl Into<i128>) -> i64 {
-    bound.into().clamp((-ANY).into(), ANY.into()) as i64
+/// The values of `x`, if they are few enough to go through.
+fn listed(k: &Kernel, x: Int) -> Result<impl Iterator<Item = i64>, Obstacle> {
+    if k.is_wide(x) {
+        return Err(Obstacle::WideInteger);
+    }
+    Ok(k.domain(x).iter())
 }

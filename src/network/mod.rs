@@ -3,13 +3,20 @@
 //!
 //! The inputs are *atoms*, each 1 when a free variable has a certain value. Every other node adds up
 //! weighted earlier nodes and applies a [`Rule`]. An assignment is a solution just when every
-//! violation node is 0.
+//! violation node is 0. Symmetry breaking relies on that, so what cannot be said exactly is an
+//! [`Obstacle`] and never an approximation.
 
 mod build;
+mod definitions;
+mod nodes;
+mod readers;
 mod search;
 mod signal;
 mod statements;
+mod sums;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -19,36 +26,73 @@ pub(crate) use symmetry::Symmetries;
 
 use crate::kernel::{Int, Set};
 
+/// Why a kernel has no network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Obstacle {
+    /// The kernel is known to have no solution, so there is nothing to search for.
+    NoSolution,
+    TooManyEdges,
+    TooManyLayers,
+    /// A weight or a sum could overflow during a move.
+    LargeNumber,
+    /// An integer with too many values would have to be listed.
+    WideInteger,
+    /// A function, or another form that sums and thresholds do not say.
+    Unsupported,
+    /// A variable that is not fixed was read before anything gave it a value.
+    Undefined,
+}
+
 /// What a node makes of its sum.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Rule {
     Atom,
     Sum,
     /// 1 if the sum is in the range, else 0.
-    Inside(i64, i64),
+    Inside {
+        low: i64,
+        high: i64,
+    },
     /// How far the sum is from the range: a violation.
-    Distance(i64, i64),
+    Distance {
+        low: i64,
+        high: i64,
+    },
     /// The entry that the sum indexes, or the nearest one.
     Lookup(Arc<[i64]>),
 }
 
 impl Rule {
+    #[inline]
     fn apply(&self, sum: i64) -> i64 {
         match *self {
             Rule::Atom | Rule::Sum => sum,
-            Rule::Inside(low, high) => i64::from(low <= sum && sum <= high),
-            Rule::Distance(low, high) => (low - sum).max(sum - high).max(0),
+            Rule::Inside { low, high } => i64::from(low <= sum && sum <= high),
+            Rule::Distance { low, high } => distance(sum, low, high),
             Rule::Lookup(ref entries) => entries[sum.clamp(0, entries.len() as i64 - 1) as usize],
         }
     }
+}
+
+/// How far `sum` is outside `low..=high`.
+#[inline]
+fn distance(sum: i64, low: i64, high: i64) -> i64 {
+    (low - sum).max(sum - high).max(0)
+}
+
+/// `weight` times the output of `node`, as a term of a sum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Edge {
+    node: u32,
+    weight: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Node {
     rule: Rule,
     constant: i64,
-    /// Earlier nodes, rising, each with its weight.
-    inputs: Vec<(u32, i64)>,
+    /// From earlier nodes, rising.
+    inputs: Vec<Edge>,
 }
 
 /// What a free variable of the network decides.
@@ -60,17 +104,24 @@ pub(crate) enum Decision {
 }
 
 #[derive(Debug)]
-struct Free {
+struct FreeVariable {
     decision: Decision,
     /// One for each value, rising.
     atoms: Range<u32>,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Atom {
+    /// A position in [`Network::free`].
+    variable: u32,
+    value: i64,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Network {
-    free: Vec<Free>,
-    /// By atom: its variable's position in `free`, and its value. Atoms are the first nodes.
-    atoms: Vec<(u32, i64)>,
+    free: Vec<FreeVariable>,
+    /// Atoms are the first nodes, so they have the same positions here as there.
+    atoms: Vec<Atom>,
     nodes: Vec<Node>,
     /// The node that gives the cost.
     cost: u32,
@@ -79,48 +130,25 @@ pub(crate) struct Network {
 impl Network {
     /// For each free integer, how strongly it feeds the rest.
     pub fn influences(&self) -> impl Iterator<Item = (Int, u64)> + '_ {
-        let mut influence = vec![0u64; self.free.len()];
-        for &(input, weight) in self.nodes.iter().flat_map(|node| &node.inputs) {
-            if let Some(&(variable, _)) = self.atoms.get(input as usize) {
-                influence[variable as usize] =
-                    influence[variable as usize].saturating_add(weight.unsigned_abs());
+        let mut influences = vec![0u64; self.free.len()];
+        for edge in self.nodes.iter().flat_map(|node| &node.inputs) {
+            if let Some(atom) = self.atom(edge.node) {
+                let influence = &mut influences[atom.variable as usize];
+                *influence = influence.saturating_add(edge.weight.unsigned_abs());
             }
         }
         self.free
             .iter()
-            .zip(influence)
+            .zip(influences)
             .filter_map(|(free, influence)| match free.decision {
                 Decision::Int(x) => Some((x, influence)),
                 Decision::Member(..) => None,
             })
     }
 
-    /// By node: the later nodes that read it, each with the weight.
-    fn readers(&self) -> Readers {
-        let mut starts = vec![0u32; self.nodes.len() + 2];
-        self.nodes
-            .iter()
-            .flat_map(|node| &node.inputs)
-            .for_each(|&(input, _)| starts[input as usize + 2] += 1);
-        (1..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
-        let mut edges = vec![(0, 0); starts[starts.len() - 1] as usize];
-        for (reader, node) in self.nodes.iter().enumerate() {
-            for &(input, weight) in &node.inputs {
-                edges[starts[input as usize + 1] as usize] = (reader as u32, weight as i32);
-                starts[input as usize + 1] += 1;
-            }
-        }
-        Readers { starts, edges }
-    }
-}
-
-struct Readers {
-    starts: Vec<u32>,
-    edges: Vec<(u32, i32)>,
-}
-
-impl Readers {
-    fn of(&self, node: u32) -> &[(u32, i32)] {
-        &self.edges[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    /// `None` for a node that is no atom.
+    #[inline]
+    fn atom(&self, node: u32) -> Option<Atom> {
+        self.atoms.get(node as usize).copied()
     }
 }

@@ -1,95 +1,207 @@
 //! The kernel's tests in the network: as violations if they are hard, else as truth values.
 
-use itertools::Itertools;
-
-use super::build::{Builder, Number, clamp};
-use super::signal::{ANY, Signal};
-use crate::kernel::{Int, Linear, Test};
-use crate::model::Op;
+use super::Obstacle;
+use super::build::{NetworkBuilder, Number};
+use super::nodes::{ANY, clamp};
+use super::signal::Signal;
+use crate::kernel::{Int, Linear, List, Set, Test};
+use crate::model::{Op, Values};
 
 /// Integers with no more values than this are compared value by value, which keeps their symmetry visible.
 const COMPARED_BY_VALUE: u128 = 256;
 
-impl Builder<'_> {
-    /// The test as ranges that sums must all be in. The more there are, the better they guide the search.
-    fn conditions(&mut self, test: &Test) -> Option<Vec<(Signal, i64, i64)>> {
-        let k = self.k;
-        let at_most_one = |a: Signal, b: Signal| Some((Signal::total([&a, &b])?, -ANY, 1));
-        if let Test::Not(inner) = test {
-            if let Some((x, y)) = self.listed_equality(inner) {
-                return self
-                    .cases(x)?
-                    .into_iter()
-                    .map(|(value, is)| at_most_one(is, self.is(y, value)?))
-                    .collect();
-            }
-            if let Test::Table(x, rows) = &**inner {
-                // Rows are sorted, and those that differ only in the last column exclude each other.
-                let (last, others) = x.split_last()?;
-                let group = |rows: &[Vec<i64>]| {
-                    let cells = others
-                        .iter()
-                        .copied()
-                        .zip(&rows[0])
-                        .chain(rows.iter().map(|row| (*last, &row[others.len()])));
-                    Some((
-                        Signal::total(
-                            &cells
-                                .map(|(x, &value)| self.is(x, value))
-                                .collect::<Option<Vec<_>>>()?,
-                        )?,
-                        -ANY,
-                        others.len() as i64,
-                    ))
-                };
-                return rows
-                    .chunk_by(|a, b| a[..others.len()] == b[..others.len()])
-                    .map(group)
-                    .collect();
-            }
+/// `low ≤ sum ≤ high`.
+struct Condition {
+    sum: Signal,
+    low: i64,
+    high: i64,
+}
+
+impl Condition {
+    fn holds(truth: Signal) -> Condition {
+        Condition {
+            sum: truth,
+            low: 1,
+            high: ANY,
+        }
+    }
+
+    fn at_most(sum: Signal, high: i64) -> Condition {
+        Condition {
+            sum,
+            low: -ANY,
+            high,
+        }
+    }
+
+    fn not_both(a: Signal, b: Signal) -> Result<Condition, Obstacle> {
+        Ok(Condition::at_most(Signal::total([&a, &b])?, 1))
+    }
+
+    fn implies(a: Signal, b: Signal) -> Result<Condition, Obstacle> {
+        Condition::not_both(a, b.negated())
+    }
+}
+
+impl NetworkBuilder<'_> {
+    /// Makes it a violation for the test to fail.
+    pub(super) fn require(&mut self, test: &Test) -> Result<(), Obstacle> {
+        for Condition { sum, low, high } in self.conditions(test)? {
+            self.nodes.require(sum, low, high)?;
+        }
+        Ok(())
+    }
+
+    /// 1 when the test holds, else 0.
+    pub(super) fn truth(&mut self, test: &Test) -> Result<Signal, Obstacle> {
+        if let Some((x, y)) = self.listed_equality(test) {
+            return self.select(x, |builder, value| builder.is(y, value));
         }
         match test {
-            Test::Linear(linear) if self.listed_equality(test).is_none() => Some(vec![(
-                self.sum(&linear.terms)?,
-                clamp(linear.low),
-                clamp(linear.high),
-            )]),
-            Test::Member(x, t) => self
-                .cases(*x)?
-                .into_iter()
-                .map(|(value, is)| at_most_one(is, self.has(*t, value).negated()))
-                .collect(),
-            Test::Subset(s, t) => k
-                .set_bounds(*s)
-                .ub
-                .iter()
-                .map(|value| at_most_one(self.has(*s, value), self.has(*t, value).negated()))
-                .collect(),
-            Test::Equal(s, t) => {
-                self.conditions(&Test::All(vec![Test::Subset(*s, *t), Test::Subset(*t, *s)]))
+            Test::Constant(holds) => Ok(Signal::truth(*holds)),
+            Test::Within(x, values) => self.within(*x, values),
+            Test::Not(test) => Ok(self.truth(test)?.negated()),
+            Test::Iff(sides) => {
+                let a = self.truth(&sides[0])?;
+                let not_b = self.truth(&sides[1])?.negated();
+                self.nodes.inside(Signal::total([&a, &not_b])?, 1, 1)
             }
-            Test::Distinct { x, chosen, except } => Some(
-                self.takers(x, *chosen)?
-                    .into_iter()
-                    .filter(|(value, _)| !except.contains(*value))
-                    .map(|(_, n)| (n, -ANY, 1))
-                    .collect(),
-            ),
-            Test::All(tests) => tests
-                .iter()
-                .map(|test| self.conditions(test))
-                .collect::<Option<Vec<_>>>()
-                .map(|parts| parts.concat()),
-            _ => Some(vec![(self.truth(test)?, 1, ANY)]),
+            Test::Table(x, rows) => self.spells_a_row(x, rows),
+            Test::Element { x, index, value } => self.select(*index, |builder, i| match x.at(i) {
+                Some(item) => builder.truth(&builder.k.compare(item, Op::Eq, *value)),
+                None => Ok(Signal::truth(false)),
+            }),
+            Test::Function(..) => Err(Obstacle::Unsupported),
+            Test::Linear(_)
+            | Test::Member(..)
+            | Test::Subset(..)
+            | Test::Equal(..)
+            | Test::Distinct { .. }
+            | Test::All(_) => {
+                let mut parts = Vec::new();
+                for Condition { sum, low, high } in self.conditions(test)? {
+                    parts.push(self.nodes.inside(sum, low, high)?);
+                }
+                self.nodes.all(&parts)
+            }
         }
     }
 
-    pub(super) fn require(&mut self, test: &Test) -> Option<()> {
-        self.conditions(test)?
-            .into_iter()
-            .try_for_each(|(sum, low, high)| self.nodes.require(sum, low, high))
+    /// The test as conditions that must all hold. The more there are, the better they guide the search.
+    fn conditions(&mut self, test: &Test) -> Result<Vec<Condition>, Obstacle> {
+        match test {
+            Test::Linear(linear) if self.listed_equality(test).is_none() => Ok(vec![Condition {
+                sum: self.sum(&linear.terms)?,
+                low: clamp(linear.low),
+                high: clamp(linear.high),
+            }]),
+            Test::Member(x, t) => self.member_conditions(*x, *t),
+            Test::Subset(s, t) => self.subset_conditions(*s, *t),
+            Test::Equal(s, t) => {
+                let mut conditions = self.subset_conditions(*s, *t)?;
+                conditions.extend(self.subset_conditions(*t, *s)?);
+                Ok(conditions)
+            }
+            Test::Distinct { x, chosen, except } => self.distinct_conditions(x, *chosen, except),
+            Test::All(tests) => {
+                let mut conditions = Vec::new();
+                for test in tests {
+                    conditions.extend(self.conditions(test)?);
+                }
+                Ok(conditions)
+            }
+            Test::Not(inner) => self.conditions_against(inner),
+            Test::Linear(_)
+            | Test::Constant(_)
+            | Test::Within(..)
+            | Test::Table(..)
+            | Test::Element { .. }
+            | Test::Function(..)
+            | Test::Iff(_) => Ok(vec![Condition::holds(self.truth(test)?)]),
+        }
     }
 
+    /// The conditions under which the test fails.
+    fn conditions_against(&mut self, test: &Test) -> Result<Vec<Condition>, Obstacle> {
+        if let Some((x, y)) = self.listed_equality(test) {
+            let mut conditions = Vec::new();
+            for (value, is_value) in self.cases(x)? {
+                conditions.push(Condition::not_both(is_value, self.is(y, value)?)?);
+            }
+            return Ok(conditions);
+        }
+        if let Test::Table(x, rows) = test {
+            return self.conditions_against_rows(x, rows);
+        }
+        Ok(vec![Condition::holds(self.truth(test)?.negated())])
+    }
+
+    fn member_conditions(&mut self, x: Int, t: Set) -> Result<Vec<Condition>, Obstacle> {
+        let cases = self.cases(x)?.into_iter();
+        cases
+            .map(|(value, is_value)| Condition::implies(is_value, self.has(t, value)?))
+            .collect()
+    }
+
+    fn subset_conditions(&self, s: Set, t: Set) -> Result<Vec<Condition>, Obstacle> {
+        let values = self.k.set_bounds(s).ub.iter();
+        values
+            .map(|value| Condition::implies(self.has(s, value)?, self.has(t, value)?))
+            .collect()
+    }
+
+    fn distinct_conditions(
+        &mut self,
+        x: &List,
+        chosen: Set,
+        except: &Values,
+    ) -> Result<Vec<Condition>, Obstacle> {
+        let mut conditions = Vec::new();
+        for (value, takers) in self.takers(x, chosen)? {
+            if !except.contains(value) {
+                conditions.push(Condition::at_most(takers, 1));
+            }
+        }
+        Ok(conditions)
+    }
+
+    /// Some cell of each row must differ from the list. Rows are sorted, and those that differ only in
+    /// the last column share a condition, as at most one of their last cells can match.
+    fn conditions_against_rows(
+        &mut self,
+        x: &List,
+        rows: &[Vec<i64>],
+    ) -> Result<Vec<Condition>, Obstacle> {
+        let (&last, others) = x.split_last().ok_or(Obstacle::Unsupported)?;
+        let width = others.len();
+        let mut conditions = Vec::new();
+        for group in rows.chunk_by(|a, b| a[..width] == b[..width]) {
+            let mut matching_cells = Signal::default();
+            for (&x_i, &value) in others.iter().zip(&group[0]) {
+                matching_cells.add(1, &self.is(x_i, value)?)?;
+            }
+            for row in group {
+                matching_cells.add(1, &self.is(last, row[width])?)?;
+            }
+            conditions.push(Condition::at_most(matching_cells, width as i64));
+        }
+        Ok(conditions)
+    }
+
+    /// No two rows are the same, so the number that the list spells is a truth value.
+    fn spells_a_row(&mut self, x: &List, rows: &[Vec<i64>]) -> Result<Signal, Obstacle> {
+        let mut spelled = Signal::default();
+        for row in rows {
+            let mut cells = Vec::new();
+            for (&x_i, &value) in x.iter().zip(row) {
+                cells.push(self.is(x_i, value)?);
+            }
+            spelled.add(1, &self.nodes.all(&cells)?)?;
+        }
+        Ok(spelled)
+    }
+
+    /// The two integers, if the test is `x = y` and both are to be compared value by value.
     fn listed_equality(&self, test: &Test) -> Option<(Int, Int)> {
         let Test::Linear(Linear {
             terms,
@@ -99,61 +211,13 @@ impl Builder<'_> {
         else {
             return None;
         };
-        let is_listed = |x: Int| {
-            matches!(self.ints[x.0], Number::Free(_)) && self.k.domain(x).len() <= COMPARED_BY_VALUE
+        let [(a, x), (b, y)] = terms[..] else {
+            return None;
         };
-        if let [(a, x), (b, y)] = terms[..] {
-            (a == -b && is_listed(x) && is_listed(y)).then_some((x, y))
-        } else {
-            None
-        }
-    }
-
-    pub(super) fn truth(&mut self, test: &Test) -> Option<Signal> {
-        if let Some((x, y)) = self.listed_equality(test) {
-            return self.select(x, |builder, value| builder.is(y, value));
-        }
-        match test {
-            Test::Constant(holds) => Some(Signal::constant((*holds).into())),
-            Test::Within(x, values) => self.within(*x, values),
-            Test::Not(test) => Some(self.truth(test)?.negated()),
-            Test::Iff(sides) => {
-                let sum =
-                    Signal::total([&self.truth(&sides[0])?, &self.truth(&sides[1])?.negated()])?;
-                self.nodes.inside(sum, 1, 1)
-            }
-            Test::Table(x, rows) => {
-                let mut spelled = |row: &Vec<i64>| {
-                    let cells = x
-                        .iter()
-                        .zip(row)
-                        .map(|(&x, &value)| self.is(x, value))
-                        .collect::<Option<Vec<_>>>()?;
-                    self.nodes.all(&cells)
-                };
-                Signal::total(&rows.iter().map(&mut spelled).collect::<Option<Vec<_>>>()?)
-            }
-            Test::Element { x, index, value } => self.select(*index, |builder, i| match x.at(i) {
-                Some(item) => builder.truth(&builder.k.compare(item, Op::Eq, *value)),
-                None => Some(Signal::constant(0)),
-            }),
-            Test::Function(..) => None,
-            Test::Linear(_)
-            | Test::Member(..)
-            | Test::Subset(..)
-            | Test::Equal(..)
-            | Test::Distinct { .. }
-            | Test::All(_) => {
-                let parts = self
-                    .conditions(test)?
-                    .into_iter()
-                    .map(|(sum, low, high)| self.nodes.inside(sum, low, high));
-                let parts = parts
-                    .collect_vec()
-                    .into_iter()
-                    .collect::<Option<Vec<_>>>()?;
-                self.nodes.all(&parts)
-            }
-        }
+        let is_listed = |x: Int| {
+            matches!(self.number(x), Ok(Number::Free { .. }))
+                && self.k.domain(x).len() <= COMPARED_BY_VALUE
+        };
+        (a == -b && is_listed(x) && is_listed(y)).then_some((x, y))
     }
 }

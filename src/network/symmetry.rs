@@ -3,18 +3,22 @@
 //! Hashing only proposes. A proposal is accepted when renaming the atoms gives back, node for
 //! node, the same violations and the same cost.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Decision, Network, Node, Readers};
+use super::readers::Readers;
+use super::{Atom, Decision, Edge, Network, Node};
 use crate::kernel::Int;
 use crate::limits::Stop;
 
 /// Edges that all the tests of proposals may visit.
-const STEPS: usize = 20_000_000;
+const MOST_STEPS: usize = 20_000_000;
+/// What it takes to copy a node and look it up, beside its edges.
+const STEPS_PER_NODE: usize = 16;
 
 #[derive(Debug, Default)]
 pub(crate) struct Symmetries {
@@ -24,129 +28,117 @@ pub(crate) struct Symmetries {
     pub variables: Vec<Vec<Int>>,
 }
 
-struct Tester<'a> {
-    network: &'a Network,
-    readers: Readers,
-    by_content: FxHashMap<&'a Node, u32>,
-    steps: usize,
-    stop: &'a Stop,
+/// Some integers, and a table of their atoms whose columns may be interchangeable.
+#[derive(Default)]
+struct Proposal {
+    variables: Vec<Int>,
+    rows: Vec<Vec<u32>>,
 }
 
 impl Network {
     pub fn symmetries(&self, stop: &Stop) -> Symmetries {
-        let (by_variable, by_value) = (
-            self.colours(|atom| atom.0.into()),
-            self.colours(|atom| atom.1),
-        );
-        let mut value_classes: BTreeMap<Vec<i64>, Vec<(Int, Vec<u32>)>> = BTreeMap::new();
-        let mut variable_classes: BTreeMap<u64, Vec<(Int, Vec<u32>)>> = BTreeMap::new();
-        for free in &self.free {
-            let Decision::Int(x) = free.decision else {
-                continue;
-            };
-            let atoms = free
-                .atoms
-                .clone()
-                .sorted_by_key(|&atom| by_variable[atom as usize])
-                .collect_vec();
-            for class in atoms
-                .chunk_by(|&a, &b| by_variable[a as usize] == by_variable[b as usize])
-                .filter(|class| class.len() > 1)
-            {
-                let values = class
-                    .iter()
-                    .map(|&atom| self.atoms[atom as usize].1)
-                    .collect();
-                value_classes
-                    .entry(values)
-                    .or_default()
-                    .push((x, class.to_vec()));
-            }
-            let colours = &by_value[free.atoms.start as usize..free.atoms.end as usize];
-            variable_classes
-                .entry(FxBuildHasher.hash_one(colours))
-                .or_default()
-                .push((x, free.atoms.clone().collect()));
-        }
-        variable_classes.retain(|_, group| group.len() > 1);
+        let of_values = self.propose_values();
+        let of_variables = self.propose_variables();
         let mut found = Symmetries::default();
-        if value_classes.is_empty() && variable_classes.is_empty() {
+        if of_values.is_empty() && of_variables.is_empty() {
             return found;
         }
-
-        let by_content = self
-            .nodes
-            .iter()
-            .zip(0..)
-            .skip(self.atoms.len())
-            .filter(|&(_, id)| id != self.cost)
-            .collect();
-        let mut tester = Tester {
-            network: self,
-            readers: self.readers(),
-            by_content,
-            steps: 0,
-            stop,
-        };
-        for (values, group) in value_classes {
-            if tester.permute_freely(&group.iter().map(|(_, atoms)| atoms.clone()).collect_vec()) {
-                found
-                    .values
-                    .push((group.into_iter().map(|(x, _)| x).collect(), values));
+        let mut tester = Tester::new(self, stop);
+        for (values, proposal) in of_values {
+            if tester.columns_permute_freely(&proposal.rows) {
+                found.values.push((proposal.variables, values));
             }
         }
-        for group in variable_classes.into_values() {
-            let values = |atoms: &[u32]| {
-                atoms
-                    .iter()
-                    .map(|&atom| self.atoms[atom as usize].1)
-                    .collect_vec()
-            };
-            let rows = || {
-                (0..group[0].1.len())
-                    .map(|k| group.iter().map(|(_, atoms)| atoms[k]).collect())
-                    .collect_vec()
-            };
-            if group.iter().map(|(_, atoms)| values(atoms)).all_equal()
-                && tester.permute_freely(&rows())
-            {
-                found
-                    .variables
-                    .push(group.into_iter().map(|(x, _)| x).collect());
+        for proposal in of_variables {
+            if tester.columns_permute_freely(&proposal.rows) {
+                found.variables.push(proposal.variables);
             }
         }
         found
     }
 
+    /// For each list of values that look alike to some integers: a row for each of those integers,
+    /// and a column for each value.
+    fn propose_values(&self) -> BTreeMap<Vec<i64>, Proposal> {
+        let colours = self.colours(|atom| atom.variable.into());
+        let colour = |&atom: &u32| colours[atom as usize];
+        let mut proposals: BTreeMap<Vec<i64>, Proposal> = BTreeMap::new();
+        for (x, atoms) in self.free_ints() {
+            // The sort is stable, so the values of each class still rise.
+            let atoms = atoms.sorted_by_key(colour).collect_vec();
+            for class in atoms.chunk_by(|a, b| colour(a) == colour(b)) {
+                if class.len() > 1 {
+                    let proposal = proposals
+                        .entry(self.values(class.iter().copied()))
+                        .or_default();
+                    proposal.variables.push(x);
+                    proposal.rows.push(class.to_vec());
+                }
+            }
+        }
+        proposals
+    }
+
+    /// For each group of integers that look alike: a row for each value, and a column for each integer.
+    fn propose_variables(&self) -> Vec<Proposal> {
+        let colours = self.colours(|atom| atom.value);
+        let mut groups: BTreeMap<u64, Vec<(Int, Range<u32>)>> = BTreeMap::new();
+        for (x, atoms) in self.free_ints() {
+            let hash = FxBuildHasher.hash_one(&colours[atoms.start as usize..atoms.end as usize]);
+            groups.entry(hash).or_default().push((x, atoms));
+        }
+
+        let mut proposals = Vec::new();
+        for group in groups.into_values() {
+            let (variables, columns): (Vec<Int>, Vec<Range<u32>>) = group.into_iter().unzip();
+            // Equal hashes do not prove the domains equal, and the test of a proposal does not look at them.
+            let mut domains = columns.iter().map(|atoms| self.values(atoms.clone()));
+            if variables.len() < 2 || !domains.all_equal() {
+                continue;
+            }
+            let row = |nth: u32| columns.iter().map(|atoms| atoms.start + nth).collect();
+            let rows = (0..columns[0].len() as u32).map(row).collect();
+            proposals.push(Proposal { variables, rows });
+        }
+        proposals
+    }
+
+    /// Each free integer with its atoms.
+    fn free_ints(&self) -> impl Iterator<Item = (Int, Range<u32>)> {
+        self.free.iter().filter_map(|free| match free.decision {
+            Decision::Int(x) => Some((x, free.atoms.clone())),
+            Decision::Member(..) => None,
+        })
+    }
+
+    fn values(&self, atoms: impl Iterator<Item = u32>) -> Vec<i64> {
+        atoms.map(|atom| self.atoms[atom as usize].value).collect()
+    }
+
     /// A hash for each atom that two atoms share if a symmetry that keeps `label` swaps them.
-    fn colours(&self, label: impl Fn(&(u32, i64)) -> i64) -> Vec<u64> {
-        // Sums of hashes ignore order. The rotation keeps those sums from cancelling.
-        let mix = |a: u64, b: u64| {
-            FxBuildHasher
-                .hash_one((a, b))
-                .rotate_left(29)
-                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        };
-        let mut upward: Vec<u64> = self
+    fn colours(&self, label: impl Fn(&Atom) -> i64) -> Vec<u64> {
+        // Upwards, each node is coloured by what it reads. Sums of hashes ignore the order.
+        let mut colours: Vec<u64> = self
             .atoms
             .iter()
             .map(|atom| mix(1, label(atom) as u64))
             .collect();
         for node in &self.nodes[self.atoms.len()..] {
-            let inputs = node.inputs.iter().fold(0u64, |sum, &(input, weight)| {
-                sum.wrapping_add(mix(upward[input as usize], weight as u64))
-            });
-            upward.push(mix(
+            let mut inputs = 0u64;
+            for edge in &node.inputs {
+                inputs = inputs.wrapping_add(mix(colours[edge.node as usize], edge.weight as u64));
+            }
+            colours.push(mix(
                 FxBuildHasher.hash_one((&node.rule, node.constant)),
                 inputs,
             ));
         }
-        let mut colours = upward;
+        // Downwards, each also takes on the colours of its readers.
         for (id, node) in self.nodes.iter().enumerate().rev() {
-            let colour = colours[id];
-            for &(input, weight) in &node.inputs {
-                colours[input as usize] =
-                    colours[input as usize].wrapping_add(mix(colour, weight as u64));
+            let of_reader = colours[id];
+            for edge in &node.inputs {
+                let colour = &mut colours[edge.node as usize];
+                *colour = colour.wrapping_add(mix(of_reader, edge.weight as u64));
             }
         }
         colours.truncate(self.atoms.len());
@@ -154,48 +146,94 @@ impl Network {
     }
 }
 
-impl Tester<'_> {
-    /// Whether the columns of a table of atoms may be permuted in any way. Every permutation is made
-    /// of two: swapping the first two columns, and rotating all of them.
-    fn permute_freely(&mut self, rows: &[Vec<u32>]) -> bool {
-        [2, rows[0].len()].into_iter().dedup().all(|moved| {
-            self.is_symmetry(
-                rows.iter()
-                    .flat_map(|row| (0..moved).map(move |k| (row[k], row[(k + 1) % moved])))
-                    .collect(),
-            )
-        })
+/// A hash of two numbers. The rotation and the odd factor keep sums of such hashes from cancelling.
+fn mix(a: u64, b: u64) -> u64 {
+    FxBuildHasher
+        .hash_one((a, b))
+        .rotate_left(29)
+        .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+/// Proves or refutes proposals. Out of steps or time, it refutes them all.
+struct Tester<'a> {
+    network: &'a Network,
+    readers: Readers,
+    /// The nodes that another may turn into: all but the atoms and the cost.
+    by_content: FxHashMap<&'a Node, u32>,
+    steps: usize,
+    stop: &'a Stop,
+}
+
+impl<'a> Tester<'a> {
+    fn new(network: &'a Network, stop: &'a Stop) -> Self {
+        let inner_nodes = network.nodes.iter().zip(0..).skip(network.atoms.len());
+        Tester {
+            network,
+            readers: Readers::new(network),
+            by_content: inner_nodes.filter(|&(_, id)| id != network.cost).collect(),
+            steps: 0,
+            stop,
+        }
     }
 
-    /// Follows the renaming up through the nodes that it touches. Each must turn into a node that is there.
+    /// Every permutation of the columns is made of two: swapping the first two, and rotating them all.
+    fn columns_permute_freely(&mut self, rows: &[Vec<u32>]) -> bool {
+        let columns = rows[0].len();
+        self.is_symmetry(rotation(rows, 2))
+            && (columns == 2 || self.is_symmetry(rotation(rows, columns)))
+    }
+
+    /// Follows a renaming of atoms up through the nodes that it touches. Each must turn into a node
+    /// that is there, and the cost into itself.
     fn is_symmetry(&mut self, mut renamed: FxHashMap<u32, u32>) -> bool {
-        let readers = |node: u32| self.readers.of(node).iter().map(|edge| edge.0);
-        let mut waiting: std::collections::BTreeSet<u32> =
-            renamed.keys().flat_map(|&atom| readers(atom)).collect();
+        let readers = |node: u32| self.readers.of(node).iter().map(|reader| reader.node);
+        // Lowest first, so that a node's inputs have their new names before it does.
+        let mut waiting: BTreeSet<u32> = renamed.keys().flat_map(|&atom| readers(atom)).collect();
         while let Some(id) = waiting.pop_first() {
             let node = &self.network.nodes[id as usize];
-            self.steps += node.inputs.len() + 16;
-            let inputs = node
-                .inputs
-                .iter()
-                .map(|&(input, weight)| (renamed.get(&input).copied().unwrap_or(input), weight));
-            let image = Node {
-                rule: node.rule.clone(),
-                constant: node.constant,
-                inputs: inputs.sorted_unstable().collect(),
-            };
-            match self.by_content.get(&image) {
-                _ if image == *node => {}
-                Some(&other) if id != self.network.cost => {
-                    renamed.insert(id, other);
-                    waiting.extend(readers(id));
-                }
-                _ => return false,
-            }
-            if self.steps > STEPS {
+            self.steps += node.inputs.len() + STEPS_PER_NODE;
+            if self.steps > MOST_STEPS {
                 return false;
             }
+            let image = with_renamed_inputs(node, &renamed);
+            if image == *node {
+                continue;
+            }
+            if id == self.network.cost {
+                return false;
+            }
+            let Some(&other) = self.by_content.get(&image) else {
+                return false;
+            };
+            renamed.insert(id, other);
+            waiting.extend(readers(id));
         }
         !self.stop.is_due()
+    }
+}
+
+/// The renaming that moves each of the first `columns` columns to the next, and the last to the first.
+fn rotation(rows: &[Vec<u32>], columns: usize) -> FxHashMap<u32, u32> {
+    let mut renamed = FxHashMap::default();
+    for row in rows {
+        for column in 0..columns {
+            renamed.insert(row[column], row[(column + 1) % columns]);
+        }
+    }
+    renamed
+}
+
+fn with_renamed_inputs(node: &Node, renamed: &FxHashMap<u32, u32>) -> Node {
+    let inputs = node
+        .inputs
+        .iter()
+        .map(|&edge| match renamed.get(&edge.node) {
+            Some(&node) => Edge { node, ..edge },
+            None => edge,
+        });
+    Node {
+        rule: node.rule.clone(),
+        constant: node.constant,
+        inputs: inputs.sorted_unstable().collect(),
     }
 }

@@ -1,0 +1,55 @@
+//! The network's edges turned round, for following a change upwards.
+
+use super::Network;
+
+/// A node that has another among its inputs.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dependant {
+    pub node: u32,
+    /// Every weight of a network fits 32 bits, which halves the table that each move reads.
+    pub weight: i32,
+}
+
+/// By node: the later nodes that read it, rising.
+pub(super) struct Readers {
+    /// Where each node's part of `dependants` starts, and last where they all end.
+    starts: Vec<u32>,
+    dependants: Vec<Dependant>,
+}
+
+impl Readers {
+    /// Sorts the edges by the node that they come from, by counting.
+    pub fn new(network: &Network) -> Readers {
+        let mut counts = vec![0u32; network.nodes.len()];
+        for edge in network.nodes.iter().flat_map(|node| &node.inputs) {
+            counts[edge.node as usize] += 1;
+        }
+        let mut starts = vec![0];
+        let mut total = 0;
+        for count in counts {
+            total += count;
+            starts.push(total);
+        }
+
+        let mut dependants = vec![Dependant::default(); total as usize];
+        let mut next_free = starts.clone();
+        for (reader, node) in (0..).zip(&network.nodes) {
+            for edge in &node.inputs {
+                let slot = &mut next_free[edge.node as usize];
+                dependants[*slot as usize] = Dependant {
+                    node: reader,
+                    weight: edge.weight as i32,
+                };
+                *slot += 1;
+            }
+        }
+        Readers { starts, dependants }
+    }
+
+    #[inline]
+    pub fn of(&self, node: u32) -> &[Dependant] {
+        let start = self.starts[node as usize] as usize;
+        let end = self.starts[node as usize + 1] as usize;
+        &self.dependants[start..end]
+    }
+}
