@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::matching::Graph;
 use super::occurs::cover;
-use super::store::{Failure, Shortage, Step, Store};
+use super::store::{Shortage, Step, Store};
 use crate::kernel::{Int, List, Set};
 use crate::model::Values;
 
@@ -23,63 +23,70 @@ pub(super) fn distinct(store: &mut Store, x: &List, chosen: Set, except: &Values
     if sizes.zip(1..).all(|(size, k)| size > k) {
         return Ok(());
     }
-    at_most(store, &certain, |value| {
+    let capacity = |value| {
         if except.contains(value) {
             certain.len()
         } else {
             1
         }
-    })
+    };
+    at_most(store, &certain, capacity)
+}
+
+/// The bounds on how often a value is taken.
+struct Quota {
+    value: i64,
+    least: usize,
+    most: usize,
 }
 
 /// Each value of `counts`, which is sorted, is taken as often as the integer beside it.
 pub(super) fn gcc(store: &mut Store, x: &[Int], counts: &[(i64, Int)]) -> Step {
-    let bounds = counts
-        .iter()
-        .map(|&(value, count)| (value, store[count].bounds()))
-        .collect_vec();
-    at_most(store, x, |value| {
-        bounds
-            .binary_search_by_key(&value, |entry| entry.0)
-            .map_or(x.len(), |at| bounds[at].1.1 as usize)
-    })?;
+    let mut quotas = Vec::new();
+    for &(value, count) in counts {
+        // A count is the size of a set of indices, so it is within 0 and the length of the list.
+        let (least, most) = store[count].bounds();
+        quotas.push(Quota {
+            value,
+            least: least as usize,
+            most: most as usize,
+        });
+    }
+    let capacity = |value| match quotas.binary_search_by_key(&value, |quota| quota.value) {
+        Ok(at) => quotas[at].most,
+        Err(_) => x.len(),
+    };
+    at_most(store, x, capacity)?;
 
-    let (required, times): (Vec<i64>, Vec<usize>) = bounds
-        .iter()
-        .filter(|(_, (least, _))| *least > 0)
-        .map(|&(value, (least, _))| (value, least as usize))
-        .unzip();
-    let needed = cover(store, x, &required.into_iter().collect(), |j| times[j])?;
-    x.iter()
-        .zip(needed)
-        .try_for_each(|(&x, values)| values.map_or(Ok(()), |values| store.keep(x, &values)))
+    quotas.retain(|quota| quota.least > 0);
+    let required: Values = quotas.iter().map(|quota| quota.value).collect();
+    let needed = cover(store, x, &required, |j| quotas[j].least)?;
+    for (&x_i, values) in x.iter().zip(needed) {
+        if let Some(values) = values {
+            store.keep(x_i, &values)?;
+        }
+    }
+    Ok(())
 }
 
+/// No value is taken more often than its capacity.
 fn at_most(store: &mut Store, x: &[Int], capacity: impl Fn(i64) -> usize) -> Step {
-    let domains = x.iter().map(|&x| store[x].values()).dedup().collect_vec();
-    let all = Values::from_intervals(domains.iter().flat_map(Values::intervals));
+    let all = store.union_of_domains(x);
     let values = all.iter().collect_vec();
     let mut graph = Graph::default();
-    for &x in x {
-        graph.add_left(1, store[x].iter().filter_map(|value| all.rank(value)));
+    for &x_i in x {
+        graph.add_left(1, store[x_i].iter().filter_map(|value| all.rank(value)));
     }
-    let matching = graph
-        .matching(values.iter().map(|&value| capacity(value) as u32).collect())
-        .map_err(|hall| {
-            let values: Values = hall.right.iter().map(|&j| values[j]).collect();
-            let (variables, times) = (
-                hall.left.iter().map(|&i| x[i]).collect(),
-                values.iter().map(&capacity).sum(),
-            );
-            Failure(Some(Box::new(Shortage {
-                variables,
-                values,
-                times,
-            })))
-        })?;
-    x.iter().enumerate().try_for_each(|(i, &x)| {
-        matching
-            .useless(i)
-            .try_for_each(|j| store.remove(x, values[j]))
-    })
+    let capacities = values.iter().map(|&value| capacity(value)).collect();
+    let matching = graph.matching(capacities).map_err(|hall| Shortage {
+        variables: hall.left.iter().map(|&i| x[i]).collect(),
+        values: hall.right.iter().map(|&j| values[j]).collect(),
+        times: hall.right.iter().map(|&j| capacity(values[j])).sum(),
+    })?;
+    for (i, &x_i) in x.iter().enumerate() {
+        for j in matching.useless(i) {
+            store.remove(x_i, values[j])?;
+        }
+    }
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! The values left to an integer while propagators run.
 
+use super::store::Narrowing;
 use crate::model::Values;
 
 /// Up to this many values, holes are flags and cost constant time. Beyond, they split intervals.
@@ -18,6 +19,7 @@ pub(crate) struct IntDomain {
 }
 
 impl IntDomain {
+    /// `None` if there is no value.
     pub fn new(universe: &Values) -> Option<IntDomain> {
         let (min, max) = universe.bounds()?;
         Some(IntDomain {
@@ -56,11 +58,13 @@ impl IntDomain {
             .next_from(from.max(self.min))
             .filter(|&value| value <= self.max)?;
         while self.holes > 0 && self.is_gone(self.rank(value)) {
+            // `max` is never gone, so this stops there at the latest.
             value = self.universe.next_from(value + 1)?;
         }
         Some(value)
     }
 
+    /// The greatest value that is `from` or less.
     fn previous_from(&self, from: i64) -> Option<i64> {
         let mut value = self
             .universe
@@ -72,16 +76,22 @@ impl IntDomain {
         Some(value)
     }
 
-    /// The least value from `from` on that `next_wanted` accepts. Each side skips ahead in turn, so
-    /// neither is walked value by value.
+    /// The least wanted value from `from` on, where `next_wanted` gives the least wanted integer from
+    /// its argument on. Each side skips ahead in turn, so neither is walked value by value.
     pub fn find(&self, from: i64, next_wanted: impl Fn(i64) -> Option<i64>) -> Option<i64> {
         let mut value = self.next_from(from)?;
         loop {
-            match next_wanted(value)? {
-                wanted if wanted == value => return Some(value),
-                wanted => value = self.next_from(wanted)?,
+            let wanted = next_wanted(value)?;
+            if wanted == value {
+                return Some(value);
             }
+            value = self.next_from(wanted)?;
         }
+    }
+
+    /// Whether [`IntDomain::find`] finds any value.
+    pub fn has_any(&self, next_wanted: impl Fn(i64) -> Option<i64>) -> bool {
+        self.find(self.min, next_wanted).is_some()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = i64> + Clone + '_ {
@@ -96,68 +106,82 @@ impl IntDomain {
     }
 
     pub fn values(&self) -> Values {
-        match self.holes {
-            0 if self.universe.bounds() == Some(self.bounds()) => self.universe.clone(),
-            0 => self.universe.intersection(&(self.min..=self.max).into()),
-            _ => self.iter().collect(),
-        }
-    }
-
-    /// Keeps `low..=high`. Here and below: whether that changed anything, or `None` if nothing is left.
-    pub fn narrow(&mut self, low: i64, high: i64) -> Option<bool> {
-        if low <= self.min && self.max <= high {
-            return Some(false);
-        }
-        let (min, max) = self
-            .next_from(low)
-            .zip(self.previous_from(high))
-            .filter(|(min, max)| min <= max)?;
         if self.holes > 0 {
-            let cut = [
-                self.rank(self.min)..self.rank(min),
-                self.rank(max)..self.rank(self.max),
-            ];
-            self.holes -= cut
-                .into_iter()
-                .flatten()
-                .filter(|&rank| self.gone[rank])
-                .count();
-        }
-        (self.min, self.max) = (min, max);
-        Some(true)
-    }
-
-    pub fn remove(&mut self, value: i64) -> Option<bool> {
-        match value {
-            _ if !self.contains(value) => Some(false),
-            _ if value == self.min => self.narrow(value.checked_add(1)?, self.max),
-            _ if value == self.max => self.narrow(self.min, value - 1),
-            _ if self.universe.len() > FLAGGED => self.exclude(&Values::single(value)),
-            _ => {
-                self.gone.resize(self.universe.len() as usize, false);
-                let rank = self.rank(value);
-                self.gone[rank] = true;
-                self.holes += 1;
-                Some(true)
-            }
+            self.iter().collect()
+        } else if self.universe.bounds() == Some(self.bounds()) {
+            self.universe.clone()
+        } else {
+            self.universe.intersection(&(self.min..=self.max).into())
         }
     }
 
-    pub fn exclude(&mut self, values: &Values) -> Option<bool> {
-        let Some(mut value) = self.find(self.min, |v| values.next_from(v)) else {
-            return Some(false);
+    /// Keeps `low..=high`.
+    pub(super) fn narrow(&mut self, low: i64, high: i64) -> Narrowing {
+        if low <= self.min && self.max <= high {
+            return Narrowing::Unchanged;
+        }
+        let (Some(min), Some(max)) = (self.next_from(low), self.previous_from(high)) else {
+            return Narrowing::Emptied;
         };
+        if min > max {
+            return Narrowing::Emptied;
+        }
+        if self.holes > 0 {
+            self.holes -= self.holes_between(self.min, min) + self.holes_between(max, self.max);
+        }
+        self.min = min;
+        self.max = max;
+        Narrowing::Narrowed
+    }
+
+    pub(super) fn remove(&mut self, value: i64) -> Narrowing {
+        if !self.contains(value) {
+            Narrowing::Unchanged
+        } else if self.min == self.max {
+            Narrowing::Emptied
+        } else if value == self.min {
+            self.narrow(value + 1, self.max)
+        } else if value == self.max {
+            self.narrow(self.min, value - 1)
+        } else if self.universe.len() > FLAGGED {
+            self.exclude(&Values::single(value))
+        } else {
+            self.gone.resize(self.universe.len() as usize, false);
+            let rank = self.rank(value);
+            self.gone[rank] = true;
+            self.holes += 1;
+            Narrowing::Narrowed
+        }
+    }
+
+    pub(super) fn exclude(&mut self, values: &Values) -> Narrowing {
+        let next_excluded = |from| values.next_from(from);
+        let mut next = self.find(self.min, next_excluded);
+        if next.is_none() {
+            return Narrowing::Unchanged;
+        }
         if self.universe.len() > FLAGGED {
-            *self = IntDomain::new(&self.values().difference(values))?;
-            return Some(true);
+            let Some(rest) = IntDomain::new(&self.values().difference(values)) else {
+                return Narrowing::Emptied;
+            };
+            *self = rest;
+            return Narrowing::Narrowed;
         }
-        loop {
-            self.remove(value)?;
-            match self.find(value, |v| values.next_from(v)) {
-                Some(next) => value = next,
-                None => return Some(true),
+        while let Some(value) = next {
+            if let Narrowing::Emptied = self.remove(value) {
+                return Narrowing::Emptied;
             }
+            next = self.find(value, next_excluded);
         }
+        Narrowing::Narrowed
+    }
+
+    /// For two values that are not gone, once `gone` has its flags.
+    fn holes_between(&self, low: i64, high: i64) -> usize {
+        self.gone[self.rank(low)..self.rank(high)]
+            .iter()
+            .filter(|&&is_gone| is_gone)
+            .count()
     }
 
     fn rank(&self, value: i64) -> usize {

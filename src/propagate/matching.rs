@@ -3,16 +3,30 @@
 //! Each left node must be matched `demand` times and each right node may be matched `capacity`
 //! times. A full matching is found by Hopcroft and Karp's phases, in O(e√n). Another edge is in some
 //! full matching just when it lies on a cycle of the residual graph, which strongly connected
-//! components tell in O(e). Both searches keep their own stacks, so no input can overflow the real one.
+//! components tell in O(e).
+//!
+//! The residual graph has the left nodes, then the right nodes, then a sink. Its arcs are the ways
+//! in which the matching can change:
+//!
+//! ```text
+//! left → right    an edge that is not used        right → sink    it has capacity to spare
+//! right → left    an edge that is used            sink → right    it is matched at all
+//! ```
 
-const UNSEEN: u32 = u32::MAX;
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::components::{Outgoing, UNSEEN, strongly_connected};
 
 /// A bipartite graph, built one left node at a time.
 #[derive(Default)]
 pub(super) struct Graph {
-    demands: Vec<u32>,
-    /// By left node, where its edges end in `targets`.
+    /// By left node: how many more times it must be matched.
+    demands: Vec<usize>,
+    /// By left node: where its edges end in `targets`.
     ends: Vec<usize>,
+    /// By edge: its right node.
     targets: Vec<u32>,
 }
 
@@ -22,56 +36,83 @@ pub(super) struct HallSet {
     pub right: Vec<usize>,
 }
 
+/// A used edge, as its right node knows it.
+#[derive(Clone, Copy)]
+struct Holder {
+    left: usize,
+    edge: usize,
+}
+
 /// A graph with a matching that is being made full, or is.
 pub(super) struct Matching {
     graph: Graph,
+    /// By edge.
     used: Vec<bool>,
-    spare: Vec<u32>,
-    /// By right node: the edges matched to it, each with its left node.
-    holders: Vec<Vec<(u32, usize)>>,
-    /// By left node, then by right node, then for the sink.
+    /// By right node: how many more times it may be matched.
+    spare: Vec<usize>,
+    /// By right node.
+    holders: Vec<Vec<Holder>>,
+    /// By node of the residual graph.
     components: Vec<u32>,
 }
 
 impl Graph {
     pub fn add_left(&mut self, demand: usize, neighbours: impl IntoIterator<Item = usize>) {
-        self.demands.push(demand.try_into().unwrap_or(u32::MAX));
+        self.demands.push(demand);
         self.targets
             .extend(neighbours.into_iter().map(|right| right as u32));
         self.ends.push(self.targets.len());
     }
 
-    fn edges(&self, left: usize) -> std::ops::Range<usize> {
-        left.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[left]
+    /// A matching that meets every demand, given each right node's capacity; or why there is none.
+    pub fn matching(self, capacities: Vec<usize>) -> Result<Matching, HallSet> {
+        let mut matching = Matching {
+            used: vec![false; self.targets.len()],
+            holders: vec![Vec::new(); capacities.len()],
+            spare: capacities,
+            components: Vec::new(),
+            graph: self,
+        };
+        loop {
+            let needy = matching
+                .graph
+                .demands
+                .iter()
+                .positions(|&demand| demand > 0)
+                .collect_vec();
+            let Some(&first_needy) = needy.first() else {
+                break;
+            };
+            let levels = matching.distances(needy);
+            if levels[matching.sink()] == UNSEEN {
+                // What one needy node reaches is a smaller witness than what they all reach.
+                return Err(matching.hall_set_around(first_needy));
+            }
+            matching.augment_along(&levels);
+        }
+        matching.components =
+            strongly_connected(matching.sink() + 1, |node, nth| matching.arc(node, nth));
+        Ok(matching)
     }
 
-    pub fn matching(self, capacities: Vec<u32>) -> Result<Matching, HallSet> {
-        let (used, holders) = (
-            vec![false; self.targets.len()],
-            vec![Vec::new(); capacities.len()],
-        );
-        let mut matching = Matching {
-            graph: self,
-            used,
-            spare: capacities,
-            holders,
-            components: Vec::new(),
-        };
-        while matching.graph.demands.iter().any(|&demand| demand > 0) {
-            let levels = matching.levels()?;
-            matching.augment_along(levels);
-        }
-        matching.components = matching.find_components();
-        Ok(matching)
+    fn edges(&self, left: usize) -> Range<usize> {
+        let start = if left == 0 { 0 } else { self.ends[left - 1] };
+        start..self.ends[left]
+    }
+
+    fn target(&self, edge: usize) -> usize {
+        self.targets[edge] as usize
     }
 }
 
 impl Matching {
-    /// The right nodes next to `left` that no full matching joins it with.
+    /// The right nodes next to `left` that no full matching joins it with, in the order given.
     pub fn useless(&self, left: usize) -> impl Iterator<Item = usize> + '_ {
-        let unused = self.graph.edges(left).filter(|&edge| !self.used[edge]);
-        let rights = unused.map(|edge| self.graph.targets[edge] as usize);
-        rights.filter(move |&right| self.components[left] != self.components[self.lefts() + right])
+        self.graph
+            .edges(left)
+            .filter(|&edge| !self.used[edge])
+            .map(|edge| self.graph.target(edge))
+            .filter(move |&right| self.components[left] != self.components[self.lefts() + right])
     }
 
     /// Whether every full matching uses up the right node.
@@ -88,141 +129,125 @@ impl Matching {
         self.lefts() + self.spare.len()
     }
 
-    /// The `nth` arc out of a node of the residual graph: `None` after the last, `Some(None)` for a gap.
-    fn arc(&self, node: usize, nth: usize) -> Option<Option<usize>> {
+    /// The `nth` arc out of a node of the residual graph. A right node has its arc to the sink first,
+    /// and then one for each holder.
+    fn arc(&self, node: usize, nth: usize) -> Outgoing {
         let lefts = self.lefts();
         if node < lefts {
-            let edge = self.graph.edges(node).nth(nth)?;
-            Some((!self.used[edge]).then(|| lefts + self.graph.targets[edge] as usize))
+            match self.graph.edges(node).nth(nth) {
+                Some(edge) if self.used[edge] => Outgoing::Gap,
+                Some(edge) => Outgoing::To(lefts + self.graph.target(edge)),
+                None => Outgoing::End,
+            }
         } else if node == self.sink() {
-            Some((!self.holders.get(nth)?.is_empty()).then_some(lefts + nth))
+            match self.holders.get(nth) {
+                Some(holders) if holders.is_empty() => Outgoing::Gap,
+                Some(_) => Outgoing::To(lefts + nth),
+                None => Outgoing::End,
+            }
         } else if nth == 0 {
-            Some((self.spare[node - lefts] > 0).then(|| self.sink()))
+            match self.spare[node - lefts] {
+                0 => Outgoing::Gap,
+                _ => Outgoing::To(self.sink()),
+            }
         } else {
-            Some(Some(self.holders[node - lefts].get(nth - 1)?.0 as usize))
+            match self.holders[node - lefts].get(nth - 1) {
+                Some(holder) => Outgoing::To(holder.left),
+                None => Outgoing::End,
+            }
         }
     }
 
-    /// Breadth-first distances from the left nodes in need, as far as the sink.
-    fn levels(&self) -> Result<Vec<u32>, HallSet> {
-        let needy = || (0..self.lefts()).filter(|&left| self.graph.demands[left] > 0);
-        let levels = self.distances(needy().collect());
-        if levels[self.sink()] != UNSEEN {
-            return Ok(levels);
-        }
-        // What one needy node reaches is a smaller witness than what they all reach.
-        let reached = self.distances(needy().take(1).collect());
-        let left: Vec<usize> = (0..self.lefts())
-            .filter(|&left| reached[left] != UNSEEN)
-            .collect();
-        let mut right: Vec<usize> = left
-            .iter()
-            .flat_map(|&left| self.graph.edges(left))
-            .map(|edge| self.graph.targets[edge] as usize)
-            .collect();
-        right.sort_unstable();
-        right.dedup();
-        Err(HallSet { left, right })
-    }
-
-    fn distances(&self, mut queue: Vec<usize>) -> Vec<u32> {
+    /// By node: the breadth-first distance from `starts`, as far as the sink.
+    fn distances(&self, starts: Vec<usize>) -> Vec<u32> {
         let mut levels = vec![UNSEEN; self.sink() + 1];
-        queue.iter().for_each(|&node| levels[node] = 0);
+        for &node in &starts {
+            levels[node] = 0;
+        }
+        let mut queue = starts;
         let mut next = 0;
-        while let Some(&node) = queue.get(next).filter(|_| levels[self.sink()] == UNSEEN) {
+        while next < queue.len() && levels[self.sink()] == UNSEEN {
+            let node = queue[next];
             next += 1;
-            for target in (0..).map_while(|nth| self.arc(node, nth)).flatten() {
-                if levels[target] == UNSEEN {
-                    levels[target] = levels[node] + 1;
-                    queue.push(target);
+            for nth in 0.. {
+                match self.arc(node, nth) {
+                    Outgoing::To(target) if levels[target] == UNSEEN => {
+                        levels[target] = levels[node] + 1;
+                        queue.push(target);
+                    }
+                    Outgoing::To(_) | Outgoing::Gap => {}
+                    Outgoing::End => break,
                 }
             }
         }
         levels
     }
 
-    /// Augments along shortest paths until none is left.
-    fn augment_along(&mut self, levels: Vec<u32>) {
+    /// For a needy left node that does not reach the sink: the left nodes that it does reach.
+    fn hall_set_around(&self, needy: usize) -> HallSet {
+        let levels = self.distances(vec![needy]);
+        let left = (0..self.lefts())
+            .filter(|&left| levels[left] != UNSEEN)
+            .collect_vec();
+        let edges = left.iter().flat_map(|&left| self.graph.edges(left));
+        let right = edges
+            .map(|edge| self.graph.target(edge))
+            .sorted_unstable()
+            .dedup()
+            .collect();
+        HallSet { left, right }
+    }
+
+    /// One phase: augments along paths that go down the `levels` until none is left.
+    ///
+    /// Each node has a cursor on its next arc. A cursor never moves back, so a phase takes O(e).
+    fn augment_along(&mut self, levels: &[u32]) {
         let mut cursors = vec![0; levels.len()];
         let mut path = Vec::new();
         for start in 0..self.lefts() {
+            path.clear();
             path.push(start);
-            while let Some(&node) = path.last().filter(|_| self.graph.demands[start] > 0) {
+            while self.graph.demands[start] > 0
+                && let Some(&node) = path.last()
+            {
                 match self.arc(node, cursors[node]) {
-                    Some(Some(target)) if target == self.sink() => {
+                    Outgoing::To(target) if target == self.sink() => {
                         self.flip(&path, &cursors);
                         path.truncate(1);
                     }
-                    Some(Some(target)) if levels[target] == levels[node] + 1 => path.push(target),
-                    Some(_) => cursors[node] += 1,
-                    None => {
+                    Outgoing::To(target) if levels[target] == levels[node] + 1 => path.push(target),
+                    Outgoing::To(_) | Outgoing::Gap => cursors[node] += 1,
+                    Outgoing::End => {
                         path.pop();
-                        path.last()
-                            .into_iter()
-                            .for_each(|&parent| cursors[parent] += 1);
+                        if let Some(&parent) = path.last() {
+                            cursors[parent] += 1;
+                        }
                     }
                 }
             }
-            path.clear();
         }
     }
 
     /// `path` alternates left and right nodes, and each one's cursor is on the arc to the next.
     fn flip(&mut self, path: &[usize], cursors: &[usize]) {
         self.graph.demands[path[0]] -= 1;
-        for pair in path.chunks(2) {
-            let (left, right) = (pair[0], pair[1] - self.lefts());
+        for (&left, &right_node) in path.iter().tuples() {
+            let right = right_node - self.lefts();
             let edge = self.graph.edges(left).start + cursors[left];
             self.used[edge] = true;
-            if let Some(slot) = cursors[pair[1]].checked_sub(1) {
-                let (_, released) =
-                    std::mem::replace(&mut self.holders[right][slot], (left as u32, edge));
-                self.used[released] = false;
-            } else {
-                self.spare[right] -= 1;
-                self.holders[right].push((left as u32, edge));
-            }
-        }
-    }
-
-    /// Tarjan's algorithm.
-    fn find_components(&self) -> Vec<u32> {
-        let nodes = self.sink() + 1;
-        let (mut number, mut lowest, mut component) =
-            (vec![UNSEEN; nodes], vec![0; nodes], vec![UNSEEN; nodes]);
-        let (mut unfinished, mut calls, mut count) = (Vec::new(), Vec::new(), 0);
-        for root in 0..nodes {
-            calls.extend((number[root] == UNSEEN).then_some((root, 0)));
-            while let Some((node, nth)) = calls
-                .last_mut()
-                .map(|(node, nth)| (*node, std::mem::replace(nth, *nth + 1)))
-            {
-                if nth == 0 {
-                    (number[node], lowest[node]) = (count, count);
-                    count += 1;
-                    unfinished.push(node);
+            let holder = Holder { left, edge };
+            match cursors[right_node] {
+                // The path ends here, in the sink.
+                0 => {
+                    self.spare[right] -= 1;
+                    self.holders[right].push(holder);
                 }
-                match self.arc(node, nth) {
-                    Some(Some(target)) if number[target] == UNSEEN => calls.push((target, 0)),
-                    Some(Some(target)) if component[target] == UNSEEN => {
-                        lowest[node] = lowest[node].min(number[target])
-                    }
-                    Some(_) => {}
-                    None => {
-                        calls.pop();
-                        if let Some(&(parent, _)) = calls.last() {
-                            lowest[parent] = lowest[parent].min(lowest[node]);
-                        }
-                        while lowest[node] == number[node] && component[node] == UNSEEN {
-                            unfinished
-                                .pop()
-                                .into_iter()
-                                .for_each(|member| component[member] = number[node]);
-                        }
-                    }
+                // It goes on to an old holder, which gives up its place.
+                nth => {
+                    let released = std::mem::replace(&mut self.holders[right][nth - 1], holder);
+                    self.used[released.edge] = false;
                 }
             }
         }
-        component
     }
 }

@@ -1,47 +1,75 @@
 //! The paper's propagators over the kernel, run to a fixpoint.
+//!
+//! A propagator removes only what no solution has, and fails once its variables are all fixed to
+//! values that break it. How much more it removes is said in its file.
 
-mod arithmetic;
+mod components;
+mod distinct;
+mod element;
 mod enforce;
 mod flow;
+mod functions;
 mod int_domain;
+mod linear;
 mod matching;
 mod occurs;
+mod propagator;
 mod range;
 mod roots;
 mod set_domain;
 mod sets;
 mod store;
+mod table;
+mod truth;
 
 use std::collections::VecDeque;
 
-use itertools::Itertools;
-
+use propagator::Propagator;
 pub(crate) use roots::Consistency;
-use roots::Roots;
 pub(crate) use store::{Failure, Store};
 
-use crate::kernel::{
-    Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition, SetOperation, Test, Variable,
-};
+use crate::kernel::{Kernel, Test, Variable};
 use crate::limits::Stop;
-use crate::model::Values;
 
-enum Propagator<'a> {
-    Range(&'a List, Set, Set),
-    Roots(Box<Roots<'a>>),
-    Combine(SetOperation, [Set; 3], Values),
-    Measure(Int, &'a IntDefinition),
-    Test(&'a Test),
-    Distinct(&'a List, Set, &'a Values),
-    Gcc(List, Vec<(i64, Int)>),
-}
+/// Reading the clock takes longer than a small propagator does, so it is done this seldom.
+const STEPS_BETWEEN_CLOCKS: u64 = 1 << 18;
 
 struct Scheduled<'a> {
     propagator: Propagator<'a>,
     /// About how many steps a run takes.
     work: u64,
     queued: bool,
-    touched: Vec<u32>,
+}
+
+/// A propagator to wake when a variable changes.
+#[derive(Clone, Copy)]
+struct Watcher {
+    propagator: u32,
+    /// Where the variable is in the propagator's scope.
+    position: u32,
+}
+
+/// The propagators that are due. Matchings wait until the cheap ones have nothing more to do.
+#[derive(Default)]
+struct Agenda {
+    cheap: VecDeque<u32>,
+    matchings: VecDeque<u32>,
+}
+
+impl Agenda {
+    fn push(&mut self, id: u32, propagator: &Propagator) {
+        if propagator.is_matching() {
+            self.matchings.push_back(id);
+        } else {
+            self.cheap.push_back(id);
+        }
+    }
+
+    fn pop(&mut self) -> Option<u32> {
+        self.cheap
+            .pop_front()
+            .or_else(|| self.matchings.pop_front())
+    }
 }
 
 /// The propagators of a kernel, with the domains that they narrow.
@@ -49,10 +77,9 @@ pub(crate) struct Propagation<'a> {
     pub store: Store,
     kernel: &'a Kernel,
     scheduled: Vec<Scheduled<'a>>,
-    /// By variable: the propagators to wake, each with the variable's position in its scope.
-    watchers: Vec<Vec<(u32, u32)>>,
-    /// Matchings wait until the cheap propagators have nothing more to do.
-    queues: [VecDeque<u32>; 2],
+    /// By integer, then by set.
+    watchers: Vec<Vec<Watcher>>,
+    agenda: Agenda,
 }
 
 impl<'a> Propagation<'a> {
@@ -60,34 +87,15 @@ impl<'a> Propagation<'a> {
     pub fn new(kernel: &'a Kernel, consistency: Consistency) -> Result<Propagation<'a>, Failure> {
         let mut propagation = Propagation::idle(kernel)?;
         for (definition, _) in &kernel.definitions {
-            let propagator = match definition {
-                Definition::Int(x, definition) => Propagator::Measure(*x, definition),
-                Definition::Set(t, SetDefinition::Image(x, s)) => Propagator::Range(x, *s, *t),
-                Definition::Set(s, SetDefinition::Preimage(x, t)) => {
-                    Propagator::Roots(Box::new(Roots::new(x, *s, *t, consistency)))
-                }
-                &Definition::Set(result, SetDefinition::Combine(operation, s, t)) => {
-                    let possible = operation
-                        .bounds(kernel.set_bounds(s), kernel.set_bounds(t))
-                        .ub;
-                    Propagator::Combine(
-                        operation,
-                        [s, t, result],
-                        possible.union(&kernel.set_bounds(result).ub),
-                    )
-                }
-            };
+            let mut scope = definition.inputs();
+            scope.push(definition.output());
             propagation.add(
-                propagator,
-                definition
-                    .inputs()
-                    .into_iter()
-                    .chain([definition.output()])
-                    .collect(),
+                Propagator::of_definition(kernel, definition, consistency),
+                &scope,
             );
         }
         for (test, _) in &kernel.hard {
-            propagation.add(Propagator::Test(test), test.variables());
+            propagation.add(Propagator::Test(test), &test.variables());
         }
         Ok(propagation)
     }
@@ -95,16 +103,15 @@ impl<'a> Propagation<'a> {
     /// No propagator yet.
     pub fn idle(kernel: &'a Kernel) -> Result<Propagation<'a>, Failure> {
         if kernel.failed {
-            return Err(Failure(None));
+            return Err(Failure::UNEXPLAINED);
         }
-        let watchers = vec![Vec::new(); kernel.domains.ints.len() + kernel.domains.sets.len()];
-        let store = Store::new(&kernel.domains)?;
+        let variables = kernel.domains.ints.len() + kernel.domains.sets.len();
         Ok(Propagation {
-            store,
+            store: Store::new(&kernel.domains)?,
             kernel,
             scheduled: Vec::new(),
-            watchers,
-            queues: Default::default(),
+            watchers: vec![Vec::new(); variables],
+            agenda: Agenda::default(),
         })
     }
 
@@ -113,80 +120,82 @@ impl<'a> Propagation<'a> {
         let kernel = self.kernel;
         for (test, _) in &kernel.hard {
             if let Test::Distinct { x, chosen, except } = test {
-                self.add(Propagator::Distinct(x, *chosen, except), test.variables());
+                let chosen = *chosen;
+                self.add(
+                    Propagator::Distinct { x, chosen, except },
+                    &test.variables(),
+                );
             }
         }
         for (x, counts) in kernel.value_counts() {
-            if counts.len() > 1 && !x.iter().any(|&x| kernel.is_wide(x)) {
-                let scope = x
-                    .iter()
-                    .copied()
-                    .chain(counts.iter().map(|&(_, count)| count))
-                    .map(Variable::Int)
-                    .collect();
-                self.add(Propagator::Gcc(x, counts), scope);
+            // One count alone loses nothing in its decomposition, and matching lists every value.
+            if counts.len() < 2 || x.iter().any(|&x_i| kernel.is_wide(x_i)) {
+                continue;
             }
+            let mut scope: Vec<Variable> = x.iter().copied().map(Variable::Int).collect();
+            scope.extend(counts.iter().map(|&(_, count)| Variable::Int(count)));
+            self.add(Propagator::Gcc { x, counts }, &scope);
         }
         self
     }
 
     /// Propagates for about `budget` steps, and says whether that reached the fixpoint.
     pub fn run(&mut self, mut budget: u64, stop: &Stop) -> Result<bool, Failure> {
-        const STEPS_BETWEEN_CLOCKS: u64 = 1 << 18;
         loop {
-            self.wake();
-            let Some(next) = self.queues.iter_mut().find_map(VecDeque::pop_front) else {
+            self.wake_watchers();
+            let Some(id) = self.agenda.pop() else {
                 return Ok(true);
             };
-            let left = budget.checked_sub(self.scheduled[next as usize].run(&mut self.store)?);
-            match left {
-                Some(left)
-                    if left / STEPS_BETWEEN_CLOCKS == budget / STEPS_BETWEEN_CLOCKS
-                        || !stop.is_due() =>
-                {
-                    budget = left
-                }
-                _ => return Ok(false),
+            let next = &mut self.scheduled[id as usize];
+            next.queued = false;
+            let work = next.propagator.run(&mut self.store, next.work)?;
+
+            let Some(left) = budget.checked_sub(work) else {
+                return Ok(false);
+            };
+            let is_time_to_look = left / STEPS_BETWEEN_CLOCKS != budget / STEPS_BETWEEN_CLOCKS;
+            if is_time_to_look && stop.is_due() {
+                return Ok(false);
             }
+            budget = left;
         }
     }
 
-    fn add(&mut self, propagator: Propagator<'a>, scope: Vec<Variable>) {
+    /// Schedules a first run, and another whenever a variable of `scope` changes.
+    fn add(&mut self, propagator: Propagator<'a>, scope: &[Variable]) {
         let id = self.scheduled.len() as u32;
-        let mut work = 8;
-        for (position, &variable) in scope.iter().enumerate() {
-            let (is_open, size) = match variable {
-                Variable::Int(x) => (self.store[x].only().is_none(), self.kernel.domain(x).len()),
-                Variable::Set(s) => (
-                    self.kernel.set_bounds(s).fixed().is_none(),
-                    self.store[s].sizes().1,
-                ),
-            };
-            work += match propagator {
-                Propagator::Test(Test::Linear(_) | Test::Iff(_) | Test::Not(_))
-                | Propagator::Roots(_) => 2,
-                _ if is_open => size.min(1 << 12) as u64,
-                _ => 1,
-            };
-            if is_open {
+        let mut work = propagator.fixed_work();
+        for (position, &variable) in (0..).zip(scope) {
+            let open_values = self.open_values(variable);
+            work += propagator.work_per_variable(open_values);
+            if open_values.is_some() {
                 let slot = self.slot(variable);
-                self.watchers[slot].push((id, position as u32));
+                self.watchers[slot].push(Watcher {
+                    propagator: id,
+                    position,
+                });
             }
         }
-        if let Propagator::Test(test) = propagator {
-            test.for_each_atom(&mut |atom| {
-                if let Test::Table(x, rows) = atom {
-                    work += (x.len() * rows.len()) as u64
-                }
-            });
-        }
+        self.agenda.push(id, &propagator);
         self.scheduled.push(Scheduled {
             propagator,
             work,
             queued: true,
-            touched: Vec::new(),
         });
-        self.queues[self.scheduled[id as usize].queue()].push_back(id);
+    }
+
+    /// How many values an integer can take or a set can hold, or `None` if it is fixed.
+    fn open_values(&self, variable: Variable) -> Option<u128> {
+        match variable {
+            Variable::Int(x) => {
+                let domain = &self.store[x];
+                domain.only().is_none().then(|| domain.size())
+            }
+            Variable::Set(s) => {
+                let domain = &self.store[s];
+                (domain.required() < domain.possible()).then(|| domain.possible())
+            }
+        }
     }
 
     fn slot(&self, variable: Variable) -> usize {
@@ -196,66 +205,16 @@ impl<'a> Propagation<'a> {
         }
     }
 
-    fn wake(&mut self) {
-        for variable in std::mem::take(&mut self.store.changed)
-            .into_iter()
-            .sorted_unstable()
-            .dedup()
-        {
-            for &(id, position) in &self.watchers[self.slot(variable)] {
-                let scheduled = &mut self.scheduled[id as usize];
-                if matches!(scheduled.propagator, Propagator::Roots(_)) {
-                    scheduled.touched.push(position);
-                }
-                if !std::mem::replace(&mut scheduled.queued, true) {
-                    self.queues[scheduled.queue()].push_back(id);
+    fn wake_watchers(&mut self) {
+        for variable in self.store.take_changed() {
+            for watcher in &self.watchers[self.slot(variable)] {
+                let scheduled = &mut self.scheduled[watcher.propagator as usize];
+                scheduled.propagator.notice(watcher.position as usize);
+                if !scheduled.queued {
+                    scheduled.queued = true;
+                    self.agenda.push(watcher.propagator, &scheduled.propagator);
                 }
             }
         }
-    }
-}
-
-impl Scheduled<'_> {
-    fn queue(&self) -> usize {
-        usize::from(matches!(
-            self.propagator,
-            Propagator::Range(..) | Propagator::Distinct(..) | Propagator::Gcc(..)
-        ))
-    }
-
-    /// Returns the work done.
-    fn run(&mut self, store: &mut Store) -> Result<u64, Failure> {
-        self.queued = false;
-        match &mut self.propagator {
-            Propagator::Roots(roots) => {
-                return Ok(
-                    8 + 2 * roots.propagate(store, &std::mem::take(&mut self.touched))? as u64,
-                );
-            }
-            Propagator::Range(x, s, t) => range::propagate(store, x, *s, *t),
-            Propagator::Combine(operation, sets, values) => {
-                sets::combine(store, *operation, *sets, values)
-            }
-            Propagator::Measure(n, IntDefinition::Size(s)) => {
-                return sets::size(store, *s, *n).map(|()| 8);
-            }
-            Propagator::Measure(total, IntDefinition::Weight(s, weights)) => {
-                sets::weight(store, *s, weights, *total)
-            }
-            Propagator::Measure(end, IntDefinition::Least(s, fallback)) => {
-                sets::extreme(store, *s, *fallback, *end, 1)
-            }
-            Propagator::Measure(end, IntDefinition::Greatest(s, fallback)) => {
-                sets::extreme(store, *s, *fallback, *end, -1)
-            }
-            Propagator::Measure(total, IntDefinition::Plus(a, b)) => {
-                return arithmetic::sum_within(store, &[(1, *a), (1, *b), (-1, *total)], 0, 0)
-                    .map(|()| 8);
-            }
-            Propagator::Test(test) => enforce::enforce(store, test, true),
-            Propagator::Distinct(x, chosen, except) => flow::distinct(store, x, *chosen, except),
-            Propagator::Gcc(x, counts) => flow::gcc(store, x, counts),
-        }?;
-        Ok(self.work)
     }
 }

@@ -17,47 +17,51 @@ pub(super) fn cover(
     times: impl Fn(usize) -> usize,
 ) -> Result<Vec<Option<Values>>, Failure> {
     let values: Vec<i64> = required.iter().collect();
-    let mut takers = vec![Vec::new(); values.len()];
-    if !values.is_empty() {
-        for (i, &x_i) in x.iter().enumerate() {
-            store[x_i]
-                .iter()
-                .filter_map(|value| required.rank(value))
-                .for_each(|j| takers[j].push(i as u32));
-        }
-    }
+    let takers = takers(store, x, required);
     let mut graph = Graph::default();
     for (j, takers) in takers.iter().enumerate() {
         graph.add_left(times(j), takers.iter().map(|&i| i as usize));
     }
-    let matching = graph.matching(vec![1; x.len()]).map_err(|hall| {
-        let variables = hall.right.iter().map(|&i| x[i]).collect();
-        let (times, values) = (
-            hall.left.iter().map(|&j| times(j)).sum(),
-            hall.left.iter().map(|&j| values[j]).collect(),
-        );
-        Failure(Some(Box::new(Shortage {
-            variables,
-            values,
-            times,
-        })))
+    // Each variable can cover one value.
+    let matching = graph.matching(vec![1; x.len()]).map_err(|hall| Shortage {
+        variables: hall.right.iter().map(|&i| x[i]).collect(),
+        values: hall.left.iter().map(|&j| values[j]).collect(),
+        times: hall.left.iter().map(|&j| times(j)).sum(),
     })?;
 
     let mut kept: Vec<Option<Vec<i64>>> = (0..x.len())
         .map(|i| matching.is_always_full(i).then(Vec::new))
         .collect();
     for (j, takers) in takers.iter().enumerate() {
+        // The useless takers come in the same order as all of them.
         let mut useless = matching.useless(j).peekable();
-        for i in takers
-            .iter()
-            .map(|&i| i as usize)
-            .filter(|i| useless.next_if_eq(i).is_none())
-        {
-            kept[i].iter_mut().for_each(|kept| kept.push(values[j]));
+        for &i in takers {
+            let i = i as usize;
+            if useless.peek() == Some(&i) {
+                useless.next();
+            } else if let Some(kept) = &mut kept[i] {
+                kept.push(values[j]);
+            }
         }
     }
     Ok(kept
         .into_iter()
         .map(|kept| kept.map(Values::from_iter))
         .collect())
+}
+
+/// For each required value, the positions of the variables that can take it, rising.
+fn takers(store: &Store, x: &[Int], required: &Values) -> Vec<Vec<u32>> {
+    if required.is_empty() {
+        return Vec::new();
+    }
+    let mut takers = vec![Vec::new(); required.len() as usize];
+    for (i, &x_i) in (0..).zip(x) {
+        for value in store[x_i].iter() {
+            if let Some(j) = required.rank(value) {
+                takers[j].push(i);
+            }
+        }
+    }
+    takers
 }

@@ -3,20 +3,19 @@
 //! The paper copies each X_i to a Y_i with a dummy value, which stands for "not needed to cover
 //! lb(T)". Here [`cover`] answers `None` for a variable that keeps its dummy.
 
-use itertools::Itertools;
-
 use super::occurs::cover;
 use super::store::{Step, Store};
-use crate::kernel::{List, Set};
+use crate::kernel::{Int, List, Set};
 
 pub(super) fn propagate(store: &mut Store, x: &List, s: Set, t: Set) -> Step {
-    let (indices, candidates): (Vec<_>, Vec<_>) = x
+    // The variables that may still be chosen.
+    let (indices, candidates): (Vec<i64>, Vec<Int>) = x
         .indexed()
         .filter(|&(i, _)| store[s].has(i) != Some(false))
         .unzip();
-    let needed = cover(store, &candidates, &store[t].lb(), |_| 1)?;
 
     // A variable that the cover needs is chosen, and takes a value that it is needed for.
+    let needed = cover(store, &candidates, &store[t].lb(), |_| 1)?;
     for ((&i, &x_i), values) in indices.iter().zip(&candidates).zip(&needed) {
         if let Some(values) = values {
             store.decide(s, i, true)?;
@@ -28,22 +27,19 @@ pub(super) fn propagate(store: &mut Store, x: &List, s: Set, t: Set) -> Step {
     let allowed = store[t].ub();
     let mut reached = vec![false; allowed.len() as usize];
     for &x_i in &candidates {
-        store[x_i]
-            .iter()
-            .filter_map(|value| allowed.rank(value))
-            .for_each(|rank| reached[rank] = true);
+        for value in store[x_i].iter() {
+            if let Some(rank) = allowed.rank(value) {
+                reached[rank] = true;
+            }
+        }
     }
-    for value in allowed
-        .iter()
-        .zip(reached)
-        .filter(|&(_, reached)| !reached)
-        .map(|(value, _)| value)
-        .collect_vec()
-    {
-        store.decide(t, value, false)?;
+    for (value, is_reached) in allowed.iter().zip(reached) {
+        if !is_reached {
+            store.decide(t, value, false)?;
+        }
     }
 
-    // i ∈ S → X_i ∈ T.
+    // i ∈ S → X_i ∈ T. No candidate has a value that just left T, so `allowed` still serves.
     for (&i, &x_i) in indices.iter().zip(&candidates) {
         if store[s].has(i) == Some(true) {
             store.retain(x_i, |_, value| allowed.contains(value))?;

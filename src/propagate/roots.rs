@@ -4,7 +4,7 @@
 //! that can be outside. Witnesses only move up, and only the news of S and T are read, so any
 //! sequence of runs takes O(nd) in all.
 
-use super::store::{Failure, Step, Store};
+use super::store::{FAILURE, Failure, Step, Store};
 use crate::kernel::{Int, List, Set, WIDE};
 
 /// How much of an integer's domain the Roots propagator sees and prunes.
@@ -17,69 +17,96 @@ pub(crate) enum Consistency {
     Bound,
 }
 
+/// For one index: no value of X_i below `inside` can be in T, and none below `outside` can be out of it.
+#[derive(Clone, Copy)]
+struct Witnesses {
+    inside: i64,
+    outside: i64,
+}
+
+/// How many of the decided values of S and of T a run has seen.
+#[derive(Clone, Copy)]
+struct Bookmarks {
+    s: usize,
+    t: usize,
+}
+
 pub(super) struct Roots<'a> {
     x: &'a List,
     s: Set,
     t: Set,
     consistency: Consistency,
-    /// By position: a value that can be outside T, then one that can be inside.
-    witnesses: Vec<[i64; 2]>,
+    /// By position in `x`.
+    witnesses: Vec<Witnesses>,
     /// By position: whether X_i has been filtered since `i ∈ S` was decided.
     filtered: Vec<bool>,
-    /// How much of the news of S and of T has been read. `None` before the first run.
-    read: Option<(usize, usize)>,
+    /// The positions whose domains changed since the last run.
+    touched: Vec<usize>,
+    /// `None` before the first run.
+    seen: Option<Bookmarks>,
 }
 
 impl<'a> Roots<'a> {
     pub fn new(x: &'a List, s: Set, t: Set, consistency: Consistency) -> Self {
-        let (witnesses, filtered) = (vec![[i64::MIN; 2]; x.len()], vec![false; x.len()]);
+        let unsought = Witnesses {
+            inside: i64::MIN,
+            outside: i64::MIN,
+        };
         Roots {
             x,
             s,
             t,
             consistency,
-            witnesses,
-            filtered,
-            read: None,
+            witnesses: vec![unsought; x.len()],
+            filtered: vec![false; x.len()],
+            touched: Vec::new(),
+            seen: None,
         }
     }
 
-    /// `touched` holds the positions in `x` whose domains changed since the last run.
+    /// The variable at `position` in the scope has changed. After the list come the sets, which keep
+    /// their own news.
+    pub fn notice(&mut self, position: usize) {
+        if position < self.x.len() {
+            self.touched.push(position);
+        }
+    }
+
     /// Returns the number of indices looked at.
-    pub fn propagate(&mut self, store: &mut Store, touched: &[u32]) -> Result<usize, Failure> {
-        let (s_end, t_end) = (store[self.s].decided().len(), store[self.t].decided().len());
-        let positions: Vec<usize> = match self.read.replace((s_end, t_end)) {
-            Some((s_start, t_start)) if t_start == t_end => {
-                let decided = store[self.s].decided()[s_start..]
-                    .iter()
-                    .filter_map(|&i| self.x.position(i));
-                decided
-                    .chain(
-                        touched
-                            .iter()
-                            .map(|&k| k as usize)
-                            .filter(|&k| k < self.x.len()),
-                    )
-                    .collect()
-            }
-            Some((_, t_start)) => {
-                let news = store[self.t].decided()[t_start..].to_vec();
+    pub fn propagate(&mut self, store: &mut Store) -> Result<usize, Failure> {
+        let now = Bookmarks {
+            s: store[self.s].decided().len(),
+            t: store[self.t].decided().len(),
+        };
+        let touched = std::mem::take(&mut self.touched);
+        let positions: Vec<usize> = match self.seen.replace(now) {
+            None => (0..self.x.len()).collect(),
+            // A change in T concerns every index.
+            Some(seen) if seen.t < now.t => {
+                let news = store[self.t].decided()[seen.t..].to_vec();
                 self.filter_by_news(store, &news)?;
                 (0..self.x.len()).collect()
             }
-            None => (0..self.x.len()).collect(),
+            Some(seen) => {
+                let news = &store[self.s].decided()[seen.s..];
+                news.iter()
+                    .filter_map(|&i| self.x.position(i))
+                    .chain(touched)
+                    .collect()
+            }
         };
-        positions.iter().try_for_each(|&k| self.revise(store, k))?;
+        for &position in &positions {
+            self.revise(store, position)?;
+        }
         Ok(positions.len())
     }
 
+    /// Brings the variables that are filtered already up to date with newly decided values of T.
     fn filter_by_news(&self, store: &mut Store, news: &[i64]) -> Step {
-        for ((i, x_i), _) in self
-            .x
-            .indexed()
-            .zip(&self.filtered)
-            .filter(|&(_, &filtered)| filtered)
-        {
+        for ((i, x_i), &is_filtered) in self.x.indexed().zip(&self.filtered) {
+            if !is_filtered {
+                continue;
+            }
             let chosen = store[self.s].has(i);
             for &value in news {
                 if store[self.t].has(value) != chosen {
@@ -90,45 +117,65 @@ impl<'a> Roots<'a> {
         Ok(())
     }
 
-    fn revise(&mut self, store: &mut Store, k: usize) -> Step {
-        let (i, x_i) = (self.x.first + k as i64, self.x[k]);
-        let chosen = match store[self.s].has(i) {
-            Some(chosen) => chosen,
-            None if !self.has_witness(store, k, true) => false,
-            None if !self.has_witness(store, k, false) => true,
-            None => return Ok(()),
+    /// `i ∈ S ↔ X_i ∈ T` for one index.
+    fn revise(&mut self, store: &mut Store, position: usize) -> Step {
+        let i = self.x.first + position as i64;
+        let x_i = self.x[position];
+        let chosen = if let Some(known) = store[self.s].has(i) {
+            known
+        } else if !self.advance_witness(store, position, true) {
+            false
+        } else if !self.advance_witness(store, position, false) {
+            true
+        } else {
+            return Ok(());
         };
         store.decide(self.s, i, chosen)?;
-        if self.consistency == Consistency::Bound {
-            trim_bounds(store, x_i, self.t, chosen)?;
-        } else if !std::mem::replace(&mut self.filtered[k], true) {
-            filter(store, x_i, self.t, chosen)?;
+
+        match self.consistency {
+            Consistency::Bound => trim_bounds(store, x_i, self.t, chosen)?,
+            // Once is enough: from then on, the news of T keep it filtered.
+            Consistency::Hybrid if self.filtered[position] => {}
+            Consistency::Hybrid => {
+                self.filtered[position] = true;
+                filter(store, x_i, self.t, chosen)?;
+            }
         }
-        store[x_i]
-            .only()
-            .map_or(Ok(()), |value| store.decide(self.t, value, chosen))
+        if let Some(value) = store[x_i].only() {
+            store.decide(self.t, value, chosen)?;
+        }
+        Ok(())
     }
 
-    fn has_witness(&mut self, store: &Store, k: usize, inside: bool) -> bool {
-        let (domain, witness) = (
-            &store[self.x[k]],
-            &mut self.witnesses[k][usize::from(inside)],
-        );
-        let next_in_t = |from| store[self.t].next_that_can_be(inside, from);
-        let (min, max) = domain.bounds();
-        let found = match self.consistency {
-            Consistency::Hybrid => domain.find(*witness, next_in_t),
-            Consistency::Bound => next_in_t(min.max(*witness)).filter(|&value| value <= max),
+    /// Moves a witness up to a value whose membership in T can be `inside`, and says whether there is one.
+    fn advance_witness(&mut self, store: &Store, position: usize, inside: bool) -> bool {
+        let witnesses = &mut self.witnesses[position];
+        let witness = if inside {
+            &mut witnesses.inside
+        } else {
+            &mut witnesses.outside
         };
-        *witness = found.unwrap_or(*witness);
+        let domain = &store[self.x[position]];
+        let next_suitable = |from| store[self.t].next_that_can_be(inside, from);
+        let found = match self.consistency {
+            Consistency::Hybrid => domain.find(*witness, next_suitable),
+            Consistency::Bound => {
+                let (min, max) = domain.bounds();
+                next_suitable(min.max(*witness)).filter(|&value| value <= max)
+            }
+        };
+        if let Some(value) = found {
+            *witness = value;
+        }
         found.is_some()
     }
 }
 
 /// Keeps the values of `x` whose membership in `t` can be `inside`.
 pub(super) fn filter(store: &mut Store, x: Int, t: Set, inside: bool) -> Step {
-    if store[x].size() <= store[t].sizes().1.min(WIDE) {
-        store.retain(x, |store, value| store[t].has(value) != Some(!inside))
+    // Goes through the values of `x` or those of `t`, whichever are fewer.
+    if store[x].size() <= store[t].possible().min(WIDE) {
+        store.retain(x, |store, value| store[t].can_be(inside, value))
     } else if inside {
         store.keep(x, &store[t].ub())
     } else {
@@ -136,22 +183,19 @@ pub(super) fn filter(store: &mut Store, x: Int, t: Set, inside: bool) -> Step {
     }
 }
 
+/// As [`filter`], but only at the bounds of `x`.
 fn trim_bounds(store: &mut Store, x: Int, t: Set, inside: bool) -> Step {
     let (min, max) = store[x].bounds();
-    if [min, max]
-        .iter()
-        .all(|&bound| store[t].has(bound) != Some(!inside))
-    {
+    if store[t].can_be(inside, min) && store[t].can_be(inside, max) {
         return Ok(());
     }
-    let low = store[x]
-        .find(min, |from| store[t].next_that_can_be(inside, from))
-        .ok_or(Failure(None))?;
+    let Some(low) = store[x].find(min, |from| store[t].next_that_can_be(inside, from)) else {
+        return FAILURE;
+    };
     store.narrow(x, low.into(), max.into())?;
     // One step at a time is enough: the change wakes this propagator again.
-    if store[t].has(max) == Some(!inside) {
-        store.remove(x, max)
-    } else {
-        Ok(())
+    if !store[t].can_be(inside, max) {
+        store.remove(x, max)?;
     }
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! The bounds of a set while propagators run.
 
+use super::store::Narrowing;
 use crate::model::{SetBounds, Values};
 
 /// For each value of the first upper bound: in, out, or still open.
@@ -24,26 +25,36 @@ impl SetDomain {
                 .map(|value| bounds.lb.contains(value).then_some(true))
                 .collect(),
         };
-        let (required, possible) = (bounds.lb.len(), bounds.ub.len());
         SetDomain {
             universe: bounds.ub.clone(),
             members,
-            required,
-            possible,
+            required: bounds.lb.len(),
+            possible: bounds.ub.len(),
             decided: Vec::new(),
         }
     }
 
     /// Whether `value` is a member, or `None` while that is open.
     pub fn has(&self, value: i64) -> Option<bool> {
-        self.universe
-            .rank(value)
-            .map_or(Some(false), |rank| self.at(rank))
+        match self.universe.rank(value) {
+            Some(rank) => self.at(rank),
+            None => Some(false),
+        }
     }
 
-    /// The sizes of the lower and the upper bound.
-    pub fn sizes(&self) -> (u128, u128) {
-        (self.required, self.possible)
+    /// Whether the membership of `value` is `member`, or still open.
+    pub fn can_be(&self, member: bool, value: i64) -> bool {
+        self.has(value) != Some(!member)
+    }
+
+    /// The size of the lower bound.
+    pub fn required(&self) -> u128 {
+        self.required
+    }
+
+    /// The size of the upper bound.
+    pub fn possible(&self) -> u128 {
+        self.possible
     }
 
     pub fn decided(&self) -> &[i64] {
@@ -58,6 +69,7 @@ impl SetDomain {
             .map(|(rank, value)| (value, self.at(rank)))
     }
 
+    /// The values that may or may not be members, rising.
     pub fn open(&self) -> Vec<i64> {
         self.universe
             .iter()
@@ -75,41 +87,52 @@ impl SetDomain {
         self.select(self.possible, |member| member != Some(false))
     }
 
-    /// The least value from `from` on whose membership can be `wanted`.
-    pub fn next_that_can_be(&self, wanted: bool, mut from: i64) -> Option<i64> {
-        if self.members.is_empty() && !wanted {
+    /// The least integer from `from` on whose membership can be `member`.
+    pub fn next_that_can_be(&self, member: bool, mut from: i64) -> Option<i64> {
+        // A ground set may be too large to step through.
+        if self.members.is_empty() && !member {
             return self.universe.next_outside(from);
         }
         loop {
-            if wanted {
+            if member {
                 from = self.universe.next_from(from)?;
             }
-            if self.has(from) != Some(!wanted) {
+            if self.can_be(member, from) {
                 return Some(from);
             }
             from = from.checked_add(1)?;
         }
     }
 
-    /// Whether that changed anything, or `None` if it was decided the other way.
-    pub fn decide(&mut self, value: i64, member: bool) -> Option<bool> {
-        if let Some(known) = self.has(value) {
-            return (known == member).then_some(false);
+    pub(super) fn decide(&mut self, value: i64, member: bool) -> Narrowing {
+        match self.has(value) {
+            Some(known) if known == member => return Narrowing::Unchanged,
+            Some(_) => return Narrowing::Emptied,
+            None => {}
         }
-        self.members[self.universe.rank(value)?] = Some(member);
+        let rank = self
+            .universe
+            .rank(value)
+            .expect("an open value is in the universe");
+        self.members[rank] = Some(member);
         if member {
-            self.required += 1
+            self.required += 1;
         } else {
-            self.possible -= 1
+            self.possible -= 1;
         }
         self.decided.push(value);
-        Some(true)
+        Narrowing::Narrowed
     }
 
     fn at(&self, rank: usize) -> Option<bool> {
-        self.members.get(rank).copied().unwrap_or(Some(true))
+        if self.members.is_empty() {
+            // A ground set has its whole universe.
+            return Some(true);
+        }
+        self.members[rank]
     }
 
+    /// The `count` values whose membership is `wanted`.
     fn select(&self, count: u128, wanted: impl Fn(Option<bool>) -> bool) -> Values {
         if count == self.universe.len() {
             return self.universe.clone();

@@ -1,129 +1,189 @@
-//! The elementary definitions over sets: size, weight, extremes and set algebra.
+//! The elementary definitions and tests over sets: size, weight, extremes, set algebra and subset.
 
-use itertools::iproduct;
+use itertools::{Itertools, iproduct};
 
 use super::store::{FAILURE, Step, Store};
 use crate::kernel::{Int, Set, SetOperation};
 use crate::model::Values;
 
+/// `n = |s|`.
 pub(super) fn size(store: &mut Store, s: Set, n: Int) -> Step {
-    let (required, possible) = store[s].sizes();
-    store.narrow(n, required as i128, possible as i128)?;
+    // A set has at most 2^64 members.
+    let required = store[s].required() as i128;
+    let possible = store[s].possible() as i128;
+    store.narrow(n, required, possible)?;
+    if required == possible {
+        return Ok(());
+    }
     let (least, most) = store[n].bounds();
-    let member = least as u128 == possible;
-    if required < possible && (member || most as u128 == required) {
-        store[s]
-            .open()
-            .into_iter()
-            .try_for_each(|value| store.decide(s, value, member))?;
-    }
-    Ok(())
-}
-
-pub(super) fn weight(store: &mut Store, s: Set, weights: &[(i64, i64)], total: Int) -> Step {
-    let (mut low, mut high) = (0i128, 0i128);
-    for &(i, weight) in weights {
-        let (least, most) = match store[s].has(i) {
-            Some(member) => (weight * i64::from(member), weight * i64::from(member)),
-            None => (weight.min(0), weight.max(0)),
-        };
-        (low, high) = (low + i128::from(least), high + i128::from(most));
-    }
-    store.narrow(total, low, high)?;
-    let (least, most) = store[total].bounds();
-    for &(i, weight) in weights {
-        let step = i128::from(weight).abs();
-        let (cannot_rise, cannot_fall) = (low + step > most.into(), high - step < least.into());
-        if store[s].has(i).is_none() && (cannot_rise || cannot_fall) {
-            store.decide(s, i, cannot_fall == (weight > 0))?;
+    let needs_all = i128::from(least) == possible;
+    let has_enough = i128::from(most) == required;
+    if needs_all || has_enough {
+        for value in store[s].open() {
+            store.decide(s, value, needs_all)?;
         }
     }
     Ok(())
 }
 
-/// `end` is the least (with `sign` 1) or the greatest (with −1) of the members and `fallback`.
-pub(super) fn extreme(store: &mut Store, s: Set, fallback: i64, end: Int, sign: i128) -> Step {
-    let key = |value: i64| sign * i128::from(value);
-    let cap = store[s]
-        .lb()
-        .iter()
-        .chain([fallback])
-        .map(key)
-        .min()
-        .unwrap_or_default();
-    store.retain(end, |store, value| {
-        key(value) <= cap && (value == fallback || store[s].has(value) != Some(false))
-    })?;
-    let (min, max) = store[end].bounds();
-    for value in store[s]
-        .open()
-        .into_iter()
-        .filter(|&value| key(value) < key(min).min(key(max)))
-    {
-        store.decide(s, value, false)?;
+/// `total` is the sum of the weights beside the members of `s`, by bounds.
+pub(super) fn weight(store: &mut Store, s: Set, weights: &[(i64, i64)], total: Int) -> Step {
+    let (mut low, mut high) = (0i128, 0i128);
+    for &(member, weight) in weights {
+        let weight = i128::from(weight);
+        match store[s].has(member) {
+            Some(true) => {
+                low += weight;
+                high += weight;
+            }
+            Some(false) => {}
+            None if weight < 0 => low += weight,
+            None => high += weight,
+        }
     }
-    store[end]
-        .only()
-        .filter(|&value| value != fallback)
-        .map_or(Ok(()), |value| store.decide(s, value, true))
+    store.narrow(total, low, high)?;
+
+    let (least, most) = store[total].bounds();
+    for &(member, weight) in weights {
+        if store[s].has(member).is_some() {
+            continue;
+        }
+        // The member goes the way that lowers the total, or the way that raises it, if the other overshoots.
+        let step = i128::from(weight).abs();
+        if high - step < least.into() {
+            store.decide(s, member, weight > 0)?;
+        } else if low + step > most.into() {
+            store.decide(s, member, weight < 0)?;
+        }
+    }
+    Ok(())
+}
+
+/// One end of a set.
+#[derive(Clone, Copy)]
+pub(super) enum End {
+    Least,
+    Greatest,
+}
+
+impl End {
+    /// Whether `a` is further out than `b`.
+    fn is_beyond(self, a: i64, b: i64) -> bool {
+        match self {
+            End::Least => a < b,
+            End::Greatest => a > b,
+        }
+    }
+
+    fn of(self, (least, greatest): (i64, i64)) -> i64 {
+        match self {
+            End::Least => least,
+            End::Greatest => greatest,
+        }
+    }
+}
+
+/// `x` is at this `end` of the members of `s` and `fallback`.
+pub(super) fn extreme(store: &mut Store, end: End, s: Set, fallback: i64, x: Int) -> Step {
+    let furthest_certain = match store[s].lb().bounds() {
+        Some((least, greatest)) => end.of((least.min(fallback), greatest.max(fallback))),
+        None => fallback,
+    };
+    store.retain(x, |store, value| {
+        let can_be_there = value == fallback || store[s].has(value) != Some(false);
+        can_be_there && !end.is_beyond(furthest_certain, value)
+    })?;
+
+    let furthest_possible = end.of(store[x].bounds());
+    for value in store[s].open() {
+        if end.is_beyond(value, furthest_possible) {
+            store.decide(s, value, false)?;
+        }
+    }
+    if let Some(value) = store[x].only()
+        && value != fallback
+    {
+        store.decide(s, value, true)?;
+    }
+    Ok(())
 }
 
 /// `result = s operation t` on each of `values`, by trying the four cases.
 pub(super) fn combine(
     store: &mut Store,
     operation: SetOperation,
-    [s, t, result]: [Set; 3],
+    sets: [Set; 3],
     values: &Values,
 ) -> Step {
+    let [s, t, _] = sets;
+    // Each case says whether a value is in `s`, in `t` and in the result.
+    let cases = iproduct!([false, true], [false, true])
+        .filter(|(in_s, in_t)| s != t || in_s == in_t)
+        .map(|(in_s, in_t)| [in_s, in_t, operation.apply(in_s, in_t)])
+        .collect_vec();
     for value in values.iter() {
-        let known = [s, t, result].map(|set| store[set].has(value));
-        let cases =
-            iproduct!([false, true], [false, true]).map(|(a, b)| [a, b, operation.apply(a, b)]);
-        let mut possible = [[false; 2]; 3];
-        for case in cases.filter(|case| {
-            (0..3).all(|k| known[k] != Some(!case[k])) && (s != t || case[0] == case[1])
-        }) {
-            (0..3).for_each(|k| possible[k][usize::from(case[k])] = true);
+        let known = sets.map(|set| store[set].has(value));
+        let mut can_be_in = [false; 3];
+        let mut can_be_out = [false; 3];
+        for case in &cases {
+            if (0..3).any(|k| known[k] == Some(!case[k])) {
+                continue;
+            }
+            for k in 0..3 {
+                can_be_in[k] |= case[k];
+                can_be_out[k] |= !case[k];
+            }
         }
-        for (set, possible) in [s, t, result].into_iter().zip(possible) {
-            match possible {
-                [false, false] => return FAILURE,
-                [true, true] => {}
-                [_, member] => store.decide(set, value, member)?,
+        for (k, set) in sets.into_iter().enumerate() {
+            match (can_be_in[k], can_be_out[k]) {
+                (false, false) => return FAILURE,
+                (true, false) => store.decide(set, value, true)?,
+                (false, true) => store.decide(set, value, false)?,
+                (true, true) => {}
             }
         }
     }
     Ok(())
 }
 
-pub(super) fn subset(store: &mut Store, s: Set, t: Set) -> Step {
-    for (value, member) in store[s].entries().collect::<Vec<_>>() {
-        match member {
+pub(super) fn subset_holds(store: &mut Store, s: Set, t: Set) -> Step {
+    for (value, in_s) in store[s].entries().collect_vec() {
+        match in_s {
             Some(true) => store.decide(t, value, true)?,
             None if store[t].has(value) == Some(false) => store.decide(s, value, false)?,
-            _ => {}
+            None | Some(false) => {}
         }
     }
     Ok(())
 }
 
-/// The values that could show `s ⊄ t`.
-pub(super) fn counterexamples(store: &Store, s: Set, t: Set) -> impl Iterator<Item = i64> {
-    let possible = store[s]
-        .entries()
-        .filter(|&(_, member)| member != Some(false));
-    possible
-        .map(|(value, _)| value)
-        .filter(move |&value| store[t].has(value) != Some(true))
+pub(super) fn subset_fails(store: &mut Store, s: Set, t: Set) -> Step {
+    let first_two = counterexamples(store, s, t).take(2).collect_vec();
+    match first_two[..] {
+        [] => FAILURE,
+        [only] => {
+            store.decide(s, only, true)?;
+            store.decide(t, only, false)
+        }
+        [_, _, ..] => Ok(()),
+    }
 }
 
 pub(super) fn subset_truth(store: &Store, s: Set, t: Set) -> Option<bool> {
     let mut truth = Some(true);
     for value in counterexamples(store, s, t) {
-        if store[s].has(value).is_some() && store[t].has(value).is_some() {
+        if store[s].has(value) == Some(true) && store[t].has(value) == Some(false) {
             return Some(false);
         }
         truth = None;
     }
     truth
+}
+
+/// The values that could show `s ⊄ t`.
+fn counterexamples(store: &Store, s: Set, t: Set) -> impl Iterator<Item = i64> {
+    store[s]
+        .entries()
+        .filter(move |&(value, in_s)| in_s != Some(false) && store[t].has(value) != Some(true))
+        .map(|(value, _)| value)
 }

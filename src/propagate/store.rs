@@ -2,19 +2,41 @@
 
 use std::ops::Index;
 
+use itertools::Itertools;
+
 use super::int_domain::IntDomain;
 use super::set_domain::SetDomain;
 use crate::kernel::{Int, Set, Variable};
 use crate::model::{Domains, SetBounds, Values};
 
-/// The domains allow no solution.
+/// The domains allow no solution. If counting shows that, this has the count.
 #[derive(Debug)]
 pub(crate) struct Failure(pub Option<Box<Shortage>>);
 
-pub(crate) const FAILURE: Step = Err(Failure(None));
+impl Failure {
+    pub(super) const UNEXPLAINED: Failure = Failure(None);
+}
 
-/// The outcome of narrowing.
+impl From<Shortage> for Failure {
+    fn from(shortage: Shortage) -> Failure {
+        Failure(Some(Box::new(shortage)))
+    }
+}
+
+/// The outcome of propagating.
 pub(crate) type Step = Result<(), Failure>;
+
+pub(crate) const FAILURE: Step = Err(Failure::UNEXPLAINED);
+
+/// What narrowing did to one domain.
+#[derive(Clone, Copy)]
+#[must_use]
+pub(super) enum Narrowing {
+    Unchanged,
+    Narrowed,
+    /// It would have left nothing.
+    Emptied,
+}
 
 /// A failure that comes down to counting: a Hall set.
 #[derive(Debug)]
@@ -30,7 +52,7 @@ pub(crate) struct Store {
     ints: Vec<IntDomain>,
     sets: Vec<SetDomain>,
     /// May repeat a variable.
-    pub(super) changed: Vec<Variable>,
+    changed: Vec<Variable>,
 }
 
 impl Index<Int> for Store {
@@ -51,14 +73,9 @@ impl Index<Set> for Store {
 
 impl Store {
     pub fn new(domains: &Domains) -> Result<Store, Failure> {
-        let ints = domains
-            .ints
-            .iter()
-            .map(IntDomain::new)
-            .collect::<Option<_>>()
-            .ok_or(Failure(None))?;
+        let ints: Option<Vec<IntDomain>> = domains.ints.iter().map(IntDomain::new).collect();
         Ok(Store {
-            ints,
+            ints: ints.ok_or(Failure::UNEXPLAINED)?,
             sets: domains.sets.iter().map(SetDomain::new).collect(),
             changed: Vec::new(),
         })
@@ -79,58 +96,86 @@ impl Store {
         }
     }
 
+    /// The values that some of the integers can take.
+    pub fn union_of_domains(&self, x: &[Int]) -> Values {
+        // Neighbours often have one domain, which is then read once.
+        let domains = x.iter().map(|&x| self[x].values()).dedup().collect_vec();
+        Values::from_intervals(domains.iter().flat_map(Values::intervals))
+    }
+
+    /// The product of the sizes of the domains, or `u128::MAX` if it is more.
+    pub fn tuples(&self, x: &[Int]) -> u128 {
+        x.iter()
+            .map(|&x| self[x].size())
+            .fold(1, u128::saturating_mul)
+    }
+
+    /// The variables that changed since the last call, rising.
+    pub fn take_changed(&mut self) -> Vec<Variable> {
+        let mut changed = std::mem::take(&mut self.changed);
+        changed.sort_unstable();
+        changed.dedup();
+        changed
+    }
+
+    /// Keeps the values within `low..=high`.
     pub fn narrow(&mut self, x: Int, low: i128, high: i128) -> Step {
         let (min, max) = self[x].bounds();
         let (low, high) = (low.max(min.into()), high.min(max.into()));
-        let change = if low <= high {
-            self.ints[x.0].narrow(low as i64, high as i64)
-        } else {
-            None
-        };
-        self.note(Variable::Int(x), change)
+        if low > high {
+            return FAILURE;
+        }
+        // Both now lie between `min` and `max`, so they fit 64 bits.
+        let narrowing = self.ints[x.0].narrow(low as i64, high as i64);
+        self.note(Variable::Int(x), narrowing)
     }
 
     pub fn remove(&mut self, x: Int, value: i64) -> Step {
-        let change = self.ints[x.0].remove(value);
-        self.note(Variable::Int(x), change)
+        let narrowing = self.ints[x.0].remove(value);
+        self.note(Variable::Int(x), narrowing)
     }
 
     pub fn exclude(&mut self, x: Int, values: &Values) -> Step {
-        let change = self.ints[x.0].exclude(values);
-        self.note(Variable::Int(x), change)
+        let narrowing = self.ints[x.0].exclude(values);
+        self.note(Variable::Int(x), narrowing)
     }
 
     pub fn keep(&mut self, x: Int, values: &Values) -> Step {
-        let (low, high) = values.bounds().ok_or(Failure(None))?;
+        let Some((low, high)) = values.bounds() else {
+            return FAILURE;
+        };
         self.narrow(x, low.into(), high.into())?;
-        if values.intervals().len() == 1 {
-            Ok(())
-        } else {
-            self.exclude(x, &values.complement())
+        if values.intervals().len() > 1 {
+            self.exclude(x, &values.complement())?;
         }
+        Ok(())
     }
 
     /// Walks the whole domain, so it is not for wide integers.
     pub fn retain(&mut self, x: Int, wanted: impl Fn(&Store, i64) -> bool) -> Step {
-        let unwanted: Vec<i64> = self[x]
+        let unwanted = self[x]
             .iter()
             .filter(|&value| !wanted(self, value))
-            .collect();
+            .collect_vec();
         if unwanted.is_empty() {
-            Ok(())
-        } else {
-            self.exclude(x, &unwanted.into_iter().collect())
+            return Ok(());
         }
+        self.exclude(x, &unwanted.into_iter().collect())
     }
 
+    /// Puts `value` in the set if `member`, else out of it.
     pub fn decide(&mut self, s: Set, value: i64, member: bool) -> Step {
-        let change = self.sets[s.0].decide(value, member);
-        self.note(Variable::Set(s), change)
+        let narrowing = self.sets[s.0].decide(value, member);
+        self.note(Variable::Set(s), narrowing)
     }
 
-    fn note(&mut self, variable: Variable, change: Option<bool>) -> Step {
-        if change.ok_or(Failure(None))? && self.changed.last() != Some(&variable) {
-            self.changed.push(variable);
+    fn note(&mut self, variable: Variable, narrowing: Narrowing) -> Step {
+        match narrowing {
+            Narrowing::Emptied => return FAILURE,
+            Narrowing::Unchanged => {}
+            // A variable often changes many times in a row.
+            Narrowing::Narrowed if self.changed.last() == Some(&variable) => {}
+            Narrowing::Narrowed => self.changed.push(variable),
         }
         Ok(())
     }
