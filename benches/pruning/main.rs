@@ -7,25 +7,19 @@ use fastrand::Rng;
 use serde_json::json;
 
 fn main() -> rr2sat::Result<()> {
+    // Cargo passes flags of its own, so the seed is whichever argument is a number.
     let seed = std::env::args()
         .find_map(|argument| argument.parse().ok())
         .unwrap_or(1);
     let mut rng = Rng::with_seed(seed);
-    let (roots, roots_with_free_t) = (
-        roots::experiment(true, &mut rng)?,
-        roots::experiment(false, &mut rng)?,
-    );
-    let (a, b) = (
-        uses::pruning(&uses::A, &mut rng)?,
-        uses::pruning(&uses::B, &mut rng)?,
-    );
-    let (c, d) = (
-        uses::solving(&uses::C, &mut rng)?,
-        uses::solving(&uses::D, &mut rng)?,
-    );
-    println!(
-        "{}",
-        json!({"roots": roots, "roots_with_free_t": roots_with_free_t, "A": a, "B": b, "C": c, "D": d})
-    );
+    let results = json!({
+        "roots": roots::experiment(true, &mut rng)?,
+        "roots_with_free_t": roots::experiment(false, &mut rng)?,
+        "A": uses::pruning(&uses::A, &mut rng)?,
+        "B": uses::pruning(&uses::B, &mut rng)?,
+        "C": uses::solving(&uses::C, &mut rng)?,
+        "D": uses::solving(&uses::D, &mut rng)?,
+    });
+    println!("{results}");
     Ok(())
 }

@@ -1,54 +1,91 @@
 //! Section 7.1: how many inconsistent values the decomposition of Roots misses.
+//!
+//! An instance has n integers over m values. Indices and values are bits of masks here, and
+//! numbers from 1 in the model.
 
 use fastrand::Rng;
 use itertools::{Itertools, iproduct};
-use rr2sat::{Constraint, Engine, Model, Result, Type, Values};
+use rr2sat::{Constraint, Engine, Model, Result, SetVar, Type, Values};
 use serde_json::{Value, json};
 
 /// For each n, m, k and r.
 const INSTANCES: usize = 1000;
 
-/// Everything is a bit mask. A set is the members that it can have, and those that it can lack.
-#[derive(Clone, Default)]
+/// The members that a set can have, and those that it can lack.
+#[derive(Clone, Copy, Default)]
+struct SetChoices {
+    can_have: u32,
+    can_lack: u32,
+}
+
+impl SetChoices {
+    /// Over `size` possible members, of which `decided` are put in or out at random.
+    fn random(size: usize, decided: usize, rng: &mut Rng) -> SetChoices {
+        let mut set = SetChoices {
+            can_have: all(size),
+            can_lack: all(size),
+        };
+        for member in rng.choose_multiple(0..size, decided) {
+            if rng.usize(..2) == 0 {
+                set.can_have &= !(1 << member);
+            } else {
+                set.can_lack &= !(1 << member);
+            }
+        }
+        set
+    }
+
+    fn count(self) -> u32 {
+        self.can_have.count_ones() + self.can_lack.count_ones()
+    }
+
+    fn declare(self, model: &mut Model, name: &str) -> Result<SetVar> {
+        model.set(
+            name,
+            values(self.can_have & !self.can_lack),
+            values(self.can_have),
+        )
+    }
+}
+
+/// The domains of an instance.
+#[derive(Default)]
 struct Choices {
     x: Vec<u32>,
-    s: [u32; 2],
-    t: [u32; 2],
+    s: SetChoices,
+    t: SetChoices,
 }
 
 impl Choices {
     fn count(&self) -> u64 {
-        self.x
-            .iter()
-            .chain(&self.s)
-            .chain(&self.t)
-            .map(|mask| u64::from(mask.count_ones()))
-            .sum()
+        let values: u32 = self.x.iter().map(|domain| domain.count_ones()).sum();
+        (values + self.s.count() + self.t.count()).into()
     }
 }
 
+fn all(size: usize) -> u32 {
+    (1 << size) - 1
+}
+
+fn has(mask: u32, bit: usize) -> bool {
+    (mask >> bit) & 1 == 1
+}
+
 fn values(mask: u32) -> Values {
-    (1..=32)
-        .filter(|value| mask >> (value - 1) & 1 == 1)
-        .collect()
+    let bits = (0..u32::BITS as usize).filter(|&bit| has(mask, bit));
+    bits.map(|bit| bit as i64 + 1).collect()
 }
 
-fn random_set(size: usize, decided: usize, rng: &mut Rng) -> [u32; 2] {
-    let mut set = [(1 << size) - 1; 2];
-    rng.choose_multiple(0..size, decided)
-        .into_iter()
-        .for_each(|member| set[rng.usize(..2)] &= !(1 << member));
-    set
-}
-
+/// Full domains less `removed` values in all, with none left empty.
 fn random_domains(n: usize, m: usize, removed: usize, rng: &mut Rng) -> Vec<u32> {
-    let mut x = vec![(1u32 << m) - 1; n];
+    let mut x = vec![all(m); n];
     let mut pairs = iproduct!(0..n, 0..m).collect_vec();
     rng.shuffle(&mut pairs);
-    let mut left = removed;
+    let mut to_remove = removed;
     for (i, value) in pairs {
-        if left > 0 && x[i].count_ones() > 1 {
-            (x[i], left) = (x[i] & !(1 << value), left - 1);
+        if to_remove > 0 && x[i].count_ones() > 1 {
+            x[i] &= !(1 << value);
+            to_remove -= 1;
         }
     }
     x
@@ -56,22 +93,43 @@ fn random_domains(n: usize, m: usize, removed: usize, rng: &mut Rng) -> Vec<u32>
 
 /// Hybrid consistency by trying every T. Given T, the indices are independent.
 fn exact(given: &Choices, m: usize) -> Choices {
+    let n = given.x.len();
     let mut found = Choices {
-        x: vec![0; given.x.len()],
+        x: vec![0; n],
         ..Choices::default()
     };
-    for t in
-        (0..1u32 << m).filter(|t| t & !given.t[0] == 0 && !t & ((1 << m) - 1) & !given.t[1] == 0)
-    {
-        let ways = |i: usize| {
-            [0, 1]
-                .map(|side| given.x[i] & [t, !t][side] & 0u32.wrapping_sub(given.s[side] >> i & 1))
+    for members in 0..=all(m) {
+        let others = all(m) & !members;
+        if members & !given.t.can_have != 0 || others & !given.t.can_lack != 0 {
+            continue;
+        }
+        // The values left to X_i with i in S, and with i out of it.
+        let if_chosen = |i| {
+            if has(given.s.can_have, i) {
+                given.x[i] & members
+            } else {
+                0
+            }
         };
-        if (0..given.x.len()).all(|i| ways(i) != [0, 0]) {
-            found.t = [found.t[0] | t, found.t[1] | !t & ((1 << m) - 1)];
-            for (i, side) in iproduct!(0..given.x.len(), 0..2) {
-                found.x[i] |= ways(i)[side];
-                found.s[side] |= u32::from(ways(i)[side] != 0) << i;
+        let if_not_chosen = |i| {
+            if has(given.s.can_lack, i) {
+                given.x[i] & others
+            } else {
+                0
+            }
+        };
+        if (0..n).any(|i| if_chosen(i) | if_not_chosen(i) == 0) {
+            continue;
+        }
+        found.t.can_have |= members;
+        found.t.can_lack |= others;
+        for i in 0..n {
+            found.x[i] |= if_chosen(i) | if_not_chosen(i);
+            if if_chosen(i) != 0 {
+                found.s.can_have |= 1 << i;
+            }
+            if if_not_chosen(i) != 0 {
+                found.s.can_lack |= 1 << i;
             }
         }
     }
@@ -81,41 +139,39 @@ fn exact(given: &Choices, m: usize) -> Choices {
 /// The number of choices that the propagator leaves.
 fn by_decomposition(given: &Choices, m: usize) -> Result<u64> {
     let mut model = Model::new();
-    let x = given
-        .x
-        .iter()
-        .zip(1..)
-        .map(|(&domain, i)| model.int(&format!("x{i}"), values(domain)))
-        .collect::<Result<Vec<_>>>()?;
-    let mut set = |name, [can_have, can_lack]: [u32; 2]| {
-        model.set(name, values(can_have & !can_lack), values(can_have))
-    };
-    let (s, t) = (set("S", given.s)?, set("T", given.t)?);
+    let mut x = Vec::new();
+    for (i, &domain) in (1..).zip(&given.x) {
+        x.push(model.int(&format!("x{i}"), values(domain))?);
+    }
+    let s = given.s.declare(&mut model, "S")?;
+    let t = given.t.declare(&mut model, "T")?;
     model.post(Constraint::new(Type::Roots).x(&x).s(s).t(t))?;
-    Ok(rr2sat::propagate(&model, Engine::Cp)?.map_or(0, |left| {
-        let members = [(s, x.len()), (t, m)]
-            .map(|(set, size)| left.set(set).1.len() + size as u128 - left.set(set).0.len());
-        x.iter()
-            .map(|&x| left.int(x).len())
-            .chain(members)
-            .sum::<u128>() as u64
-    }))
+
+    let Some(left) = rr2sat::propagate(&model, Engine::Cp)? else {
+        return Ok(0);
+    };
+    let mut choices: u128 = x.iter().map(|&x_i| left.int(x_i).len()).sum();
+    for (set, size) in [(s, x.len()), (t, m)] {
+        let (lb, ub) = left.set(set);
+        let can_lack = size as u128 - lb.len();
+        choices += ub.len() + can_lack;
+    }
+    Ok(choices as u64)
 }
 
 /// For each class ⟨n, m, k⟩: its inconsistent choices, and how many of them are missed.
+/// S has k members decided, and so has T if it is narrowed.
 pub fn experiment(t_is_narrowed: bool, rng: &mut Rng) -> Result<Vec<Value>> {
     let mut classes = Vec::new();
     for (n, m, k) in iproduct!(4..=6, 4..=6, 1..=6).filter(|&(n, m, k)| k <= n.min(m)) {
-        let (mut inconsistent, mut missed) = (0, 0);
+        let decided_in_t = if t_is_narrowed { k } else { 0 };
+        let mut inconsistent = 0;
+        let mut missed = 0;
         for (removed, _) in iproduct!(1..=n * (m - 1), 0..INSTANCES) {
-            let (s, t) = (
-                random_set(n, k, rng),
-                random_set(m, if t_is_narrowed { k } else { 0 }, rng),
-            );
             let given = Choices {
+                s: SetChoices::random(n, k, rng),
+                t: SetChoices::random(m, decided_in_t, rng),
                 x: random_domains(n, m, removed, rng),
-                s,
-                t,
             };
             let supported = exact(&given, m).count();
             inconsistent += given.count() - supported;

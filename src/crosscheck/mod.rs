@@ -2,6 +2,7 @@
 
 mod engines;
 mod generate;
+mod judge;
 mod narrow;
 mod outside;
 mod shrink;
@@ -14,15 +15,21 @@ use itertools::Itertools;
 pub use engines::Engine;
 pub(crate) use engines::Settings;
 pub(crate) use generate::Generator;
+use judge::Response;
+pub(crate) use judge::{Fault, FaultKind};
+use narrow::Depth;
 pub(crate) use outside::Outside;
 
 use crate::compile::Stats;
 use crate::error::{ErrorKind, Result};
-use crate::model::{Domains, Model, SetBounds, Sort, Type};
+use crate::model::{Domains, Model, Type};
 use crate::presolve::Levers;
 
 /// A dive from the model as given to a full assignment takes about this many instances.
 const DIVE: usize = 8;
+/// One random instance in this many is followed by a full assignment to it, which checks that the
+/// subject fails when it must.
+const INSTANCES_PER_ASSIGNMENT: u64 = 3;
 /// Shrinking waits out every silence, so it is less patient, and does not go on for long.
 const SHRINKING_PATIENCE: Duration = Duration::from_secs(1);
 const SHRINKING_SILENCES: Duration = Duration::from_secs(4);
@@ -40,23 +47,52 @@ pub(crate) enum Instances {
     Random(Type, Generator),
 }
 
-/// The worst first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum FaultKind {
-    /// It crashed, was silent, or answered nonsense.
-    Broken,
-    /// It removed a value that a solution has.
-    Unsound,
-    /// It accepted a full assignment that is no solution.
-    MissedFailure,
-    /// It kept a value that no solution has. A fault only if hybrid consistency is expected.
-    MissedValue,
-}
+impl Instances {
+    /// An instance that owes nothing to the last one.
+    fn fresh(&mut self, round: u64, rng: &mut Rng) -> Result<Model> {
+        match self {
+            Instances::Random(kind, generator) => generator.instance(*kind),
+            Instances::Narrowings(model) => {
+                let mut instance =
+                    narrow::flattened(model, &model.domains, &model.constraints, |_, _| true)?;
+                // Only the first dive starts from the model as given.
+                let decisions = if round == 0 { 0 } else { 1 };
+                narrow::decide(
+                    &mut instance.domains,
+                    None,
+                    Depth::Decisions(decisions),
+                    rng,
+                );
+                Ok(instance)
+            }
+        }
+    }
 
-pub(crate) struct Fault {
-    pub kind: FaultKind,
-    pub detail: String,
-    pub instance: Model,
+    /// A narrowing of `last` to check next, or `None` to start afresh. `exact` is what `last` comes to.
+    fn narrowed(
+        &self,
+        mut last: Model,
+        exact: Option<&Domains>,
+        round: u64,
+        rng: &mut Rng,
+    ) -> Option<Model> {
+        let domains = &mut last.domains;
+        if domains.is_ground() || domains.is_failed() {
+            return None;
+        }
+        let depth = match self {
+            Instances::Narrowings(_) if exact.is_some() => {
+                Depth::Decisions(1 + (domains.ints.len() + domains.sets.len()) / DIVE)
+            }
+            Instances::Narrowings(_) => Depth::FullAssignment,
+            Instances::Random(..) if round.is_multiple_of(INSTANCES_PER_ASSIGNMENT) => {
+                Depth::FullAssignment
+            }
+            Instances::Random(..) => return None,
+        };
+        narrow::decide(domains, exact, depth, rng);
+        Some(last)
+    }
 }
 
 /// How one subject did.
@@ -70,6 +106,21 @@ pub(crate) struct Score {
     pub fault: Option<Fault>,
 }
 
+impl Score {
+    fn count(&mut self, instance: &Model, exact: Option<&Domains>, response: &Response) {
+        self.instances += 1;
+        let Response::Domains(left) = response else {
+            return;
+        };
+        // Failed domains leave no choice.
+        let choices = |domains: Option<&Domains>| {
+            domains.map_or(0, |domains| domains.choices_within(&instance.domains))
+        };
+        self.inconsistent += choices(Some(&instance.domains)) - choices(exact);
+        self.missed += choices(left.as_ref()).saturating_sub(choices(exact));
+    }
+}
+
 pub(crate) struct CrossCheck {
     pub settings: Settings,
     pub expect_hybrid_consistency: bool,
@@ -81,64 +132,38 @@ impl CrossCheck {
     /// A score for each subject. If time runs out, they cover the instances done so far.
     pub fn run(&self, instances: Instances, subjects: &mut [Subject]) -> Result<Vec<Score>> {
         let mut scores = subjects.iter().map(|_| Score::default()).collect_vec();
-        match self.score(instances, subjects, &mut scores) {
-            Err(error)
-                if error.kind() != ErrorKind::Stopped
-                    || scores.iter().all(|score| score.instances == 0) =>
-            {
-                Err(error)
+        if let Err(error) = self.run_rounds(instances, subjects, &mut scores) {
+            let has_results = scores.iter().any(|score| score.instances > 0);
+            if error.kind() != ErrorKind::Stopped || !has_results {
+                return Err(error);
             }
-            _ => Ok(scores),
         }
+        Ok(scores)
     }
 
-    fn score(
+    fn run_rounds(
         &self,
         mut instances: Instances,
         subjects: &mut [Subject],
         scores: &mut [Score],
     ) -> Result<()> {
         let mut rng = Rng::with_seed(self.seed);
-        let mut next: Option<Model> = None;
+        let mut next = None;
         for round in 0..self.rounds {
-            let instance = match (next.take(), &mut instances) {
-                (Some(instance), _) => instance,
-                (None, Instances::Random(kind, generator)) => generator.instance(*kind)?,
-                (None, Instances::Narrowings(model)) => {
-                    let mut instance =
-                        narrow::flattened(model, &model.domains, &model.constraints, |_, _| true)?;
-                    narrow::decide(
-                        &mut instance.domains,
-                        None,
-                        usize::from(round > 0),
-                        &mut rng,
-                    );
-                    instance
-                }
+            let instance = match next {
+                Some(narrowed) => narrowed,
+                None => instances.fresh(round, &mut rng)?,
             };
             let exact = self.exact(&instance)?;
-            for (subject, score) in subjects
-                .iter_mut()
-                .zip(&mut *scores)
-                .filter(|(_, score)| score.fault.is_none())
-            {
-                self.check(subject, &instance, exact.as_ref(), score)?;
+            for (subject, score) in subjects.iter_mut().zip(&mut *scores) {
+                if score.fault.is_none() {
+                    self.check(subject, &instance, exact.as_ref(), score)?;
+                }
             }
             if scores.iter().all(|score| score.fault.is_some()) {
                 break;
             }
-            let decisions = match &instances {
-                Instances::Narrowings(_) if exact.is_some() => {
-                    1 + (instance.domains.ints.len() + instance.domains.sets.len()) / DIVE
-                }
-                Instances::Random(..) if round % 3 > 0 => continue,
-                _ => usize::MAX,
-            };
-            next = Some(instance)
-                .filter(|instance| !instance.domains.is_ground() && !instance.domains.is_failed());
-            next.iter_mut().for_each(|instance| {
-                narrow::decide(&mut instance.domains, exact.as_ref(), decisions, &mut rng)
-            });
+            next = instances.narrowed(instance, exact.as_ref(), round, &mut rng);
         }
         Ok(())
     }
@@ -150,15 +175,12 @@ impl CrossCheck {
         Engine::Exact.run(instance, &settings, &mut Stats::default())
     }
 
-    fn ask(
-        &self,
-        subject: &mut Subject,
-        instance: &Model,
-    ) -> Result<Result<Option<Domains>, String>> {
+    fn ask(&self, subject: &mut Subject, instance: &Model) -> Result<Response> {
         match subject {
-            Subject::Engine(engine) => engine
-                .run(instance, &self.settings, &mut Stats::default())
-                .map(Ok),
+            Subject::Engine(engine) => {
+                let left = engine.run(instance, &self.settings, &mut Stats::default())?;
+                Ok(Response::Domains(left))
+            }
             Subject::Outside(outside) => outside.ask(instance, &self.settings.stop),
         }
     }
@@ -170,133 +192,37 @@ impl CrossCheck {
         exact: Option<&Domains>,
         score: &mut Score,
     ) -> Result<()> {
-        let answer = self.ask(subject, instance)?;
-        let choices = |domains: Option<&Domains>| {
-            domains.map_or(0, |domains| domains.choices_within(&instance.domains))
-        };
-        score.instances += 1;
-        if let Ok(answer) = &answer {
-            score.inconsistent += choices(Some(&instance.domains)) - choices(exact);
-            score.missed += choices(answer.as_ref()).saturating_sub(choices(exact));
-        }
-        let Some((kind, detail)) = self.judge(instance, exact, answer) else {
+        let response = self.ask(subject, instance)?;
+        score.count(instance, exact, &response);
+        let Some(fault) = judge::fault(instance, exact, &response) else {
             return Ok(());
         };
-        let fault = score.fault.insert(Fault {
-            kind,
-            detail,
-            instance: instance.clone(),
-        });
+        if fault.kind == FaultKind::MissedValue && !self.expect_hybrid_consistency {
+            return Ok(());
+        }
+        // The fault is in the score from here on, so it is kept if time runs out while it shrinks.
+        self.shrink(subject, score.fault.insert(fault))
+    }
 
+    /// Replaces the fault by ones of the same kind on ever smaller instances.
+    fn shrink(&self, subject: &mut Subject, fault: &mut Fault) -> Result<()> {
         if let Subject::Outside(outside) = subject {
             outside.patience = outside.patience.min(SHRINKING_PATIENCE);
         }
         let start = Instant::now();
-        let mut still_fails = |smaller: &Model| {
-            if kind == FaultKind::Broken && start.elapsed() > SHRINKING_SILENCES {
+        shrink::shrink(fault.instance.clone(), &mut |smaller| {
+            if fault.kind == FaultKind::Broken && start.elapsed() > SHRINKING_SILENCES {
                 return Ok(false);
             }
-            let found = self
-                .judge(
-                    smaller,
-                    self.exact(smaller)?.as_ref(),
-                    self.ask(subject, smaller)?,
-                )
-                .filter(|found| found.0 == kind);
-            Ok(found
-                .map(|(_, detail)| {
-                    *fault = Fault {
-                        kind,
-                        detail,
-                        instance: smaller.clone(),
-                    }
-                })
-                .is_some())
-        };
-        shrink::shrink(instance.clone(), &mut still_fails)
+            let exact = self.exact(smaller)?;
+            let response = self.ask(subject, smaller)?;
+            match judge::fault(smaller, exact.as_ref(), &response) {
+                Some(found) if found.kind == fault.kind => {
+                    *fault = found;
+                    Ok(true)
+                }
+                Some(_) | None => Ok(false),
+            }
+        })
     }
-
-    fn judge(
-        &self,
-        instance: &Model,
-        exact: Option<&Domains>,
-        answer: Result<Option<Domains>, String>,
-    ) -> Option<(FaultKind, String)> {
-        let answer = match answer {
-            Ok(answer) => answer,
-            Err(misbehaviour) => return Some((FaultKind::Broken, misbehaviour)),
-        };
-        if let Some(choice) = answer
-            .as_ref()
-            .and_then(|answer| extra_choice(instance, answer, &instance.domains))
-        {
-            return Some((
-                FaultKind::Broken,
-                format!("it allows {choice}, which the instance does not"),
-            ));
-        }
-        let fault = match (exact, &answer) {
-            (None, None) => return None,
-            (Some(_), None) => (
-                FaultKind::Unsound,
-                "it fails, but there is a solution".into(),
-            ),
-            (None, Some(answer)) if answer.is_ground() => (
-                FaultKind::MissedFailure,
-                "it accepts a full assignment that is no solution".into(),
-            ),
-            (None, Some(_)) => (
-                FaultKind::MissedValue,
-                "it does not fail, but there is no solution".into(),
-            ),
-            (Some(exact), Some(answer)) => match extra_choice(instance, exact, answer) {
-                Some(choice) => (
-                    FaultKind::Unsound,
-                    format!("it rules out {choice}, which a solution has"),
-                ),
-                None => (
-                    FaultKind::MissedValue,
-                    format!(
-                        "it keeps {}, which no solution has",
-                        extra_choice(instance, answer, exact)?
-                    ),
-                ),
-            },
-        };
-        (fault.0 != FaultKind::MissedValue || self.expect_hybrid_consistency).then_some(fault)
-    }
-}
-
-/// A choice that `wide` allows and `narrow` does not, in words.
-fn extra_choice(model: &Model, wide: &Domains, narrow: &Domains) -> Option<String> {
-    let name = |sort, cell| model.declaration_of(sort, cell).cell_name(cell);
-    let int = wide
-        .ints
-        .iter()
-        .zip(&narrow.ints)
-        .enumerate()
-        .find_map(|(x, (wide, narrow))| {
-            wide.difference(narrow)
-                .bounds()
-                .map(|(value, _)| format!("{} = {value}", name(Sort::Int, x)))
-        });
-    let member = |(s, (wide, narrow)): (usize, (&SetBounds, &SetBounds))| {
-        let [inside, outside] = [
-            ("∈", wide.ub.difference(&narrow.ub)),
-            ("∉", narrow.lb.difference(&wide.lb)),
-        ]
-        .map(|(relation, values)| {
-            values
-                .bounds()
-                .map(|(value, _)| format!("{value} {relation} {}", name(Sort::Set, s)))
-        });
-        inside.or(outside)
-    };
-    int.or_else(|| {
-        wide.sets
-            .iter()
-            .zip(&narrow.sets)
-            .enumerate()
-            .find_map(member)
-    })
 }

@@ -1,21 +1,43 @@
 //! Makes a failing instance smaller for as long as it still fails.
 
-use itertools::Itertools;
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
 
 use super::narrow::flattened;
 use crate::error::Result;
 use crate::model::{Argument, Constraint, Domains, IntArg, Key, Model, SetArg, Sort, Values};
 
-/// One way to make an instance smaller.
-#[derive(Clone)]
+/// Each cut costs a run of the propagator and of SAT, so a larger domain is only halved.
+const CUT_ONE_BY_ONE: u128 = 64;
+
+/// One way to make an instance smaller. Constraints and variables are given by position.
 enum Cut {
-    Constraints(std::ops::Range<usize>),
-    Key(usize, Key),
+    Constraints(Range<usize>),
+    Key {
+        constraint: usize,
+        key: Key,
+    },
     /// An entry of a list, with those of the lists that go with it.
-    Entry(usize, Key, usize),
-    Values(usize, Values),
-    /// Drops the values from a set's upper bound or, with `true`, puts them in its lower bound.
-    Members(usize, Values, bool),
+    Entry {
+        constraint: usize,
+        key: Key,
+        entry: usize,
+    },
+    Values {
+        int: usize,
+        values: Values,
+    },
+    /// Takes the values out of both bounds of a set.
+    DropMembers {
+        set: usize,
+        values: Values,
+    },
+    /// Puts the values in a set's lower bound.
+    RequireMembers {
+        set: usize,
+        values: Values,
+    },
 }
 
 /// The last instance for which `fails` says true is minimal: no single cut keeps it failing.
@@ -23,142 +45,159 @@ pub(super) fn shrink(
     mut model: Model,
     fails: &mut dyn FnMut(&Model) -> Result<bool>,
 ) -> Result<()> {
-    loop {
-        let (mut next, mut has_shrunk) = (0, false);
+    let mut has_shrunk = true;
+    while has_shrunk {
+        has_shrunk = false;
         let mut candidates = cuts(&model);
+        let mut next = 0;
         while let Some(cut) = candidates.get(next) {
-            match apply(&model, Some(cut)) {
-                Ok(smaller) if fails(&smaller)? => {
-                    (candidates, model, has_shrunk) = (cuts(&smaller), smaller, true);
-                }
-                _ => next += 1,
+            if let Ok(smaller) = apply(&model, cut)
+                && fails(&smaller)?
+            {
+                // The pass goes on from the same place, as the cuts before it have just been tried.
+                model = smaller;
+                candidates = cuts(&model);
+                has_shrunk = true;
+            } else {
+                next += 1;
             }
         }
-        if !has_shrunk {
-            return fails(&apply(&model, None)?).map(drop);
-        }
     }
+    // If no cut was made, it may still have variables that nothing uses.
+    fails(&without_unused(
+        &model,
+        &model.domains,
+        model.constraints.clone(),
+    )?)?;
+    Ok(())
 }
 
 /// Large cuts first.
 fn cuts(model: &Model) -> Vec<Cut> {
+    let mut cuts = Vec::new();
     let count = model.constraints.len();
-    let sizes = std::iter::successors(Some(count.div_ceil(2).max(1)), |&size| {
-        (size > 1).then_some(size / 2)
-    });
-    let mut cuts = sizes
-        .flat_map(|size| {
-            (0..count)
-                .step_by(size)
-                .map(move |start| Cut::Constraints(start..count.min(start + size)))
-        })
-        .collect_vec();
-    for (at, constraint) in model.constraints.iter().enumerate() {
-        for (key, argument) in &constraint.args.0 {
-            cuts.push(Cut::Key(at, *key));
-            cuts.extend(
-                (0..argument.len().unwrap_or(0))
-                    .rev()
-                    .map(|entry| Cut::Entry(at, *key, entry)),
-            );
+    let mut size = count.div_ceil(2);
+    while size > 0 {
+        for start in (0..count).step_by(size) {
+            cuts.push(Cut::Constraints(start..count.min(start + size)));
+        }
+        size /= 2;
+    }
+    for (constraint, Constraint { args, .. }) in model.constraints.iter().enumerate() {
+        for &(key, ref argument) in &args.0 {
+            cuts.push(Cut::Key { constraint, key });
+            if let Some(length) = argument.len() {
+                cuts.extend((0..length).rev().map(|entry| Cut::Entry {
+                    constraint,
+                    key,
+                    entry,
+                }));
+            }
         }
     }
-    for (x, domain) in model
-        .domains
-        .ints
-        .iter()
-        .enumerate()
-        .filter(|(_, domain)| domain.len() > 1)
-    {
-        cuts.extend(parts(domain).map(|part| Cut::Values(x, part)));
+    for (int, domain) in model.domains.ints.iter().enumerate() {
+        if domain.len() > 1 {
+            cuts.extend(parts(domain).map(|values| Cut::Values { int, values }));
+        }
     }
-    for (s, set) in model.domains.sets.iter().enumerate() {
-        cuts.extend(parts(&set.ub).map(|part| Cut::Members(s, part, false)));
-        cuts.extend(parts(&set.open()).map(|part| Cut::Members(s, part, true)));
+    for (set, bounds) in model.domains.sets.iter().enumerate() {
+        cuts.extend(parts(&bounds.ub).map(|values| Cut::DropMembers { set, values }));
+        cuts.extend(parts(&bounds.open()).map(|values| Cut::RequireMembers { set, values }));
     }
     cuts
 }
 
 /// The two halves, then each value if they are few.
 fn parts(values: &Values) -> impl Iterator<Item = Values> {
-    let halves = values
-        .bounds()
-        .filter(|_| values.len() > 2)
-        .map(|(low, high)| {
-            let middle = low.midpoint(high).min(high - 1);
-            [low..=middle, middle + 1..=high].map(|half| values.intersection(&half.into()))
-        });
-    halves.into_iter().flatten().chain(
-        values
-            .iter()
-            .take(if values.len() <= 64 { 64 } else { 0 })
-            .map(Values::single),
-    )
+    let mut parts = Vec::new();
+    if values.len() > 2
+        && let Some((low, high)) = values.bounds()
+    {
+        let middle = low.midpoint(high).min(high - 1);
+        parts.push(values.intersection(&(low..=middle).into()));
+        parts.push(values.intersection(&(middle + 1..=high).into()));
+    }
+    if values.len() <= CUT_ONE_BY_ONE {
+        parts.extend(values.iter().map(Values::single));
+    }
+    parts.into_iter()
 }
 
-/// Also drops the variables that are no longer used. An error means that the cut leaves no model.
-fn apply(model: &Model, cut: Option<&Cut>) -> Result<Model> {
-    let (mut domains, mut constraints): (Domains, Vec<Constraint>) =
-        (model.domains.clone(), model.constraints.clone());
-    match cut.cloned() {
-        None => {}
-        Some(Cut::Constraints(range)) => drop(constraints.drain(range)),
-        Some(Cut::Key(at, key)) => constraints[at].args.0.retain(|entry| entry.0 != key),
-        Some(Cut::Entry(at, key, entry)) => remove_entry(&mut constraints[at], key, entry),
-        Some(Cut::Values(x, values)) => domains.ints[x] = domains.ints[x].difference(&values),
-        Some(Cut::Members(s, values, true)) => {
-            domains.sets[s].lb = domains.sets[s].lb.union(&values)
+/// An error means that the cut leaves no valid model.
+fn apply(model: &Model, cut: &Cut) -> Result<Model> {
+    let mut domains = model.domains.clone();
+    let mut constraints = model.constraints.clone();
+    match *cut {
+        Cut::Constraints(ref range) => {
+            constraints.drain(range.clone());
         }
-        Some(Cut::Members(s, values, false)) => {
-            let set = &mut domains.sets[s];
-            (set.lb, set.ub) = (set.lb.difference(&values), set.ub.difference(&values));
+        Cut::Key { constraint, key } => constraints[constraint]
+            .args
+            .0
+            .retain(|&(other, _)| other != key),
+        Cut::Entry {
+            constraint,
+            key,
+            entry,
+        } => remove_entry(&mut constraints[constraint], key, entry),
+        Cut::Values { int, ref values } => domains.ints[int] = domains.ints[int].difference(values),
+        Cut::DropMembers { set, ref values } => {
+            let bounds = &mut domains.sets[set];
+            bounds.lb = bounds.lb.difference(values);
+            bounds.ub = bounds.ub.difference(values);
+        }
+        Cut::RequireMembers { set, ref values } => {
+            let bounds = &mut domains.sets[set];
+            bounds.lb = bounds.lb.union(values);
         }
     }
-    let mut used = rustc_hash::FxHashSet::default();
-    for (_, argument) in constraints
-        .iter_mut()
-        .flat_map(|constraint| &mut constraint.args.0)
-    {
-        if let Argument::Set(SetArg::Variable(s)) = argument {
-            used.insert((true, s.0));
-        }
-        used.extend(argument.ints_mut().into_iter().filter_map(|x| {
-            if let IntArg::Variable(x) = x {
-                Some((false, x.0))
-            } else {
-                None
+    without_unused(model, &domains, constraints)
+}
+
+/// A model of these constraints, with just the variables that they use.
+fn without_unused(
+    model: &Model,
+    domains: &Domains,
+    mut constraints: Vec<Constraint>,
+) -> Result<Model> {
+    let mut used_ints = FxHashSet::default();
+    let mut used_sets = FxHashSet::default();
+    for constraint in &mut constraints {
+        for (_, argument) in &mut constraint.args.0 {
+            if let Argument::Set(SetArg::Variable(s)) = argument {
+                used_sets.insert(s.0);
             }
-        }));
+            for x in argument.ints_mut() {
+                if let IntArg::Variable(x) = x {
+                    used_ints.insert(x.0);
+                }
+            }
+        }
     }
-    flattened(model, &domains, &constraints, |sort, cell| {
-        used.contains(&(sort == Sort::Set, cell))
+    flattened(model, domains, &constraints, |sort, cell| match sort {
+        Sort::Int => used_ints.contains(&cell),
+        Sort::Set => used_sets.contains(&cell),
     })
 }
 
 fn remove_entry(constraint: &mut Constraint, key: Key, entry: usize) {
-    let partners = constraint
-        .kind
-        .parallel_lists()
-        .iter()
-        .filter(|pair| pair.0 == key)
-        .map(|pair| pair.1)
-        .collect_vec();
+    let parallel_lists = constraint.kind.parallel_lists();
     for (other, argument) in &mut constraint.args.0 {
-        let is_cut = *other == key || partners.contains(other);
+        let is_cut = *other == key || parallel_lists.contains(&(key, *other));
         match argument {
-            Argument::List(list) if is_cut => drop(list.remove(entry)),
-            Argument::Integers(list) if is_cut => drop(list.remove(entry)),
-            Argument::Counts(list) if is_cut => drop(list.remove(entry)),
-            Argument::Rows(rows) if is_cut => {
-                *rows = [&rows[..entry], &rows[entry + 1..]].concat().into()
-            }
+            Argument::List(list) if is_cut => *list = without(list, entry),
+            Argument::Integers(list) if is_cut => *list = without(list, entry),
+            Argument::Counts(list) if is_cut => *list = without(list, entry),
+            Argument::Rows(rows) if is_cut => *rows = without(rows, entry).into(),
+            // A table's columns go with the entries of `x`.
             Argument::Rows(rows) if key == Key::X => {
-                *rows = rows
-                    .iter()
-                    .map(|row| [&row[..entry], &row[entry + 1..]].concat())
-                    .collect()
+                *rows = rows.iter().map(|row| without(row, entry)).collect()
             }
             _ => {}
         }
     }
+}
+
+fn without<T: Clone>(list: &[T], entry: usize) -> Vec<T> {
+    [&list[..entry], &list[entry + 1..]].concat()
 }
