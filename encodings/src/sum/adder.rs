@@ -39,26 +39,30 @@ pub fn predicted_product_clauses(x_bits: usize, y_bits: usize) -> usize {
     predicted_adder_clauses(pairs).saturating_add(pairs.saturating_mul(CONJUNCTION_CLAUSES))
 }
 
-/// [`predicted_adder_clauses`] for all the terms of `sum`.
 pub(super) fn predicted_clauses(sum: &Sum) -> usize {
+    predicted_adder_clauses(input_bits(sum))
+}
+
+/// The number of bits that go into the columns.
+fn input_bits(sum: &Sum) -> usize {
     let mut input_bits = 0;
     for term in &sum.terms {
         let (least, greatest) = term.integer.bounds();
         let bits = width(i128::from(greatest) - i128::from(least));
         input_bits += bits * term.coefficient.unsigned_abs().count_ones() as usize;
     }
-    predicted_adder_clauses(input_bits)
+    input_bits
 }
 
 /// A sum as `offset + Σ 2^j · (the number of true literals in column j)`.
-struct Columns {
+struct BitColumns {
     offset: i128,
     by_place: Vec<VecDeque<Lit>>,
 }
 
-impl Columns {
-    fn of(circuit: &mut Circuit, sum: &Sum) -> Columns {
-        let mut columns = Columns {
+impl BitColumns {
+    fn of(circuit: &mut Circuit, sum: &Sum) -> BitColumns {
+        let mut columns = BitColumns {
             offset: sum.constant,
             by_place: vec![VecDeque::new(); i128::BITS as usize],
         };
@@ -108,11 +112,11 @@ impl Columns {
 /// The sum in binary.
 pub(super) fn add(circuit: &mut Circuit, sum: &Sum) -> Binary {
     let (least, greatest) = sum.bounds();
-    // Every bit that goes in takes an adder, which is two gates and more clauses still.
-    if !circuit.has_room_for(predicted_clauses(sum) / FULL_ADDER_CLAUSES) {
+    // Nearly every bit that goes in takes an adder, which is two gates even if no clause is written.
+    if !circuit.has_room_for(input_bits(sum)) {
         return unbuilt(least);
     }
-    let mut columns = Columns::of(circuit, sum);
+    let mut columns = BitColumns::of(circuit, sum);
     if circuit.is_full() {
         return unbuilt(least);
     }
