@@ -9,7 +9,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::dimacs::{self, Dialect};
 use crate::limits::Stop;
 use crate::model::{Domains, IntVar, Model, SetVar, Solution, Values};
-use crate::solve::{self, Conclusion, News, Problem, SolveOptions, Status, Task};
+use crate::solve::{self, News, Problem, SolveOptions, Status, Task};
 
 /// How a search ended.
 #[derive(Clone, Debug)]
@@ -30,7 +30,8 @@ pub struct Outcome {
 /// Finds a solution, or the best one if the model optimises.
 ///
 /// # Errors
-/// The model is past its [`Limits`](crate::Limits). Running out of time is no error.
+/// The model is past its [`Limits`](crate::Limits), or the verdict may depend on the bounds that are
+/// assumed for an unbounded integer of FlatZinc. Running out of time is no error.
 pub fn solve(model: &Model, options: &SolveOptions) -> Result<Outcome> {
     search(model, options, None, |_| {})
 }
@@ -52,35 +53,32 @@ fn search(
     wanted: Option<u64>,
     mut each: impl FnMut(&Solution),
 ) -> Result<Outcome> {
-    let problem = Arc::new(Problem::from_model(
-        Arc::new(model.clone()),
-        options.compile,
-        &options.stop,
-    )?);
-    let Conclusion {
-        status,
-        best,
-        bound,
-        listing,
-    } = solve::run(&problem, options, wanted, &mut |news| {
-        if let News::Listed(_, found) = news {
-            found.solution.iter().for_each(&mut each);
+    let shared = Arc::new(model.clone());
+    let problem = Arc::new(Problem::from_model(shared, options.compile, &options.stop)?);
+    let conclusion = solve::run(&problem, options, wanted, &mut |news| {
+        if let News::Listed(_, found) = news
+            && let Some(solution) = &found.solution
+        {
+            each(solution);
         }
         Ok(())
     })?;
-    let solution = best.and_then(|best| best.solution.clone());
-    let objective = solution
-        .as_ref()
-        .and_then(|solution| model.objective(solution));
-    let bound = bound
-        .filter(|_| problem.optimises())
-        .and_then(|bound| (model.sign() * bound).try_into().ok());
+    if let Some(caveat) = conclusion.caveat {
+        return Err(caveat);
+    }
+    let solution = conclusion.best.and_then(|best| best.solution.clone());
+    let bound = match conclusion.bound {
+        Some(cost) if problem.optimises() => i64::try_from(model.sign() * cost).ok(),
+        _ => None,
+    };
     Ok(Outcome {
-        status,
+        status: conclusion.status,
+        objective: solution
+            .as_ref()
+            .and_then(|solution| model.objective(solution)),
         solution,
-        objective,
         bound,
-        complete: listing.is_some_and(|(_, complete)| complete),
+        complete: matches!(conclusion.listing, Some((_, true))),
     })
 }
 

@@ -28,6 +28,7 @@ mod catalog;
 pub mod cli;
 mod compile;
 mod crosscheck;
+mod effects;
 mod error;
 mod format;
 #[cfg(any(fuzzing, test))]

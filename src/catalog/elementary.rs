@@ -1,5 +1,6 @@
-//! The set and table constraints, which need neither pattern.
+//! The set, linear and table constraints, which need neither pattern.
 
+use super::Operands;
 use crate::kernel::{Int, Kernel, List, Set, SetOperation, Test};
 use crate::model::{Arguments, Key, Op, Values};
 
@@ -13,15 +14,9 @@ pub(super) fn set_disjoint(k: &mut Kernel, s: Set, t: Set) -> Test {
     k.is_empty(shared)
 }
 
-pub(super) fn operation(
-    k: &mut Kernel,
-    operation: SetOperation,
-    s: Set,
-    t: Set,
-    result: Set,
-) -> Test {
-    let combined = k.combine(operation, s, t);
-    k.equal(combined, result)
+pub(super) fn operation(k: &mut Kernel, operation: SetOperation, operands: &Operands) -> Test {
+    let combined = k.combine(operation, operands.s(), operands.t());
+    k.equal(combined, operands.set(Key::Result))
 }
 
 pub(super) fn symmetric_difference(k: &mut Kernel, s: Set, t: Set, result: Set) -> Test {
@@ -30,7 +25,8 @@ pub(super) fn symmetric_difference(k: &mut Kernel, s: Set, t: Set, result: Set) 
 }
 
 fn in_just_one(k: &mut Kernel, s: Set, t: Set) -> Set {
-    let [only_s, only_t] = [(s, t), (t, s)].map(|(a, b)| k.combine(SetOperation::Difference, a, b));
+    let only_s = k.combine(SetOperation::Difference, s, t);
+    let only_t = k.combine(SetOperation::Difference, t, s);
     k.combine(SetOperation::Union, only_s, only_t)
 }
 
@@ -50,10 +46,8 @@ pub(super) fn set_compare(k: &mut Kernel, s: Set, op: Op, t: Set) -> Test {
 fn comes_before(k: &mut Kernel, s: Set, t: Set) -> Test {
     let differences = in_just_one(k, s, t);
     let fork = k.least(differences);
-    let [s_goes_on, t_goes_on] = [s, t].map(|set| {
-        let last = k.greatest(set);
-        (!k.is_empty(set)).and(k.compare(last, Op::Gt, fork))
-    });
+    let s_goes_on = has_member_above(k, s, fork);
+    let t_goes_on = has_member_above(k, t, fork);
     let decided = Test::any([
         k.member(fork, s).and(t_goes_on),
         k.member(fork, t).and(!s_goes_on),
@@ -61,27 +55,40 @@ fn comes_before(k: &mut Kernel, s: Set, t: Set) -> Test {
     (!k.is_empty(differences)).and(decided)
 }
 
+fn has_member_above(k: &mut Kernel, s: Set, value: Int) -> Test {
+    let last = k.greatest(s);
+    (!k.is_empty(s)).and(k.compare(last, Op::Gt, value))
+}
+
+/// `end` is the least or the greatest. Asking that `n` is a member rules out the empty set.
 pub(super) fn extreme(k: &mut Kernel, s: Set, end: fn(&mut Kernel, Set) -> Int, n: Int) -> Test {
     let end = end(k, s);
     k.member(n, s).and(k.compare(end, Op::Eq, n))
 }
 
-pub(super) fn set_weight(
-    k: &mut Kernel,
-    s: Set,
-    first: i64,
-    weights: &[i64],
-    op: Op,
-    n: Int,
-) -> Test {
+pub(super) fn set_weight(k: &mut Kernel, operands: &Operands) -> Test {
+    let s = operands.s();
+    let first = operands.args.first(Key::First);
+    let weights = operands.args.integers(Key::Weights);
     let indices = Values::clipped(first.into(), i128::from(first) + weights.len() as i128 - 1);
     let weight = k.weight(s, first, weights);
-    k.confined(s, indices).and(k.compare(weight, op, n))
+    k.confined(s, indices)
+        .and(k.compare(weight, operands.op, operands.n()))
+}
+
+pub(super) fn linear(k: &mut Kernel, operands: &Operands) -> Test {
+    let coefficients = operands
+        .args
+        .terms()
+        .map(|(coefficient, _)| coefficient.into());
+    let terms = coefficients.zip(operands.x().iter().copied());
+    k.linear(terms.chain([(-1, operands.n())]), operands.op, 0)
 }
 
 pub(super) fn table(k: &mut Kernel, x: &List, args: &Arguments) -> Test {
-    match args.rows(Key::Allowed) {
-        Some(allowed) => k.table(x, allowed),
-        None => !k.table(x, args.rows(Key::Forbidden).map_or(&[], |rows| rows)),
+    match (args.rows(Key::Allowed), args.rows(Key::Forbidden)) {
+        (Some(allowed), _) => k.table(x, allowed),
+        (None, Some(forbidden)) => !k.table(x, forbidden),
+        (None, None) => unreachable!("a posted table has rows of one kind"),
     }
 }

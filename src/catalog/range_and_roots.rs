@@ -7,13 +7,13 @@ use crate::kernel::{Int, Kernel, List, Test};
 use crate::model::Op;
 
 pub(super) fn assign_and_nvalues(k: &mut Kernel, x: &List, y: &List, n: Int) -> Test {
-    let bins = k.possible_values(x);
-    k.within(n, (0..=i64::MAX).into())
-        .and(Test::all(bins.iter().map(|bin| {
-            let items = k.positions_of(x, bin);
-            let kinds = k.image(y, items);
-            card(k, kinds, Op::Le, n)
-        })))
+    let mut tests = vec![k.within(n, (0..=i64::MAX).into())];
+    for bin in k.possible_values(x).iter() {
+        let items = k.positions_of(x, bin);
+        let kinds = k.image(y, items);
+        tests.push(card(k, kinds, Op::Le, n));
+    }
+    Test::all(tests)
 }
 
 pub(super) fn common(k: &mut Kernel, x: &List, y: &List, n: Int, m: Int) -> Test {
@@ -25,7 +25,8 @@ pub(super) fn symmetric_all_different(k: &mut Kernel, x: &List, encoding: Encodi
     if encoding == Encoding::Tuned {
         return channel(k, x, x);
     }
-    let (onto, one) = (takes_every_index(k, x, x), k.constant(1));
+    let onto = takes_every_index(k, x, x);
+    let one = k.constant(1);
     onto.and(Test::all(x.indexed().map(|(i, x_i)| {
         let partners = k.positions_of(x, i);
         k.member(x_i, partners).and(card(k, partners, Op::Eq, one))
@@ -50,22 +51,19 @@ fn takes_every_index(k: &mut Kernel, x: &List, y: &List) -> Test {
 /// `preimage(x, {j}) = {y_j}`, member by member. When it is hard, `x_i = j` and `y_j = i` become one
 /// literal, and each variable's exactly-one is then the other side's all-different.
 fn channel(k: &mut Kernel, x: &List, y: &List) -> Test {
+    /// Four clauses for each of the two value literals.
     const CLAUSES_PER_PAIR: u128 = 8;
-    if !k.afford(x.len() as u128 * y.len() as u128 * CLAUSES_PER_PAIR) {
-        return Test::Constant(true);
+    let mut tests = vec![
+        all_within(k, x, &y.indices()),
+        all_within(k, y, &x.indices()),
+    ];
+    if k.afford(x.len() as u128 * y.len() as u128 * CLAUSES_PER_PAIR) {
+        for (i, x_i) in x.indexed() {
+            // Between a list and itself, the other pairs would say the same again.
+            for (j, y_j) in y.indexed().filter(|&(j, _)| x != y || i < j) {
+                tests.push(k.is(x_i, j).iff(k.is(y_j, i)));
+            }
+        }
     }
-    let pairs = x
-        .indexed()
-        .flat_map(|left| y.indexed().map(move |right| (left, right)));
-    let links = pairs
-        .filter(|((i, _), (j, _))| x != y || i < j)
-        .map(|((i, x_i), (j, y_j))| k.is(x_i, j).iff(k.is(y_j, i)));
-    Test::all(
-        [
-            all_within(k, x, &y.indices()),
-            all_within(k, y, &x.indices()),
-        ]
-        .into_iter()
-        .chain(links),
-    )
+    Test::all(tests)
 }

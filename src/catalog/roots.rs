@@ -1,7 +1,5 @@
 //! Constraints on which variables take some values: applications of Roots.
 
-use itertools::Itertools;
-
 use super::Encoding;
 use super::elementary::card;
 use crate::kernel::{Int, Kernel, List, Set, SetOperation, Test};
@@ -23,16 +21,40 @@ pub(super) fn count(k: &mut Kernel, x: &List, value: Int, op: Op, n: Int) -> Tes
     among(k, x, target, op, n)
 }
 
-/// Gcc, and OpenGcc when `chosen` is given.
-///
-/// The paper's OpenGcc has `S = ∪ S_j`, which keeps an unchosen variable off the counted values
-/// and a chosen one on them. Its definition asks for neither, so this counts `S ∩ S_j`.
-pub(super) fn gcc(k: &mut Kernel, x: &List, chosen: Option<Set>, args: &Arguments) -> Test {
-    let values = args.integers(Key::Values);
-    let mut tests = Vec::new();
-    for (&value, count) in values.iter().zip(args.counts()) {
+pub(super) fn gcc(k: &mut Kernel, x: &List, args: &Arguments) -> Test {
+    let counted = each_count_holds(k, args, |k, value| k.positions_of(x, value));
+    if args.closed() {
+        counted.and(all_within(k, x, &counted_values(args)))
+    } else {
+        counted
+    }
+}
+
+/// The paper has `S = ∪ S_j`, which keeps an unchosen variable off the counted values and a chosen
+/// one on them. Its definition asks for neither, so this counts `S ∩ S_j`.
+pub(super) fn open_gcc(k: &mut Kernel, x: &List, chosen: Set, args: &Arguments) -> Test {
+    let counted = each_count_holds(k, args, |k, value| {
         let takers = k.positions_of(x, value);
-        let takers = chosen.map_or(takers, |s| k.combine(SetOperation::Intersection, s, takers));
+        k.combine(SetOperation::Intersection, chosen, takers)
+    });
+    let may_be_chosen = if args.closed() {
+        let values = k.constant_set(counted_values(args));
+        k.preimage(x, values)
+    } else {
+        k.constant_set(x.indices())
+    };
+    counted.and(k.subset(chosen, may_be_chosen))
+}
+
+/// `takers` gives the positions that count for a value.
+fn each_count_holds(
+    k: &mut Kernel,
+    args: &Arguments,
+    takers: impl Fn(&mut Kernel, i64) -> Set,
+) -> Test {
+    let mut tests = Vec::new();
+    for (&value, count) in args.integers(Key::Values).iter().zip(args.counts()) {
+        let takers = takers(k, value);
         let times = k.size(takers);
         tests.push(match count {
             Count::Between(range) => k.within(times, range.clone().into()),
@@ -42,18 +64,11 @@ pub(super) fn gcc(k: &mut Kernel, x: &List, chosen: Option<Set>, args: &Argument
             }
         });
     }
-    let listed: Values = values.iter().copied().collect();
-    match chosen {
-        None if args.closed() => tests.push(all_within(k, x, &listed)),
-        None => {}
-        Some(s) if args.closed() => {
-            let listed = k.constant_set(listed);
-            let allowed = k.preimage(x, listed);
-            tests.push(k.subset(s, allowed));
-        }
-        Some(s) => tests.push(k.confined(s, x.indices())),
-    }
     Test::all(tests)
+}
+
+fn counted_values(args: &Arguments) -> Values {
+    args.integers(Key::Values).iter().copied().collect()
 }
 
 pub(super) fn used_by(k: &mut Kernel, x: &List, y: &List) -> Test {
@@ -65,31 +80,34 @@ pub(super) fn used_by(k: &mut Kernel, x: &List, y: &List) -> Test {
     }))
 }
 
-/// The paper takes the maximum of the set of ones, which is undefined when there are none.
-/// Tuned counts the places where a run of ones starts, and needs no arithmetic.
 pub(super) fn contiguity(k: &mut Kernel, x: &List, encoding: Encoding) -> Test {
     let ones = k.positions_of(x, 1);
-    let one_run = if encoding == Encoding::Tuned {
-        let shifted = [k.constant(0)]
-            .into_iter()
-            .chain(x.iter().copied())
-            .collect_vec();
-        let shifted = k.list(&shifted);
-        let after_a_one = k.positions_of(&shifted, 1);
-        let (starts, one) = (
-            k.combine(SetOperation::Difference, ones, after_a_one),
-            k.constant(1),
-        );
-        card(k, starts, Op::Le, one)
-    } else {
-        let span = [
-            (1, k.size(ones)),
-            (-1, k.greatest(ones)),
-            (1, k.least(ones)),
-        ];
-        Test::any([k.is_empty(ones), k.linear(span, Op::Eq, 1)])
+    let one_run = match encoding {
+        Encoding::Paper => fills_its_span(k, ones),
+        Encoding::Tuned => starts_at_most_once(k, x, ones),
     };
     all_within(k, x, &(0..=1).into()).and(one_run)
+}
+
+/// The paper has only the equation, whose maximum is undefined when there are no ones.
+fn fills_its_span(k: &mut Kernel, ones: Set) -> Test {
+    let terms = [
+        (1, k.size(ones)),
+        (-1, k.greatest(ones)),
+        (1, k.least(ones)),
+    ];
+    Test::any([k.is_empty(ones), k.linear(terms, Op::Eq, 1)])
+}
+
+/// Counts the places where a run of ones starts, which needs no arithmetic.
+fn starts_at_most_once(k: &mut Kernel, x: &List, ones: Set) -> Test {
+    let mut predecessors = vec![k.constant(0)];
+    predecessors.extend_from_slice(x);
+    let predecessors = k.list(&predecessors);
+    let after_a_one = k.positions_of(&predecessors, 1);
+    let starts = k.combine(SetOperation::Difference, ones, after_a_one);
+    let one = k.constant(1);
+    card(k, starts, Op::Le, one)
 }
 
 pub(super) fn bin_packing(k: &mut Kernel, x: &List, weights: &[i64], op: Op, loads: &List) -> Test {

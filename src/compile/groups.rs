@@ -3,20 +3,21 @@
 //! Within a hard all-different a value is taken at most once, so the group adds 1 or 0 to its count.
 //! The counter gets far fewer inputs, and learns that a value needed in every group is in each.
 
-use std::rc::Rc;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use rr2sat_encodings::{Circuit, Lit};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::SetReading;
-use crate::kernel::{Int, Kernel, List, Set, SetDefinition, Test};
+use crate::kernel::{Int, Kernel, List, Set, Test};
 
 /// As the rows and the columns of a grid do, each way of splitting a list tells something else.
 const MOST_SPLITS: usize = 2;
 
-/// For each position of a list, the number of its group.
-type Split = Rc<[usize]>;
+/// For each position of a list, the first position of its group.
+type Split = Vec<usize>;
 
 #[derive(Default)]
 pub(super) struct Groups {
@@ -33,10 +34,9 @@ impl Groups {
             if let Test::Distinct { x, chosen, except } = test
                 && except.is_empty()
             {
-                let certain = x
-                    .indexed()
-                    .filter(|&(i, _)| kernel.set_bounds(*chosen).lb.contains(i));
-                certain.for_each(|(_, x)| groups.holding.entry(x).or_default().push(at));
+                for item in kernel.items_at(x, &kernel.set_bounds(*chosen).lb) {
+                    groups.holding.entry(item).or_default().push(at);
+                }
             }
         }
         groups
@@ -50,70 +50,77 @@ impl Groups {
         s: Set,
         members: &SetReading,
     ) -> Vec<Vec<Lit>> {
-        let Some(SetDefinition::Preimage(x, t)) = kernel
-            .set_definition(s)
-            .filter(|_| !self.holding.is_empty())
-        else {
-            return Vec::new();
-        };
-        if kernel.set_bounds(*t).ub.len() != 1 {
+        if self.holding.is_empty() {
             return Vec::new();
         }
-        let holding = &self.holding;
-        let view = |split: &Split| {
-            let grouped = members
-                .open
-                .iter()
-                .filter_map(|&(i, lit)| Some((split[x.position(i)?], lit)))
-                .sorted()
-                .collect_vec();
-            grouped
-                .chunk_by(|a, b| a.0 == b.0)
-                .map(|group| circuit.any(group.iter().map(|member| member.1)))
-                .collect()
+        let Some((x, _)) = kernel.as_positions_of(s) else {
+            return Vec::new();
         };
-        self.splits
+        let splits = self
+            .splits
             .entry(x.id)
-            .or_insert_with(|| splits(holding, x))
-            .iter()
-            .map(view)
-            .collect()
+            .or_insert_with(|| splits(&self.holding, x));
+        let mut groupings = Vec::new();
+        for split in splits {
+            let mut by_group: BTreeMap<usize, Vec<Lit>> = BTreeMap::new();
+            for &(index, is_member) in &members.open {
+                let position = x.position(index).expect("a preimage holds only indices");
+                by_group.entry(split[position]).or_default().push(is_member);
+            }
+            groupings.push(
+                by_group
+                    .into_values()
+                    .map(|group| circuit.any(group))
+                    .collect(),
+            );
+        }
+        groupings
     }
 }
 
-/// Greedily, largest groups first, and only while that at least halves the inputs.
+/// Only those that at least halve the inputs of a counter.
 fn splits(holding: &FxHashMap<Int, Vec<usize>>, x: &List) -> Vec<Split> {
-    // A variable that is listed twice counts twice, so only its first place may join a group.
-    let places = x.iter().enumerate().unique_by(|&(_, x)| x);
-    let by_group = places
-        .flat_map(|(place, x)| {
-            holding
-                .get(x)
-                .into_iter()
-                .flatten()
-                .map(move |&group| (group, place))
-        })
-        .into_group_map();
-    let mut unused = by_group
-        .into_iter()
-        .sorted_by_key(|(group, places)| (std::cmp::Reverse(places.len()), *group))
-        .map(|(_, places)| places)
-        .collect_vec();
+    let mut unused = positions_by_group(holding, x);
     let mut found = Vec::new();
-    while found.len() < MOST_SPLITS {
-        let (mut split, mut placed) = ((0..x.len()).collect_vec(), FxHashSet::default());
-        unused.retain(|places| {
-            let is_apart = places.iter().all(|place| !placed.contains(place));
-            for &place in places.iter().filter(|_| is_apart) {
-                split[place] = places[0];
-                placed.insert(place);
-            }
-            !is_apart
-        });
-        if x.is_empty() || 2 * split.iter().unique().count() > x.len() {
+    while found.len() < MOST_SPLITS && !unused.is_empty() {
+        let split = take_split(&mut unused, x.len());
+        let inputs = split.iter().unique().count();
+        if 2 * inputs > x.len() {
             break;
         }
-        found.push(split.into());
+        found.push(split);
     }
     found
+}
+
+/// The positions of `x` that each all-different covers, most first.
+fn positions_by_group(holding: &FxHashMap<Int, Vec<usize>>, x: &List) -> Vec<Vec<usize>> {
+    let mut by_group: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    // A variable that is listed twice counts twice, so only its first position may join a group.
+    for (position, item) in x.iter().enumerate().unique_by(|&(_, item)| item) {
+        for &group in holding.get(item).into_iter().flatten() {
+            by_group.entry(group).or_default().push(position);
+        }
+    }
+    by_group
+        .into_values()
+        .sorted_by_key(|positions| Reverse(positions.len()))
+        .collect()
+}
+
+/// Takes from `groups`, greedily, those that do not overlap. Any other position is a group by itself.
+fn take_split(groups: &mut Vec<Vec<usize>>, length: usize) -> Split {
+    let mut split = (0..length).collect_vec();
+    let mut is_grouped = vec![false; length];
+    for positions in std::mem::take(groups) {
+        if positions.iter().any(|&position| is_grouped[position]) {
+            groups.push(positions);
+            continue;
+        }
+        for &position in &positions {
+            split[position] = positions[0];
+            is_grouped[position] = true;
+        }
+    }
+    split
 }

@@ -12,6 +12,7 @@ pub(crate) struct Assignment(Vec<bool>);
 impl Assignment {
     /// From the values of the variables 1, 2, …
     pub fn new(values: impl IntoIterator<Item = bool>) -> Assignment {
+        // Variable 0 is the constant true.
         Assignment([true].into_iter().chain(values).collect())
     }
 
@@ -21,11 +22,8 @@ impl Assignment {
 
     /// The true literal of each variable.
     pub fn literals(&self) -> impl Iterator<Item = Lit> + '_ {
-        self.0
-            .iter()
-            .enumerate()
-            .skip(1)
-            .map(|(variable, &value)| Lit::positive(variable).negated_if(!value))
+        let values = self.0.iter().enumerate().skip(1);
+        values.map(|(variable, &value)| Lit::positive(variable).negated_if(!value))
     }
 }
 
@@ -39,6 +37,96 @@ pub(crate) enum IntReading {
     Binary(i128, Vec<Lit>),
     /// The variable was substituted away: a constant, weighted literals, and weighted earlier variables.
     Sum(i128, Vec<(i128, Lit)>, Vec<(i128, usize)>),
+}
+
+impl IntReading {
+    /// `earlier` has the values of the integers that are read before this one. The arithmetic is
+    /// checked, as a reading may come from a file.
+    fn decode(&self, assignment: &Assignment, earlier: &[i64]) -> Option<i64> {
+        let is_true = |&&(_, lit): &&(i64, Lit)| assignment.holds(lit);
+        match self {
+            IntReading::Direct(values) => values.iter().find(is_true).map(|&(value, _)| value),
+            IntReading::Order(values) => values.iter().rfind(is_true).map(|&(value, _)| value),
+            IntReading::Binary(offset, bits) => {
+                let mut number: i128 = 0;
+                for &bit in bits.iter().rev() {
+                    number = number.checked_mul(2)? + i128::from(assignment.holds(bit));
+                }
+                offset.checked_add(number)?.try_into().ok()
+            }
+            IntReading::Sum(constant, literals, variables) => {
+                let mut sum = *constant;
+                for &(weight, lit) in literals {
+                    if assignment.holds(lit) {
+                        sum = sum.checked_add(weight)?;
+                    }
+                }
+                for &(weight, y) in variables {
+                    sum = sum.checked_add(weight.checked_mul(earlier[y].into())?)?;
+                }
+                sum.try_into().ok()
+            }
+        }
+    }
+
+    /// The literals that together say that it has `value`; `None` if it cannot have it.
+    /// A substituted integer has no literals: it follows from the others.
+    fn spell(&self, value: i64) -> Option<Vec<Lit>> {
+        let position =
+            |values: &[(i64, Lit)]| values.binary_search_by_key(&value, |&(v, _)| v).ok();
+        match self {
+            IntReading::Direct(values) => {
+                let (_, is_value) = values[position(values)?];
+                Some(vec![is_value])
+            }
+            IntReading::Order(values) => {
+                let at = position(values)?;
+                let (_, reaches_it) = values[at];
+                let passes_it = values.get(at + 1).map_or(Lit::FALSE, |&(_, lit)| lit);
+                Some(vec![reaches_it, !passes_it])
+            }
+            IntReading::Binary(offset, bits) => {
+                let mut rest = i128::from(value).checked_sub(*offset)?;
+                let mut lits = Vec::with_capacity(bits.len());
+                for bit in bits {
+                    lits.push(bit.negated_if(rest % 2 == 0));
+                    rest >>= 1;
+                }
+                (rest == 0).then_some(lits)
+            }
+            IntReading::Sum(..) => Some(Vec::new()),
+        }
+    }
+
+    /// The literals that are the integer's own.
+    fn own_literals(&self) -> Vec<Lit> {
+        match self {
+            IntReading::Direct(values) | IntReading::Order(values) => {
+                values.iter().map(|&(_, lit)| lit).collect()
+            }
+            IntReading::Binary(_, bits) => bits.clone(),
+            IntReading::Sum(..) => Vec::new(),
+        }
+    }
+
+    fn literals_mut(&mut self) -> Vec<&mut Lit> {
+        match self {
+            IntReading::Direct(values) | IntReading::Order(values) => {
+                values.iter_mut().map(|(_, lit)| lit).collect()
+            }
+            IntReading::Binary(_, bits) => bits.iter_mut().collect(),
+            IntReading::Sum(_, literals, _) => literals.iter_mut().map(|(_, lit)| lit).collect(),
+        }
+    }
+
+    fn value_literals(&self) -> &[(i64, Lit)] {
+        match self {
+            IntReading::Direct(values) => values,
+            IntReading::Order(_) | IntReading::Binary(..) | IntReading::Sum(..) => {
+                unreachable!("only a map in which every integer is listed is asked for values")
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -55,6 +143,22 @@ impl SetReading {
             Err(_) => Lit::constant(self.certain.contains(value)),
         }
     }
+
+    /// The certain members, and the open ones whose literal is `wanted`.
+    fn members_where(&self, wanted: impl Fn(Lit) -> bool) -> Values {
+        self.certain.union(&values_where(&self.open, wanted))
+    }
+
+    fn spell(&self, members: &Values) -> Vec<Lit> {
+        let says_so = |&(value, lit): &(i64, Lit)| lit.negated_if(!members.contains(value));
+        self.open.iter().map(says_so).collect()
+    }
+}
+
+/// A choice of the model's variables.
+pub(crate) struct Projection {
+    pub ints: Vec<bool>,
+    pub sets: Vec<bool>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -67,71 +171,39 @@ pub(crate) struct Map {
 impl Map {
     /// `None` if some integer has no value, which no model of the clauses leaves.
     pub fn decode(&self, assignment: &Assignment) -> Option<Solution> {
-        let holds = |entry: &&(i64, Lit)| assignment.holds(entry.1);
         let mut ints = vec![0; self.ints.len()];
         for (x, reading) in &self.ints {
-            ints[*x] = match reading {
-                IntReading::Direct(values) => values.iter().find(holds)?.0,
-                IntReading::Order(values) => values.iter().rfind(holds)?.0,
-                IntReading::Binary(offset, bits) => {
-                    let number = bits.iter().rev().try_fold(0i128, |high, &bit| {
-                        Some(high.checked_mul(2)? + i128::from(assignment.holds(bit)))
-                    })?;
-                    offset.checked_add(number)?.try_into().ok()?
-                }
-                IntReading::Sum(constant, literals, earlier) => {
-                    let literals = literals
-                        .iter()
-                        .map(|&(weight, lit)| (weight, i64::from(assignment.holds(lit))));
-                    let mut terms =
-                        literals.chain(earlier.iter().map(|&(weight, y)| (weight, ints[y])));
-                    terms
-                        .try_fold(*constant, |sum, (weight, value)| {
-                            sum.checked_add(weight.checked_mul(value.into())?)
-                        })?
-                        .try_into()
-                        .ok()?
-                }
-            };
+            ints[*x] = reading.decode(assignment, &ints)?;
         }
-        let set = |set: &SetReading| {
-            set.certain
-                .union(&set.open.iter().filter(holds).map(|entry| entry.0).collect())
-        };
-        Some(Solution {
-            ints,
-            sets: self.sets.iter().map(set).collect(),
-        })
-    }
-
-    /// For each variable that `wanted` accepts, integers first, the literals that together say that
-    /// it has its value in `solution`. A substituted variable has none: it follows from the others.
-    pub fn encode(&self, solution: &Solution, wanted: &Projection) -> Vec<Vec<Lit>> {
-        let ints = self
-            .ints
-            .iter()
-            .filter(|(x, _)| wanted.ints[*x])
-            .map(|(x, reading)| reading.encode(solution.ints[*x]));
         let sets = self
             .sets
             .iter()
-            .zip(&solution.sets)
-            .zip(&wanted.sets)
-            .filter(|(_, wanted)| **wanted);
-        let sets = sets.map(|((set, value), _)| {
-            set.open
-                .iter()
-                .map(|&(v, lit)| lit.negated_if(!value.contains(v)))
-                .collect()
-        });
-        ints.chain(sets).collect()
+            .map(|set| set.members_where(|lit| assignment.holds(lit)));
+        Some(Solution {
+            ints,
+            sets: sets.collect(),
+        })
+    }
+
+    /// For each `wanted` variable, integers first, the literals that together say that it has its
+    /// value in `solution`.
+    pub fn encode(&self, solution: &Solution, wanted: &Projection) -> Vec<Vec<Lit>> {
+        let mut spelled = Vec::new();
+        for (x, reading) in &self.ints {
+            if wanted.ints[*x] {
+                spelled.push(reading.spell(solution.ints[*x]).unwrap_or(vec![Lit::FALSE]));
+            }
+        }
+        for (s, reading) in self.sets.iter().enumerate() {
+            if wanted.sets[s] {
+                spelled.push(reading.spell(&solution.sets[s]));
+            }
+        }
+        spelled
     }
 
     pub fn everything(&self) -> Projection {
-        Projection {
-            ints: vec![true; self.ints.len()],
-            sets: vec![true; self.sets.len()],
-        }
+        self.uniform(true)
     }
 
     /// All variables, or those that FlatZinc prints.
@@ -139,15 +211,12 @@ impl Map {
         let Some(outputs) = &model.outputs else {
             return self.everything();
         };
-        let mut shown = Projection {
-            ints: vec![false; self.ints.len()],
-            sets: vec![false; self.sets.len()],
-        };
+        let mut shown = self.uniform(false);
         for cell in outputs.iter().flat_map(|output| &output.cells) {
-            match cell {
-                Argument::Int(IntArg::Variable(x)) => shown.ints[x.0] = true,
-                Argument::Set(SetArg::Variable(s)) => shown.sets[s.0] = true,
-                _ => {}
+            if let Argument::Int(IntArg::Variable(x)) = cell {
+                shown.ints[x.0] = true;
+            } else if let Argument::Set(SetArg::Variable(s)) = cell {
+                shown.sets[s.0] = true;
             }
         }
         shown
@@ -156,11 +225,10 @@ impl Map {
     /// The variables that tell solutions apart: those shown, if they all have literals.
     pub fn projection(&self, model: &Model) -> Projection {
         let shown = self.shown(model);
-        let substituted = self
-            .ints
-            .iter()
-            .any(|(x, reading)| shown.ints[*x] && matches!(reading, IntReading::Sum(..)));
-        if substituted {
+        let lacks_literals = |(x, reading): &(usize, IntReading)| {
+            shown.ints[*x] && matches!(reading, IntReading::Sum(..))
+        };
+        if self.ints.iter().any(lacks_literals) {
             self.everything()
         } else {
             shown
@@ -169,23 +237,19 @@ impl Map {
 
     /// The CNF variables of a projection, rising.
     pub fn variables(&self, wanted: &Projection) -> Vec<usize> {
-        let ints =
-            self.ints.iter().filter(|(x, _)| wanted.ints[*x]).flat_map(
-                |(_, reading)| match reading {
-                    IntReading::Direct(values) | IntReading::Order(values) => {
-                        values.iter().map(|entry| entry.1).collect()
-                    }
-                    IntReading::Binary(_, bits) => bits.clone(),
-                    IntReading::Sum(..) => Vec::new(),
-                },
-            );
-        let sets = self
-            .sets
-            .iter()
-            .zip(&wanted.sets)
-            .filter(|(_, wanted)| **wanted);
-        let lits = ints.chain(sets.flat_map(|(set, _)| set.open.iter().map(|entry| entry.1)));
-        lits.filter(|lit| !lit.is_constant())
+        let mut lits = Vec::new();
+        for (x, reading) in &self.ints {
+            if wanted.ints[*x] {
+                lits.extend(reading.own_literals());
+            }
+        }
+        for (s, reading) in self.sets.iter().enumerate() {
+            if wanted.sets[s] {
+                lits.extend(reading.open.iter().map(|&(_, lit)| lit));
+            }
+        }
+        lits.retain(|lit| !lit.is_constant());
+        lits.into_iter()
             .map(Lit::variable)
             .sorted_unstable()
             .dedup()
@@ -193,60 +257,19 @@ impl Map {
     }
 
     pub fn literals_mut(&mut self) -> impl Iterator<Item = &mut Lit> {
-        let ints = self.ints.iter_mut().flat_map(|(_, reading)| match reading {
-            IntReading::Direct(values) | IntReading::Order(values) => {
-                values.iter_mut().map(|entry| &mut entry.1).collect_vec()
-            }
-            IntReading::Binary(_, bits) => bits.iter_mut().collect(),
-            IntReading::Sum(_, literals, _) => {
-                literals.iter_mut().map(|entry| &mut entry.1).collect()
-            }
-        });
-        ints.chain(
-            self.sets
-                .iter_mut()
-                .flat_map(|set| set.open.iter_mut().map(|entry| &mut entry.1)),
-        )
+        let of_ints = self
+            .ints
+            .iter_mut()
+            .flat_map(|(_, reading)| reading.literals_mut());
+        let members = self.sets.iter_mut().flat_map(|set| &mut set.open);
+        of_ints.chain(members.map(|(_, lit)| lit))
     }
-}
 
-/// A choice of the model's variables.
-pub(crate) struct Projection {
-    pub ints: Vec<bool>,
-    pub sets: Vec<bool>,
-}
-
-impl IntReading {
-    fn value_literals(&self) -> &[(i64, Lit)] {
-        if let IntReading::Direct(values) = self {
-            values
-        } else {
-            &[]
+    fn uniform(&self, is_wanted: bool) -> Projection {
+        Projection {
+            ints: vec![is_wanted; self.ints.len()],
+            sets: vec![is_wanted; self.sets.len()],
         }
-    }
-
-    pub fn encode(&self, value: i64) -> Vec<Lit> {
-        let position =
-            |values: &[(i64, Lit)]| values.binary_search_by_key(&value, |entry| entry.0).ok();
-        let lits = match self {
-            IntReading::Direct(values) => position(values).map(|at| vec![values[at].1]),
-            IntReading::Order(values) => position(values).map(|at| {
-                vec![
-                    values[at].1,
-                    values.get(at + 1).map_or(Lit::TRUE, |next| !next.1),
-                ]
-            }),
-            IntReading::Binary(offset, bits) => {
-                i128::from(value).checked_sub(*offset).map(|number| {
-                    bits.iter()
-                        .enumerate()
-                        .map(|(j, bit)| bit.negated_if(number >> j.min(127) & 1 == 0))
-                        .collect()
-                })
-            }
-            IntReading::Sum(..) => Some(Vec::new()),
-        };
-        lits.unwrap_or_else(|| vec![Lit::FALSE])
     }
 }
 
@@ -254,41 +277,35 @@ impl IntReading {
 impl Map {
     /// A literal for each value of an integer, and for each possible member both being in and being out.
     pub fn choices(&self) -> impl Iterator<Item = Lit> + '_ {
-        let members = self
-            .sets
+        let values = self
+            .ints
             .iter()
-            .flat_map(|set| &set.open)
-            .flat_map(|&(_, lit)| [lit, !lit]);
-        self.ints
-            .iter()
-            .flat_map(|(_, reading)| reading.value_literals())
-            .map(|entry| entry.1)
-            .chain(members)
+            .flat_map(|(_, reading)| reading.value_literals());
+        let members = self.sets.iter().flat_map(|set| &set.open);
+        values
+            .map(|&(_, lit)| lit)
+            .chain(members.flat_map(|&(_, lit)| [lit, !lit]))
     }
 
     /// The domains that the possible choices leave.
     pub fn domains(&self, is_possible: impl Fn(Lit) -> bool) -> Domains {
-        let those = |entries: &[(i64, Lit)], wanted: &dyn Fn(Lit) -> bool| {
-            entries
-                .iter()
-                .filter(|entry| wanted(entry.1))
-                .map(|entry| entry.0)
-                .collect()
-        };
-        let set = |set: &SetReading| SetBounds {
-            lb: set
-                .certain
-                .union(&those(&set.open, &|lit| !is_possible(!lit))),
-            ub: set.certain.union(&those(&set.open, &is_possible)),
-        };
-        let ints = self
-            .ints
-            .iter()
-            .map(|(_, reading)| those(reading.value_literals(), &is_possible))
-            .collect();
-        Domains {
-            ints,
-            sets: self.sets.iter().map(set).collect(),
+        let mut domains = Domains::default();
+        for (_, reading) in &self.ints {
+            domains
+                .ints
+                .push(values_where(reading.value_literals(), &is_possible));
         }
+        for set in &self.sets {
+            domains.sets.push(SetBounds {
+                lb: set.members_where(|lit| !is_possible(!lit)),
+                ub: set.members_where(&is_possible),
+            });
+        }
+        domains
     }
+}
+
+fn values_where(entries: &[(i64, Lit)], wanted: impl Fn(Lit) -> bool) -> Values {
+    let kept = entries.iter().filter(|&&(_, lit)| wanted(lit));
+    kept.map(|&(value, _)| value).collect()
 }

@@ -5,32 +5,37 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{
-    Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition, SetOperation, Variable, WIDE,
+    Definition, Int, IntDefinition, Kernel, List, Role, Set, SetDefinition, SetOperation, WIDE,
 };
 use crate::model::{SetBounds, Values};
 
 /// Roughly what a counter writes for each input.
 const CLAUSES_PER_COUNTED: u128 = 4;
+/// For a conjunction or disjunction of two literals.
+const CLAUSES_PER_GATE: u128 = 3;
 
 impl Kernel {
     /// `{x_i : i ∈ s}`.
     pub fn image(&mut self, x: &List, s: Set) -> Set {
         self.define_set(SetDefinition::Image(x.clone(), s), |k| {
             let chosen = k.set_bounds(s).clone();
-            let items = x
-                .indexed()
-                .filter(|&(i, _)| chosen.ub.contains(i))
-                .map(|(_, x)| x)
-                .collect_vec();
-            let per_value = if chosen.fixed().is_some() { 1 } else { 4 };
-            let certain = x
-                .indexed()
-                .filter(|&(i, _)| chosen.lb.contains(i))
-                .filter_map(|(_, x)| k.domain(x).only());
-            let lb = certain.collect();
-            k.afford_values(&items, per_value).then(|| SetBounds {
-                lb,
-                ub: k.union_of_domains(&items),
+            let possible = k.items_at(x, &chosen.ub);
+            // An item that may not be chosen needs a support literal for each of its values.
+            let per_value = if chosen.fixed().is_some() {
+                1
+            } else {
+                1 + CLAUSES_PER_GATE
+            };
+            if !k.afford_values(&possible, per_value) {
+                return None;
+            }
+            let certain = k.items_at(x, &chosen.lb);
+            Some(SetBounds {
+                lb: certain
+                    .iter()
+                    .filter_map(|&item| k.domain(item).only())
+                    .collect(),
+                ub: k.union_of_domains(&possible),
             })
         })
     }
@@ -52,26 +57,28 @@ impl Kernel {
     pub fn preimage(&mut self, x: &List, t: Set) -> Set {
         self.define_set(SetDefinition::Preimage(x.clone(), t), |k| {
             let target = k.set_bounds(t);
-            let lb = x
-                .indexed()
-                .filter(|&(_, x)| k.domain(x).is_subset(&target.lb))
-                .map(|(i, _)| i)
-                .collect();
-            let possible = x
-                .indexed()
-                .filter(|&(_, x)| !k.domain(x).is_disjoint(&target.ub))
-                .collect_vec();
-            // With a ground target, the literals are shared among all preimages of a variable.
-            let clauses = match target.fixed() {
-                Some(_) => (possible.len() + x.len() / 4) as u128,
-                None => possible
+            let is_certain = |item| k.domain(item).is_subset(&target.lb);
+            let is_possible = |item| !k.domain(item).is_disjoint(&target.ub);
+            let certain = x.indexed().filter(|&(_, item)| is_certain(item));
+            let lb = certain.map(|(index, _)| index).collect();
+            let (indices, possible): (Vec<i64>, Vec<Int>) =
+                x.indexed().filter(|&(_, item)| is_possible(item)).unzip();
+
+            let clauses = if target.fixed().is_some() {
+                // The literals are shared among all preimages of a variable. What is left is the
+                // work of walking the list, which is booked so that it has a limit too.
+                (possible.len() + x.len() / 4) as u128
+            } else {
+                // A wide item is compared with the target's values, and does not list its own.
+                let most_values = WIDE.max(target.ub.len());
+                let values = possible
                     .iter()
-                    .map(|&(_, x)| 3 * k.domain(x).len().min(WIDE.max(target.ub.len())))
-                    .sum(),
+                    .map(|&item| k.domain(item).len().min(most_values));
+                CLAUSES_PER_GATE * values.sum::<u128>()
             };
             k.afford(clauses).then(|| SetBounds {
                 lb,
-                ub: possible.iter().map(|&(i, _)| i).collect(),
+                ub: indices.into_iter().collect(),
             })
         })
     }
@@ -85,50 +92,53 @@ impl Kernel {
     pub fn combine(&mut self, operation: SetOperation, s: Set, t: Set) -> Set {
         self.define_set(SetDefinition::Combine(operation, s, t), |k| {
             let bounds = operation.bounds(k.set_bounds(s), k.set_bounds(t));
-            (bounds.fixed().is_some() || k.afford(3 * bounds.ub.len())).then_some(bounds)
+            let is_free = bounds.fixed().is_some();
+            (is_free || k.afford(CLAUSES_PER_GATE * bounds.ub.len())).then_some(bounds)
         })
     }
 
     pub fn size(&mut self, s: Set) -> Int {
         self.define_int(IntDefinition::Size(s), |k| {
             let SetBounds { lb, ub } = k.set_bounds(s);
-            let (least, most) = (lb.len(), ub.len());
-            let too_many_for_64_bits = if i64::try_from(most).is_err() {
-                most
-            } else {
-                0
+            let (Ok(least), Ok(most)) = (i64::try_from(lb.len()), i64::try_from(ub.len())) else {
+                // No budget covers a size that is beyond 64 bits.
+                k.afford(u128::MAX);
+                return None;
             };
-            k.afford((most - least) * CLAUSES_PER_COUNTED + too_many_for_64_bits)
-                .then(|| (least as i64..=most as i64).into())
+            let open = u128::from(most.abs_diff(least));
+            k.afford(open * CLAUSES_PER_COUNTED)
+                .then(|| (least..=most).into())
         })
     }
 
     /// `Σ {weights_i : i ∈ s}`, with the weights indexed from `first`. Their sum fits 64 bits.
     pub fn weight(&mut self, s: Set, first: i64, weights: &[i64]) -> Int {
-        let SetBounds { lb, ub } = self.set_bounds(s).clone();
-        let indexed = weights
-            .iter()
-            .enumerate()
-            .map(|(k, &weight)| (first + k as i64, weight));
-        let weights: Arc<[(i64, i64)]> = indexed
-            .filter(|&(i, weight)| weight != 0 && ub.contains(i))
+        let possible = &self.set_bounds(s).ub;
+        let weights: Arc<[(i64, i64)]> = (weights.iter().enumerate())
+            .map(|(position, &weight)| (first + position as i64, weight))
+            .filter(|&(member, weight)| weight != 0 && possible.contains(member))
             .collect();
         self.define_int(IntDefinition::Weight(s, weights.clone()), |k| {
-            let total = |if_open: fn(i64, i64) -> i64| {
-                weights
-                    .iter()
-                    .map(|&(i, weight)| {
-                        if lb.contains(i) {
-                            weight
-                        } else {
-                            if_open(weight, 0)
-                        }
-                    })
-                    .sum()
-            };
+            let (least, most) = k.weight_bounds(s, &weights);
             k.afford(weights.len() as u128 * CLAUSES_PER_COUNTED)
-                .then(|| (total(i64::min)..=total(i64::max)).into())
+                .then(|| (least..=most).into())
         })
+    }
+
+    /// The least and greatest weight that the bounds of `s` allow.
+    pub fn weight_bounds(&self, s: Set, weights: &[(i64, i64)]) -> (i64, i64) {
+        let SetBounds { lb, ub } = self.set_bounds(s);
+        let (mut least, mut most) = (0, 0);
+        for &(member, weight) in weights {
+            if lb.contains(member) {
+                least += weight;
+                most += weight;
+            } else if ub.contains(member) {
+                least += weight.min(0);
+                most += weight.max(0);
+            }
+        }
+        (least, most)
     }
 
     /// `a + b`, for counts, which are small.
@@ -141,35 +151,41 @@ impl Kernel {
 
     /// The least member; some possible member if the set is empty.
     pub fn least(&mut self, s: Set) -> Int {
-        self.least_with(s, self.set_bounds(s).ub.bounds().unwrap_or_default().1)
+        match self.set_bounds(s).ub.bounds() {
+            Some((_, highest)) => self.least_with(s, highest),
+            // It has no possible member, so any value will do.
+            None => self.constant(0),
+        }
     }
 
     /// The least of the members and `fallback`.
     pub fn least_with(&mut self, s: Set, fallback: i64) -> Int {
         let SetBounds { lb, ub } = self.set_bounds(s);
-        let at_most = lb.bounds().map_or(fallback, |(low, _)| low.min(fallback));
-        let domain = ub
-            .union(&Values::single(fallback))
-            .intersection(&(i64::MIN..=at_most).into());
-        self.define_int(IntDefinition::Least(s, fallback), |k| {
-            k.afford(3 * domain.len()).then_some(domain)
-        })
+        let at_most = match lb.bounds() {
+            Some((least_certain, _)) => least_certain.min(fallback),
+            None => fallback,
+        };
+        let candidates = ub.union(&Values::single(fallback));
+        let domain = candidates.intersection(&(i64::MIN..=at_most).into());
+        self.define_extreme(IntDefinition::Least(s, fallback), domain)
     }
 
     /// The greatest member; some possible member if the set is empty.
     pub fn greatest(&mut self, s: Set) -> Int {
         let SetBounds { lb, ub } = self.set_bounds(s);
         let Some((fallback, _)) = ub.bounds() else {
+            // It has no possible member, so any value will do.
             return self.constant(0);
         };
-        let domain =
-            ub.intersection(&(lb.bounds().map_or(fallback, |(_, high)| high)..=i64::MAX).into());
-        self.define_int(IntDefinition::Greatest(s, fallback), |k| {
-            k.afford(3 * domain.len()).then_some(domain)
-        })
+        let at_least = match lb.bounds() {
+            Some((_, greatest_certain)) => greatest_certain,
+            None => fallback,
+        };
+        let domain = ub.intersection(&(at_least..=i64::MAX).into());
+        self.define_extreme(IntDefinition::Greatest(s, fallback), domain)
     }
 
-    /// The values that some item can take, for a loop over them; none if they are too many.
+    /// The values that some item can take, booked for a loop over them.
     pub fn possible_values(&mut self, x: &[Int]) -> Values {
         if self.afford_values(x, 1) {
             self.union_of_domains(x)
@@ -179,70 +195,82 @@ impl Kernel {
     }
 
     pub fn union_of_domains(&self, x: &[Int]) -> Values {
-        Values::from_intervals(
-            x.iter()
-                .map(|&x| self.domain(x))
-                .dedup()
-                .flat_map(Values::intervals),
-        )
+        let domains = x.iter().map(|&item| self.domain(item)).dedup();
+        Values::from_intervals(domains.flat_map(Values::intervals))
+    }
+
+    /// The items of `x` whose indices are among `indices`.
+    pub fn items_at(&self, x: &List, indices: &Values) -> Vec<Int> {
+        let wanted = x.indexed().filter(|&(index, _)| indices.contains(index));
+        wanted.map(|(_, item)| item).collect()
     }
 
     /// The size of a set, if something has asked for it.
     pub fn known_size(&self, s: Set) -> Option<Int> {
-        self.int_definitions.get(&IntDefinition::Size(s)).copied()
+        self.defined_ints.get(&IntDefinition::Size(s)).copied()
     }
 
+    fn define_extreme(&mut self, definition: IntDefinition, domain: Values) -> Int {
+        self.define_int(definition, |k| {
+            k.afford(CLAUSES_PER_GATE * domain.len()).then_some(domain)
+        })
+    }
+
+    /// `book_domain` gives `None` if it exceeds the budget, and the result is then a placeholder.
     fn define_int(
         &mut self,
         definition: IntDefinition,
-        domain: impl FnOnce(&mut Kernel) -> Option<Values>,
+        book_domain: impl FnOnce(&mut Kernel) -> Option<Values>,
     ) -> Int {
-        if let Some(&known) = self.int_definitions.get(&definition) {
+        if let Some(&known) = self.defined_ints.get(&definition) {
             return known;
         }
-        let Some(domain) = (self.allowance >= 0).then(|| domain(self)).flatten() else {
+        let Some(domain) = self.while_in_budget(book_domain) else {
             return self.constant(0);
         };
-        let x = match domain.only() {
-            Some(value) => self.constant(value),
-            None => {
-                let x = Int(self.domains.ints.len());
-                self.domains.ints.push(domain);
-                self.record(Definition::Int(x, definition.clone()));
-                x
-            }
+        let x = if let Some(value) = domain.only() {
+            self.constant(value)
+        } else {
+            let x = self.add_int(domain, Role::Defined(self.definitions.len()));
+            self.definitions
+                .push((Definition::Int(x, definition.clone()), self.origin));
+            x
         };
-        self.int_definitions.insert(definition, x);
+        self.defined_ints.insert(definition, x);
         x
     }
 
+    /// As [`Kernel::define_int`].
     fn define_set(
         &mut self,
         definition: SetDefinition,
-        bounds: impl FnOnce(&mut Kernel) -> Option<SetBounds>,
+        book_bounds: impl FnOnce(&mut Kernel) -> Option<SetBounds>,
     ) -> Set {
-        if let Some(&known) = self.set_definitions.get(&definition) {
+        if let Some(&known) = self.defined_sets.get(&definition) {
             return known;
         }
-        let Some(bounds) = (self.allowance >= 0).then(|| bounds(self)).flatten() else {
+        let Some(bounds) = self.while_in_budget(book_bounds) else {
             return self.constant_set(Values::default());
         };
-        let s = match bounds.fixed() {
-            Some(values) => self.constant_set(values.clone()),
-            None => {
-                let s = Set(self.domains.sets.len());
-                self.domains.sets.push(bounds);
-                self.record(Definition::Set(s, definition.clone()));
-                s
-            }
+        let s = if let Some(values) = bounds.fixed() {
+            self.constant_set(values.clone())
+        } else {
+            let s = self.add_set(bounds, Role::Defined(self.definitions.len()));
+            self.definitions
+                .push((Definition::Set(s, definition.clone()), self.origin));
+            s
         };
-        self.set_definitions.insert(definition, s);
+        self.defined_sets.insert(definition, s);
         s
     }
 
-    fn record(&mut self, definition: Definition) {
-        let output: Variable = definition.output();
-        self.definition_of.insert(output, self.definitions.len());
-        self.definitions.push((definition, self.origin));
+    /// `None` only for a kernel that is over its budget, so no placeholder can pass for real.
+    fn while_in_budget<T>(&mut self, book: impl FnOnce(&mut Kernel) -> Option<T>) -> Option<T> {
+        if self.is_over_budget() {
+            return None;
+        }
+        let booked = book(self);
+        assert!(booked.is_some() || self.is_over_budget());
+        booked
     }
 }

@@ -3,9 +3,10 @@
 //! A model has no definitions, only constraints such as `load = weight(S)`. Knowing which variables
 //! follow from the rest lets the compiler substitute them and local search leave them alone.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Int, Kernel, Linear, Test, Variable};
+use super::{Int, Kernel, Linear, Set, Test, Variable};
 
 /// An order in which every variable follows those that it is a function of.
 pub(crate) struct DefinedBy {
@@ -14,120 +15,165 @@ pub(crate) struct DefinedBy {
     pub tests: FxHashMap<Variable, usize>,
 }
 
+/// A way to work out a variable, once its inputs are known.
 struct Derivation {
     output: Variable,
+    /// `None` for a definition.
     test: Option<usize>,
     inputs_left: usize,
 }
 
+/// All derivations, with what they wait for. Vectors are by [`Dependencies::slot`].
+struct Dependencies {
+    ints: usize,
+    derivations: Vec<Derivation>,
+    /// The derivations that have the variable as an input, once for each time that they do.
+    readers: Vec<Vec<u32>>,
+    is_derivable: Vec<bool>,
+    is_placed: Vec<bool>,
+}
+
 impl DefinedBy {
+    /// Kahn's topological sort. Where derivations form a cycle, its first declared variable is free.
     pub fn find(kernel: &Kernel) -> DefinedBy {
-        let ints = kernel.domains.ints.len();
-        let slot = |variable| match variable {
-            Variable::Int(x) => x.0,
-            Variable::Set(s) => ints + s.0,
-        };
-        let all = (0..ints).map(|x| Variable::Int(Int(x)));
-        let all: Vec<Variable> = all
-            .chain((0..kernel.domains.sets.len()).map(|s| Variable::Set(super::Set(s))))
-            .collect();
-        let mut in_objective = vec![false; ints];
-        kernel
-            .objective
-            .iter()
-            .for_each(|&(_, x)| in_objective[x.0] = true);
-
-        let definitions = kernel
-            .definitions
-            .iter()
-            .map(|(definition, _)| (definition.output(), None, definition.inputs()));
-        let candidates = kernel
-            .hard
-            .iter()
-            .enumerate()
-            .filter_map(|(at, (test, _))| {
-                let output = candidate(kernel, test, &in_objective)?;
-                let mut inputs = test.variables();
-                inputs.swap_remove(inputs.iter().position(|&variable| variable == output)?);
-                Some((output, Some(at), inputs))
-            });
-        let (mut rules, mut readers, mut has_rule) = (
-            Vec::new(),
-            vec![Vec::new(); all.len()],
-            vec![false; all.len()],
-        );
-        for (output, test, inputs) in definitions.chain(candidates) {
-            inputs
-                .iter()
-                .for_each(|&input| readers[slot(input)].push(rules.len() as u32));
-            has_rule[slot(output)] = true;
-            rules.push(Derivation {
-                output,
-                test,
-                inputs_left: inputs.len(),
-            });
-        }
-
-        // Kahn's algorithm. Where rules form a cycle, its first declared variable is left free.
+        let ints = (0..kernel.domains.ints.len()).map(|x| Variable::Int(Int(x)));
+        let sets = (0..kernel.domains.sets.len()).map(|s| Variable::Set(Set(s)));
+        let variables = ints.chain(sets).collect_vec();
+        let mut dependencies = Dependencies::of(kernel);
         let mut found = DefinedBy {
-            order: Vec::with_capacity(all.len()),
+            order: Vec::with_capacity(variables.len()),
             tests: FxHashMap::default(),
         };
-        let mut placed = vec![false; all.len()];
-        let without_rule = all.iter().filter(|&&variable| !has_rule[slot(variable)]);
-        for &start in
-            without_rule.chain(all.iter().filter(|&&variable| kernel.is_declared(variable)))
-        {
-            let mut ready = vec![(start, None)];
-            while let Some((variable, test)) = ready.pop() {
-                if std::mem::replace(&mut placed[slot(variable)], true) {
-                    continue;
-                }
-                found.order.push(variable);
-                found.tests.extend(test.map(|test| (variable, test)));
-                for &reader in &readers[slot(variable)] {
-                    let rule = &mut rules[reader as usize];
-                    rule.inputs_left -= 1;
-                    if rule.inputs_left == 0 {
-                        ready.push((rule.output, rule.test));
-                    }
-                }
+        for &variable in &variables {
+            if !dependencies.is_derivable[dependencies.slot(variable)] {
+                dependencies.place_from(variable, &mut found);
+            }
+        }
+        for &variable in &variables {
+            if kernel.is_declared(variable) {
+                dependencies.place_from(variable, &mut found);
             }
         }
         found
     }
 }
 
+impl Dependencies {
+    fn of(kernel: &Kernel) -> Dependencies {
+        let ints = kernel.domains.ints.len();
+        let variables = ints + kernel.domains.sets.len();
+        let mut dependencies = Dependencies {
+            ints,
+            derivations: Vec::new(),
+            readers: vec![Vec::new(); variables],
+            is_derivable: vec![false; variables],
+            is_placed: vec![false; variables],
+        };
+        for (definition, _) in &kernel.definitions {
+            dependencies.add(definition.output(), None, &definition.inputs());
+        }
+
+        let mut in_objective = vec![false; ints];
+        for &(_, x) in &kernel.objective {
+            in_objective[x.0] = true;
+        }
+        for (at, (test, _)) in kernel.hard.iter().enumerate() {
+            let Some(output) = candidate(kernel, test, &in_objective) else {
+                continue;
+            };
+            // Only one mention goes. With a second, the variable waits for itself and stays free.
+            let mut inputs = test.variables();
+            if let Some(position) = inputs.iter().position(|&input| input == output) {
+                inputs.swap_remove(position);
+                dependencies.add(output, Some(at), &inputs);
+            }
+        }
+        dependencies
+    }
+
+    fn slot(&self, variable: Variable) -> usize {
+        match variable {
+            Variable::Int(x) => x.0,
+            Variable::Set(s) => self.ints + s.0,
+        }
+    }
+
+    fn add(&mut self, output: Variable, test: Option<usize>, inputs: &[Variable]) {
+        for &input in inputs {
+            let slot = self.slot(input);
+            self.readers[slot].push(self.derivations.len() as u32);
+        }
+        let slot = self.slot(output);
+        self.is_derivable[slot] = true;
+        self.derivations.push(Derivation {
+            output,
+            test,
+            inputs_left: inputs.len(),
+        });
+    }
+
+    /// Places `start` as a free variable, and then all that this makes known.
+    fn place_from(&mut self, start: Variable, found: &mut DefinedBy) {
+        let mut ready = vec![(start, None)];
+        while let Some((variable, test)) = ready.pop() {
+            let slot = self.slot(variable);
+            if self.is_placed[slot] {
+                continue;
+            }
+            self.is_placed[slot] = true;
+            found.order.push(variable);
+            if let Some(test) = test {
+                found.tests.insert(variable, test);
+            }
+            for &reader in &self.readers[slot] {
+                let derivation = &mut self.derivations[reader as usize];
+                derivation.inputs_left -= 1;
+                if derivation.inputs_left == 0 {
+                    ready.push((derivation.output, derivation.test));
+                }
+            }
+        }
+    }
+}
+
+fn is_open(kernel: &Kernel, x: Int) -> bool {
+    kernel.is_declared(Variable::Int(x)) && kernel.domain(x).len() > 1
+}
+
 /// The declared variable that a test is best read as giving.
 fn candidate(kernel: &Kernel, test: &Test, in_objective: &[bool]) -> Option<Variable> {
-    let is_open = |x: Int| kernel.is_declared(Variable::Int(x)) && kernel.domain(x).len() > 1;
     match test {
-        Test::Linear(linear) if linear.low == linear.high => {
-            subject(kernel, linear, in_objective).map(Variable::Int)
-        }
+        Test::Linear(linear) => subject(kernel, linear, in_objective).map(Variable::Int),
         Test::Element { value: x, .. } | Test::Function(_, _, x) => {
-            is_open(*x).then_some(Variable::Int(*x))
+            is_open(kernel, *x).then_some(Variable::Int(*x))
         }
-        Test::Equal(s, t) => [*t, *s]
-            .into_iter()
-            .map(Variable::Set)
-            .find(|&set| kernel.is_declared(set)),
-        Test::Iff(sides) => match sides[0] {
-            Test::Within(b, _) if is_open(b) && kernel.domain(b).len() == 2 => {
-                Some(Variable::Int(b))
-            }
-            _ => None,
-        },
-        _ => None,
+        Test::Equal(s, t) => {
+            let sides = [Variable::Set(*t), Variable::Set(*s)];
+            sides.into_iter().find(|&set| kernel.is_declared(set))
+        }
+        Test::Iff(sides) => {
+            let Test::Within(flag, _) = sides[0] else {
+                return None;
+            };
+            let is_flag = is_open(kernel, flag) && kernel.domain(flag).len() == 2;
+            is_flag.then_some(Variable::Int(flag))
+        }
+        Test::Constant(_)
+        | Test::Within(..)
+        | Test::Member(..)
+        | Test::Subset(..)
+        | Test::Distinct { .. }
+        | Test::Table(..)
+        | Test::Not(_)
+        | Test::All(_) => None,
     }
 }
 
 /// In `total = a + b`, the total: the term that spans most, unless the objective names another.
 fn subject(kernel: &Kernel, linear: &Linear, in_objective: &[bool]) -> Option<Int> {
-    let declared = linear
-        .terms
-        .iter()
-        .filter(|&&(_, x)| kernel.is_declared(Variable::Int(x)) && kernel.domain(x).len() > 1);
+    if linear.low != linear.high {
+        return None;
+    }
     let rank = |&(coefficient, x): &(i128, Int)| {
         let (least, greatest) = kernel.bounds(x);
         (
@@ -136,8 +182,14 @@ fn subject(kernel: &Kernel, linear: &Linear, in_objective: &[bool]) -> Option<In
             greatest.abs_diff(least),
         )
     };
-    let best = declared.clone().max_by_key(|term| rank(term))?;
-    let stands_out =
-        linear.terms.len() == 2 || declared.filter(|term| rank(term) == rank(best)).count() == 1;
-    (stands_out && best.0.abs() == 1).then_some(best.1)
+    let open = linear
+        .terms
+        .iter()
+        .copied()
+        .filter(|&(_, x)| is_open(kernel, x));
+    let best = open.max_set_by_key(rank);
+    let &(coefficient, x) = best.last()?;
+    // Among like terms, as in `a + b + c = 10`, none is the total. Of two, either will do.
+    let stands_out = best.len() == 1 || linear.terms.len() == 2;
+    (stands_out && coefficient.abs() == 1).then_some(x)
 }

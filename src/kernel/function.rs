@@ -15,18 +15,30 @@ pub(crate) enum Function {
 impl Function {
     /// `None` where it is undefined or does not fit 64 bits.
     pub fn apply(self, arguments: &[i64]) -> Option<i64> {
-        match (self, arguments) {
-            (Function::Minimum, _) => arguments.iter().copied().min(),
-            (Function::Maximum, _) => arguments.iter().copied().max(),
-            (Function::Abs, &[a]) => a.checked_abs(),
-            (Function::Product, &[a, b]) => a.checked_mul(b),
-            (Function::Quotient, &[a, b]) => a.checked_div(b),
-            (Function::Remainder, &[a, b]) => (b != 0).then(|| a.wrapping_rem(b)),
-            (Function::Power, &[0, b]) => (b >= 0).then_some(i64::from(b == 0)),
-            (Function::Power, &[a @ (-1 | 1), b]) => Some(if b % 2 == 0 { 1 } else { a }),
-            (Function::Power, &[_, ..0]) => Some(0),
-            (Function::Power, &[a, b]) => a.checked_pow(b.try_into().ok()?),
-            _ => None,
+        match self {
+            Function::Minimum => arguments.iter().copied().min(),
+            Function::Maximum => arguments.iter().copied().max(),
+            Function::Abs => arguments[0].checked_abs(),
+            Function::Product => arguments[0].checked_mul(arguments[1]),
+            Function::Quotient => arguments[0].checked_div(arguments[1]),
+            Function::Remainder => remainder(arguments[0], arguments[1]),
+            Function::Power => power(arguments[0], arguments[1]),
         }
+    }
+}
+
+/// The least integer over −1 has a remainder, 0, although its quotient overflows.
+fn remainder(dividend: i64, divisor: i64) -> Option<i64> {
+    (divisor != 0).then(|| dividend.wrapping_rem(divisor))
+}
+
+/// A negative power is the quotient of 1 and the positive one.
+fn power(base: i64, exponent: i64) -> Option<i64> {
+    match (base, exponent) {
+        (_, 0) | (1, _) => Some(1),
+        (-1, _) => Some(if exponent % 2 == 0 { 1 } else { -1 }),
+        (0, ..0) => None,
+        (0, _) | (_, ..0) => Some(0),
+        _ => base.checked_pow(exponent.try_into().ok()?),
     }
 }

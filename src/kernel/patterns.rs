@@ -2,47 +2,58 @@
 
 use itertools::Itertools;
 
-use super::{Definition, Int, IntDefinition, Kernel, List, SetDefinition};
+use super::{Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition};
+
+/// A list, and for some of its values, rising, an integer about the positions that take the value.
+pub(crate) type ByValue = (List, Vec<(i64, Int)>);
 
 impl Kernel {
     /// For each list, the integers that count how often it takes single values: a gcc, however written.
-    pub fn value_counts(&self) -> Vec<(List, Vec<(i64, Int)>)> {
-        self.measures_by_value(|definition| matches!(definition, IntDefinition::Size(_)))
+    pub fn value_counts(&self) -> Vec<ByValue> {
+        let mut sizes = Vec::new();
+        for (definition, _) in &self.definitions {
+            if let Definition::Int(size, IntDefinition::Size(s)) = definition {
+                sizes.push((*size, *s));
+            }
+        }
+        self.by_list_and_value(sizes)
     }
 
-    /// For each list, the measures of its single values' preimages that `wanted` accepts, by value.
-    pub fn measures_by_value(
-        &self,
-        wanted: impl Fn(&IntDefinition) -> bool,
-    ) -> Vec<(List, Vec<(i64, Int)>)> {
-        let measures = self.definitions.iter().filter_map(|(definition, _)| {
-            let Definition::Int(
-                n,
-                measure @ (IntDefinition::Size(s) | IntDefinition::Weight(s, _)),
-            ) = definition
-            else {
-                return None;
-            };
-            let SetDefinition::Preimage(x, t) =
-                self.set_definition(*s).filter(|_| wanted(measure))?
-            else {
-                return None;
-            };
-            Some((x, self.set_bounds(*t).fixed()?.only()?, *n))
-        });
-        let sorted = measures
-            .sorted_by_key(|&(x, value, _)| (x.id, x.first, value))
-            .collect_vec();
-        let by_list = sorted.chunk_by(|a, b| a.0 == b.0).map(|group| {
-            (
-                group[0].0.clone(),
-                group
-                    .iter()
-                    .map(|&(_, value, n)| (value, n))
-                    .dedup_by(|a, b| a.0 == b.0)
-                    .collect(),
-            )
-        });
-        by_list.collect()
+    /// For each list, the weights of the positions that take single values: the loads of bins.
+    pub fn value_weights(&self) -> Vec<ByValue> {
+        let mut weights = Vec::new();
+        for (definition, _) in &self.definitions {
+            if let Definition::Int(weight, IntDefinition::Weight(s, _)) = definition {
+                weights.push((*weight, *s));
+            }
+        }
+        self.by_list_and_value(weights)
+    }
+
+    /// The list and the value, if `s` is the positions at which that list takes just that value.
+    pub fn as_positions_of(&self, s: Set) -> Option<(&List, i64)> {
+        let SetDefinition::Preimage(x, target) = self.set_definition(s)? else {
+            return None;
+        };
+        Some((x, self.set_bounds(*target).fixed()?.only()?))
+    }
+
+    /// Sorts measures of sets by what the set is the positions of. A value keeps its first measure.
+    fn by_list_and_value(&self, measures: Vec<(Int, Set)>) -> Vec<ByValue> {
+        let mut found = Vec::new();
+        for (measure, s) in measures {
+            if let Some((x, value)) = self.as_positions_of(s) {
+                found.push((x, value, measure));
+            }
+        }
+        found.sort_by_key(|&(x, value, _)| (x.id, x.first, value));
+        found.dedup_by_key(|&mut (x, value, _)| (x, value));
+
+        let mut lists = Vec::new();
+        for (x, group) in &found.into_iter().chunk_by(|&(x, _, _)| x) {
+            let by_value = group.map(|(_, value, measure)| (value, measure));
+            lists.push((x.clone(), by_value.collect()));
+        }
+        lists
     }
 }

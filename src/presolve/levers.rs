@@ -12,19 +12,30 @@ pub(crate) enum Lever {
     Relaxation,
 }
 
-/// The levers that are switched off. By default, none is.
+/// Which levers are on. By default, all are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Levers(u32);
+pub(crate) struct Levers {
+    /// A bit for each lever.
+    off: u32,
+}
+
+impl Lever {
+    fn bit(self) -> u32 {
+        1 << self as u32
+    }
+}
 
 impl Levers {
-    pub const NONE: Levers = Levers(u32::MAX);
+    pub const NONE: Levers = Levers { off: u32::MAX };
 
     #[must_use]
     pub fn without(self, lever: Lever) -> Levers {
-        Levers(self.0 | 1 << lever as u32)
+        Levers {
+            off: self.off | lever.bit(),
+        }
     }
 
     pub fn has(self, lever: Lever) -> bool {
-        self.0 >> lever as u32 & 1 == 0
+        self.off & lever.bit() == 0
     }
 }

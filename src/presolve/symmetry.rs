@@ -9,10 +9,15 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cliques::Differences;
-use crate::kernel::{Int, Kernel, Origin, Test};
+use super::implied::wholly_different;
+use crate::effects::Effect;
+use crate::kernel::{Int, Kernel, Origin};
 use crate::limits::Stop;
 use crate::model::{Op, Values};
 use crate::network::{Network, Symmetries};
+
+/// Choosing by neighbours takes a pass over all variables each time, so only the first are.
+const CHOSEN_BY_NEIGHBOURS: usize = 200;
 
 /// The kernel with mirrored solutions ruled out, or `None` if no symmetry was found.
 /// `network` is that of the same model.
@@ -21,18 +26,18 @@ pub(crate) fn break_symmetries(kernel: &Kernel, network: &Network, stop: &Stop) 
     if values.is_empty() && variables.is_empty() {
         return None;
     }
-    let rank = ranks(kernel, network);
-    let in_order = |group: Vec<Int>| group.into_iter().sorted_by_key(|x| rank[x]).collect_vec();
+    let order = Order::new(kernel, network);
     let mut k = kernel.clone();
     k.origin = Origin::Symmetry;
     for (group, values) in values {
-        precedence(&mut k, &in_order(group), &values);
+        precedence(&mut k, &order.sorted(group), &values);
+        k.effects.insert(Effect::OrderedValues);
     }
-    for (x, y) in variables
-        .into_iter()
-        .flat_map(|group| in_order(group).into_iter().tuple_windows())
-    {
-        k.require(k.compare(x, Op::Le, y));
+    for group in variables {
+        for (x, y) in order.sorted(group).into_iter().tuple_windows() {
+            k.require(k.compare(x, Op::Le, y));
+        }
+        k.effects.insert(Effect::OrderedVariables);
     }
     super::propagate(&mut k, stop);
     Some(k)
@@ -40,77 +45,84 @@ pub(crate) fn break_symmetries(kernel: &Kernel, network: &Network, stop: &Stop) 
 
 /// Each of `values` first occurs before the next does.
 fn precedence(k: &mut Kernel, group: &[Int], values: &[i64]) {
-    for (i, &x) in group.iter().enumerate().take(values.len()) {
-        k.require(!k.within(x, values[i + 1..].iter().copied().collect::<Values>()));
+    // This follows from the rest, but narrows the domains before any literal is made.
+    for (position, &x) in group.iter().enumerate().take(values.len()) {
+        let too_early: Values = values[position + 1..].iter().copied().collect();
+        k.require(!k.within(x, too_early));
     }
     let x = k.list(group);
-    let first = |&value: &i64| {
+    let past_the_end = x.len() as i64 + 1;
+    let mut first_positions = Vec::new();
+    for &value in values {
         let positions = k.positions_of(&x, value);
-        k.least_with(positions, x.len() as i64 + 1)
-    };
-    for (earlier, later) in values
-        .iter()
-        .map(first)
-        .collect_vec()
-        .into_iter()
-        .tuple_windows()
-    {
+        first_positions.push(k.least_with(positions, past_the_end));
+    }
+    for (earlier, later) in first_positions.into_iter().tuple_windows() {
         k.require(k.compare(earlier, Op::Le, later));
     }
 }
 
-/// The first variables of the order are pinned down most, so it starts with those that are hardest
-/// to place: the largest set that must differ, then whichever differs from most of those placed.
-fn ranks(kernel: &Kernel, network: &Network) -> FxHashMap<Int, usize> {
-    /// Choosing by neighbours takes a pass over all variables each time.
-    const CHOSEN_BY_NEIGHBOURS: usize = 200;
-    let differences = Differences::new(kernel);
-    let all_different = kernel.hard.iter().filter_map(|(test, _)| match test {
-        Test::Distinct { x, chosen, except }
-            if except.is_empty() && kernel.set_bounds(*chosen).lb == x.indices() =>
-        {
-            Some(x.to_vec())
-        }
-        _ => None,
-    });
-    let clique = differences
-        .cliques()
-        .into_iter()
-        .take(1)
-        .chain(all_different)
-        .min_by_key(|clique| Reverse(clique.len()));
-    let by_influence = network
-        .influences()
-        .sorted_by_key(|&(x, influence)| (Reverse(influence), x))
-        .map(|(x, _)| x)
-        .collect_vec();
+/// The one order of the variables.
+#[derive(Default)]
+struct Order {
+    ranks: FxHashMap<Int, usize>,
+}
 
-    let (mut rank, mut placed_neighbours) =
-        (FxHashMap::default(), FxHashMap::<Int, usize>::default());
-    let mut clique = clique.into_iter().flatten();
-    for _ in 0..CHOSEN_BY_NEIGHBOURS {
-        let unplaced = || {
-            by_influence
-                .iter()
-                .copied()
-                .filter(|x| !rank.contains_key(x))
-        };
-        let Some(x) = clique
-            .next()
-            .or_else(|| unplaced().min_by_key(|x| Reverse(placed_neighbours.get(x))))
-        else {
-            break;
-        };
-        let position = rank.len();
-        rank.entry(x).or_insert(position);
-        differences
-            .neighbours(x)
-            .iter()
-            .for_each(|&y| *placed_neighbours.entry(y).or_default() += 1);
+impl Order {
+    /// The first variables are pinned down most, so it starts with those that are hardest to place:
+    /// the largest set that must differ, then whichever differs from most of those placed.
+    fn new(kernel: &Kernel, network: &Network) -> Order {
+        let differences = Differences::new(kernel);
+        let influences = network
+            .influences()
+            .sorted_by_key(|&(x, influence)| (Reverse(influence), x));
+        let by_influence = influences.map(|(x, _)| x).collect_vec();
+
+        let mut order = Order::default();
+        let mut clique = largest_clique(kernel, &differences).into_iter();
+        let mut placed_neighbours: FxHashMap<Int, usize> = FxHashMap::default();
+        for _ in 0..CHOSEN_BY_NEIGHBOURS {
+            let most_constrained = || {
+                let unplaced = by_influence.iter().filter(|x| !order.ranks.contains_key(x));
+                unplaced
+                    .min_by_key(|x| Reverse(placed_neighbours.get(x)))
+                    .copied()
+            };
+            let Some(x) = clique.next().or_else(most_constrained) else {
+                break;
+            };
+            order.append(x);
+            for &neighbour in differences.neighbours(x) {
+                *placed_neighbours.entry(neighbour).or_default() += 1;
+            }
+        }
+        for x in by_influence {
+            order.append(x);
+        }
+        order
     }
-    for x in by_influence {
-        let position = rank.len();
-        rank.entry(x).or_insert(position);
+
+    /// Gives `x` the next rank, unless it has one.
+    fn append(&mut self, x: Int) {
+        let next = self.ranks.len();
+        self.ranks.entry(x).or_insert(next);
     }
-    rank
+
+    fn sorted(&self, mut group: Vec<Int>) -> Vec<Int> {
+        group.sort_by_key(|x| self.ranks[x]);
+        group
+    }
+}
+
+/// The most integers that must all differ, by `!=` or by one all-different.
+fn largest_clique(kernel: &Kernel, differences: &Differences) -> Vec<Int> {
+    let mut largest = differences.cliques().into_iter().next().unwrap_or_default();
+    for (test, _) in &kernel.hard {
+        if let Some(x) = wholly_different(kernel, test)
+            && x.len() > largest.len()
+        {
+            largest = x.to_vec();
+        }
+    }
+    largest
 }

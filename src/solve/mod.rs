@@ -1,4 +1,14 @@
 //! Search on CaDiCaL: deciding, optimising, listing, explaining and proving.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `problem` | What is solved, the formulas made for it, and the check on every answer |
+//! | `portfolio` | Threads, turns, and the board that workers share |
+//! | `prover` | The workers that refute and bound |
+//! | `improver` | The worker that finds solutions, and better ones |
+//! | `sat` | CaDiCaL, and the encodings that are added to it while it runs |
+//! | `questions` | Other solutions, conflicts, proofs and supports |
+//! | `unbounded` | Integers whose bounds are only assumed |
 
 mod improver;
 mod portfolio;
@@ -6,12 +16,13 @@ mod problem;
 mod prover;
 mod questions;
 mod sat;
-mod task;
+mod unbounded;
 
 use std::sync::Arc;
 
-use portfolio::Event;
+use portfolio::Standing;
 pub(crate) use problem::Problem;
+use problem::task;
 #[cfg(test)]
 pub(crate) use prover::optimum_by_relaxation;
 pub(crate) use questions::claim::Claim;
@@ -22,7 +33,7 @@ pub(crate) use questions::supports::supported_domains;
 pub(crate) use task::{Found, Meaning, Task};
 
 use crate::compile::CompileOptions;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Stop;
 
 /// Each thread holds a copy of the formula, and more of them than this add little.
@@ -41,15 +52,19 @@ pub struct SolveOptions {
     /// With one thread, runs with the same seed give the same answer.
     pub seed: u64,
     pub(crate) strategy: Strategy,
+    /// In place of the usual effort. Tests shorten it, so that every method gets a turn on a small model.
+    pub(crate) first_turn: Option<u64>,
 }
 
 impl SolveOptions {
     fn threads(&self) -> usize {
-        let cores = || {
-            std::thread::available_parallelism()
-                .map_or(1, |cores| cores.get().min(MOST_DEFAULT_THREADS))
-        };
-        self.threads.unwrap_or_else(cores).max(1)
+        match self.threads {
+            Some(threads) => threads.max(1),
+            None => {
+                let cores = std::thread::available_parallelism().map_or(1, usize::from);
+                cores.min(MOST_DEFAULT_THREADS)
+            }
+        }
     }
 }
 
@@ -98,6 +113,8 @@ pub(crate) struct Conclusion {
     pub bound: Option<i128>,
     /// If solutions were listed: how many, and whether that was all.
     pub listing: Option<(u64, bool)>,
+    /// Why it says less than the search proved. It is an error, but comes after the result.
+    pub caveat: Option<Error>,
 }
 
 impl Conclusion {
@@ -107,6 +124,7 @@ impl Conclusion {
             best: best.map(Arc::new),
             bound: None,
             listing: None,
+            caveat: None,
         }
     }
 }
@@ -128,44 +146,69 @@ pub(crate) fn run(
     wanted: Option<u64>,
     listen: Listener,
 ) -> Result<Conclusion> {
-    let standing = portfolio::search(problem, options, &mut |event| match event {
-        Event::Improved(found) => listen(News::Improved(found)),
-        Event::Bound(bound) => listen(News::Bound(*bound)),
-        Event::Failed(_) => Ok(()),
-    })?;
+    match problem.model() {
+        Some(model) if !model.unbounded.is_empty() => {
+            let conclusion = unbounded::run(problem, model, options, wanted, listen)?;
+            match conclusion.caveat {
+                Some(caveat) => Err(caveat),
+                None => Ok(conclusion),
+            }
+        }
+        _ => search(problem, options, wanted, listen),
+    }
+}
+
+/// As [`run`], taking every domain as given.
+fn search(
+    problem: &Arc<Problem>,
+    options: &SolveOptions,
+    wanted: Option<u64>,
+    listen: Listener,
+) -> Result<Conclusion> {
+    let standing = portfolio::search(problem, options, listen)?;
     let status = match &standing.best {
         Some(_) if standing.is_settled() && problem.optimises() => Status::Optimal,
         Some(_) => Status::Satisfiable,
         None if standing.is_refuted() => Status::Unsatisfiable,
         None => Status::Unknown,
     };
-    let mut conclusion = Conclusion {
+    let listing = match wanted {
+        Some(wanted) => Some(list(problem, options, &standing, wanted, listen)?),
+        None => None,
+    };
+    Ok(Conclusion {
         status,
-        best: standing.best.clone(),
         bound: standing.proved_bound(),
-        listing: None,
-    };
-    let Some(wanted) = wanted else {
-        return Ok(conclusion);
-    };
+        best: standing.best,
+        listing,
+        caveat: None,
+    })
+}
 
-    let (mut count, mut complete) = (0, standing.is_refuted());
-    let mut list = |found: &Found| {
-        count += 1;
-        listen(News::Listed(count, found))
+/// Lists the best solution and, if it is proved so, others like it. Returns how many, and whether
+/// that was all.
+fn list(
+    problem: &Arc<Problem>,
+    options: &SolveOptions,
+    standing: &Standing,
+    wanted: u64,
+    listen: Listener,
+) -> Result<(u64, bool)> {
+    let Some(first) = &standing.best else {
+        return Ok((0, standing.is_refuted()));
     };
-    if let Some(first) = &standing.best {
-        list(first)?;
-        if standing.is_settled() && wanted > 1 {
-            complete =
-                match enumerate::others(problem, options, first.clone(), wanted - 1, |found| {
-                    list(&found)
-                }) {
-                    Err(error) if error.kind() == ErrorKind::Stopped => false,
-                    outcome => outcome?,
-                };
-        }
+    let mut count = 1;
+    listen(News::Listed(count, first))?;
+    if !standing.is_settled() || wanted == 1 {
+        return Ok((count, false));
     }
-    conclusion.listing = Some((count, complete));
-    Ok(conclusion)
+    let outcome = enumerate::others(problem, options, first.clone(), wanted - 1, |found| {
+        count += 1;
+        listen(News::Listed(count, &found))
+    });
+    match outcome {
+        Ok(is_complete) => Ok((count, is_complete)),
+        Err(error) if error.kind() == ErrorKind::Stopped => Ok((count, false)),
+        Err(error) => Err(error),
+    }
 }

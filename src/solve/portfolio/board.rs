@@ -1,5 +1,6 @@
 //! What the workers share: the best answer and the best bound.
 
+use std::ops::RangeInclusive;
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -25,33 +26,34 @@ impl Standing {
 
     /// Whether there is nothing more to learn.
     pub fn is_settled(&self) -> bool {
-        self.is_refuted()
-            || self
-                .best
-                .as_ref()
-                .zip(self.bound)
-                .is_some_and(|(best, bound)| bound >= best.cost)
+        match (&self.best, self.bound) {
+            (Some(best), Some(bound)) => bound >= best.cost,
+            _ => self.is_refuted(),
+        }
     }
 
+    /// No solution costs less. `None` if that is unknown, or there is no solution.
     pub fn proved_bound(&self) -> Option<i128> {
-        self.bound
-            .map(|bound| {
-                self.best
-                    .as_ref()
-                    .map_or(bound, |best| bound.min(best.cost))
-            })
-            .filter(|&bound| bound != INFINITE)
+        let bound = self.bound?;
+        match &self.best {
+            Some(best) => Some(bound.min(best.cost)),
+            None => (bound != INFINITE).then_some(bound),
+        }
     }
 }
 
 pub(crate) enum Event {
     Improved(Arc<Found>),
     Bound(i128),
+    /// The search is settled, with no new solution or bound to show for it.
+    Refuted,
     Failed(Error),
 }
 
 pub(crate) struct Board {
     standing: Mutex<Standing>,
+    /// No solution costs more.
+    highest_cost: i128,
     events: Sender<Event>,
     /// Requested once the search is settled.
     pub stop: Stop,
@@ -60,14 +62,20 @@ pub(crate) struct Board {
 impl Board {
     pub fn new(optimises: bool, events: Sender<Event>, stop: Stop) -> Board {
         // Without an objective every solution costs 0, so the first one settles the search.
+        let bound = if optimises { None } else { Some(0) };
         Board {
-            standing: Mutex::new(Standing {
-                best: None,
-                bound: (!optimises).then_some(0),
-            }),
+            standing: Mutex::new(Standing { best: None, bound }),
+            highest_cost: INFINITE,
             events,
             stop,
         }
+    }
+
+    /// For a problem whose solutions are known to cost this much.
+    pub fn within(mut self, costs: RangeInclusive<i128>) -> Board {
+        self.lock().bound = Some(*costs.start());
+        self.highest_cost = *costs.end();
+        self
     }
 
     pub fn standing(&self) -> Standing {
@@ -79,7 +87,8 @@ impl Board {
     }
 
     pub fn offer(&self, found: Found) -> Arc<Found> {
-        let (found, mut standing) = (Arc::new(found), self.lock());
+        let found = Arc::new(found);
+        let mut standing = self.lock();
         if standing
             .best
             .as_ref()
@@ -93,13 +102,17 @@ impl Board {
 
     /// No solution that is better than the best one known costs less than `bound`.
     pub fn raise_bound(&self, bound: i128) {
+        // Past the highest cost there is no solution at all.
+        let bound = if bound > self.highest_cost {
+            INFINITE
+        } else {
+            bound
+        };
         let mut standing = self.lock();
         if standing.bound < Some(bound) {
             standing.bound = Some(bound);
-            self.announce(
-                &standing,
-                Event::Bound(standing.proved_bound().unwrap_or(0)),
-            );
+            let event = standing.proved_bound().map_or(Event::Refuted, Event::Bound);
+            self.announce(&standing, event);
         }
     }
 
@@ -109,14 +122,18 @@ impl Board {
     }
 
     pub fn fail(&self, error: Error) {
-        // The receiver has gone only if the answer is no longer wanted.
-        let _ = self.events.send(Event::Failed(error));
+        self.send(Event::Failed(error));
     }
 
     fn announce(&self, standing: &Standing, event: Event) {
         if standing.is_settled() {
             self.stop.request();
         }
+        self.send(event);
+    }
+
+    fn send(&self, event: Event) {
+        // The receiver has gone only if the answer is no longer wanted.
         let _ = self.events.send(event);
     }
 

@@ -4,19 +4,22 @@
 
 mod board;
 
-use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 pub(crate) use board::{Board, Event, Standing};
 
 use super::improver::Improver;
 use super::problem::Problem;
-use super::{SolveOptions, Strategy, prover};
+use super::{Listener, News, SolveOptions, Strategy, prover};
 use crate::background::{self, POLL};
 use crate::error::{Error, ErrorKind, Result};
 
-/// The effort of a worker's first turn, a few milliseconds. Later turns are longer.
+/// The effort of a worker's first turn, a few milliseconds. Each later turn is half as long again.
 const FIRST_TURN: u64 = 200_000;
+/// Between the seeds of workers that have one job. A prime, so that runs with near seeds share none.
+const SEED_STEP: u64 = 7919;
 
 pub(crate) trait Worker {
     /// Works for about `effort` units of [`Sat::work`](super::sat::Sat::work), and posts what it finds.
@@ -24,111 +27,164 @@ pub(crate) trait Worker {
 }
 
 #[derive(Clone, Copy)]
-enum Role {
-    /// Looks for a refutation or a bound, on the formula without mirrored solutions.
-    Prover,
-    /// Looks for solutions, and for better ones.
-    Improver { beside_prover: bool },
+enum Job {
+    /// Look for a refutation or a bound, on the formula without mirrored solutions.
+    Prove,
+    /// Look for solutions, and for better ones.
+    Improve { beside_prover: bool },
 }
 
-/// Searches until the problem is settled or `options.stop` is due. `watch` sees each step forward.
+/// A worker, which is made when its first turn comes.
+struct Seat {
+    job: Job,
+    seed: u64,
+    worker: Option<Box<dyn Worker>>,
+}
+
+/// What all threads have.
+struct Shared {
+    problem: Arc<Problem>,
+    board: Board,
+    first_turn: u64,
+    /// Set when the threads after the first may begin.
+    head_start: OnceLock<()>,
+}
+
+/// Searches until the problem is settled or `options.stop` is due. `listen` hears each step forward.
 pub(crate) fn search(
     problem: &Arc<Problem>,
     options: &SolveOptions,
-    watch: &mut dyn FnMut(&Event) -> Result<()>,
+    listen: Listener,
 ) -> Result<Standing> {
     let (sender, events) = mpsc::channel();
-    let board = Arc::new(Board::new(
-        problem.optimises(),
-        sender,
-        options.stop.child(),
-    ));
-    let roles = match options.strategy {
-        Strategy::Auto => vec![
-            Role::Improver {
-                beside_prover: true,
-            },
-            Role::Prover,
-        ],
-        Strategy::Cores => vec![Role::Prover],
-        Strategy::Improving => vec![Role::Improver {
-            beside_prover: false,
-        }],
-    };
-    let threads = options.threads();
-    for thread in 0..threads {
-        let workers = (0..threads.max(roles.len())).skip(thread).step_by(threads);
-        let seeded = workers
-            .map(|at| {
-                (
-                    roles[at % roles.len()],
-                    options.seed.wrapping_add((at / roles.len()) as u64 * 7919),
-                )
-            })
-            .collect::<Vec<_>>();
-        let (problem, board) = (problem.clone(), board.clone());
-        background::spawn(move || {
-            let outcome = background::catching_panics(|| take_turns(&seeded, &problem, &board));
-            outcome
-                .err()
-                .into_iter()
-                .filter(|error| error.kind() != ErrorKind::Stopped)
-                .for_each(|error| board.fail(error));
-        })?;
+    let board = Board::new(problem.optimises(), sender, options.stop.child());
+    let shared = Arc::new(Shared {
+        problem: problem.clone(),
+        board: board.within(problem.possible_costs()),
+        first_turn: options.first_turn.unwrap_or(FIRST_TURN),
+        head_start: OnceLock::new(),
+    });
+    // Whoever gives a seed wants the solution to depend on it. The prover may have only one left
+    // to find, so on an easy model it must not win the race against the first thread.
+    if options.seed == 0 || options.strategy != Strategy::Auto {
+        shared.end_head_start();
     }
-
+    let started =
+        (0..options.threads()).try_for_each(|thread| start_thread(thread, options, &shared));
     // The workers are not waited for: they end by themselves, and freeing a large solver takes a while.
-    let outcome = loop {
-        let is_over = board.stop.is_due();
-        let standing = board.standing();
-        match events.recv_timeout(if is_over { Default::default() } else { POLL }) {
-            Ok(Event::Failed(error)) => break Err(error),
-            Ok(event) => {
-                if let Err(error) = watch(&event) {
-                    break Err(error);
-                }
-            }
-            Err(RecvTimeoutError::Timeout) if !is_over => {}
-            Err(RecvTimeoutError::Timeout) => break Ok(standing),
-            Err(RecvTimeoutError::Disconnected) => break Err(Error::internal("the board is gone")),
-        }
-    };
-    board.stop.request();
+    let outcome = started.and_then(|()| follow(&shared.board, &events, listen));
+    shared.board.stop.request();
     outcome
 }
 
-fn take_turns(roles: &[(Role, u64)], problem: &Arc<Problem>, board: &Board) -> Result<()> {
-    let mut workers: Vec<Option<Box<dyn Worker>>> = roles.iter().map(|_| None).collect();
-    let mut effort = if matches!(roles, [(Role::Prover, _)]) && !problem.optimises() {
-        u64::MAX
-    } else {
-        FIRST_TURN
+fn start_thread(thread: usize, options: &SolveOptions, shared: &Arc<Shared>) -> Result<()> {
+    let jobs: &[Job] = match options.strategy {
+        Strategy::Auto => &[
+            Job::Improve {
+                beside_prover: true,
+            },
+            Job::Prove,
+        ],
+        Strategy::Cores => &[Job::Prove],
+        Strategy::Improving => &[Job::Improve {
+            beside_prover: false,
+        }],
     };
-    loop {
-        for (slot, &(role, seed)) in workers.iter_mut().zip(roles) {
-            board.stop.check()?;
-            let worker = match slot {
-                Some(worker) => worker,
-                None => slot.insert(start_worker(role, seed, problem, board)?),
-            };
-            worker.work(effort, board)?;
+    // Every job gets a worker, and every thread. They are dealt out in turn.
+    let (threads, seed) = (options.threads(), options.seed);
+    let workers = (thread..threads.max(jobs.len())).step_by(threads);
+    let jobs: Vec<(Job, u64)> = workers
+        .map(|nth| {
+            let earlier_on_job = (nth / jobs.len()) as u64;
+            (
+                jobs[nth % jobs.len()],
+                seed.wrapping_add(earlier_on_job * SEED_STEP),
+            )
+        })
+        .collect();
+
+    let shared = shared.clone();
+    background::spawn(move || {
+        let seats = jobs.into_iter().map(|(job, seed)| Seat {
+            job,
+            seed,
+            worker: None,
+        });
+        let outcome =
+            background::catching_panics(|| shared.take_turns(seats.collect(), thread == 0));
+        if let Err(error) = outcome
+            && error.kind() != ErrorKind::Stopped
+        {
+            shared.board.fail(error);
         }
-        effort = effort.saturating_add(effort / 2);
+        shared.end_head_start();
+    })
+}
+
+/// Passes on the workers' news until the search is over.
+fn follow(board: &Board, events: &Receiver<Event>, listen: Listener) -> Result<Standing> {
+    loop {
+        // Both are read before the events, so that none that led to this standing is missed.
+        let is_over = board.stop.is_due();
+        let standing = board.standing();
+        let patience = if is_over { Duration::ZERO } else { POLL };
+        match events.recv_timeout(patience) {
+            Ok(Event::Improved(found)) => listen(News::Improved(&found))?,
+            Ok(Event::Bound(bound)) => listen(News::Bound(bound))?,
+            Ok(Event::Failed(error)) => return Err(error),
+            Err(RecvTimeoutError::Timeout) if is_over => return Ok(standing),
+            Ok(Event::Refuted) | Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Error::internal("the board is gone"));
+            }
+        }
     }
 }
 
-fn start_worker(
-    role: Role,
-    seed: u64,
-    problem: &Arc<Problem>,
-    board: &Board,
-) -> Result<Box<dyn Worker>> {
-    match role {
-        Role::Improver { beside_prover } => Ok(Box::new(Improver::new(
-            problem.clone(),
-            beside_prover,
-            seed,
-        ))),
-        Role::Prover => prover::start(problem, seed, board),
+impl Shared {
+    fn take_turns(&self, mut seats: Vec<Seat>, is_first_thread: bool) -> Result<()> {
+        // Plain CDCL on a thread of its own has nobody to make way for, and nothing to hear.
+        let is_one_long_turn = matches!(
+            seats[..],
+            [Seat {
+                job: Job::Prove,
+                ..
+            }]
+        ) && !self.problem.optimises();
+        let mut effort = if is_one_long_turn {
+            u64::MAX
+        } else {
+            self.first_turn
+        };
+        loop {
+            for seat in &mut seats {
+                self.board.stop.check()?;
+                let worker = match &mut seat.worker {
+                    Some(worker) => worker,
+                    None => seat.worker.insert(self.start_worker(seat.job, seat.seed)?),
+                };
+                if !is_first_thread {
+                    self.head_start.wait();
+                }
+                worker.work(effort, &self.board)?;
+                self.end_head_start();
+            }
+            effort = effort.saturating_add(effort / 2);
+        }
+    }
+
+    fn start_worker(&self, job: Job, seed: u64) -> Result<Box<dyn Worker>> {
+        match job {
+            Job::Improve { beside_prover } => Ok(Box::new(Improver::new(
+                self.problem.clone(),
+                beside_prover,
+                seed,
+            ))),
+            Job::Prove => prover::start(&self.problem, seed, &self.board),
+        }
+    }
+
+    fn end_head_start(&self) {
+        self.head_start.get_or_init(|| ());
     }
 }

@@ -19,7 +19,7 @@ use crate::presolve::Lever;
 pub(super) fn start(problem: &Problem, seed: u64, board: &Board) -> Result<Box<dyn Worker>> {
     let task = problem.reduced()?;
     if problem.optimises() {
-        let may_relax = problem.has(Lever::Relaxation);
+        let may_relax = problem.with_lever(Lever::Relaxation).is_some();
         Ok(Box::new(Bounder::new(task, may_relax, seed, board)))
     } else {
         Ok(Box::new(Decider::new(task, seed, board)))

@@ -4,10 +4,20 @@
 //! proof tracing. The `cadical` crate has none of these, and `rustsat-cadical` needs libclang.
 
 use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
+use fastrand::Rng;
 use rr2sat_encodings::{Cnf, Lit};
 
 use crate::compile::Assignment;
 use crate::limits::Stop;
+
+/// CaDiCaL takes no larger seed.
+const SEEDS: u64 = 2_000_000_000;
+/// A call that takes more conflicts is no longer easy, and is better served by the solver's own phases.
+const EASY_CONFLICTS: u64 = 100;
+const CLAUSES_BETWEEN_CLOCKS: usize = 1 << 16;
+/// The weights that make the solver's counters about proportional to its time.
+const TICKS_PER_WORK: u64 = 4;
+const WORK_PER_CONFLICT: u64 = 50;
 
 /// What one call found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,12 +41,30 @@ pub(crate) enum Workload {
     Incremental,
 }
 
+impl Workload {
+    fn options(self) -> &'static [(&'static str, i32)] {
+        match self {
+            Workload::Balanced => &[("phase", 0)],
+            Workload::Finding => &[
+                ("stabilizeonly", 1),
+                ("elimeffort", 10),
+                ("subsumeeffort", 60),
+            ],
+            Workload::Improving => &[("lucky", 0), ("walk", 0), ("phase", 0)],
+            Workload::Incremental => &[("lucky", 0), ("inprocessing", 0), ("walk", 0)],
+        }
+    }
+}
+
 /// An incremental solver. It must stay on the thread that made it.
 pub(crate) struct Sat {
     solver: CaDiCal,
-    /// Those of the formula, and those added since.
+    /// The formula's own variables.
     loaded: usize,
+    /// Those, and the ones added since.
     variables: usize,
+    /// Whether decisions still follow the seed.
+    has_random_phases: bool,
     stop: Stop,
 }
 
@@ -59,51 +87,68 @@ impl Sat {
     }
 
     fn load(mut solver: CaDiCal, cnf: &Cnf, workload: Workload, seed: u64, stop: &Stop) -> Sat {
-        let options: &[(&str, i32)] = match workload {
-            Workload::Balanced => &[("phase", 0)],
-            Workload::Finding => &[
-                ("stabilizeonly", 1),
-                ("elimeffort", 10),
-                ("subsumeeffort", 60),
-            ],
-            Workload::Improving => &[("lucky", 0), ("walk", 0), ("phase", 0)],
-            Workload::Incremental => &[("lucky", 0), ("inprocessing", 0), ("walk", 0)],
-        };
-        let seeded = [
-            ("seed", (seed % 2_000_000_000) as i32),
-            ("shuffle", i32::from(seed != 0)),
-            ("shufflerandom", 1),
-        ];
-        for &(name, value) in options.iter().chain(&seeded) {
+        for &(name, value) in workload.options() {
             solver.set(name, value);
         }
+        if seed != 0 {
+            solver.set("seed", (seed % SEEDS) as i32);
+            solver.set("shuffle", 1);
+            // It would try some fixed assignments first, which are the same for every seed.
+            solver.set("lucky", 0);
+        }
+        solver.set("shufflerandom", 1);
         solver.connect_terminator(stop.clone());
         solver.resize(cnf.variables() as i32);
         let mut sat = Sat {
             solver,
             loaded: cnf.variables(),
             variables: cnf.variables(),
+            has_random_phases: false,
             stop: stop.clone(),
         };
         for (number, clause) in cnf.iter().enumerate() {
             // A stopped solver answers nothing, so it can do without the rest.
-            if number % 0x10000 == 0 && stop.is_due() {
+            if number % CLAUSES_BETWEEN_CLOCKS == 0 && stop.is_due() {
                 break;
             }
             sat.add(clause);
         }
+        if seed != 0 && workload != Workload::Incremental {
+            sat.set_random_phases(seed);
+        }
         sat
+    }
+
+    /// CaDiCaL first uses its seed after a thousand conflicts, so alone it would give every seed
+    /// the same solution of an easy formula.
+    fn set_random_phases(&mut self, seed: u64) {
+        let mut rng = Rng::with_seed(seed);
+        for variable in 1..=self.loaded as i32 {
+            self.solver
+                .phase(if rng.bool() { variable } else { -variable });
+        }
+        self.has_random_phases = true;
+    }
+
+    fn drop_random_phases(&mut self) {
+        if self.has_random_phases {
+            for variable in 1..=self.loaded as i32 {
+                self.solver.unphase(variable);
+            }
+            self.has_random_phases = false;
+        }
     }
 
     /// Adds a clause, which may hold constants and new variables.
     pub fn add(&mut self, clause: &[Lit]) {
-        if !clause.contains(&Lit::TRUE) {
-            for lit in clause.iter().filter(|&&lit| lit != Lit::FALSE) {
-                self.variables = self.variables.max(lit.variable());
-                self.solver.add(lit.to_dimacs());
-            }
-            self.solver.add(0);
+        if clause.contains(&Lit::TRUE) {
+            return;
         }
+        for lit in variable_literals(clause) {
+            self.variables = self.variables.max(lit.variable());
+            self.solver.add(lit.to_dimacs());
+        }
+        self.solver.add(0);
     }
 
     pub fn variables(&self) -> usize {
@@ -128,6 +173,7 @@ impl Sat {
 
     /// From now on, decisions on its variable make `lit` true.
     pub fn prefer(&mut self, lit: Lit) {
+        self.drop_random_phases();
         if !lit.is_constant() {
             self.solver.phase(lit.to_dimacs());
         }
@@ -145,31 +191,43 @@ impl Sat {
         clause: Option<&[Lit]>,
         conflicts: Option<u64>,
     ) -> Verdict {
+        if self.has_random_phases {
+            let at_first = conflicts.map_or(EASY_CONFLICTS, |limit| limit.min(EASY_CONFLICTS));
+            match self.call(assumptions, clause, Some(at_first)) {
+                Verdict::Unknown => self.drop_random_phases(),
+                verdict => return verdict,
+            }
+        }
+        self.call(assumptions, clause, conflicts)
+    }
+
+    fn call(
+        &mut self,
+        assumptions: &[Lit],
+        mut clause: Option<&[Lit]>,
+        conflicts: Option<u64>,
+    ) -> Verdict {
         if self.stop.is_due() {
             return Verdict::Unknown;
         }
-        let clause = if assumptions.contains(&Lit::FALSE) {
-            Some(&[][..])
-        } else {
-            clause
-        };
-        if let Some(clause) = clause.filter(|clause| !clause.contains(&Lit::TRUE)) {
-            clause
-                .iter()
-                .filter(|lit| !lit.is_constant())
-                .for_each(|lit| self.solver.constrain(lit.to_dimacs()));
+        if assumptions.contains(&Lit::FALSE) {
+            // The solver has no constants. The empty clause has the same effect.
+            clause = Some(&[]);
+        }
+        if let Some(clause) = clause
+            && !clause.contains(&Lit::TRUE)
+        {
+            for lit in variable_literals(clause) {
+                self.solver.constrain(lit.to_dimacs());
+            }
             self.solver.constrain(0);
         }
-        assumptions
-            .iter()
-            .filter(|lit| !lit.is_constant())
-            .for_each(|lit| self.solver.assume(lit.to_dimacs()));
-        self.solver.limit(
-            "conflicts",
-            conflicts
-                .and_then(|limit| limit.try_into().ok())
-                .unwrap_or(-1),
-        );
+        for lit in variable_literals(assumptions) {
+            self.solver.assume(lit.to_dimacs());
+        }
+        // To CaDiCaL a negative limit is none, and so in effect is one beyond 31 bits.
+        let limit = conflicts.and_then(|limit| i32::try_from(limit).ok());
+        self.solver.limit("conflicts", limit.unwrap_or(-1));
         match self.solver.solve() {
             Status::SATISFIABLE => Verdict::Satisfiable,
             Status::UNSATISFIABLE => Verdict::Unsatisfiable,
@@ -187,37 +245,46 @@ impl Sat {
         if assumptions.contains(&Lit::FALSE) {
             return vec![Lit::FALSE];
         }
-        assumptions
-            .iter()
-            .copied()
-            .filter(|lit| !lit.is_constant() && self.solver.failed(lit.to_dimacs()))
+        variable_literals(assumptions)
+            .filter(|lit| self.solver.failed(lit.to_dimacs()))
             .collect()
     }
 
     /// What unit propagation derives from `lit`, or `None` if it finds a conflict.
     pub fn consequences(&mut self, lit: Lit) -> Option<Vec<Lit>> {
         self.solver.assume(lit.to_dimacs());
-        (self.solver.propagate() != Status::UNSATISFIABLE).then(|| {
+        if self.solver.propagate() == Status::UNSATISFIABLE {
+            return None;
+        }
+        Some(
             self.solver
                 .implied()
                 .into_iter()
                 .map(Lit::from_dimacs)
-                .collect()
-        })
+                .collect(),
+        )
     }
 
     /// The value that the clauses are known to force on `lit`.
     pub fn fixed(&self, lit: Lit) -> Option<bool> {
-        Some(self.solver.fixed(lit.to_dimacs()))
-            .filter(|&value| value != 0)
-            .map(|value| value > 0)
+        match self.solver.fixed(lit.to_dimacs()) {
+            0 => None,
+            sign => Some(sign > 0),
+        }
     }
 
     /// A clock that runs the same on every machine: about one unit for each literal propagated.
     pub fn work(&self) -> u64 {
         let count = |name| self.solver.get_statistic_value(name).unsigned_abs();
-        count("propagations") + count("ticks") / 4 + 50 * count("conflicts")
+        count("propagations")
+            + count("ticks") / TICKS_PER_WORK
+            + WORK_PER_CONFLICT * count("conflicts")
     }
+}
+
+/// Those that are not constants.
+fn variable_literals(lits: &[Lit]) -> impl Iterator<Item = Lit> + '_ {
+    lits.iter().copied().filter(|lit| !lit.is_constant())
 }
 
 /// The steps of a resolution proof. Clauses have the solver's own numbers.

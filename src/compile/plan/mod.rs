@@ -1,0 +1,131 @@
+//! Decides, before any clause is written, what form each integer takes.
+
+mod equations;
+mod thresholds;
+mod uses;
+
+pub(super) use equations::Equation;
+use equations::Equations;
+pub(super) use thresholds::Thresholds;
+use uses::Uses;
+
+use super::FormPolicy;
+use crate::kernel::{Int, Kernel, WIDE};
+
+/// An integer with no more values than this is always direct-encoded.
+const ALWAYS_DIRECT: u128 = 64;
+/// Each sum over order literals costs about a clause a value, so many sums make bits the better form.
+const ORDER_CLAUSES_PER_INT: u128 = 20_000;
+/// Its own equation is one of an integer's sums. With more than one other, its terms would be
+/// added up again and again.
+const MOST_SUMS_TO_SUBSTITUTE: usize = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    Direct,
+    Order,
+    Binary,
+    /// It has no literals: its equation stands wherever it would.
+    Substituted,
+}
+
+pub(super) struct Plan<'k> {
+    kernel: &'k Kernel,
+    /// Up to this many values, an integer is direct-encoded whatever uses it.
+    always_direct: u128,
+    /// By integer.
+    uses: Vec<Uses>,
+    equations: Equations,
+}
+
+impl<'k> Plan<'k> {
+    pub fn new(kernel: &'k Kernel, policy: FormPolicy) -> Self {
+        let always_direct = match policy {
+            FormPolicy::Tuned => ALWAYS_DIRECT,
+            FormPolicy::Paper => WIDE,
+            FormPolicy::Listed => u128::MAX,
+        };
+        let mut plan = Plan {
+            kernel,
+            always_direct,
+            uses: uses::of_each_int(kernel),
+            equations: Equations::default(),
+        };
+        let may_substitute = kernel
+            .declared_ints()
+            .any(|x| plan.gains_by_substitution(x));
+        if policy != FormPolicy::Listed && may_substitute {
+            plan.equations = Equations::find(kernel, &plan.uses);
+        }
+        plan
+    }
+
+    /// For a declared integer.
+    pub fn form(&self, x: Int) -> Form {
+        let (uses, values) = (&self.uses[x.0], self.kernel.domain(x).len());
+        let is_narrow = values <= WIDE;
+        if self.gains_by_substitution(x) && self.can_substitute(x) {
+            Form::Substituted
+        } else if uses.needs_values
+            || values <= self.always_direct
+            || (uses.likes_values && is_narrow)
+        {
+            Form::Direct
+        } else if is_narrow && values * uses.sums as u128 <= ORDER_CLAUSES_PER_INT {
+            Form::Order
+        } else {
+            Form::Binary
+        }
+    }
+
+    /// The substituted integers with their equations, each after those that it uses.
+    pub fn substituted(&self) -> impl Iterator<Item = (Int, &Equation)> {
+        let all = self
+            .equations
+            .iter()
+            .map(|equation| (equation.subject, equation));
+        all.filter(|&(x, _)| self.form(x) == Form::Substituted)
+    }
+
+    /// The thresholds that the counter of a size will be asked about.
+    pub fn thresholds(&self, size: Int) -> Thresholds {
+        let uses = &self.uses[size.0];
+        if uses.sums > 0 || uses.needs_values || uses.likes_values {
+            Thresholds::between(self.kernel.bounds(size))
+        } else {
+            uses.thresholds
+        }
+    }
+
+    /// A sum with the substituted integers replaced, as its terms and its constant.
+    pub fn substitute(&self, terms: &[(i128, Int)]) -> (Vec<(i128, Int)>, i128) {
+        self.equations
+            .expand(self.kernel, terms, |x| self.form(x) == Form::Substituted)
+    }
+
+    /// The objective with every integer replaced that has an equation, substituted or not.
+    pub fn expanded_objective(&self) -> (Vec<(i128, Int)>, i128) {
+        self.equations
+            .expand(self.kernel, &self.kernel.objective, |_| true)
+    }
+
+    fn gains_by_substitution(&self, x: Int) -> bool {
+        self.uses[x.0].in_objective || self.kernel.domain(x).len() > self.always_direct
+    }
+
+    fn can_substitute(&self, x: Int) -> bool {
+        let Some(equation) = self.equations.of(x) else {
+            return false;
+        };
+        let uses = &self.uses[x.0];
+        // A domain that the terms do not keep takes a sum of its own for each of its intervals.
+        let domain_sums = if equation.keeps_domain {
+            0
+        } else {
+            self.kernel.domain(x).intervals().len()
+        };
+        !uses.needs_literals
+            && domain_sums <= 1
+            && uses.sums + domain_sums <= MOST_SUMS_TO_SUBSTITUTE
+    }
+}

@@ -1,0 +1,61 @@
+//! A record of what the tuned pipeline did to a model, for `--stats` and for tests that must know.
+
+use std::collections::BTreeSet;
+
+/// One thing that a lever can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effect {
+    NarrowedDomains,
+    CliqueBoundsValues,
+    CliqueIsAllDifferent,
+    CountsAddUp,
+    LoadsAddUp,
+    RunningTotals,
+    AllDifferentUsesValues,
+    CountedByGroup,
+    Substituted,
+    OrderedValues,
+    OrderedVariables,
+    LocalSearchSolution,
+    NeighbourhoodSearched,
+}
+
+pub(crate) type Effects = BTreeSet<Effect>;
+
+#[allow(dead_code)]
+impl Effect {
+    #[cfg(test)]
+    pub const ALL: [Effect; 13] = [
+        Effect::NarrowedDomains,
+        Effect::CliqueBoundsValues,
+        Effect::CliqueIsAllDifferent,
+        Effect::CountsAddUp,
+        Effect::LoadsAddUp,
+        Effect::RunningTotals,
+        Effect::AllDifferentUsesValues,
+        Effect::CountedByGroup,
+        Effect::Substituted,
+        Effect::OrderedValues,
+        Effect::OrderedVariables,
+        Effect::LocalSearchSolution,
+        Effect::NeighbourhoodSearched,
+    ];
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Effect::NarrowedDomains => "presolve narrowed domains",
+            Effect::CliqueBoundsValues => "implied: a clique of != bounds a number of values",
+            Effect::CliqueIsAllDifferent => "implied: a clique of != is all-different",
+            Effect::CountsAddUp => "implied: counts add up",
+            Effect::LoadsAddUp => "implied: loads add up",
+            Effect::RunningTotals => "implied: windows share running totals",
+            Effect::AllDifferentUsesValues => "implied: an all-different uses its values",
+            Effect::CountedByGroup => "groups: a value is counted by all-differents",
+            Effect::Substituted => "an integer is replaced by its sum",
+            Effect::OrderedValues => "symmetry: values are ordered",
+            Effect::OrderedVariables => "symmetry: variables are ordered",
+            Effect::LocalSearchSolution => "local search found a solution",
+            Effect::NeighbourhoodSearched => "neighbourhoods were searched",
+        }
+    }
+}

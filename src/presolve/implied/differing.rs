@@ -1,0 +1,85 @@
+//! Integers that all differ take as many values as they are.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use crate::kernel::{Definition, Int, Kernel, List, Set, SetDefinition, Test};
+use crate::model::Values;
+use crate::presolve::cliques::{disequality, pairs};
+
+/// Cliques come largest first, and a later one is seldom the largest within an image.
+const CLIQUES_TRIED: usize = 16;
+/// With more values to spare than this, counting the unused ones costs more than it prunes.
+const MOST_SPARE_VALUES: u128 = 6;
+/// A short list may spare one value, and one more for each so many items.
+const ITEMS_PER_SPARE_VALUE: u128 = 6;
+
+/// An image that is counted has at least as many values as the largest clique among its items.
+pub(super) fn cliques_need_values(k: &mut Kernel, cliques: &[Vec<Int>]) {
+    for at in 0..k.definitions.len() {
+        let (Definition::Set(image, SetDefinition::Image(x, s)), _) = &k.definitions[at] else {
+            continue;
+        };
+        if k.known_size(*image).is_none() {
+            continue;
+        }
+        let chosen: FxHashSet<Int> = k.items_at(x, &k.set_bounds(*s).lb).into_iter().collect();
+        let chosen_in = |clique: &Vec<Int>| clique.iter().filter(|x| chosen.contains(x)).count();
+        if let Some(largest) = cliques.iter().take(CLIQUES_TRIED).map(chosen_in).max() {
+            require_size(k, *image, largest);
+        }
+    }
+}
+
+/// A clique with few values to spare replaces its `!=`, so that matching and counting apply.
+pub(super) fn tight_cliques_are_all_different(k: &mut Kernel, cliques: &[Vec<Int>]) {
+    let tight = cliques
+        .iter()
+        .filter(|clique| is_tight(k, clique))
+        .collect_vec();
+    let covered: FxHashSet<(Int, Int)> = tight.iter().flat_map(|clique| pairs(clique)).collect();
+    k.hard
+        .retain(|(test, _)| disequality(test).is_none_or(|pair| !covered.contains(&pair)));
+    for clique in tight {
+        let x = k.list(clique);
+        let all = k.constant_set(x.indices());
+        let distinct = k.distinct(&x, all, Values::default());
+        k.require(distinct);
+    }
+}
+
+/// It has at most three values for every two members. With more, matching prunes little.
+fn is_tight(k: &Kernel, clique: &[Int]) -> bool {
+    2 * k.union_of_domains(clique).len() <= 3 * clique.len() as u128
+}
+
+/// n different variables use n values. With few to spare, that says which values must be taken.
+pub(super) fn all_different_uses_its_values(k: &mut Kernel) {
+    for at in 0..k.hard.len() {
+        let (test, _) = &k.hard[at];
+        let Some(x) = wholly_different(k, test) else {
+            continue;
+        };
+        let items = x.len() as u128;
+        let spare = k.union_of_domains(x).len().saturating_sub(items);
+        if spare <= MOST_SPARE_VALUES.min(1 + items / ITEMS_PER_SPARE_VALUE) {
+            let x = x.clone();
+            let taken = k.values(&x);
+            require_size(k, taken, x.len());
+        }
+    }
+}
+
+/// The list, if the test says that all its items differ, with no exception.
+pub(in crate::presolve) fn wholly_different<'a>(k: &Kernel, test: &'a Test) -> Option<&'a List> {
+    let Test::Distinct { x, chosen, except } = test else {
+        return None;
+    };
+    let all_are_chosen = x.indices().is_subset(&k.set_bounds(*chosen).lb);
+    (except.is_empty() && all_are_chosen).then_some(x)
+}
+
+fn require_size(k: &mut Kernel, s: Set, at_least: usize) {
+    let size = k.size(s);
+    k.require(k.within(size, (at_least as i64..=i64::MAX).into()));
+}

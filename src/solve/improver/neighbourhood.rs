@@ -1,0 +1,118 @@
+//! Which part of the best solution to free, so that the solver can look for a better one near it.
+
+use fastrand::Rng;
+use rr2sat_encodings::Lit;
+
+use crate::compile::Map;
+use crate::error::Result;
+use crate::kernel::{DefinedBy, Int, Variable};
+use crate::model::Solution;
+use crate::solve::problem::Pipeline;
+
+/// The share of the variables that is freed at first, and its limits.
+const FIRST_SHARE: f64 = 0.2;
+const LEAST_SHARE: f64 = 0.001;
+const GREATEST_SHARE: f64 = 0.9;
+/// A neighbourhood that is too hard wastes a whole call, so the share falls faster than it grows.
+const GROWTH: f64 = 1.05;
+const SHRINKAGE: f64 = 0.85;
+
+/// Which integers are freed. The members of sets are always scattered.
+#[derive(Clone, Copy)]
+enum Neighbourhood {
+    /// Neighbours in the order of declaration, such as some rows of a grid.
+    Run,
+    /// All that take some of the values, such as the items of a few bins.
+    Values,
+    Scattered,
+}
+
+const NEIGHBOURHOODS: [Neighbourhood; 3] = [
+    Neighbourhood::Run,
+    Neighbourhood::Values,
+    Neighbourhood::Scattered,
+];
+
+/// An integer that is chosen rather than worked out.
+struct Choice {
+    /// Among the variables of the map.
+    position: usize,
+    /// Among the model's integers.
+    index: usize,
+}
+
+pub(super) struct Neighbourhoods {
+    /// Variables that follow from others are never kept, as fixing them would fix those.
+    ints: Vec<Choice>,
+    /// Positions among the variables of the map.
+    sets: Vec<usize>,
+    freed_share: f64,
+    rng: Rng,
+}
+
+impl Neighbourhoods {
+    pub fn new(pipeline: &Pipeline, map: &Map, seed: u64) -> Result<Neighbourhoods> {
+        let kernel = pipeline.narrowed()?;
+        let defined = DefinedBy::find(kernel).tests;
+        // What FlatZinc does not print, it has made up.
+        let shown = map.shown(&pipeline.model);
+        let mut ints = Vec::new();
+        for (position, &(index, _)) in map.ints.iter().enumerate() {
+            let is_objective = matches!(kernel.objective[..], [(_, only)] if only == Int(index));
+            let is_defined = defined.contains_key(&Variable::Int(Int(index)));
+            if shown.ints[index] && !is_objective && !is_defined {
+                ints.push(Choice { position, index });
+            }
+        }
+        let free_sets = kernel
+            .declared_sets()
+            .filter(|&s| !defined.contains_key(&Variable::Set(s)));
+        Ok(Neighbourhoods {
+            ints,
+            sets: free_sets.map(|s| map.ints.len() + s.0).collect(),
+            freed_share: FIRST_SHARE,
+            rng: Rng::with_seed(seed),
+        })
+    }
+
+    /// The literals that stay fixed. `spelled` has those of each variable of the map in `solution`.
+    pub fn draw_kept(&mut self, solution: &Solution, spelled: &[Vec<Lit>]) -> Vec<Lit> {
+        let kind = NEIGHBOURHOODS[usize::from(self.rng.u8(..NEIGHBOURHOODS.len() as u8))];
+        let salt = self.rng.u64(..);
+        let count = self.ints.len();
+        let run_start = self.rng.usize(..count.max(1));
+        let run_length = (self.freed_share * count as f64) as usize;
+        // The same key gets the same lot throughout one draw.
+        let is_drawn = |key: u64| Rng::with_seed(key ^ salt).f64() < self.freed_share;
+
+        let mut kept = Vec::new();
+        for (nth, choice) in self.ints.iter().enumerate() {
+            let is_freed = match kind {
+                Neighbourhood::Run => (nth + count - run_start) % count <= run_length,
+                Neighbourhood::Values => is_drawn(solution.ints[choice.index] as u64),
+                Neighbourhood::Scattered => is_drawn(choice.position as u64),
+            };
+            if !is_freed {
+                kept.extend(&spelled[choice.position]);
+            }
+        }
+        for &position in &self.sets {
+            kept.extend(
+                spelled[position]
+                    .iter()
+                    .filter(|lit| !is_drawn(lit.index() as u64)),
+            );
+        }
+        kept
+    }
+
+    /// After one that held nothing better.
+    pub fn grow(&mut self) {
+        self.freed_share = (self.freed_share * GROWTH).min(GREATEST_SHARE);
+    }
+
+    /// After one that was too hard to settle.
+    pub fn shrink(&mut self) {
+        self.freed_share = (self.freed_share * SHRINKAGE).max(LEAST_SHARE);
+    }
+}

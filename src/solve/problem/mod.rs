@@ -1,0 +1,108 @@
+//! What is to be solved: a model, or clauses as they are.
+
+mod pipeline;
+pub(super) mod task;
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+pub(super) use pipeline::Pipeline;
+use task::Task;
+
+use crate::compile::{CompileOptions, Stats};
+use crate::effects::Effect;
+use crate::error::Result;
+use crate::limits::Stop;
+use crate::model::Model;
+use crate::presolve::Lever;
+
+pub(crate) enum Problem {
+    /// Clauses to solve just as they are.
+    Clauses(Arc<Task>),
+    Model(Arc<Pipeline>),
+}
+
+impl Problem {
+    pub fn from_model(model: Arc<Model>, options: CompileOptions, stop: &Stop) -> Result<Problem> {
+        options.check(&model)?;
+        Ok(Problem::Model(Arc::new(Pipeline::new(
+            model, options, stop,
+        ))))
+    }
+
+    pub fn model(&self) -> Option<&Arc<Model>> {
+        match self {
+            Problem::Clauses(task) => task.meaning.as_ref().map(|meaning| &meaning.model),
+            Problem::Model(pipeline) => Some(&pipeline.model),
+        }
+    }
+
+    pub fn optimises(&self) -> bool {
+        match self {
+            Problem::Clauses(task) => task.optimises(),
+            Problem::Model(pipeline) => {
+                pipeline.model.optimises() && pipeline.options.bound.is_none()
+            }
+        }
+    }
+
+    /// The objective that is asked for, if any.
+    pub fn objective_bound(&self) -> Option<i64> {
+        match self {
+            Problem::Clauses(task) => task.meaning.as_ref()?.bound,
+            Problem::Model(pipeline) => pipeline.options.bound,
+        }
+    }
+
+    /// The model's pipeline, if `lever` is on. Clauses alone have no levers.
+    pub fn with_lever(&self, lever: Lever) -> Option<&Arc<Pipeline>> {
+        match self {
+            Problem::Model(pipeline) if pipeline.has(lever) => Some(pipeline),
+            Problem::Model(_) | Problem::Clauses(_) => None,
+        }
+    }
+
+    /// A formula with every solution.
+    pub fn whole(&self) -> Result<Arc<Task>> {
+        match self {
+            Problem::Clauses(task) => Ok(task.clone()),
+            Problem::Model(pipeline) => pipeline.whole(),
+        }
+    }
+
+    /// A formula with some solution, and the best, of those that there are.
+    pub fn reduced(&self) -> Result<Arc<Task>> {
+        match self {
+            Problem::Clauses(task) => Ok(task.clone()),
+            Problem::Model(pipeline) => pipeline.reduced(),
+        }
+    }
+
+    /// What a solution can cost, as far as is known before any search.
+    pub fn possible_costs(&self) -> RangeInclusive<i128> {
+        match self {
+            _ if !self.optimises() => 0..=0,
+            Problem::Clauses(task) => task.possible_costs(),
+            Problem::Model(pipeline) => task::declared_costs(&pipeline.model),
+        }
+    }
+
+    /// Records for `--stats` what a lever has done.
+    pub fn note(&self, effect: Effect) {
+        if let Problem::Model(pipeline) = self {
+            pipeline.stats().effects.insert(effect);
+        }
+    }
+
+    /// The sizes of the first formula made, which is now if there is time, and the time of each stage.
+    pub fn stats(&self) -> Stats {
+        match self {
+            Problem::Clauses(_) => Stats::default(),
+            Problem::Model(pipeline) => {
+                // If it cannot be made, there are just no sizes to show.
+                let _ = pipeline.whole();
+                pipeline.stats().clone()
+            }
+        }
+    }
+}

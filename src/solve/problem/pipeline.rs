@@ -1,0 +1,174 @@
+//! The stages from a model to its formulas. Each is computed at most once, on whichever thread
+//! needs it first.
+//!
+//! ```text
+//! model ─▶ narrowed ─┬─▶ strengthened ─┬─▶ whole
+//!                    └─▶ network ──────┴─▶ reduced
+//! ```
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Instant;
+
+use super::task::Task;
+use crate::compile::{CompileOptions, Encoded, Stats, encode};
+use crate::error::Result;
+use crate::kernel::Kernel;
+use crate::limits::Stop;
+use crate::model::{Model, SetBounds, Values};
+use crate::network::{Decision, Network};
+use crate::presolve::{self, Lever};
+
+pub(crate) struct Pipeline {
+    pub model: Arc<Model>,
+    pub options: CompileOptions,
+    stop: Stop,
+    narrowed: OnceLock<Result<Kernel>>,
+    strengthened: OnceLock<Result<Kernel>>,
+    network: OnceLock<Option<Arc<Network>>>,
+    whole: OnceLock<Result<Arc<Task>>>,
+    reduced: OnceLock<Result<Arc<Task>>>,
+    stats: Mutex<Stats>,
+}
+
+impl Pipeline {
+    pub(super) fn new(model: Arc<Model>, options: CompileOptions, stop: &Stop) -> Pipeline {
+        Pipeline {
+            model,
+            options,
+            stop: stop.clone(),
+            narrowed: OnceLock::new(),
+            strengthened: OnceLock::new(),
+            network: OnceLock::new(),
+            whole: OnceLock::new(),
+            reduced: OnceLock::new(),
+            stats: Mutex::default(),
+        }
+    }
+
+    pub fn has(&self, lever: Lever) -> bool {
+        self.options.passes().has(lever)
+    }
+
+    pub fn narrowed(&self) -> Result<&Kernel> {
+        let kernel = self.narrowed.get_or_init(|| {
+            self.timed("presolve", || {
+                presolve::narrowed(&self.model, self.options.passes(), &self.stop)
+            })
+        });
+        kernel.as_ref().map_err(Clone::clone)
+    }
+
+    /// `None` if the model has none. An error on the way to it is reported by whoever needs a formula.
+    pub fn network(&self) -> Option<Arc<Network>> {
+        let network = self.network.get_or_init(|| {
+            let kernel = self.narrowed().ok()?;
+            self.timed("network", || Network::new(kernel)).map(Arc::new)
+        });
+        network.clone()
+    }
+
+    pub(super) fn whole(&self) -> Result<Arc<Task>> {
+        self.whole
+            .get_or_init(|| self.recorded_task(self.strengthened()?))
+            .clone()
+    }
+
+    pub(super) fn reduced(&self) -> Result<Arc<Task>> {
+        let task =
+            self.reduced
+                .get_or_init(|| match self.without_symmetries(self.strengthened()?) {
+                    Some(kernel) => self.recorded_task(&kernel),
+                    None => self.whole(),
+                });
+        task.clone()
+    }
+
+    pub fn is_reduced(&self) -> bool {
+        self.reduced.get().is_some()
+    }
+
+    /// The formula with these decisions folded in, which is a small part of the whole.
+    pub fn under(&self, decisions: &[(Decision, i64)]) -> Result<Task> {
+        let mut kernel = self.narrowed()?.clone();
+        // By set, its chosen members. A set that has decisions has one for every open member.
+        let mut chosen: Vec<Option<Vec<i64>>> = vec![None; kernel.domains.sets.len()];
+        for &(decision, value) in decisions {
+            match decision {
+                Decision::Int(x) => kernel.domains.ints[x.0] = Values::single(value),
+                Decision::Member(s, member) => {
+                    let members = chosen[s.0].get_or_insert_default();
+                    if value == 1 {
+                        members.push(member);
+                    }
+                }
+            }
+        }
+        for (set, members) in kernel.domains.sets.iter_mut().zip(chosen) {
+            if let Some(members) = members {
+                *set = SetBounds::exactly(set.lb.union(&members.into_iter().collect()));
+            }
+        }
+        presolve::propagate(&mut kernel, &self.stop);
+        Ok(self.task(self.encode(&kernel)?))
+    }
+
+    /// The highest cost that `--bound` allows.
+    pub fn ceiling(&self) -> Option<i128> {
+        Some(self.model.sign() * i128::from(self.options.bound?))
+    }
+
+    pub(super) fn stats(&self) -> MutexGuard<'_, Stats> {
+        self.stats.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn strengthened(&self) -> Result<&Kernel> {
+        let kernel = self.strengthened.get_or_init(|| {
+            let narrowed = self.narrowed()?;
+            let passes = self.options.passes();
+            Ok(self.timed("implied", || {
+                presolve::strengthened(narrowed.clone(), passes, &self.stop)
+            }))
+        });
+        kernel.as_ref().map_err(Clone::clone)
+    }
+
+    /// `None` if no symmetry is found, or sought.
+    fn without_symmetries(&self, kernel: &Kernel) -> Option<Kernel> {
+        if !self.has(Lever::Symmetry) || kernel.failed {
+            return None;
+        }
+        let network = self.network()?;
+        self.timed("symmetry", || {
+            presolve::break_symmetries(kernel, &network, &self.stop)
+        })
+    }
+
+    fn recorded_task(&self, kernel: &Kernel) -> Result<Arc<Task>> {
+        let mut encoded = self.encode(kernel)?;
+        self.stats().append(&mut encoded.stats);
+        Ok(Arc::new(self.task(encoded)))
+    }
+
+    fn encode(&self, kernel: &Kernel) -> Result<Encoded> {
+        let options = &self.options;
+        encode(
+            &self.model,
+            kernel,
+            options,
+            options.form_policy(),
+            &self.stop,
+        )
+    }
+
+    fn task(&self, encoded: Encoded) -> Task {
+        Task::new(self.model.clone(), encoded, self.options.bound)
+    }
+
+    /// The lock on the statistics is not held while the work runs.
+    fn timed<T>(&self, phase: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.stats().phases.push((phase, start.elapsed()));
+        result
+    }
+}
