@@ -63,9 +63,7 @@ fn search(
         }
         Ok(())
     })?;
-    if let Some(caveat) = conclusion.caveat {
-        return Err(caveat);
-    }
+    conclusion.check_caveat()?;
     let solution = conclusion.best.and_then(|best| best.solution.clone());
     let bound = match conclusion.bound {
         Some(cost) if problem.optimises() => i64::try_from(model.sign() * cost).ok(),

@@ -18,14 +18,14 @@ pub(crate) enum Effect {
     OrderedVariables,
     LocalSearchSolution,
     NeighbourhoodSearched,
+    RelaxationBound,
 }
 
 pub(crate) type Effects = BTreeSet<Effect>;
 
-#[allow(dead_code)]
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 13] = [
+    pub const ALL: [Effect; 14] = [
         Effect::NarrowedDomains,
         Effect::CliqueBoundsValues,
         Effect::CliqueIsAllDifferent,
@@ -39,6 +39,7 @@ impl Effect {
         Effect::OrderedVariables,
         Effect::LocalSearchSolution,
         Effect::NeighbourhoodSearched,
+        Effect::RelaxationBound,
     ];
 
     pub fn description(self) -> &'static str {
@@ -56,6 +57,7 @@ impl Effect {
             Effect::OrderedVariables => "symmetry: variables are ordered",
             Effect::LocalSearchSolution => "local search found a solution",
             Effect::NeighbourhoodSearched => "neighbourhoods were searched",
+            Effect::RelaxationBound => "the relaxation raised the bound",
         }
     }
 }

@@ -20,6 +20,7 @@ const LIMITS: Limits = Limits {
     cells: 400,
     universe: 200,
     clauses: 40_000,
+    memory: None,
 };
 
 /// Bad input and running out of time are fine. Anything else is a finding.

@@ -11,17 +11,16 @@ use crate::compile::{self, CompileOptions, Stats};
 use crate::error::Result;
 use crate::format::dimacs::Dimacs;
 use crate::format::results::{ResultStyle, Results};
-use crate::limits::{Limits, Stop};
+use crate::limits::Stop;
 use crate::model::Model;
 use crate::outside::{OutsideSolver, ProofFiles};
 use crate::presolve::Levers;
-use crate::solve::{self, Conclusion, Listener, Problem, SolveOptions, Status, Task};
+use crate::solve::{self, Auditor, Conclusion, Listener, Problem, SolveOptions, Status, Task};
 
 /// What the user asks of a search.
 #[derive(Default)]
 pub(crate) struct Request {
     pub options: SolveOptions,
-    pub limits: Limits,
     /// List up to this many solutions.
     pub wanted: Option<u64>,
     /// Solve a file's clauses, even if its comments have a model that says the same.
@@ -194,6 +193,7 @@ fn solve_clauses(
     log: &mut JobLog,
 ) -> Result<Conclusion> {
     let options = &request.options;
+    let auditor = Auditor::of_task(&dimacs.task, options);
     if let Some(files) = request.proof {
         let attempt = || files.attempt(dimacs.task.clone(), options.seed, &options.stop);
         let proved = log.stats.timed("prove", attempt)?;
@@ -204,14 +204,16 @@ fn solve_clauses(
         // The proof is about the hard clauses, so an optimum is still to be found.
         let must_optimise = proved.status == Status::Satisfiable && dimacs.task.optimises();
         if !must_optimise {
-            return Ok(proved);
+            return auditor.audit(listen, |_| Ok(proved));
         }
     }
 
     let wanted = request.wanted;
     let notes = &mut log.notes;
     log.stats.timed("solve", || match &request.solver {
-        Some(solver) => solver.run(dimacs, request.limits, &options.stop, wanted, listen, notes),
+        Some(solver) => auditor.audit(listen, |listen| {
+            solver.run(dimacs, options.limits, &options.stop, wanted, listen, notes)
+        }),
         None => {
             let problem = Problem::Clauses(Arc::new(dimacs.task));
             solve::run(&Arc::new(problem), options, wanted, listen)

@@ -21,6 +21,8 @@
 //! # Ok::<(), rr2sat::Error>(())
 //! ```
 
+#![forbid(unsafe_code)]
+
 mod api;
 mod background;
 mod catalog;
@@ -37,6 +39,7 @@ pub mod fuzzing;
 mod job;
 mod kernel;
 mod limits;
+mod memory;
 mod model;
 mod names;
 mod network;

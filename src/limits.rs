@@ -6,6 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::memory;
+
+/// The least that compiling takes for a clause. So only what cannot fit is refused beforehand.
+const BYTES_TO_COMPILE_A_CLAUSE: u64 = 32;
 
 /// The largest input accepted. Past a limit, the error names what is to blame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +25,8 @@ pub struct Limits {
     pub universe: u64,
     /// Clauses, predicted or written.
     pub clauses: u64,
+    /// Bytes of memory for the whole process. By default, what the system has available for it.
+    pub memory: Option<u64>,
 }
 
 impl Limits {
@@ -30,7 +36,33 @@ impl Limits {
         cells: 10_000_000,
         universe: 1_000_000,
         clauses: 30_000_000,
+        memory: None,
     };
+
+    /// `None` if it is neither given nor known.
+    pub(crate) fn memory_bytes(&self) -> Option<u64> {
+        self.memory.or_else(memory::available)
+    }
+
+    /// The limit on clauses, or as many as memory holds if that is fewer.
+    pub(crate) fn most_clauses(&self) -> u64 {
+        match self.memory_bytes() {
+            Some(bytes) => self.clauses.min(bytes / BYTES_TO_COMPILE_A_CLAUSE),
+            None => self.clauses,
+        }
+    }
+
+    /// The error for passing [`Limits::most_clauses`], which names the limit that was passed.
+    pub(crate) fn too_many_clauses(&self, what: impl Display) -> Error {
+        match self.memory_bytes() {
+            Some(bytes) if self.most_clauses() < self.clauses => Error::input(format!(
+                "{what}: at most {} fit in the {} MiB of memory available, which --max-memory overrides",
+                self.most_clauses(),
+                bytes >> 20
+            )),
+            _ => too_large(what, self.clauses, "clauses"),
+        }
+    }
 }
 
 impl Default for Limits {
@@ -60,6 +92,7 @@ pub(crate) enum StopCause {
     TimeLimit,
     /// A signal such as Ctrl-C, or [`Stop::request`].
     Interrupt,
+    Memory,
 }
 
 impl Display for StopCause {
@@ -67,6 +100,7 @@ impl Display for StopCause {
         f.write_str(match self {
             StopCause::TimeLimit => "the time ran out",
             StopCause::Interrupt => "the run was interrupted",
+            StopCause::Memory => "the memory ran out",
         })
     }
 }
@@ -104,10 +138,12 @@ impl Stop {
         stop
     }
 
-    /// Why it is due, if it is. The deadline goes first, because work that passes its deadline goes
+    /// Why it is due, if it is. A request comes last, because work that passes its deadline goes
     /// on to stop its own workers by request.
     pub(crate) fn cause(&self) -> Option<StopCause> {
-        if self.deadline.is_some_and(|at| Instant::now() >= at) {
+        if memory::has_run_out() {
+            Some(StopCause::Memory)
+        } else if self.deadline.is_some_and(|at| Instant::now() >= at) {
             Some(StopCause::TimeLimit)
         } else if self.flags.iter().any(|flag| flag.load(Ordering::Relaxed)) {
             Some(StopCause::Interrupt)

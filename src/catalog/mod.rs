@@ -36,7 +36,7 @@ pub(crate) fn lower(
     wanted: impl Fn(&Constraint) -> bool,
     stop: &Stop,
 ) -> Result<Kernel> {
-    let mut k = Kernel::new(domains, model.limits.clauses);
+    let mut k = Kernel::new(domains, model.limits.most_clauses());
     size::afford_variables(model, &mut k)?;
     for (at, constraint) in model.constraints.iter().enumerate() {
         if !wanted(constraint) {

@@ -2,7 +2,6 @@
 
 use crate::error::{Error, Result};
 use crate::kernel::{Int, Kernel, Origin};
-use crate::limits::too_large;
 use crate::model::{Constraint, IntArg, Key, Model, Sort};
 
 /// Books the clauses of the declared variables.
@@ -14,8 +13,9 @@ pub(super) fn afford_variables(model: &Model, k: &mut Kernel) -> Result<()> {
                 Sort::Set => k.afford(k.domains.sets[cell].ub.len()),
             };
             if !is_affordable {
-                let subject = format!("with `{}` the variables alone need", declaration.name);
-                return Err(too_many_clauses(model, &subject, "", declaration.offset));
+                let name = &declaration.name;
+                let what = format!("with `{name}` the variables alone need too many clauses");
+                return Err(model.limits.too_many_clauses(what));
             }
         }
     }
@@ -25,23 +25,22 @@ pub(super) fn afford_variables(model: &Model, k: &mut Kernel) -> Result<()> {
 /// The error for a model whose clauses pass the limit while `origin` is being encoded.
 pub(crate) fn blame_size(model: &Model, origin: Origin) -> Error {
     let Origin::Constraint(at) = origin else {
-        return too_many_clauses(model, "the model needs", "", None);
+        return model
+            .limits
+            .too_many_clauses("the model needs too many clauses");
     };
-    let constraint = &model.constraints[at];
-    let subject = format!("with {} the model needs", model.describe(at));
-    let remark = match widest_listed(model, constraint) {
-        Some(x) => {
-            let name = model.declaration_of(Sort::Int, x).cell_name(x);
-            format!(" (`{name}` has {} values)", model.domains.ints[x].len())
-        }
-        None => String::new(),
-    };
-    too_many_clauses(model, &subject, &remark, constraint.offset)
-}
-
-fn too_many_clauses(model: &Model, subject: &str, remark: &str, offset: Option<usize>) -> Error {
-    let what = format!("{subject} too many clauses{remark}");
-    model.locate(too_large(what, model.limits.clauses, "clauses"), offset)
+    let mut what = format!(
+        "with {} the model needs too many clauses",
+        model.describe(at)
+    );
+    if let Some(line) = model.line_of(at) {
+        what = format!("line {line}: {what}");
+    }
+    if let Some(x) = widest_listed(model, &model.constraints[at]) {
+        let name = model.declaration_of(Sort::Int, x).cell_name(x);
+        what += &format!(" (`{name}` has {} values)", model.domains.ints[x].len());
+    }
+    model.limits.too_many_clauses(what)
 }
 
 /// The variable with most values in the constraint's lists.

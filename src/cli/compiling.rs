@@ -16,6 +16,7 @@ use crate::format::dimacs::{self, Dialect};
 use crate::format::output::{OutputFile, refuse_same_file};
 use crate::job::compile_task;
 use crate::presolve::Levers;
+use crate::solve::Auditor;
 
 #[derive(Args)]
 pub(super) struct CompileCommand {
@@ -66,6 +67,8 @@ impl CompileCommand {
         };
         terminal.show("compile");
         let task = compile_task(model.clone(), options, &terminal.stop, &mut terminal.stats)?;
+        let auditor = Auditor::of_task(&task, &terminal.solve_options());
+        terminal.warn(auditor.warning()?.as_slice());
 
         let mut out = match &file {
             Some(file) => file.handle()?,

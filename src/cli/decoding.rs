@@ -6,11 +6,13 @@ use clap::Args;
 
 use super::Exit;
 use super::options::LimitArgs;
+use super::reporting::Reporter;
 use super::terminal::{Terminal, refuse_two_pipes};
 use crate::error::{Error, Result};
 use crate::format::input::Input;
 use crate::format::results::{ResultStyle, Results};
 use crate::format::{answer, dimacs};
+use crate::solve::Auditor;
 
 #[derive(Args)]
 pub(super) struct DecodeCommand {
@@ -51,12 +53,12 @@ impl DecodeCommand {
             optimises: dimacs.task.optimises(),
             variables: dimacs.variables,
         };
-        let conclusion =
-            terminal.read(&self.answer, "the solver's answer", move |path, limits| {
-                answer::read(Input::open(path, limits)?, &dimacs, limits, false)?
-                    .verify(&dimacs.task)
-            })?;
-        terminal.print(&results.conclusion(&conclusion, false))?;
+        let auditor = Auditor::of_task(&dimacs.task, &terminal.solve_options());
+        let claimed = terminal.read(&self.answer, "the solver's answer", move |path, limits| {
+            answer::read(Input::open(path, limits)?, &dimacs, limits, false)?.verify(&dimacs.task)
+        })?;
+        let conclusion = auditor.audit(&mut |_| Ok(()), |_| Ok(claimed))?;
+        Reporter::new(&terminal, &results, false).conclude(&conclusion)?;
         Ok(Exit::Success)
     }
 }

@@ -60,7 +60,7 @@ impl ExplainCommand {
 
     /// Keeps `best` up to date, so that it stands if the search is stopped.
     fn search(&self, model: Arc<Model>, terminal: &Terminal, best: &mut Explanation) -> Result<()> {
-        let options = self.effort.options(&terminal.stop);
+        let options = self.effort.options(terminal);
         terminal.show("solve");
         background::stream(
             &terminal.stop,

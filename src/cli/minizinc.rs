@@ -141,9 +141,8 @@ impl FlatZincCommand {
                 threads: self.threads(),
                 // Only the low bits of a seed matter.
                 seed: self.random_seed as u64,
-                ..SolveOptions::default()
+                ..terminal.solve_options()
             },
-            limits: terminal.limits,
             wanted: to_list,
             ..Request::default()
         };

@@ -5,6 +5,7 @@ mod compiling;
 mod crosschecking;
 mod decoding;
 mod explaining;
+mod memory_watch;
 mod minizinc;
 mod options;
 mod propagating;
@@ -20,8 +21,10 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::{Error, ErrorKind, Result, did_you_mean};
+use crate::format::advice::type_named;
 use crate::format::{reference, schema};
-use crate::model::Type;
+use crate::memory;
+pub use memory_watch::on_failed_allocation;
 use solving::SolveProgram;
 use terminal::{note, print};
 
@@ -153,21 +156,15 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Result<Vec<OsString>> {
     Ok(arguments)
 }
 
-fn type_named(name: &str) -> Result<Type> {
-    Type::named(name).ok_or_else(|| {
-        let hint = did_you_mean(name, Type::ALL.iter().map(|kind| kind.name()));
-        Error::input(format!(
-            "unknown type `{name}`{hint} (`rr2sat constraints` lists the types)"
-        ))
-    })
-}
-
 /// Prints the error, if there is one.
 fn exit_code(outcome: Result<Exit>) -> ExitCode {
     let exit = match outcome {
         Ok(exit) => exit,
         // The reader has all that it wants, as with `| head`.
         Err(error) if error.kind() == ErrorKind::ClosedPipe => Exit::Success,
+        Err(error) if error.kind() == ErrorKind::Stopped && memory::has_run_out() => {
+            memory_watch::give_up()
+        }
         Err(error) => {
             note(&format!("error: {error}\n"));
             if error.kind() == ErrorKind::Input {

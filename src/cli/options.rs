@@ -17,7 +17,7 @@ use crate::crosscheck::Engine;
 use crate::error::Result;
 use crate::format::results::ResultStyle;
 use crate::job::Request;
-use crate::limits::{Limits, Stop};
+use crate::limits::Limits;
 use crate::names::{Named, names};
 use crate::outside::ProofFiles;
 use crate::presolve::{Lever, Levers};
@@ -48,6 +48,28 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
             Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
         }
         _ => Err("expected a number of seconds, 0 or more"),
+    }
+}
+
+/// A number, perhaps with a unit from K to T. Each unit is 1024 of the last, however it is spelt.
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    let unit_start = text.find(char::is_alphabetic).unwrap_or(text.len());
+    let (number, unit) = text.split_at(unit_start);
+    let power = match unit
+        .to_ascii_uppercase()
+        .trim_end_matches('B')
+        .trim_end_matches('I')
+    {
+        "" => 0,
+        "K" => 1,
+        "M" => 2,
+        "G" => 3,
+        "T" => 4,
+        _ => return Err("expected one of the units K, M, G and T, or none for bytes"),
+    };
+    match number.trim().parse::<f64>() {
+        Ok(number) if number > 0.0 => Ok((number * 1024f64.powi(power)) as u64),
+        _ => Err("expected a positive size, such as 500M or 4G"),
     }
 }
 
@@ -106,9 +128,8 @@ impl SearchArgs {
         Ok(Request {
             options: SolveOptions {
                 strategy: self.strategy,
-                ..self.effort.options(&terminal.stop)
+                ..self.effort.options(terminal)
             },
-            limits: terminal.limits,
             wanted: self.count.or(self.all.then_some(u64::MAX)),
             hides_model: self.competition,
             proof,
@@ -128,12 +149,11 @@ pub(super) struct EffortArgs {
 }
 
 impl EffortArgs {
-    pub fn options(&self, stop: &Stop) -> SolveOptions {
+    pub fn options(&self, terminal: &Terminal) -> SolveOptions {
         SolveOptions {
-            stop: stop.clone(),
             threads: self.threads.map(usize::from),
             seed: self.seed,
-            ..SolveOptions::default()
+            ..terminal.solve_options()
         }
     }
 }
@@ -193,6 +213,9 @@ pub(super) struct LimitArgs {
     /// Clauses, predicted or written
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.clauses, value_parser = value_parser!(u64).range(..=MOST_CLAUSES))]
     max_clauses: u64,
+    /// Bytes, or a size such as 500M or 4G [default: what the system has available]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    max_memory: Option<u64>,
 }
 
 impl LimitArgs {
@@ -203,6 +226,7 @@ impl LimitArgs {
             cells: self.max_cells,
             universe: self.max_universe,
             clauses: self.max_clauses,
+            memory: self.max_memory,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! `rr2sat propagate`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 
@@ -13,6 +14,7 @@ use crate::crosscheck::{Engine, Settings};
 use crate::error::Result;
 use crate::format::{values_json, values_text};
 use crate::propagate::Consistency;
+use crate::solve::Auditor;
 
 #[derive(Args)]
 pub(super) struct PropagateCommand {
@@ -54,6 +56,14 @@ impl PropagateCommand {
             Ok((domains, stats))
         })?;
         terminal.finish();
+        let auditor = Auditor::new(
+            &Arc::new(model.hard_part()),
+            None,
+            &terminal.solve_options(),
+        );
+        if domains.is_none() {
+            auditor.check_refutation()?;
+        }
 
         let text = if self.json {
             format!("{}\n", values_json::write_domains(&model, domains.as_ref()))

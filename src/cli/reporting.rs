@@ -1,9 +1,10 @@
 //! Prints a search as it goes: progress, solutions on the way, and the conclusion.
 
-use super::Exit;
 use super::terminal::Terminal;
+use super::{Exit, memory_watch};
 use crate::error::{ErrorKind, Result};
 use crate::format::results::{ResultStyle, Results};
+use crate::memory;
 use crate::solve::{Conclusion, Found, News, Status};
 
 pub(super) struct Reporter<'a> {
@@ -30,6 +31,7 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn hear(&mut self, news: News) -> Result<()> {
+        memory_watch::release_reserve();
         match news {
             News::Listed(nth, found) => {
                 self.terminal.show(format!("solve: {nth} solutions"));
@@ -51,14 +53,30 @@ impl<'a> Reporter<'a> {
         }
     }
 
+    /// An error if the conclusion has a caveat, or memory ran out before there was anything to show.
     pub fn conclude(self, conclusion: &Conclusion) -> Result<()> {
+        memory_watch::release_reserve();
         self.terminal.finish();
+        if conclusion.status == Status::Unknown {
+            if memory::has_run_out() {
+                self.terminal.stop.check()?;
+            }
+            conclusion.check_caveat()?;
+        }
         let best_is_shown = match &conclusion.best {
             Some(best) => self.shown_cost == Some(best.cost),
             None => false,
         };
-        let text = self.results.conclusion(conclusion, best_is_shown);
-        self.terminal.print(&text)
+        self.terminal
+            .print(&self.results.conclusion(conclusion, best_is_shown))?;
+
+        let is_unproved = conclusion.status == Status::Satisfiable && self.results.optimises;
+        let is_unfinished = is_unproved || matches!(conclusion.listing, Some((_, false)));
+        if is_unfinished && memory::has_run_out() {
+            self.terminal
+                .note("warning: the memory ran out, so the search stopped early\n");
+        }
+        conclusion.check_caveat()
     }
 
     fn print_improvement(&mut self, found: &Found) -> Result<()> {
@@ -84,14 +102,14 @@ impl<'a> Reporter<'a> {
     }
 }
 
-/// A stop before the search starts is a verdict too.
+/// A stop before the search starts is a verdict too, unless it is for want of memory.
 pub(super) fn or_unknown(
     outcome: Result<Exit>,
     style: ResultStyle,
     terminal: &Terminal,
 ) -> Result<Exit> {
     match outcome {
-        Err(error) if error.kind() == ErrorKind::Stopped => {
+        Err(error) if error.kind() == ErrorKind::Stopped && !memory::has_run_out() => {
             let results = Results {
                 style,
                 model: None,

@@ -10,12 +10,21 @@ use crate::format::values_text::table;
 use crate::kernel::Origin;
 use crate::model::Model;
 
-/// The sizes if there are any, then the times.
+/// The sizes and what the levers did, if there is anything to say of them, then the times.
 pub(super) fn tables(stats: &Stats, model: Option<&Model>, total: Duration) -> String {
-    if stats.sizes.is_empty() {
-        return time_table(stats, total);
+    let mut parts = Vec::new();
+    if !stats.sizes.is_empty() {
+        parts.push(size_table(stats, model));
     }
-    format!("{}\n{}", size_table(stats, model), time_table(stats, total))
+    if !stats.effects.is_empty() {
+        let lines = stats
+            .effects
+            .iter()
+            .map(|effect| format!("{}\n", effect.description()));
+        parts.push(lines.collect());
+    }
+    parts.push(time_table(stats, total));
+    parts.join("\n")
 }
 
 pub(super) fn total_size(stats: &Stats) -> Size {

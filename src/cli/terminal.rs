@@ -10,12 +10,13 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use super::options::LimitArgs;
-use super::stats;
+use super::{memory_watch, stats};
 use crate::background;
 use crate::compile::Stats;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Stop};
 use crate::model::Model;
+use crate::solve::SolveOptions;
 
 /// Work that ends sooner shows no progress.
 const QUIET_START: Duration = Duration::from_millis(500);
@@ -49,6 +50,7 @@ impl Terminal {
         let progress = ProgressBar::hidden().with_style(style);
         let spinner = progress.clone();
         background::spawn(move || keep_watch(&spinner, &interrupted))?;
+        memory_watch::start(limits.sizes())?;
         Ok(Terminal {
             stop,
             limits: limits.sizes(),
@@ -56,6 +58,15 @@ impl Terminal {
             start,
             progress,
         })
+    }
+
+    /// The defaults, within this run's limits.
+    pub fn solve_options(&self) -> SolveOptions {
+        SolveOptions {
+            stop: self.stop.clone(),
+            limits: self.limits,
+            ..SolveOptions::default()
+        }
     }
 
     pub fn show(&self, activity: impl Into<String>) {

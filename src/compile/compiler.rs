@@ -51,7 +51,7 @@ impl<'a> Compiler<'a> {
         stop: &'a Stop,
     ) -> Compiler<'a> {
         let mut circuit = Circuit::new(options.amo, options.cardinality);
-        circuit.limit(model.limits.clauses.try_into().unwrap_or(usize::MAX));
+        circuit.limit(model.limits.most_clauses().try_into().unwrap_or(usize::MAX));
         let groups = if options.passes().has(Lever::Groups) {
             Groups::new(kernel)
         } else {

@@ -1,5 +1,7 @@
 //! Assignments, and the check that stands between every solver and the user.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 
 use super::{Argument, IntArg, IntVar, Model, SetArg, SetBounds, SetVar, Sort, Values, meaning};
@@ -43,6 +45,25 @@ impl Solution {
 }
 
 impl Model {
+    /// What a solution can cost, by the domains as declared.
+    pub(crate) fn possible_costs(&self) -> RangeInclusive<i128> {
+        let (mut least, mut most) = (0, i128::from(self.total_weight));
+        for &(coefficient, x) in self.goal.iter().flat_map(|goal| &goal.terms) {
+            let bounds = match x {
+                IntArg::Constant(value) => Some((value, value)),
+                IntArg::Variable(IntVar(x)) => self.domains.ints[x].bounds(),
+            };
+            // With an empty domain there is no solution, and any range is true of them all.
+            if let Some((low, high)) = bounds {
+                let factor = self.sign() * i128::from(coefficient);
+                let (a, b) = (factor * i128::from(low), factor * i128::from(high));
+                least += a.min(b);
+                most += a.max(b);
+            }
+        }
+        least..=most
+    }
+
     /// The objective of a solution of this model, with its soft constraints; `None` if it does not optimise.
     pub fn objective(&self, solution: &Solution) -> Option<i64> {
         if !self.optimises() {

@@ -40,7 +40,7 @@ pub(crate) fn install_for_minizinc(folder: &Path) -> Result<PathBuf> {
 }
 
 fn configuration(library: &Path, launcher: &Path) -> Json {
-    let limit_flags = ["bytes", "cells", "universe", "clauses"].map(|name| {
+    let limit_flags = ["bytes", "cells", "universe", "clauses", "memory"].map(|name| {
         let help = format!("Raise the limit on {name}");
         json!([format!("--max-{name}"), help, "string", ""])
     });

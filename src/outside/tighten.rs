@@ -11,7 +11,6 @@ use crate::background;
 use crate::compile::{Assignment, Formula};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::dimacs::Dimacs;
-use crate::model::{IntArg, Model};
 use crate::solve::{Conclusion, Found, Listener, News, Status, Task};
 
 /// The first leap is the gap over this. Three successes then bring it to plain bisection.
@@ -32,10 +31,8 @@ pub(super) struct Tightening<'a> {
 
 impl<'a> Tightening<'a> {
     pub fn new(task: &'a Task) -> Tightening<'a> {
-        let mut bound = task.formula.lowest_cost();
-        if let Some(meaning) = &task.meaning {
-            bound = declared_floor(&meaning.model).clamp(bound, task.formula.highest_cost());
-        }
+        // If the model allows none of the formula's costs, the first call still gets to say so.
+        let bound = (*task.possible_costs().start()).min(task.formula.highest_cost());
         Tightening {
             task,
             best: None,
@@ -151,21 +148,4 @@ pub(super) fn call_within(command: &mut SolverCommand, task: &Task, cost: i128) 
         answer.best = Some(Arc::new(found));
     }
     Ok(reply)
-}
-
-/// The least cost that the declared domains allow. Substitution can leave the formula's own below it.
-fn declared_floor(model: &Model) -> i128 {
-    let mut floor = 0;
-    for &(coefficient, x) in model.goal.iter().flat_map(|goal| &goal.terms) {
-        let bounds = match x {
-            IntArg::Constant(value) => Some((value, value)),
-            IntArg::Variable(x) => model.domains.ints[x.0].bounds(),
-        };
-        // With an empty domain there is no solution, and any floor is true.
-        if let Some((least, greatest)) = bounds {
-            let weight = model.sign() * i128::from(coefficient);
-            floor += (weight * i128::from(least)).min(weight * i128::from(greatest));
-        }
-    }
-    floor
 }

@@ -3,10 +3,11 @@
 use std::cell::Cell;
 
 use super::*;
-use crate::kernel::{Kernel, Origin};
+use crate::compile::compile;
+use crate::effects::Effect;
 use crate::network::{LocalSearch, Network};
 use crate::presolve::{self, Lever, Levers};
-use crate::solve::Strategy;
+use crate::solve::{Problem, Strategy};
 use crate::{Constraint, Op, Status, Stop};
 
 fn tuned(rng: &mut Rng) -> SolveOptions {
@@ -17,71 +18,48 @@ fn tuned(rng: &mut Rng) -> SolveOptions {
     }
 }
 
-fn has_part(kernel: &Kernel, origin: Origin) -> bool {
-    kernel.hard.iter().any(|test| test.1 == origin)
-        || kernel
-            .definitions
-            .iter()
-            .any(|definition| definition.1 == origin)
-}
-
-/// Checks models from `make`, at least a fifth of which must get something from `origin`.
-fn check(origin: Origin, make: impl Fn(&mut Rng) -> Model) {
-    let (triggered, cases) = (Cell::new(0), Cell::new(0));
+/// Checks models from `make` against brute force. At least a fifth of them must show `effect`, and
+/// none may once `lever` is off.
+fn check(lever: Lever, effect: Effect, make: impl Fn(&mut Rng) -> Model) {
+    let (fired, cases) = (Cell::new(0), Cell::new(0));
     for_all(100, |generator| {
         let (model, options) = (make(&mut generator.rng), tuned(&mut generator.rng));
         let expected = best_by_brute_force(&model);
         assert_lists(&model, &options, &expected);
 
         // The prover alone works on the formula without mirrored solutions.
-        let outcome = crate::solve(
-            &model,
-            &SolveOptions {
-                strategy: Strategy::Cores,
-                ..options.clone()
-            },
-        )
-        .unwrap();
-        assert_eq!(
-            outcome.status == Status::Unsatisfiable,
-            expected.is_empty(),
-            "{}",
-            model_json(&model)
-        );
-        assert!(
-            outcome
-                .solution
-                .is_none_or(|solution| expected.contains(&solution)),
-            "{}",
-            model_json(&model)
-        );
+        let proving = SolveOptions {
+            strategy: Strategy::Cores,
+            ..options
+        };
+        let outcome = crate::solve(&model, &proving).unwrap();
+        let is_right = match &outcome.solution {
+            Some(solution) => expected.contains(solution),
+            None => outcome.status == Status::Unsatisfiable && expected.is_empty(),
+        };
+        assert!(is_right, "{}", model_json(&model));
 
-        let [plain, with] = [
-            presolve::narrowed(&model, options.compile.passes(), &Stop::default()),
-            presolve::prepare(
-                &model,
-                options.compile.passes(),
-                origin == Origin::Symmetry,
-                &Stop::default(),
-            ),
-        ]
-        .map(Result::unwrap);
-        let is_narrower = plain
-            .domains
-            .ints
-            .iter()
-            .zip(&with.domains.ints)
-            .any(|(before, after)| before != after);
-        triggered.set(
-            triggered.get()
-                + u32::from(has_part(&with, origin) || is_narrower || with.failed != plain.failed),
-        );
+        let shows_effect = |levers| {
+            let options = CompileOptions {
+                levers,
+                break_symmetry: true,
+                ..CompileOptions::default()
+            };
+            compile(&model, &options, &Stop::default())
+                .unwrap()
+                .stats
+                .effects
+                .contains(&effect)
+        };
+        assert!(!shows_effect(Levers::default().without(lever)));
+        fired.set(fired.get() + u32::from(shows_effect(Levers::default())));
         cases.set(cases.get() + 1);
     });
     assert!(
-        5 * triggered.get() >= cases.get(),
-        "triggered {} times",
-        triggered.get()
+        5 * fired.get() >= cases.get(),
+        "{effect:?} in {} of {}",
+        fired.get(),
+        cases.get()
     );
 }
 
@@ -162,17 +140,65 @@ fn packing(rng: &mut Rng) -> Model {
 
 #[test]
 fn cliques_and_their_values() {
-    check(Origin::Implied, colouring);
+    check(Lever::Implied, Effect::CliqueBoundsValues, colouring);
+}
+
+/// One member is the size or the weight of a set, and so has no literals of its own.
+#[test]
+fn cliques_that_are_all_different() {
+    check(Lever::Implied, Effect::CliqueIsAllDifferent, |rng| {
+        let mut model = Model::new();
+        let x = model.int_array("x", &[3], 0..=rng.i64(2..=4)).unwrap();
+        let set = model.set("S", [], 1..=3).unwrap();
+        let measure = if rng.bool() {
+            Constraint::new(Type::Card).s(set)
+        } else {
+            Constraint::new(Type::SetWeight)
+                .s(set)
+                .weights([1, 2, rng.i64(0..=2)])
+        };
+        for (&a, &b) in x.iter().tuple_combinations() {
+            model
+                .post(Constraint::new(Type::Compare).left(a).op(Op::Ne).right(b))
+                .unwrap();
+        }
+        for &member in &x {
+            model.post(measure.clone().op(Op::Ne).n(member)).unwrap();
+        }
+        if rng.bool() {
+            model
+                .minimize(x.iter().map(|&member| (rng.i64(-1..=2), member)))
+                .unwrap();
+        }
+        model
+    });
+}
+
+#[test]
+fn all_differents_that_use_their_values() {
+    check(Lever::Implied, Effect::AllDifferentUsesValues, grid);
+}
+
+#[test]
+fn presolve_narrows() {
+    check(Lever::Presolve, Effect::NarrowedDomains, |rng| {
+        let mut generator = Generator {
+            rng: rng.fork(),
+            size: 3,
+            corners: true,
+        };
+        mixed(&mut generator, false)
+    });
 }
 
 #[test]
 fn loads_that_add_up() {
-    check(Origin::Implied, packing);
+    check(Lever::Implied, Effect::LoadsAddUp, packing);
 }
 
 #[test]
 fn counts_that_add_up() {
-    check(Origin::Implied, |rng| {
+    check(Lever::Implied, Effect::CountsAddUp, |rng| {
         let mut model = Model::new();
         let (x, counts) = (
             model.int_array("x", &[3], 1..=rng.i64(3..=4)).unwrap(),
@@ -199,55 +225,93 @@ fn counts_that_add_up() {
     });
 }
 
-/// The lever is in the clauses alone, so it shows in their number.
 #[test]
 fn counts_by_all_different_groups() {
-    let triggered = Cell::new(0);
-    for_all(100, |generator| {
-        let (rng, mut model) = (&mut generator.rng, Model::new());
-        let x = model.int_array("x", &[2, 3], 1..=rng.i64(3..=4)).unwrap();
-        let lines = x
-            .chunks(3)
-            .map(<[IntVar]>::to_vec)
-            .chain((0..3).map(|column| vec![x[column], x[column + 3]]));
-        for line in lines.filter(|_| rng.u8(..6) > 0).collect_vec() {
-            let differ = Constraint::new(Type::AllDifferent).x(line);
-            model
-                .post(if rng.u8(..8) == 0 {
-                    differ.except([1])
-                } else {
-                    differ
-                })
-                .unwrap();
+    check(Lever::Groups, Effect::CountedByGroup, grid);
+}
+
+fn grid(rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let x = model.int_array("x", &[2, 3], 1..=rng.i64(3..=4)).unwrap();
+    let rows = x.chunks(3).map(<[IntVar]>::to_vec);
+    let columns = (0..3).map(|column| vec![x[column], x[column + 3]]);
+    for line in rows.chain(columns) {
+        let differ = Constraint::new(Type::AllDifferent).x(line);
+        match rng.u8(..10) {
+            0 => {}
+            1 => model.post(differ.except([1])).unwrap(),
+            _ => model.post(differ).unwrap(),
         }
-        let counted = x.iter().chain(&x[..rng.usize(..2)]);
-        model
-            .post(
-                Constraint::new(Type::Gcc)
-                    .x(counted)
-                    .values(1..=2)
-                    .counts([(); 2].map(|()| rng.i64(0..=2)..=rng.i64(2..=3))),
-            )
-            .unwrap();
-        assert_lists(&model, &tuned(rng), &brute_force(&model));
-        let [with, without] =
-            [Levers::default(), Levers::default().without(Lever::Groups)].map(|levers| {
-                crate::compile::compile(
-                    &model,
-                    &CompileOptions {
-                        levers,
-                        ..CompileOptions::default()
-                    },
-                    &Stop::default(),
-                )
-                .unwrap()
-                .formula
-                .cnf
-                .len()
-            });
-        triggered.set(triggered.get() + u32::from(with != without));
-    });
-    assert!(triggered.get() >= 20);
+    }
+    // Sometimes a cell is counted twice.
+    let counted = x.iter().chain(&x[..rng.usize(..2)]);
+    let counts = [(); 2].map(|()| rng.i64(0..=2)..=rng.i64(2..=3));
+    model
+        .post(
+            Constraint::new(Type::Gcc)
+                .x(counted)
+                .values(1..=2)
+                .counts(counts),
+        )
+        .unwrap();
+    model
+}
+
+/// Bins of one capacity, which are interchangeable.
+fn capacities(rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let bin = model.int_array("bin", &[5], 1..=3).unwrap();
+    let weights = [(); 5].map(|()| rng.i64(1..=4));
+    let packed = Constraint::new(Type::BinPacking)
+        .x(&bin)
+        .weights(weights)
+        .op(Op::Le);
+    model.post(packed.y([rng.i64(4..=6); 3])).unwrap();
+    model
+}
+
+/// With turns so short that the other methods of the improver leave something to do.
+#[test]
+fn local_search_and_neighbourhoods_keep_the_optimum() {
+    let levers = [
+        (Lever::LocalSearch, Effect::LocalSearchSolution),
+        (Lever::Neighbourhoods, Effect::NeighbourhoodSearched),
+    ];
+    for (lever, effect) in levers {
+        let fired = Cell::new(0);
+        for_all(100, |generator| {
+            let model = roster(&mut generator.rng);
+            let optimum = brute_force(&model)
+                .iter()
+                .map(|solution| model.cost(solution))
+                .min();
+            let options = SolveOptions {
+                strategy: Strategy::Improving,
+                first_turn: Some(100),
+                ..tuned(&mut generator.rng)
+            };
+            let shows_effect = |levers| {
+                let compile = CompileOptions {
+                    levers,
+                    ..CompileOptions::default()
+                };
+                let problem = Problem::from_model(model.clone().into(), compile, &options.stop);
+                let problem = std::sync::Arc::new(problem.unwrap());
+                let conclusion =
+                    crate::solve::run(&problem, &options, None, &mut |_| Ok(())).unwrap();
+                assert_eq!(
+                    conclusion.best.map(|best| best.cost),
+                    optimum,
+                    "{}",
+                    model_json(&model)
+                );
+                problem.stats().effects.contains(&effect)
+            };
+            assert!(!shows_effect(Levers::default().without(lever)));
+            fired.set(fired.get() + u32::from(shows_effect(Levers::default())));
+        });
+        assert!(fired.get() >= 20, "{effect:?} in {}", fired.get());
+    }
 }
 
 /// Other workers would finish a small model first, so this one works alone.
@@ -310,7 +374,7 @@ fn roster(rng: &mut Rng) -> Model {
 
 #[test]
 fn sliding_windows_under_a_total() {
-    check(Origin::Implied, |rng| {
+    check(Lever::Implied, Effect::RunningTotals, |rng| {
         let mut model = Model::new();
         let x = model.int_array("x", &[7], 1..=3).unwrap();
         let (ones, twos) = (rng.i64(0..=3), rng.i64(1..=3));
@@ -339,13 +403,13 @@ fn sliding_windows_under_a_total() {
 
 #[test]
 fn interchangeable_values() {
-    check(Origin::Symmetry, colouring);
-    check(Origin::Symmetry, packing);
+    check(Lever::Symmetry, Effect::OrderedValues, colouring);
+    check(Lever::Symmetry, Effect::OrderedValues, capacities);
 }
 
 #[test]
 fn interchangeable_variables() {
-    check(Origin::Symmetry, |rng| {
+    check(Lever::Symmetry, Effect::OrderedVariables, |rng| {
         let mut model = Model::new();
         let x = model.int_array("x", &[5], 1..=4).unwrap();
         let coefficients = [(); 5].map(|()| rng.i64(1..=2));

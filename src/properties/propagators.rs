@@ -247,3 +247,37 @@ fn a_long_augmenting_path_does_not_overflow_the_stack() {
             .eq((2..=N).chain([1]))
     );
 }
+
+/// A solution with some bounds is also one without them, so the ranges must allow it.
+#[test]
+fn the_ranges_of_unbounded_integers_lose_no_solution() {
+    let narrowed = std::cell::Cell::new(0);
+    let check = |mut model: Model, rng: &mut Rng| {
+        let solutions = brute_force(&model);
+        model.unbounded = (0..model.domains.ints.len())
+            .filter(|_| rng.bool())
+            .map(IntVar)
+            .collect();
+        let Some(ranges) = crate::solve::Ranges::of(&model) else {
+            return assert!(solutions.is_empty(), "{}", model_json(&model));
+        };
+        for &x in &model.unbounded {
+            let is_kept = |solution: &Solution| ranges.allow(x, solution.int(x));
+            assert!(
+                solutions.iter().all(is_kept),
+                "{x:?} in {}",
+                model_json(&model)
+            );
+            narrowed.set(narrowed.get() + u32::from(!ranges.is_open(x)));
+        }
+    };
+    for &kind in Type::ALL {
+        for_all(60, |generator| {
+            check(instance(generator, kind), &mut generator.rng)
+        });
+    }
+    for_all(300, |generator| {
+        check(mixed(generator, false), &mut generator.rng)
+    });
+    assert!(narrowed.get() > 100, "{}", narrowed.get());
+}

@@ -31,10 +31,13 @@ pub(crate) use questions::explain::{Counting, Explanation, explain};
 pub(crate) use questions::proof::prove;
 pub(crate) use questions::supports::supported_domains;
 pub(crate) use task::{Found, Meaning, Task};
+pub(crate) use unbounded::Auditor;
+#[cfg(test)]
+pub(crate) use unbounded::Ranges;
 
 use crate::compile::CompileOptions;
 use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Stop;
+use crate::limits::{Limits, Stop};
 
 /// Each thread holds a copy of the formula, and more of them than this add little.
 const MOST_DEFAULT_THREADS: usize = 8;
@@ -54,9 +57,18 @@ pub struct SolveOptions {
     pub(crate) strategy: Strategy,
     /// In place of the usual effort. Tests shorten it, so that every method gets a turn on a small model.
     pub(crate) first_turn: Option<u64>,
+    /// For clauses with no model, whose limits would say.
+    pub(crate) limits: Limits,
 }
 
 impl SolveOptions {
+    fn memory_bytes(&self, problem: &Problem) -> Option<u64> {
+        problem
+            .model()
+            .map_or(self.limits, |model| model.limits)
+            .memory_bytes()
+    }
+
     fn threads(&self) -> usize {
         match self.threads {
             Some(threads) => threads.max(1),
@@ -118,6 +130,10 @@ pub(crate) struct Conclusion {
 }
 
 impl Conclusion {
+    pub fn check_caveat(&self) -> Result<()> {
+        self.caveat.clone().map_or(Ok(()), Err)
+    }
+
     pub fn new(status: Status, best: Option<Found>) -> Conclusion {
         Conclusion {
             status,
@@ -148,11 +164,7 @@ pub(crate) fn run(
 ) -> Result<Conclusion> {
     match problem.model() {
         Some(model) if !model.unbounded.is_empty() => {
-            let conclusion = unbounded::run(problem, model, options, wanted, listen)?;
-            match conclusion.caveat {
-                Some(caveat) => Err(caveat),
-                None => Ok(conclusion),
-            }
+            unbounded::run(problem, model, options, wanted, listen)
         }
         _ => search(problem, options, wanted, listen),
     }

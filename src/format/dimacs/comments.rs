@@ -246,6 +246,7 @@ impl Comments {
                 model: model.into(),
                 map: self.map,
                 bound,
+                is_edited: false,
             },
             variables,
             clauses: count("clauses")?,

@@ -35,6 +35,7 @@ struct DimacsReader {
     rival_cnf: Option<ClauseReader>,
     /// Whether the `%` line with which the SATLIB files end has been read.
     has_ended: bool,
+    has_comments: bool,
     warnings: Vec<Error>,
 }
 
@@ -48,6 +49,7 @@ pub(crate) fn read(input: Input, limits: Limits) -> Result<Dimacs> {
         clauses: None,
         rival_cnf: None,
         has_ended: false,
+        has_comments: false,
         warnings: Vec::new(),
     };
     let most_bytes = limits.bytes.saturating_mul(BYTES_FACTOR);
@@ -71,7 +73,10 @@ impl DimacsReader {
                 );
                 return Ok(false);
             }
-            [b'c', ..] => self.comments.read(line)?,
+            [b'c', ..] => {
+                self.has_comments = true;
+                self.comments.read(line)?;
+            }
             _ if !has_started && starts_as_model(line) => {
                 return Err(Error::input(
                     "this is JSON or FlatZinc, not DIMACS: for a model, run `rr2sat MODEL | solve` \
@@ -166,18 +171,23 @@ impl DimacsReader {
                 "the file is cut short: its last clause does not end with 0",
             ));
         }
-        let recorded = self.comments.finish()?;
-        let has_header = self.header_variables.is_some();
-        check_whole(&clauses, recorded.as_ref(), has_header)?;
+        let mut recorded = self.comments.finish()?;
+        // The MaxSAT Evaluation has instances of nothing but comments. A file of no bytes is far
+        // more likely what a failed command has left.
+        let is_named_wcnf = FormulaKind::of_name(&self.name) == Some(FormulaKind::Wcnf);
+        let may_be_empty = self.header_variables.is_some() || (is_named_wcnf && self.has_comments);
+        check_whole(&clauses, recorded.as_ref(), may_be_empty)?;
 
         let mut variables = clauses.hard.variables().max(clauses.soft.variables());
         variables = variables.max(self.header_variables.unwrap_or(0));
         let mut untouched = None;
         let mut offset = 0;
-        if let Some(recorded) = &recorded {
+        if let Some(recorded) = &mut recorded {
             variables = variables.max(recorded.variables);
             if recorded.variables == variables && recorded.matches(&clauses) {
                 untouched = recorded.options;
+            } else {
+                recorded.meaning.is_edited = true;
             }
             offset = recorded.offset.unwrap_or(0);
         }
@@ -256,7 +266,7 @@ impl DimacsReader {
 fn check_whole(
     clauses: &ClauseReader,
     recorded: Option<&Recorded>,
-    has_header: bool,
+    may_be_empty: bool,
 ) -> Result<()> {
     let count = clauses.count();
     let is_wcnf = clauses.syntax.kind == FormulaKind::Wcnf;
@@ -273,9 +283,9 @@ fn check_whole(
             "the file is cut short or changed: its header is not the one that its comments describe",
         ));
     }
-    // Only a WCNF of our own can be whole with nothing but comments.
+    // The comments of our own WCNF say how many clauses it has.
     let is_own_wcnf = recorded.is_some() && is_wcnf;
-    if count == 0 && !has_header && !is_own_wcnf {
+    if count == 0 && !may_be_empty && !is_own_wcnf {
         return Err(Error::input(
             "there is no header and no clause: the input is empty or cut short",
         ));

@@ -112,11 +112,10 @@ impl Descent {
     }
 
     fn leap_from(&mut self, best_cost: i128, board: &Board) -> Result<Verdict> {
-        let mut target = best_cost - self.leap;
-        if let Some(bound) = board.standing().bound {
-            // Nothing lies below the bound, but the target must still be an improvement.
-            target = target.max(bound).min(best_cost - 1);
-        }
+        // Nothing lies below the bound, but the target must still be an improvement.
+        let target = (best_cost - self.leap)
+            .max(board.standing().bound)
+            .min(best_cost - 1);
         let assumed = self.at_most(target, best_cost)?;
         let conflicts = if self.leap > 1 {
             SHORT_CALL

@@ -47,6 +47,8 @@ pub(super) struct Improver {
     proposer: Option<Proposer>,
     /// Loaded when first needed, as local search may well finish before that.
     descent: Option<Descent>,
+    /// Set if memory was too short to load it. Local search then goes on alone.
+    lacks_room: bool,
     neighbourhoods: Option<Neighbourhoods>,
     local_share: Share,
     nearby_share: Share,
@@ -61,6 +63,7 @@ impl Improver {
             proposer: pipeline.and_then(|pipeline| Proposer::new(pipeline, seed)),
             problem,
             descent: None,
+            lacks_room: false,
             neighbourhoods: None,
             local_share: Share(Share::GREATEST),
             nearby_share: Share(Share::UNTRIED),
@@ -88,6 +91,10 @@ impl Improver {
 
     fn load_formula(&mut self, board: &Board) -> Result<()> {
         let task = self.problem.whole()?;
+        if !board.room.admit(&task.formula.cnf) {
+            self.lacks_room = true;
+            return Ok(());
+        }
         if let Some(pipeline) = self.problem.with_lever(Lever::Neighbourhoods)
             && let Some(meaning) = &task.meaning
             && task.optimises()
@@ -100,12 +107,16 @@ impl Improver {
 }
 
 impl Worker for Improver {
+    fn is_idle(&self) -> bool {
+        self.lacks_room && self.proposer.is_none()
+    }
+
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
         if self.search_locally(effort, board)? {
             return Ok(());
         }
         board.stop.check()?;
-        if self.descent.is_none() {
+        if self.descent.is_none() && !self.lacks_room {
             self.load_formula(board)?;
         }
         let Some(descent) = &mut self.descent else {

@@ -50,7 +50,7 @@ impl Proposer {
             if let Some(cost) = reached {
                 proposal = Some(self.search.assignment());
                 self.search.aim_at(cost - 1);
-                if !optimises || standing.bound >= Some(cost) {
+                if !optimises || standing.bound >= cost {
                     break;
                 }
             }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::room::Room;
 use crate::error::Error;
 use crate::limits::Stop;
 use crate::solve::task::Found;
@@ -12,32 +13,31 @@ use crate::solve::task::Found;
 const INFINITE: i128 = i128::MAX;
 
 /// Where a search stands.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Standing {
     pub best: Option<Arc<Found>>,
     /// No solution costs less, unless `best` does.
-    pub bound: Option<i128>,
+    pub bound: i128,
 }
 
 impl Standing {
     pub fn is_refuted(&self) -> bool {
-        self.best.is_none() && self.bound == Some(INFINITE)
+        self.best.is_none() && self.bound == INFINITE
     }
 
     /// Whether there is nothing more to learn.
     pub fn is_settled(&self) -> bool {
-        match (&self.best, self.bound) {
-            (Some(best), Some(bound)) => bound >= best.cost,
-            _ => self.is_refuted(),
+        match &self.best {
+            Some(best) => self.bound >= best.cost,
+            None => self.is_refuted(),
         }
     }
 
-    /// No solution costs less. `None` if that is unknown, or there is no solution.
+    /// No solution costs less. `None` if there is no solution.
     pub fn proved_bound(&self) -> Option<i128> {
-        let bound = self.bound?;
         match &self.best {
-            Some(best) => Some(bound.min(best.cost)),
-            None => (bound != INFINITE).then_some(bound),
+            Some(best) => Some(self.bound.min(best.cost)),
+            None => (!self.is_refuted()).then_some(self.bound),
         }
     }
 }
@@ -57,25 +57,29 @@ pub(crate) struct Board {
     events: Sender<Event>,
     /// Requested once the search is settled.
     pub stop: Stop,
+    /// To be asked before a formula is loaded.
+    pub room: Room,
 }
 
 impl Board {
-    pub fn new(optimises: bool, events: Sender<Event>, stop: Stop) -> Board {
-        // Without an objective every solution costs 0, so the first one settles the search.
-        let bound = if optimises { None } else { Some(0) };
+    /// `costs` holds the cost of every solution. Without an objective that is 0, so the first
+    /// solution settles the search.
+    pub fn new(
+        costs: RangeInclusive<i128>,
+        events: Sender<Event>,
+        stop: Stop,
+        room: Room,
+    ) -> Board {
         Board {
-            standing: Mutex::new(Standing { best: None, bound }),
-            highest_cost: INFINITE,
+            standing: Mutex::new(Standing {
+                best: None,
+                bound: *costs.start(),
+            }),
+            highest_cost: *costs.end(),
             events,
             stop,
+            room,
         }
-    }
-
-    /// For a problem whose solutions are known to cost this much.
-    pub fn within(mut self, costs: RangeInclusive<i128>) -> Board {
-        self.lock().bound = Some(*costs.start());
-        self.highest_cost = *costs.end();
-        self
     }
 
     pub fn standing(&self) -> Standing {
@@ -109,8 +113,8 @@ impl Board {
             bound
         };
         let mut standing = self.lock();
-        if standing.bound < Some(bound) {
-            standing.bound = Some(bound);
+        if standing.bound < bound {
+            standing.bound = bound;
             let event = standing.proved_bound().map_or(Event::Refuted, Event::Bound);
             self.announce(&standing, event);
         }

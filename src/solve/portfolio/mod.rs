@@ -3,12 +3,14 @@
 //! Workers take turns measured in steps, not seconds. On one thread a run therefore repeats exactly.
 
 mod board;
+mod room;
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 pub(crate) use board::{Board, Event, Standing};
+use room::Room;
 
 use super::improver::Improver;
 use super::problem::Problem;
@@ -24,6 +26,11 @@ const SEED_STEP: u64 = 7919;
 pub(crate) trait Worker {
     /// Works for about `effort` units of [`Sat::work`](super::sat::Sat::work), and posts what it finds.
     fn work(&mut self, effort: u64, board: &Board) -> Result<()>;
+
+    /// Whether further turns would be of no use to it.
+    fn is_idle(&self) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -35,10 +42,14 @@ enum Job {
 }
 
 /// A worker, which is made when its first turn comes.
-struct Seat {
-    job: Job,
-    seed: u64,
-    worker: Option<Box<dyn Worker>>,
+enum Seat {
+    Waiting {
+        job: Job,
+        seed: u64,
+    },
+    Working(Box<dyn Worker>),
+    /// There was no room for it.
+    Empty,
 }
 
 /// What all threads have.
@@ -57,10 +68,11 @@ pub(crate) fn search(
     listen: Listener,
 ) -> Result<Standing> {
     let (sender, events) = mpsc::channel();
-    let board = Board::new(problem.optimises(), sender, options.stop.child());
+    let room = Room::new(options.memory_bytes(problem));
+    let threads = options.threads().min(room.most_threads());
     let shared = Arc::new(Shared {
         problem: problem.clone(),
-        board: board.within(problem.possible_costs()),
+        board: Board::new(problem.possible_costs(), sender, options.stop.child(), room),
         first_turn: options.first_turn.unwrap_or(FIRST_TURN),
         head_start: OnceLock::new(),
     });
@@ -70,14 +82,19 @@ pub(crate) fn search(
         shared.end_head_start();
     }
     let started =
-        (0..options.threads()).try_for_each(|thread| start_thread(thread, options, &shared));
+        (0..threads).try_for_each(|thread| start_thread(thread, threads, options, &shared));
     // The workers are not waited for: they end by themselves, and freeing a large solver takes a while.
     let outcome = started.and_then(|()| follow(&shared.board, &events, listen));
     shared.board.stop.request();
     outcome
 }
 
-fn start_thread(thread: usize, options: &SolveOptions, shared: &Arc<Shared>) -> Result<()> {
+fn start_thread(
+    thread: usize,
+    threads: usize,
+    options: &SolveOptions,
+    shared: &Arc<Shared>,
+) -> Result<()> {
     let jobs: &[Job] = match options.strategy {
         Strategy::Auto => &[
             Job::Improve {
@@ -91,25 +108,22 @@ fn start_thread(thread: usize, options: &SolveOptions, shared: &Arc<Shared>) -> 
         }],
     };
     // Every job gets a worker, and every thread. They are dealt out in turn.
-    let (threads, seed) = (options.threads(), options.seed);
     let workers = (thread..threads.max(jobs.len())).step_by(threads);
     let jobs: Vec<(Job, u64)> = workers
         .map(|nth| {
             let earlier_on_job = (nth / jobs.len()) as u64;
             (
                 jobs[nth % jobs.len()],
-                seed.wrapping_add(earlier_on_job * SEED_STEP),
+                options.seed.wrapping_add(earlier_on_job * SEED_STEP),
             )
         })
         .collect();
 
     let shared = shared.clone();
     background::spawn(move || {
-        let seats = jobs.into_iter().map(|(job, seed)| Seat {
-            job,
-            seed,
-            worker: None,
-        });
+        let seats = jobs
+            .into_iter()
+            .map(|(job, seed)| Seat::Waiting { job, seed });
         let outcome =
             background::catching_panics(|| shared.take_turns(seats.collect(), thread == 0));
         if let Err(error) = outcome
@@ -144,42 +158,47 @@ fn follow(board: &Board, events: &Receiver<Event>, listen: Listener) -> Result<S
 impl Shared {
     fn take_turns(&self, mut seats: Vec<Seat>, is_first_thread: bool) -> Result<()> {
         // Plain CDCL on a thread of its own has nobody to make way for, and nothing to hear.
-        let is_one_long_turn = matches!(
+        let only_proves = matches!(
             seats[..],
-            [Seat {
+            [Seat::Waiting {
                 job: Job::Prove,
                 ..
             }]
-        ) && !self.problem.optimises();
-        let mut effort = if is_one_long_turn {
+        );
+        let mut effort = if only_proves && !self.problem.optimises() {
             u64::MAX
         } else {
             self.first_turn
         };
-        loop {
+        while !seats.is_empty() {
             for seat in &mut seats {
                 self.board.stop.check()?;
-                let worker = match &mut seat.worker {
-                    Some(worker) => worker,
-                    None => seat.worker.insert(self.start_worker(seat.job, seat.seed)?),
-                };
-                if !is_first_thread {
-                    self.head_start.wait();
+                if let Seat::Waiting { job, seed } = *seat {
+                    *seat = self
+                        .start_worker(job, seed)?
+                        .map_or(Seat::Empty, Seat::Working);
                 }
-                worker.work(effort, &self.board)?;
-                self.end_head_start();
+                if let Seat::Working(worker) = seat {
+                    if !is_first_thread {
+                        self.head_start.wait();
+                    }
+                    worker.work(effort, &self.board)?;
+                    self.end_head_start();
+                }
             }
+            seats.retain(|seat| matches!(seat, Seat::Working(worker) if !worker.is_idle()));
             effort = effort.saturating_add(effort / 2);
         }
+        Ok(())
     }
 
-    fn start_worker(&self, job: Job, seed: u64) -> Result<Box<dyn Worker>> {
+    fn start_worker(&self, job: Job, seed: u64) -> Result<Option<Box<dyn Worker>>> {
         match job {
-            Job::Improve { beside_prover } => Ok(Box::new(Improver::new(
+            Job::Improve { beside_prover } => Ok(Some(Box::new(Improver::new(
                 self.problem.clone(),
                 beside_prover,
                 seed,
-            ))),
+            )))),
             Job::Prove => prover::start(&self.problem, seed, &self.board),
         }
     }

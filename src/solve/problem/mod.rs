@@ -13,6 +13,7 @@ use crate::compile::{CompileOptions, Stats};
 use crate::effects::Effect;
 use crate::error::Result;
 use crate::limits::Stop;
+use crate::memory;
 use crate::model::Model;
 use crate::presolve::Lever;
 
@@ -83,7 +84,7 @@ impl Problem {
         match self {
             _ if !self.optimises() => 0..=0,
             Problem::Clauses(task) => task.possible_costs(),
-            Problem::Model(pipeline) => task::declared_costs(&pipeline.model),
+            Problem::Model(pipeline) => pipeline.model.possible_costs(),
         }
     }
 
@@ -99,8 +100,11 @@ impl Problem {
         match self {
             Problem::Clauses(_) => Stats::default(),
             Problem::Model(pipeline) => {
-                // If it cannot be made, there are just no sizes to show.
-                let _ = pipeline.whole();
+                // If it cannot be made, there are just no sizes to show. Without memory, whoever
+                // began to make it may never end.
+                if !memory::has_run_out() {
+                    let _ = pipeline.whole();
+                }
                 pipeline.stats().clone()
             }
         }

@@ -7,7 +7,7 @@ use rr2sat_encodings::Lit;
 
 use crate::compile::{Assignment, Encoded, Formula, Map};
 use crate::error::{Error, Result};
-use crate::model::{IntArg, Model, Solution};
+use crate::model::{Model, Solution};
 
 /// The model behind a formula.
 #[derive(Clone, Debug)]
@@ -16,6 +16,9 @@ pub(crate) struct Meaning {
     pub map: Map,
     /// The objective that the formula asks for, if it asks for one.
     pub bound: Option<i64>,
+    /// Whether the clauses were changed after they were written. They may then charge for more than
+    /// the model does, and it is their cost that is minimised.
+    pub is_edited: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -41,13 +44,20 @@ impl Task {
                 model,
                 map: encoded.map,
                 bound,
+                is_edited: false,
             }),
         }
     }
 
     /// Decodes an assignment, and checks it against the definitions or, without a model, the clauses.
     pub fn accept(&self, assignment: Assignment) -> Result<Found> {
-        let Some(Meaning { model, map, bound }) = &self.meaning else {
+        let Some(Meaning {
+            model,
+            map,
+            bound,
+            is_edited,
+        }) = &self.meaning
+        else {
             if let Some(clause) = self.formula.first_false_clause(&assignment) {
                 return Err(Error::internal(format!(
                     "the answer falsifies clause {clause}"
@@ -69,7 +79,11 @@ impl Task {
                 "the answer fits the clauses but not the model: {fault}"
             )));
         }
-        let cost = model.cost(&solution);
+        let cost = if *is_edited && self.optimises() {
+            self.formula.cost(&assignment)
+        } else {
+            model.cost(&solution)
+        };
         let allowed = match bound {
             Some(bound) => model.sign() * i128::from(*bound),
             None => self.formula.cost(&assignment),
@@ -92,18 +106,12 @@ impl Task {
 
     /// What an answer can cost, by the weights and by the model's domains.
     pub fn possible_costs(&self) -> RangeInclusive<i128> {
-        let Some(offset) = self.formula.offset else {
-            return 0..=0;
-        };
-        let total: i128 = self
-            .formula
-            .soft
-            .iter()
-            .map(|&(weight, _)| i128::from(weight))
-            .sum();
-        let (mut least, mut most) = (offset, offset + total);
-        if let Some(meaning) = &self.meaning {
-            let declared = declared_costs(&meaning.model);
+        let (mut least, mut most) = (self.formula.lowest_cost(), self.formula.highest_cost());
+        if let Some(meaning) = &self.meaning
+            && self.optimises()
+            && !meaning.is_edited
+        {
+            let declared = meaning.model.possible_costs();
             least = least.max(*declared.start());
             most = most.min(*declared.end());
         }
@@ -129,27 +137,4 @@ impl Task {
         };
         spelled.into_iter().flatten().map(|lit| !lit).collect()
     }
-}
-
-/// What a solution of the model can cost, by the domains as declared.
-pub(super) fn declared_costs(model: &Model) -> RangeInclusive<i128> {
-    let weights = model
-        .constraints
-        .iter()
-        .filter_map(|constraint| constraint.args.weight());
-    let (mut least, mut most) = (0, weights.map(i128::from).sum());
-    for &(coefficient, x) in model.goal.iter().flat_map(|goal| &goal.terms) {
-        let bounds = match x {
-            IntArg::Constant(value) => Some((value, value)),
-            IntArg::Variable(x) => model.domains.ints[x.0].bounds(),
-        };
-        // With an empty domain there is no solution, and any range is true of them all.
-        if let Some((low, high)) = bounds {
-            let factor = model.sign() * i128::from(coefficient);
-            let (a, b) = (factor * i128::from(low), factor * i128::from(high));
-            least += a.min(b);
-            most += a.max(b);
-        }
-    }
-    least..=most
 }

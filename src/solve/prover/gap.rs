@@ -39,36 +39,29 @@ struct Round {
 }
 
 impl GapCloser {
-    /// `None` unless the relaxation proves more than is known.
+    /// Posts the relaxation's bound. `None` unless that is news, and there is room to go on from it.
     pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> Option<GapCloser> {
         let rewriting = Relaxation::new(&task.formula)?.solve(&board.stop);
         let bound = rewriting.least_cost();
-        let is_news = Some(bound) > board.standing().bound;
-        let closer = GapCloser {
+        let is_news = bound > board.standing().bound;
+        board.raise_bound(bound);
+        if !is_news || !board.room.admit(&task.formula.cnf) {
+            return None;
+        }
+        Some(GapCloser {
             task,
             rewriting,
             round: None,
             reach: 0,
             seed,
-        };
-        closer.raise_bound(bound, board);
-        is_news.then_some(closer)
-    }
-
-    /// A bound past all that the formula can cost leaves no solution at all.
-    fn raise_bound(&self, bound: i128, board: &Board) {
-        if bound > self.task.formula.highest_cost() {
-            board.exhaust();
-        } else {
-            board.raise_bound(bound);
-        }
+        })
     }
 
     /// The lowest and the highest cost that a better solution could have.
     fn open_costs(&self, board: &Board) -> (i128, i128) {
         let standing = board.standing();
         let floor = self.rewriting.least_cost();
-        let lowest = standing.bound.unwrap_or(floor).max(floor);
+        let lowest = standing.bound.max(floor);
         let highest = match standing.best {
             Some(best) => best.cost - 1,
             None => self.task.formula.highest_cost(),
@@ -127,7 +120,7 @@ impl GapCloser {
                 self.reach /= 2;
             }
             Verdict::Unsatisfiable => {
-                self.raise_bound(round.target + 1, board);
+                board.raise_bound(round.target + 1);
                 if after < EASY_ROUND {
                     self.reach += 1 + self.reach / 2;
                 } else {
@@ -146,6 +139,7 @@ impl Worker for GapCloser {
         while spent < effort && !board.stop.is_due() {
             let (lowest, highest) = self.open_costs(board);
             if lowest > highest {
+                board.exhaust();
                 break;
             }
             let round = match self.round.take() {
@@ -170,7 +164,7 @@ pub(crate) fn optimum_by_relaxation(model: &crate::Model) -> Option<i128> {
         crate::solve::Problem::from_model(model.clone().into(), Default::default(), &stop);
     let task = problem.unwrap().whole().unwrap();
     let (events, _) = std::sync::mpsc::channel();
-    let board = Board::new(true, events, stop);
+    let board = Board::new(task.possible_costs(), events, stop, Default::default());
     let mut closer = GapCloser::new(task, 0, &board)?;
     closer.work(u64::MAX, &board).unwrap();
     Some(board.best().expect("the model has a solution").cost)

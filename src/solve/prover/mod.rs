@@ -6,6 +6,8 @@ mod decider;
 mod gap;
 mod relaxation;
 
+use std::sync::Arc;
+
 use bounder::Bounder;
 use decider::Decider;
 #[cfg(test)]
@@ -14,14 +16,20 @@ pub(crate) use gap::optimum_by_relaxation;
 use super::portfolio::{Board, Worker};
 use super::problem::Problem;
 use crate::error::Result;
-use crate::presolve::Lever;
 
-pub(super) fn start(problem: &Problem, seed: u64, board: &Board) -> Result<Box<dyn Worker>> {
+/// `None` if there is no room for it.
+pub(super) fn start(
+    problem: &Arc<Problem>,
+    seed: u64,
+    board: &Board,
+) -> Result<Option<Box<dyn Worker>>> {
     let task = problem.reduced()?;
-    if problem.optimises() {
-        let may_relax = problem.with_lever(Lever::Relaxation).is_some();
-        Ok(Box::new(Bounder::new(task, may_relax, seed, board)))
-    } else {
-        Ok(Box::new(Decider::new(task, seed, board)))
+    if !board.room.admit(&task.formula.cnf) {
+        return Ok(None);
     }
+    Ok(Some(if problem.optimises() {
+        Box::new(Bounder::new(problem.clone(), task, seed, board))
+    } else {
+        Box::new(Decider::new(task, seed, board))
+    }))
 }

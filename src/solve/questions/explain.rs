@@ -86,7 +86,10 @@ pub(crate) fn explain(
     }
     improved(Explanation::of(hard.clone()));
 
-    oracle.switched = Switched::new(model, &hard, options)?;
+    // Only a full search holds its verdict against the bounds assumed for unbounded integers.
+    if model.unbounded.is_empty() {
+        oracle.switched = Switched::new(model, &hard, options)?;
+    }
     let mut explanation = Explanation::of(minimal(&mut oracle, hard, improved)?);
     explanation.is_minimal = true;
     improved(explanation.clone());
@@ -206,7 +209,9 @@ impl Oracle<'_> {
         let options = self.options;
         let part = Arc::new(self.part(constraints));
         let problem = Arc::new(Problem::from_model(part, options.compile, &options.stop)?);
-        match crate::solve::run(&problem, options, None, &mut |_| Ok(()))?.status {
+        let conclusion = crate::solve::run(&problem, options, None, &mut |_| Ok(()))?;
+        conclusion.check_caveat()?;
+        match conclusion.status {
             Status::Unsatisfiable => Ok(true),
             Status::Satisfiable | Status::Optimal => Ok(false),
             Status::Unknown => Err(options.stop.or(Error::internal("the search gave up"))),

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::background;
@@ -109,13 +110,18 @@ impl NearZero {
         listen: Listener,
     ) -> Result<(u64, bool)> {
         let model = &self.pipeline.model;
-        let boxed = Arc::new(self.boxed(Model::clone(model), radius.max(NEAR)));
-        let near = Problem::from_model(boxed, self.pipeline.options, &self.options.stop)?;
+        let mut problems = Vec::new();
+        for radius in [radius, radius.max(NEAR)].into_iter().dedup() {
+            let boxed = Arc::new(self.boxed(Model::clone(model), radius));
+            let near = Problem::from_model(boxed, self.pipeline.options, &self.options.stop)?;
+            problems.push(Arc::new(near));
+        }
+        problems.push(problem.clone());
 
         let mut listed: FxHashSet<Option<Solution>> = FxHashSet::default();
         let mut is_complete = false;
-        for problem in [&Arc::new(near), problem] {
-            // Those listed from the box turn up again outside it, and must not use up what is wanted.
+        for problem in &problems {
+            // Those listed from a box turn up again outside it, and must not use up what is wanted.
             let with_repeats = wanted.saturating_add(listed.len() as u64);
             let mut is_cut_short = false;
             let conclusion = search(problem, &self.options, Some(with_repeats), &mut |news| {

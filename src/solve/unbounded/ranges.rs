@@ -118,7 +118,7 @@ fn both(
 }
 
 /// A span for each integer of a model, which every solution keeps to.
-pub(super) struct Ranges(Vec<Span>);
+pub(crate) struct Ranges(Vec<Span>);
 
 impl Ranges {
     /// `None` if they show that there is no solution.
@@ -178,6 +178,14 @@ impl Ranges {
     pub fn is_open(&self, x: IntVar) -> bool {
         self.size(x.into())
             .is_none_or(|size| size > ASSUMED_BOUND as u128)
+    }
+
+    #[cfg(test)]
+    pub fn allow(&self, x: IntVar, value: i64) -> bool {
+        !self
+            .span(x.into())
+            .intersection(Span::between(value, value))
+            .is_empty()
     }
 
     pub fn first_open(&self, model: &Model) -> Option<IntVar> {
