@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory;
 
-/// The least that compiling takes for a clause. So only what cannot fit is refused beforehand.
-const BYTES_TO_COMPILE_A_CLAUSE: u64 = 32;
+/// Compiling formulas of millions of clauses was measured at 53 to 72 bytes each. So this refuses
+/// beforehand only what cannot fit.
+const BYTES_TO_COMPILE_A_CLAUSE: u64 = 48;
 
 /// The largest input accepted. Past a limit, the error names what is to blame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -265,8 +265,8 @@ fn limits_name_what_is_to_blame_and_can_be_raised() {
             &["`many`", "--max-clauses"],
         ),
         (
-            r#"{"ints": {"x": "0..1000000000"}, "constraints": [{"type": "nvalue", "x": "x", "n": 1}]}"#,
-            &["constraint 0 (nvalue)", "`x` has 1000000001 values"],
+            r#"{"ints": {"x": {"size": 9000, "domain": "0..1000000000"}}, "constraints": [{"type": "nvalue", "x": "x", "n": 1}]}"#,
+            &["constraint 0 (nvalue)", "`x[9000]` has 1000000001 values"],
         ),
         (
             r#"{"ints": {"x": {"size": 9000, "domain": "1..9000"}}, "constraints": [{"type": "all_different", "x": "x"}]}"#,

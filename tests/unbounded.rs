@@ -73,7 +73,7 @@ fn no_command_denies_it() {
         format!("rr2sat solve {model} --json"),
         format!("rr2sat solve {model} --all"),
         format!("rr2sat solve {model} --proof p.lrat"),
-        format!("rr2sat solve {model} --solver solve"),
+        format!("rr2sat solve {model} --solver 'echo s UNSATISFIABLE; true'"),
         format!("rr2sat {model} 2> /dev/null | solve"),
         format!("rr2sat {model} 2> /dev/null | solve --as-given"),
         format!("rr2sat {model} -o m.cnf 2> /dev/null; echo s UNSATISFIABLE | rr2sat decode m.cnf"),

@@ -2,6 +2,7 @@
 //!
 //! `if`, `iff` and `weight` are handled here, once, for all types.
 
+mod comparisons;
 mod elementary;
 mod operands;
 mod range;
@@ -65,7 +66,10 @@ pub(crate) fn lower(
 
 fn guarded(k: &mut Kernel, constraint: &Constraint, encoding: Encoding) -> Test {
     let operands = Operands::new(k, constraint);
-    let test = decompose(k, constraint.kind, &operands, encoding);
+    let test = match comparisons::decompose(k, constraint.kind, &operands, encoding) {
+        Some(test) => test,
+        None => decompose(k, constraint.kind, &operands, encoding),
+    };
     if let Some(flag) = operands.optional_int(Key::If) {
         k.is(flag, 1).implies(test)
     } else if let Some(flag) = operands.optional_int(Key::Iff) {

@@ -1,7 +1,5 @@
 //! Constraints on the values that variables take: applications of Range.
 
-use itertools::Itertools;
-
 use super::Encoding;
 use super::elementary::{card, set_disjoint};
 use crate::kernel::{Int, Kernel, List, Set, SetOperation, Test};
@@ -18,9 +16,6 @@ pub(super) fn occurs(k: &mut Kernel, x: &List, t: Set) -> Test {
 }
 
 pub(super) fn all_different(k: &mut Kernel, x: &List, except: Values, encoding: Encoding) -> Test {
-    if x.iter().any(|&x| k.is_wide(x)) && k.value_literals(x) > (x.len() as u128).pow(2) * 16 {
-        return differ_in_pairs(k, x, &except);
-    }
     let all = k.constant_set(x.indices());
     if encoding == Encoding::Tuned {
         return k.distinct(x, all, except);
@@ -29,17 +24,6 @@ pub(super) fn all_different(k: &mut Kernel, x: &List, except: Values, encoding: 
     let excused = k.preimage(x, except);
     let counted = k.combine(SetOperation::Difference, all, excused);
     open_all_different(k, x, counted, encoding)
-}
-
-/// For a few variables over so many values that an image would be mostly waste.
-fn differ_in_pairs(k: &mut Kernel, x: &List, except: &Values) -> Test {
-    const CLAUSES_PER_PAIR: u128 = 100;
-    if !k.afford((x.len() as u128).pow(2) * CLAUSES_PER_PAIR) {
-        return Test::Constant(true);
-    }
-    let differ =
-        |(&a, &b): (&Int, &Int)| Test::any([k.within(a, except.clone()), k.compare(a, Op::Ne, b)]);
-    Test::all(x.iter().tuple_combinations().map(differ))
 }
 
 /// The image is as large as the set when no two indices share a value. Tuned says the latter.
@@ -94,7 +78,7 @@ pub(super) fn element(
     encoding: Encoding,
 ) -> Test {
     let in_range = k.within(index, x.indices());
-    if encoding == Encoding::Tuned || x.iter().chain([&index, &value]).any(|&x| k.is_wide(x)) {
+    if encoding == Encoding::Tuned || k.has_wide(x) || k.has_wide(&[index, value]) {
         k.afford(x.len() as u128);
         return in_range.and(Test::Element {
             x: x.clone(),

@@ -22,7 +22,7 @@ pub(super) fn common(k: &mut Kernel, x: &List, y: &List, n: Int, m: Int) -> Test
 }
 
 pub(super) fn symmetric_all_different(k: &mut Kernel, x: &List, encoding: Encoding) -> Test {
-    if encoding == Encoding::Tuned {
+    if encoding == Encoding::Tuned || k.has_wide(x) {
         return channel(k, x, x);
     }
     let onto = takes_every_index(k, x, x);
@@ -34,7 +34,7 @@ pub(super) fn symmetric_all_different(k: &mut Kernel, x: &List, encoding: Encodi
 }
 
 pub(super) fn inverse(k: &mut Kernel, x: &List, y: &List, encoding: Encoding) -> Test {
-    if encoding == Encoding::Tuned {
+    if encoding == Encoding::Tuned || k.has_wide(x) || k.has_wide(y) {
         return channel(k, x, y);
     }
     takes_every_index(k, x, y).and(Test::all(y.indexed().map(|(j, y_j)| {

@@ -11,6 +11,7 @@ use super::groups::Groups;
 use super::integers::Representation;
 use super::objective::Cost;
 use super::plan::Plan;
+use super::prediction::first_past_limit;
 use super::{CompileOptions, Encoded, FormPolicy, Formula, Map, Row, SetReading, Stats};
 use crate::catalog::blame_size;
 use crate::effects::{Effect, Effects};
@@ -82,6 +83,10 @@ impl<'a> Compiler<'a> {
         }
         if self.kernel.failed {
             return Ok(self.refutation());
+        }
+        let most_clauses = self.model.limits.most_clauses();
+        if let Some(origin) = first_past_limit(self.kernel, &self.plan, most_clauses) {
+            return Err(blame_size(self.model, origin));
         }
         self.make_variables()?;
         self.require_hard_tests()?;

@@ -1,6 +1,7 @@
 //! From the kernel to clauses, with the map that reads a solution back.
 //!
-//! [`plan`] chooses a form for each integer. [`compiler`] then drives the rest, each of which adds
+//! [`plan`] chooses a form for each integer, and [`prediction`] refuses what must then be too large.
+//! [`compiler`] then drives the rest, each of which adds
 //! to one [`Circuit`](rr2sat_encodings::Circuit):
 //!
 //! | Part of the kernel | File |
@@ -21,6 +22,7 @@ mod map;
 mod objective;
 mod options;
 mod plan;
+mod prediction;
 mod readings;
 mod sets;
 mod statements;

@@ -99,6 +99,10 @@ impl Compiler<'_> {
                 .indexed()
                 .map(|(i, x_i)| (i, self.member(x_i, t)))
                 .collect(),
+            SetDefinition::Where(ref tests) => tests
+                .iter()
+                .map(|(i, test)| (*i, self.test(test)))
+                .collect(),
             SetDefinition::Combine(operation, s, t) => self.combined_members(operation, s, t),
         }
     }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{
-    Definition, Int, IntDefinition, Kernel, List, Role, Set, SetDefinition, SetOperation, WIDE,
+    Definition, Int, IntDefinition, Kernel, List, Role, Set, SetDefinition, SetOperation, Test,
+    WIDE,
 };
 use crate::model::{SetBounds, Values};
 
@@ -81,6 +82,23 @@ impl Kernel {
                 ub: indices.into_iter().collect(),
             })
         })
+    }
+
+    /// `{i : test(i, x_i)}`. The caller books the tests.
+    pub fn indices_where(&mut self, x: &List, test: impl Fn(&mut Kernel, i64, Int) -> Test) -> Set {
+        let mut tests = x
+            .indexed()
+            .map(|(i, x_i)| (i, test(self, i, x_i)))
+            .collect_vec();
+        tests.retain(|(_, test)| *test != Test::Constant(false));
+        let certain = tests
+            .iter()
+            .filter(|(_, test)| *test == Test::Constant(true));
+        let bounds = SetBounds {
+            lb: certain.map(|&(i, _)| i).collect(),
+            ub: tests.iter().map(|&(i, _)| i).collect(),
+        };
+        self.define_set(SetDefinition::Where(tests.into()), |_| Some(bounds))
     }
 
     /// `{i : x_i = value}`.

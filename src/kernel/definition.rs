@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Int, List, Set, Variable};
+use super::{Int, List, Set, Test, Variable};
 use crate::model::SetBounds;
 
 #[derive(Clone, Debug)]
@@ -30,6 +30,8 @@ pub(crate) enum SetDefinition {
     Image(List, Set),
     /// `{i : x_i ∈ T}`. This is Roots.
     Preimage(List, Set),
+    /// `{i : test_i}`, by rising i. This is Roots with any test in place of `x_i ∈ T`.
+    Where(Arc<[(i64, Test)]>),
     Combine(SetOperation, Set, Set),
 }
 
@@ -76,6 +78,10 @@ impl SetDefinition {
                 let items = x.iter().copied().map(Variable::Int);
                 items.chain([Variable::Set(*s)]).collect()
             }
+            SetDefinition::Where(tests) => tests
+                .iter()
+                .flat_map(|(_, test)| test.variables())
+                .collect(),
             SetDefinition::Combine(_, s, t) => vec![Variable::Set(*s), Variable::Set(*t)],
         }
     }

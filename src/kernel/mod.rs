@@ -155,6 +155,10 @@ impl Kernel {
         self.domain(x).len() > WIDE
     }
 
+    pub fn has_wide(&self, list: &[Int]) -> bool {
+        list.iter().any(|&x| self.is_wide(x))
+    }
+
     pub fn declared_ints(&self) -> impl Iterator<Item = Int> + Clone + use<> {
         (0..self.declared_ints).map(Int)
     }

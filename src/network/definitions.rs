@@ -64,6 +64,11 @@ impl NetworkBuilder<'_> {
                     members.push((i, self.member(x_i, *t)?));
                 }
             }
+            SetDefinition::Where(tests) => {
+                for (i, test) in tests.iter() {
+                    members.push((*i, self.truth(test)?));
+                }
+            }
             &SetDefinition::Combine(operation, s, t) => {
                 let bounds = operation.bounds(self.k.set_bounds(s), self.k.set_bounds(t));
                 for value in bounds.ub.iter() {

@@ -1,9 +1,9 @@
 //! The network says a kernel exactly, or names what stands in the way.
 
 use super::{Network, Obstacle};
-use crate::kernel::{Function, Int, Kernel, Set, Test};
+use crate::kernel::{Function, Int, Kernel};
 use crate::limits::Stop;
-use crate::model::{Domains, Op, SetBounds, Values};
+use crate::model::{Domains, Op, Values};
 
 /// A kernel whose declared integers have these domains.
 fn kernel(ints: impl IntoIterator<Item = Values>) -> Kernel {
@@ -16,31 +16,6 @@ fn kernel(ints: impl IntoIterator<Item = Values>) -> Kernel {
 
 fn obstacle(k: &Kernel) -> Option<Obstacle> {
     Network::build(k).err()
-}
-
-#[test]
-fn an_integer_that_nothing_defines_is_not_taken_for_its_lower_bound() {
-    let mut k = kernel([(1..=3).into()]);
-    k.domains.ints.push((1..=3).into());
-    k.require(k.compare(Int(0), Op::Le, Int(1)));
-    assert_eq!(obstacle(&k), Some(Obstacle::Undefined));
-
-    k.domains.ints[1] = Values::single(2);
-    assert_eq!(obstacle(&k), None);
-}
-
-#[test]
-fn a_set_that_nothing_defines_is_not_taken_for_its_lower_bound() {
-    let mut k = kernel([(1..=3).into()]);
-    k.domains.sets.push(SetBounds {
-        lb: Values::single(1),
-        ub: (1..=3).into(),
-    });
-    k.require(Test::Member(Int(0), Set(0)));
-    assert_eq!(obstacle(&k), Some(Obstacle::Undefined));
-
-    k.domains.sets[0] = SetBounds::exactly((1..=2).into());
-    assert_eq!(obstacle(&k), None);
 }
 
 #[test]

@@ -88,7 +88,9 @@ pub(crate) fn narrowed(model: &Model, passes: Passes, stop: &Stop) -> Result<Ker
     } else {
         lower_over(&model.domains)?
     };
-    propagate(&mut kernel, stop);
+    if propagate(&mut kernel, stop) {
+        kernel.effects.insert(Effect::NarrowedDomains);
+    }
     Ok(kernel)
 }
 
@@ -125,12 +127,11 @@ fn tightened(model: &Model, stop: &Stop) -> Result<Domains> {
     Ok(domains)
 }
 
-/// Narrows the kernel's domains, or fails it.
-pub(crate) fn propagate(kernel: &mut Kernel, stop: &Stop) {
+/// Narrows the kernel's domains, or fails it. Says whether it did either.
+pub(crate) fn propagate(kernel: &mut Kernel, stop: &Stop) -> bool {
     let Ok(mut domains) = propagated_domains(kernel, stop) else {
         kernel.failed = true;
-        kernel.effects.insert(Effect::NarrowedDomains);
-        return;
+        return true;
     };
     // The tests that narrowed a weight still hold it. Its domain would only say so a second time.
     for (x, domain) in domains.ints.iter_mut().enumerate() {
@@ -138,10 +139,9 @@ pub(crate) fn propagate(kernel: &mut Kernel, stop: &Stop) {
             *domain = kernel.domain(Int(x)).clone();
         }
     }
-    if domains != kernel.domains {
-        kernel.effects.insert(Effect::NarrowedDomains);
-    }
+    let has_narrowed = domains != kernel.domains;
     kernel.domains = domains;
+    has_narrowed
 }
 
 /// What is pruned is sound whether or not the fixpoint is reached.

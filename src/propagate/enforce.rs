@@ -50,6 +50,18 @@ fn fails(store: &mut Store, test: &Test) -> Step {
     }
 }
 
+/// `s = {i : test_i}`: each membership and its test decide each other.
+pub(super) fn members_where(store: &mut Store, s: Set, tests: &[(i64, Test)]) -> Step {
+    for (i, test) in tests {
+        if let Some(is_member) = store[s].has(*i) {
+            enforce(store, test, is_member)?;
+        } else if let Some(outcome) = truth(store, test) {
+            store.decide(s, *i, outcome)?;
+        }
+    }
+    Ok(())
+}
+
 fn enforce(store: &mut Store, test: &Test, outcome: bool) -> Step {
     if outcome {
         holds(store, test)

@@ -129,7 +129,7 @@ impl<'a> Propagation<'a> {
         }
         for (x, counts) in kernel.value_counts() {
             // One count alone loses nothing in its decomposition, and matching lists every value.
-            if counts.len() < 2 || x.iter().any(|&x_i| kernel.is_wide(x_i)) {
+            if counts.len() < 2 || kernel.has_wide(&x) {
                 continue;
             }
             let mut scope: Vec<Variable> = x.iter().copied().map(Variable::Int).collect();

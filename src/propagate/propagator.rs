@@ -21,6 +21,7 @@ pub(super) enum Propagator<'a> {
         t: Set,
     },
     Roots(Box<Roots<'a>>),
+    Where(Set, &'a [(i64, Test)]),
     Combine {
         operation: SetOperation,
         /// The two operands, then the result.
@@ -55,6 +56,7 @@ impl<'a> Propagator<'a> {
             Definition::Set(s, SetDefinition::Preimage(ref x, t)) => {
                 Propagator::Roots(Box::new(Roots::new(x, s, t, consistency)))
             }
+            Definition::Set(s, SetDefinition::Where(ref tests)) => Propagator::Where(s, tests),
             Definition::Set(result, SetDefinition::Combine(operation, s, t)) => {
                 let from_operands = operation.bounds(kernel.set_bounds(s), kernel.set_bounds(t));
                 Propagator::Combine {
@@ -70,6 +72,7 @@ impl<'a> Propagator<'a> {
         match self {
             Propagator::Range { .. } | Propagator::Distinct { .. } | Propagator::Gcc { .. } => true,
             Propagator::Roots(_)
+            | Propagator::Where(..)
             | Propagator::Combine { .. }
             | Propagator::DefinedInt(..)
             | Propagator::Test(_) => false,
@@ -103,7 +106,7 @@ impl<'a> Propagator<'a> {
     /// Whether a usual run visits every value of its variables.
     fn goes_through_values(&self) -> bool {
         match self {
-            Propagator::Roots(_) => false,
+            Propagator::Roots(_) | Propagator::Where(..) => false,
             Propagator::Test(test) => match test {
                 Test::Linear(_) | Test::Iff(_) | Test::Not(_) => false,
                 Test::Constant(_)
@@ -152,6 +155,7 @@ impl<'a> Propagator<'a> {
                 sets,
                 values,
             } => sets::combine(store, *operation, *sets, values)?,
+            Propagator::Where(s, tests) => enforce::members_where(store, *s, tests)?,
             Propagator::Test(test) => enforce::holds(store, test)?,
             Propagator::Distinct { x, chosen, except } => {
                 flow::distinct(store, x, *chosen, except)?

@@ -3,6 +3,7 @@
 use std::io::Cursor;
 
 use super::*;
+use crate::catalog::lower;
 use crate::format::dimacs;
 use crate::format::input::Input;
 use crate::presolve::Levers;
@@ -34,79 +35,67 @@ fn constraints_that_share_variables_have_the_solutions_of_their_definitions() {
     });
 }
 
-/// The domains are widened, and held to the old ones in a way that only the clauses can see.
+/// The domains are widened, and held to the old ones in a way that only the clauses can see. That
+/// brings in order and binary integers, and counting by comparisons.
 #[test]
-fn order_and_binary_integers_have_the_same_solutions_as_direct_ones() {
-    use Type::*;
-    let kinds = [
-        Compare,
-        Linear,
-        Element,
-        Table,
-        Member,
-        Among,
-        Roots,
-        AllDifferent,
-        Card,
-        SetWeight,
-        SetMin,
-        Minimum,
-        Maximum,
-        Abs,
-        Product,
-        Quotient,
-        Remainder,
-        Power,
-    ];
-    for kind in kinds {
+fn wide_integers_have_the_same_solutions_as_narrow_ones() {
+    for &kind in Type::ALL {
         for_all(30, |generator| {
             generator.size = 3;
             let narrow = instance(generator, kind);
-            let mut wide = narrow.clone();
-            let pin = wide.int("pin", 0..=1).unwrap();
-            let can_be_listed = matches!(kind, Element | AllDifferent | Roots | Among);
-            for (x, domain) in narrow
-                .domains
-                .ints
-                .iter()
-                .enumerate()
-                .filter(|(_, domain)| !domain.is_subset(&(0..=1).into()))
-            {
-                let reach = generator
-                    .rng
-                    .choice([8, 40, if can_be_listed { 2100 } else { 1 << 40 }])
-                    .unwrap();
-                wide.domains.ints[x] = (-reach..=reach + generator.rng.i64(..=3).max(0)).into();
-                wide.post(
-                    Constraint::new(Member)
-                        .value(IntVar(x))
-                        .s(domain.clone())
-                        .only_if(pin),
-                )
-                .unwrap();
+            let (wide, pin) = widened(&narrow, &mut generator.rng);
+            let mut expected = HashSet::new();
+            for mut solution in brute_force(&narrow) {
+                solution.ints.insert(pin.0, 1);
+                expected.insert(solution);
             }
-            wide.post(Constraint::new(Compare).left(pin).right(1))
-                .unwrap();
-            let expected = brute_force(&narrow)
-                .into_iter()
-                .map(|Solution { ints, sets }| Solution {
-                    ints: [ints, vec![1]].concat(),
-                    sets,
-                });
-            let compile = CompileOptions {
-                levers: Levers::NONE,
-                ..CompileOptions::default()
-            };
-            assert_lists(
-                &wide,
-                &SolveOptions {
-                    compile,
-                    ..random_options(&mut generator.rng)
-                },
-                &expected.collect(),
-            );
+            let mut options = random_options(&mut generator.rng);
+            options.compile.levers = Levers::NONE;
+            assert_lists(&wide, &options, &expected);
         });
     }
+}
+
+/// Presolve meets the same decompositions, if the integers stay wide until they are lowered.
+#[test]
+fn presolve_keeps_the_solutions_of_wide_integers() {
+    for &kind in Type::ALL {
+        for_all(15, |generator| {
+            let narrow = instance(generator, kind);
+            let (wide, _) = widened(&narrow, &mut generator.rng);
+            let stop = crate::Stop::default();
+            let mut kernel = lower(&wide, &wide.domains, Encoding::Tuned, |_| true, &stop).unwrap();
+            crate::presolve::propagate(&mut kernel, &stop);
+            let left = (!kernel.failed).then(|| kernel.domains.truncate_to(&narrow.domains));
+            let is_right = match (hybrid_consistent_domains(&narrow), left) {
+                (Some(expected), Some(left)) => expected.is_within(&left),
+                (None, Some(left)) => !left.is_ground(),
+                (expected, None) => expected.is_none(),
+            };
+            assert!(is_right, "{}", model_json(&wide));
+        });
+    }
+}
+
+/// The model over wider domains, with a new flag that must be 1 and then restores the old ones.
+fn widened(narrow: &Model, rng: &mut Rng) -> (Model, IntVar) {
+    let mut wide = narrow.clone();
+    let pin = wide.int("pin", 0..=1).unwrap();
+    for (x, domain) in narrow.domains.ints.iter().enumerate() {
+        // It may be a guard, which must stay a flag.
+        if domain.is_subset(&(0..=1).into()) {
+            continue;
+        }
+        let reach = rng.choice([8, 40, 1 << 40]).unwrap();
+        wide.domains.ints[x] = (-reach..=reach + rng.i64(0..=3)).into();
+        let restored = Constraint::new(Type::Member)
+            .value(IntVar(x))
+            .s(domain.clone());
+        wide.post(restored.only_if(pin)).unwrap();
+    }
+    wide.post(Constraint::new(Type::Compare).left(pin).right(1))
+        .unwrap();
+    (wide, pin)
 }
 
 #[test]

@@ -1,9 +1,12 @@
-//! Equations over two or three direct integers, said value by value.
+//! Equations that need no adding up: value by value, or bit by bit.
 //!
-//! Partial sums see only bounds. Here unit propagation keeps every value consistent, with the
-//! clauses of [`Direct::matches`] for two integers and of [`table::one_of_rows`] for three.
+//! Partial sums see only bounds. Over direct integers, unit propagation here keeps every value
+//! consistent, with the clauses of [`Direct::matches`] for two and of [`table::one_of_rows`] for three.
+//!
+//! Two binary integers that must have the same bits get `g ↔ ∧_j (x_j ↔ y_j)`. That is at most 5
+//! clauses a bit where an adder has 14, and each bit of one fixes that of the other.
 
-use itertools::iproduct;
+use itertools::{Itertools, iproduct};
 
 use super::Addend;
 use crate::number::Direct;
@@ -54,6 +57,21 @@ pub(super) fn by_values(circuit: &mut Circuit, terms: &[Addend], total: i128) ->
         ),
         _ => None,
     }
+}
+
+/// `Σ terms = total`, or `None` unless that says just that two binary integers have the same bits.
+pub(super) fn by_bits(circuit: &mut Circuit, terms: &[Addend], total: i128) -> Option<Lit> {
+    let [a, b] = terms else { return None };
+    let (x, y) = (a.integer.as_binary()?, b.integer.as_binary()?);
+    if a.coefficient != -b.coefficient || a.coefficient * (x.offset - y.offset) != total {
+        return None;
+    }
+    let mut agreements = Vec::new();
+    for pair in x.bits.iter().copied().zip_longest(y.bits.iter().copied()) {
+        let (x_j, y_j) = pair.or(Lit::FALSE, Lit::FALSE);
+        agreements.push(circuit.iff(x_j, y_j));
+    }
+    Some(circuit.all(agreements))
 }
 
 fn as_direct(term: &Addend) -> Option<DirectAddend<'_>> {

@@ -7,6 +7,7 @@
 //! | one integer | its own literals | every value consistent |
 //! | an equation of two direct integers | value against value | every value consistent |
 //! | an index into a matrix | [`crate::table`] | every value consistent |
+//! | two binary integers that are equal | bit against bit | every bit consistent |
 //! | literals of one weight | [`crate::count`] | every value consistent |
 //! | small enough as partial sums | order-encoded partial sums | bounds consistent, for each inequality |
 //! | anything else | binary adders | little |
@@ -18,6 +19,7 @@ mod partial_sums;
 use itertools::Itertools;
 
 pub use adder::{predicted_adder_clauses, predicted_product_clauses};
+pub use partial_sums::partial_sums_are_affordable;
 
 use crate::circuit::UNBUILT;
 use crate::number::{Binary, Integer, Unary};
@@ -187,10 +189,14 @@ impl Sum {
         if let [only] = &self.terms[..] {
             return only.within(circuit, low - self.constant, high - self.constant);
         }
-        if low == high
-            && let Some(holds) = equation::by_values(circuit, &self.terms, low - self.constant)
-        {
-            return holds;
+        if low == high {
+            let total = low - self.constant;
+            let by_values = equation::by_values(circuit, &self.terms, total);
+            if let Some(holds) =
+                by_values.or_else(|| equation::by_bits(circuit, &self.terms, total))
+            {
+                return holds;
+            }
         }
         if let Some(holds) = self.within_unary(circuit, low - least, high - least) {
             return holds;

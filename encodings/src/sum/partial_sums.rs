@@ -26,6 +26,11 @@ const WORTH_IN_ADDERS: usize = 24;
 /// A total is made once for a whole formula, so it may always have this many clauses.
 const SMALL_ANYWAY: usize = 500_000;
 
+/// Whether partial sums of so many clauses are chosen over adders of so many.
+pub fn partial_sums_are_affordable(clauses: usize, adder_clauses: usize) -> bool {
+    clauses <= adder_clauses.saturating_mul(WORTH_IN_ADDERS)
+}
+
 /// `low ≤ Σ terms ≤ high`, or `None` if that takes too many clauses beside `adder_clauses`.
 pub(super) fn within(
     circuit: &mut Circuit,

@@ -77,6 +77,11 @@ impl Survey<'_> {
                 self.note(&possible, Need::EveryValue);
             }
             SetDefinition::Preimage(x, _) => self.note(x, Need::PreferablyValues),
+            SetDefinition::Where(tests) => {
+                for (_, test) in tests.iter() {
+                    self.test(test);
+                }
+            }
             SetDefinition::Combine(..) => {}
         }
     }

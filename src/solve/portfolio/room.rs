@@ -7,8 +7,8 @@ use rr2sat_encodings::Cnf;
 use crate::memory;
 
 /// What a solver takes once it has run for a while, measured on formulas of millions of clauses.
-const BYTES_PER_CLAUSE: u64 = 130;
-const BYTES_PER_VARIABLE: u64 = 300;
+const BYTES_PER_CLAUSE: u64 = 140;
+const BYTES_PER_VARIABLE: u64 = 100;
 /// A thread's stack, and what it needs beside any solver.
 const BYTES_PER_THREAD: u64 = 128 << 20;
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ranges::Ranges;
-use super::small_solutions::{self, Doubt};
+use super::small_solutions::{Program, programs};
 use crate::compile::CompileOptions;
 use crate::error::{Error, Result};
 use crate::model::{ASSUMED_BOUND, Constraint, IntVar, Model, Op, Sort, Type};
@@ -76,7 +76,7 @@ impl Auditor {
         let doubted = if self.model.optimises() && self.bound.is_none() {
             Ranges::of(&asked).and_then(|ranges| ranges.first_open(&asked))
         } else {
-            find_doubt(&asked, 0).map(|doubt| doubt.variable)
+            first_doubt(&asked, 0)
         };
         Ok(doubted.map(|x| self.about(x, "the clauses have solutions only")))
     }
@@ -104,8 +104,8 @@ impl Auditor {
             && let Some(best) = &conclusion.best
         {
             let highest_cost = (conclusion.status == Status::Optimal).then_some(best.cost);
-            let doubt = find_doubt(&self.limited(highest_cost)?, largest_listed);
-            conclusion.caveat = doubt.map(|doubt| self.caveat("other solution", doubt.variable));
+            let doubt = first_doubt(&self.limited(highest_cost)?, largest_listed);
+            conclusion.caveat = doubt.map(|x| self.caveat("other solution", x));
         }
         *is_complete = conclusion.caveat.is_none();
         Ok(())
@@ -115,7 +115,7 @@ impl Auditor {
     fn audit_bound(&self, conclusion: &mut Conclusion) -> Result<()> {
         if conclusion.status != Status::Optimal
             && let Some(bound) = conclusion.bound
-            && find_doubt(&self.limited(Some(bound - 1))?, 0).is_some()
+            && first_doubt(&self.limited(Some(bound - 1))?, 0).is_some()
         {
             conclusion.bound = None;
         }
@@ -126,20 +126,22 @@ impl Auditor {
     /// bounds there may be one.
     fn doubt_none(&self, highest_cost: Option<i128>) -> Result<Option<IntVar>> {
         let asked = self.limited(highest_cost)?;
-        let Some(Doubt {
-            variable,
-            constraints,
-        }) = find_doubt(&asked, 0)
-        else {
+        let doubtful = doubtful(&asked, 0);
+        let Some(first) = doubtful.first() else {
             return Ok(None);
         };
-        let positions = (0..asked.constraints.len()).filter(|at| !constraints.contains(at));
+        let is_sure = |at: &usize| {
+            doubtful
+                .iter()
+                .all(|program| !program.constraints.contains(at))
+        };
+        let positions = (0..asked.constraints.len()).filter(is_sure);
         let rest = asked.restricted_to(positions.map(|at| asked.constraints[at].clone()));
         // What is dropped may have bounded something that stays.
-        if find_doubt(&rest, 0).is_none() && self.is_refuted(rest)? {
+        if first_doubt(&rest, 0).is_none() && self.is_refuted(rest)? {
             return Ok(None);
         }
-        Ok(Some(variable))
+        Ok(Some(first.variable))
     }
 
     fn is_refuted(&self, model: Model) -> Result<bool> {
@@ -197,8 +199,15 @@ impl Auditor {
     }
 }
 
-/// `None` if the model is sure to have a solution within the assumed bounds, if it has one at all.
-/// That stays so when solutions are ruled out whose values are at most `largest_excluded`.
-fn find_doubt(model: &Model, largest_excluded: u64) -> Option<Doubt> {
-    small_solutions::find_doubt(model, &Ranges::of(model)?, largest_excluded)
+/// The parts of the model that may have solutions only beyond the assumed bounds, once those with
+/// values of at most `largest_excluded` are ruled out.
+fn doubtful(model: &Model, largest_excluded: u64) -> Vec<Program> {
+    let mut programs = programs(model, largest_excluded);
+    programs.retain(|program| program.reach > ASSUMED_BOUND as u128);
+    programs
+}
+
+/// An integer of the first such part.
+fn first_doubt(model: &Model, largest_excluded: u64) -> Option<IntVar> {
+    Some(doubtful(model, largest_excluded).first()?.variable)
 }

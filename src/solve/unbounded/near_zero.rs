@@ -9,6 +9,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::small_solutions::programs;
 use crate::background;
 use crate::compile::compile;
 use crate::error::{ErrorKind, Result};
@@ -181,6 +182,8 @@ impl NearZero {
 
     fn try_boxes(&self, model: &Model) -> Result<Option<(Found, i64)>> {
         let (options, stop) = (&self.pipeline.options, &self.options.stop);
+        let reaches = programs(model, 0).into_iter().map(|program| program.reach);
+        let reach = reaches.max().unwrap_or(u128::MAX);
         for radius in RADII {
             let boxed = self.boxed(model.clone(), radius);
             let encoded = match compile(&boxed, options, stop) {
@@ -197,8 +200,9 @@ impl NearZero {
             );
             match sat.solve(&[], Some(CONFLICTS)) {
                 Verdict::Satisfiable => return Ok(Some((task.accept(sat.assignment())?, radius))),
-                Verdict::Unsatisfiable => {}
-                Verdict::Unknown => break,
+                Verdict::Unsatisfiable if (radius as u128) < reach => {}
+                // Beyond the reach of small solutions, a wider box is unlikely to have one either.
+                Verdict::Unsatisfiable | Verdict::Unknown => break,
             }
         }
         Ok(None)

@@ -17,17 +17,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 use super::ranges::{Ranges, int_arguments, linear_terms, variables};
-use crate::model::{ASSUMED_BOUND, Argument, Constraint, IntArg, IntVar, Key, Model, SetArg, Type};
+use crate::model::{Argument, Constraint, IntArg, IntVar, Key, Model, SetArg, Type};
 
 /// Stands for any number that is too large to be of use. All arithmetic here saturates at it.
 const HUGE: u128 = u128::MAX;
 
-/// The part of a model for which a small solution cannot be promised.
-pub(super) struct Doubt {
-    /// One of its open integers.
+/// Open integers that constraints join.
+pub(super) struct Program {
+    /// One of them.
     pub variable: IntVar,
     /// Positions in the model.
     pub constraints: BTreeSet<usize>,
+    /// If there is a solution, there is one in which none of them is larger than this.
+    pub reach: u128,
 }
 
 /// What one constraint adds to an integer program.
@@ -48,32 +50,31 @@ struct Analysis<'a> {
 }
 
 /// Solutions whose values are at most `largest_excluded` may have been ruled out besides.
-pub(super) fn find_doubt(model: &Model, ranges: &Ranges, largest_excluded: u64) -> Option<Doubt> {
-    let mut analysis = Analysis {
-        model,
-        ranges,
-        is_open: vec![false; model.domains.ints.len()],
+pub(super) fn programs(model: &Model, largest_excluded: u64) -> Vec<Program> {
+    let Some(ranges) = Ranges::of(model) else {
+        // There is no solution of any size.
+        return Vec::new();
     };
+    let mut is_open = vec![false; model.domains.ints.len()];
     for &x in &model.unbounded {
-        analysis.is_open[x.0] = ranges.is_open(x);
+        is_open[x.0] = ranges.is_open(x);
     }
-    let mut doubt: Option<Doubt> = None;
-    for (open, constraints) in analysis.programs() {
-        let reach = analysis.reach(open.len(), &constraints, largest_excluded);
-        if reach > ASSUMED_BOUND as u128 {
-            let first = Doubt {
-                variable: open[0],
-                constraints: BTreeSet::new(),
-            };
-            doubt.get_or_insert(first).constraints.extend(constraints);
-        }
-    }
-    doubt
+    let analysis = Analysis {
+        model,
+        ranges: &ranges,
+        is_open,
+    };
+    let program = |(open, constraints): (Vec<IntVar>, BTreeSet<usize>)| Program {
+        variable: open[0],
+        reach: analysis.reach(open.len(), &constraints, largest_excluded),
+        constraints,
+    };
+    analysis.groups().into_iter().map(program).collect()
 }
 
 impl Analysis<'_> {
     /// The open integers that constraints join, each group with those constraints.
-    fn programs(&self) -> Vec<(Vec<IntVar>, BTreeSet<usize>)> {
+    fn groups(&self) -> Vec<(Vec<IntVar>, BTreeSet<usize>)> {
         let mut mentions = vec![Vec::new(); self.is_open.len()];
         for (at, constraint) in self.model.constraints.iter().enumerate() {
             for x in variables(constraint).filter(|x| self.is_open[x.0]) {
@@ -81,7 +82,7 @@ impl Analysis<'_> {
             }
         }
         let mut is_left = self.is_open.clone();
-        let mut programs = Vec::new();
+        let mut groups = Vec::new();
         for &start in &self.model.unbounded {
             let (mut open, mut constraints) = (Vec::new(), BTreeSet::new());
             let mut waiting = vec![start];
@@ -98,10 +99,10 @@ impl Analysis<'_> {
                 }
             }
             if !open.is_empty() {
-                programs.push((open, constraints));
+                groups.push((open, constraints));
             }
         }
-        programs
+        groups
     }
 
     /// The size within which the program has a solution, if it has one.

@@ -14,7 +14,7 @@ use rr2sat_encodings::Lit;
 
 use crate::compile::{Formula, Row};
 use crate::limits::Stop;
-use primal_dual::{Entry, LinearProgram};
+use primal_dual::{Coefficient, LinearProgram};
 
 /// Multipliers and reduced costs are whole multiples of one over this.
 pub(crate) const SCALE: i128 = 1 << 20;
@@ -131,7 +131,7 @@ impl Relaxation {
             if row.high < row.lits.len() as i64 {
                 high = (row.high - negations(row)) as f64;
             }
-            let entries = row.lits.iter().map(|&lit| Entry {
+            let entries = row.lits.iter().map(|&lit| Coefficient {
                 column: self.columns.of(lit),
                 sign: if lit.is_negative() { -1.0 } else { 1.0 },
             });

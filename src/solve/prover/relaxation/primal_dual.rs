@@ -24,12 +24,12 @@ const TOLERANCE: f64 = 0.02;
 pub(super) struct LinearProgram {
     costs: Vec<f64>,
     /// Of all rows, one after the other.
-    entries: Vec<Entry>,
+    entries: Vec<Coefficient>,
     rows: Vec<RowSpan>,
 }
 
 /// A coefficient of 1 or −1. It is kept in 8 bytes, as reading these is most of the work.
-pub(super) struct Entry {
+pub(super) struct Coefficient {
     pub column: u32,
     pub sign: f32,
 }
@@ -69,7 +69,7 @@ impl LinearProgram {
     }
 
     /// Either bound may be infinite.
-    pub fn add_row(&mut self, entries: impl IntoIterator<Item = Entry>, low: f64, high: f64) {
+    pub fn add_row(&mut self, entries: impl IntoIterator<Item = Coefficient>, low: f64, high: f64) {
         let start = self.entries.len();
         self.entries.extend(entries);
         let entries = start..self.entries.len();
@@ -117,7 +117,7 @@ impl LinearProgram {
         total / count.max(1) as f64
     }
 
-    fn entries(&self, row: &RowSpan) -> &[Entry] {
+    fn entries(&self, row: &RowSpan) -> &[Coefficient] {
         &self.entries[row.entries.clone()]
     }
 
@@ -219,13 +219,13 @@ impl Point {
     }
 }
 
-fn dot(entries: &[Entry], x: &[f64]) -> f64 {
-    let term = |entry: &Entry| f64::from(entry.sign) * x[entry.column as usize];
+fn dot(entries: &[Coefficient], x: &[f64]) -> f64 {
+    let term = |entry: &Coefficient| f64::from(entry.sign) * x[entry.column as usize];
     entries.iter().map(term).sum()
 }
 
 /// Takes `multiplier` times a row from the costs.
-fn subtract(costs: &mut [f64], multiplier: f64, entries: &[Entry]) {
+fn subtract(costs: &mut [f64], multiplier: f64, entries: &[Coefficient]) {
     for entry in entries {
         costs[entry.column as usize] -= f64::from(entry.sign) * multiplier;
     }
