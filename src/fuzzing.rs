@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
+use crate::compile::Stats;
 use crate::crosscheck::{Engine, Generator, Settings};
 use crate::error::{ErrorKind, Result, Source};
 use crate::format::input::Input;
@@ -25,14 +26,13 @@ const LIMITS: Limits = Limits {
 
 /// Bad input and running out of time are fine. Anything else is a finding.
 fn allowed<T>(result: Result<T>) -> Option<T> {
-    result
-        .inspect_err(|error| {
-            assert!(
-                matches!(error.kind(), ErrorKind::Input | ErrorKind::Stopped),
-                "{error}"
-            )
-        })
-        .ok()
+    if let Err(error) = &result {
+        assert!(
+            matches!(error.kind(), ErrorKind::Input | ErrorKind::Stopped),
+            "{error}"
+        );
+    }
+    result.ok()
 }
 
 fn options() -> SolveOptions {
@@ -47,45 +47,40 @@ fn input(bytes: &[u8]) -> Option<Input> {
     allowed(Input::new("fuzz", Cursor::new(bytes.to_vec()), LIMITS))
 }
 
+/// The status and the objective, if the search settles the model.
+fn settled(model: &Model, encoding: Encoding) -> Option<(Status, Option<i64>)> {
+    let mut options = options();
+    options.compile.encoding = encoding;
+    let outcome = allowed(crate::solve(model, &options))?;
+    let is_settled = match outcome.status {
+        Status::Optimal | Status::Unsatisfiable => true,
+        Status::Satisfiable => !model.optimises(),
+        Status::Unknown => false,
+    };
+    is_settled.then_some((outcome.status, outcome.objective))
+}
+
 /// Every solution is checked by the solver itself. The two encodings must also agree, and so must `cp`.
 fn solve_both_ways(model: &Model) {
-    let verdict = |encoding| {
-        let mut options = options();
-        options.compile.encoding = encoding;
-        let outcome = allowed(crate::solve(model, &options))?;
-        (outcome.status == Status::Optimal
-            || outcome.objective.is_none() && outcome.status != Status::Unknown)
-            .then_some((outcome.status, outcome.objective))
-    };
-    let Some(tuned) = verdict(Encoding::Tuned) else {
+    let Some(tuned @ (status, _)) = settled(model, Encoding::Tuned) else {
         return;
     };
-    assert!(
-        verdict(Encoding::Paper).is_none_or(|paper| paper == tuned),
-        "{}",
-        model_json(model)
-    );
-    let left = allowed(Engine::Cp.run(
-        model,
-        &Settings {
-            stop: options().stop,
-            ..Settings::default()
-        },
-        &mut Default::default(),
-    ));
-    assert!(
-        left != Some(None) || tuned.0 == Status::Unsatisfiable,
-        "{}",
-        model_json(model)
-    );
+    if let Some(paper) = settled(model, Encoding::Paper) {
+        assert_eq!(paper, tuned, "{}", model_json(model));
+    }
+    let settings = Settings {
+        stop: options().stop,
+        ..Settings::default()
+    };
+    if let Some(None) = allowed(Engine::Cp.run(model, &settings, &mut Stats::default())) {
+        assert_eq!(status, Status::Unsatisfiable, "{}", model_json(model));
+    }
 }
 
 /// The JSON and FlatZinc readers, and then the whole loop.
 pub fn model(bytes: &[u8]) {
-    if let Some(model) = allowed(parse_model(
-        Source::new("fuzz", String::from_utf8_lossy(bytes)),
-        LIMITS,
-    )) {
+    let source = Source::new("fuzz", String::from_utf8_lossy(bytes));
+    if let Some(model) = allowed(parse_model(source, LIMITS)) {
         solve_both_ways(&model);
     }
 }
@@ -93,28 +88,27 @@ pub fn model(bytes: &[u8]) {
 /// The DIMACS reader, and the reader of answers on whatever follows a `$`.
 pub fn dimacs(bytes: &[u8]) {
     let mut parts = bytes.splitn(2, |&byte| byte == b'$');
-    let Some(formula) = parts
-        .next()
-        .and_then(input)
-        .and_then(|input| allowed(dimacs::read(input, LIMITS)))
-    else {
+    let Some(file) = parts.next().and_then(input) else {
         return;
     };
-    let claim = parts
-        .next()
-        .and_then(input)
-        .and_then(|input| allowed(answer::read(input, &formula, LIMITS, false)));
+    let Some(formula) = allowed(dimacs::read(file, LIMITS)) else {
+        return;
+    };
     // Changed clauses need not fit their model, so only without one is an internal error a finding.
     let is_plain = formula.task.meaning.is_none();
-    let verified = claim.map_or(Ok(()), |claim| claim.verify(&formula.task).map(drop));
-    let solved = crate::solve::run(
-        &Arc::new(Problem::Clauses(formula.task.into())),
-        &options(),
-        Some(2),
-        &mut |_| Ok(()),
-    );
+
+    if let Some(answer) = parts.next().and_then(input)
+        && let Some(claim) = allowed(answer::read(answer, &formula, LIMITS, false))
+    {
+        let verified = claim.verify(&formula.task);
+        if is_plain {
+            allowed(verified);
+        }
+    }
+    let problem = Arc::new(Problem::Clauses(formula.task.into()));
+    let solved = crate::solve::run(&problem, &options(), Some(2), &mut |_| Ok(()));
     if is_plain {
-        allowed(verified.and(solved));
+        allowed(solved);
     }
 }
 
@@ -123,62 +117,75 @@ pub fn extremes(bytes: &[u8]) {
     let seed = bytes
         .iter()
         .fold(0u64, |seed, &byte| seed.rotate_left(8) ^ u64::from(byte));
-    let (mut generator, mut rng) = (
-        Generator {
-            rng: Rng::with_seed(seed),
-            size: 3,
-            corners: true,
-        },
-        Rng::with_seed(!seed),
-    );
+    let mut generator = Generator {
+        rng: Rng::with_seed(seed),
+        size: 3,
+        corners: true,
+    };
+    let mut rng = Rng::with_seed(!seed);
     let mut model = Model::with_limits(LIMITS);
     for _ in 0..rng.usize(1..=2) {
         let kind = Type::ALL[rng.usize(..Type::ALL.len())];
         let Ok(mut constraint) = generator.constraint(&mut model, kind) else {
             return;
         };
-        for domain in model
-            .domains
-            .ints
-            .iter_mut()
-            .filter(|domain| model.constraints.is_empty() && domain.magnitude() > 1)
-        {
-            *domain = far_values(&mut rng).unwrap_or(domain.clone());
+        // A posted constraint was checked against the domains as they were.
+        if model.constraints.is_empty() {
+            move_domains_far(&mut model, &mut rng);
         }
         for (_, argument) in &mut constraint.args.0 {
-            match argument {
-                Argument::Int(IntArg::Constant(number)) | Argument::Integer(number)
-                    if rng.bool() =>
-                {
-                    *number = far(&mut rng)
-                }
-                Argument::Integers(numbers) if rng.bool() => numbers
-                    .iter_mut()
-                    .take(2)
-                    .for_each(|number| *number = far(&mut rng)),
-                Argument::Set(SetArg::Constant(values)) | Argument::Values(values) => {
-                    *values = far_values(&mut rng).unwrap_or(values.clone())
-                }
-                _ => {}
-            }
+            move_argument_far(argument, &mut rng);
         }
-        allowed(model.post(if rng.u8(..4) == 0 {
-            constraint.weight(far(&mut rng))
-        } else {
-            constraint
-        }));
+        if rng.u8(..4) == 0 {
+            constraint = constraint.weight(far(&mut rng));
+        }
+        allowed(model.post(constraint));
     }
     if rng.u8(..3) == 0 && !model.domains.ints.is_empty() {
-        allowed(model.minimize([(
-            rng.choice([1, -1, far(&mut rng.clone())]).unwrap_or(1),
-            IntVar(0),
-        )]));
+        let coefficients = [1, -1, far(&mut rng)];
+        allowed(model.minimize([(coefficients[rng.usize(..3)], IntVar(0))]));
     }
     solve_both_ways(&model);
 }
 
+/// Flags stay, as they may be guards.
+fn move_domains_far(model: &mut Model, rng: &mut Rng) {
+    for domain in &mut model.domains.ints {
+        if domain.magnitude() > 1 {
+            move_values_far(domain, rng);
+        }
+    }
+}
+
+fn move_argument_far(argument: &mut Argument, rng: &mut Rng) {
+    match argument {
+        Argument::Int(IntArg::Constant(number)) | Argument::Integer(number) if rng.bool() => {
+            *number = far(rng)
+        }
+        Argument::Integers(numbers) if rng.bool() => {
+            for number in numbers.iter_mut().take(2) {
+                *number = far(rng);
+            }
+        }
+        Argument::Set(SetArg::Constant(values)) | Argument::Values(values) => {
+            move_values_far(values, rng)
+        }
+        _ => {}
+    }
+}
+
+/// To a few far values, or a vast interval. Half the time they stay.
+fn move_values_far(values: &mut Values, rng: &mut Rng) {
+    let (a, b) = (far(rng), far(rng));
+    match rng.u8(..4) {
+        0 => *values = Values::from([a, b, 1]),
+        1 => *values = (a.min(b)..=a.max(b)).into(),
+        _ => {}
+    }
+}
+
 fn far(rng: &mut Rng) -> i64 {
-    rng.choice([
+    const LANDMARKS: [i64; 8] = [
         i64::MIN,
         -(1 << 61),
         -5000,
@@ -187,14 +194,6 @@ fn far(rng: &mut Rng) -> i64 {
         1 << 31,
         1 << 60,
         i64::MAX,
-    ])
-    .unwrap_or(0)
-    .saturating_add(rng.i64(-2..=2))
-}
-
-fn far_values(rng: &mut Rng) -> Option<Values> {
-    let (a, b) = (far(rng), far(rng));
-    [Values::from([a, b, 1]), (a.min(b)..=a.max(b)).into()]
-        .into_iter()
-        .nth(rng.usize(..4))
+    ];
+    LANDMARKS[rng.usize(..LANDMARKS.len())].saturating_add(rng.i64(-2..=2))
 }

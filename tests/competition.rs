@@ -249,3 +249,17 @@ fn a_model_whose_objective_spans_more_than_63_bits_is_solved_on_every_route() {
         assert_eq!(result["objective"], far, "{script}");
     }
 }
+
+#[test]
+fn an_instance_of_nothing_but_comments_costs_nothing() {
+    let shell = Shell::new();
+    shell
+        .write("empty.wcnf", "c No clause at all\n")
+        .write("left.wcnf", "");
+    shell.fails(
+        "solve empty.wcnf --competition",
+        30,
+        &["o 0", "s OPTIMUM FOUND"],
+    );
+    shell.fails("solve left.wcnf --competition", 2, &["empty or cut short"]);
+}

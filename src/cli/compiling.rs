@@ -34,7 +34,7 @@ pub(super) struct CompileCommand {
     /// Leave out mirrored solutions; the clauses then no longer count them
     #[arg(long)]
     break_symmetry: bool,
-    /// Show variables and clauses by constraint type, and time by phase
+    /// Show variables and clauses by constraint type, the levers that acted, and time by phase
     #[arg(long)]
     stats: bool,
     #[command(flatten)]

@@ -100,7 +100,7 @@ pub(super) struct SearchArgs {
     /// And the CNF that it refutes here
     #[arg(long, value_name = "FILE", requires = "proof")]
     proof_cnf: Option<PathBuf>,
-    /// Show variables and clauses by constraint type, and time by phase
+    /// Show variables and clauses by constraint type, the levers that acted, and time by phase
     #[arg(long)]
     pub stats: bool,
     #[command(flatten)]

@@ -5,17 +5,19 @@ use std::sync::Arc;
 use rr2sat_encodings::UnitPropagator;
 
 use crate::catalog::{Encoding, lower};
-use crate::compile::{CompileOptions, FormPolicy, Stats, encode};
+use crate::compile::{CompileOptions, Encoded, FormPolicy, Stats, encode};
 use crate::error::{Error, Result};
-use crate::kernel::Kernel;
-use crate::limits::{Stop, too_large};
+use crate::kernel::{Int, Kernel};
+use crate::limits::Stop;
 use crate::model::{Domains, Model, Sort};
 use crate::presolve::{self, Lever};
-use crate::propagate::{self, Consistency};
+use crate::propagate::{Consistency, Propagation};
 use crate::solve::{Task, supported_domains};
 
 /// About a minute. Only sums over huge domains, narrowing each other one value at a time, get there.
 const MOST_STEPS: u64 = 5_000_000_000;
+/// What ties a value literal to the order literals.
+const CLAUSES_PER_LISTED_VALUE: u128 = 4;
 
 /// A way to find the values that belong to no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +49,8 @@ impl Engine {
         settings: &Settings,
         stats: &mut Stats,
     ) -> Result<Option<Domains>> {
-        let (model, stop) = (Arc::new(model.hard_part()), &settings.stop);
+        let model = Arc::new(model.hard_part());
+        let stop = &settings.stop;
         let mut options = CompileOptions {
             bound: None,
             ..settings.compile
@@ -57,70 +60,67 @@ impl Engine {
         }
         let kernel = stats.timed("kernel", || match self {
             Engine::Cp => lower(&model, &model.domains, Encoding::Paper, |_| true, stop),
-            _ => presolve::prepare(&model, options.passes(), false, stop),
+            Engine::Cnf | Engine::Presolve | Engine::Exact => {
+                presolve::prepare(&model, options.passes(), false, stop)
+            }
         })?;
         if kernel.failed {
             return Ok(None);
         }
         let domains = stats.timed("propagate", || match self {
             Engine::Cp => fixpoint(&kernel, settings),
-            Engine::Presolve => stop.check().map(|()| Some(kernel.domains.clone())),
-            Engine::Exact => supported_domains(&listed(&model, &kernel, &options, stop)?, stop),
-            Engine::Cnf => {
-                let task = listed(&model, &kernel, &options, stop)?;
-                let forced = UnitPropagator::new(&task.formula.cnf).propagate(&[]);
-                Ok(forced
-                    .zip(task.meaning)
-                    .map(|(forced, meaning)| meaning.map.domains(|lit| !forced.is_true(!lit))))
+            Engine::Presolve => {
+                // Presolve that was stopped may not have pruned all that it can.
+                stop.check()?;
+                Ok(Some(kernel.domains.clone()))
             }
+            Engine::Exact => {
+                let encoded = listed(&model, &kernel, &options, stop)?;
+                supported_domains(&Task::new(model.clone(), encoded, None), stop)
+            }
+            Engine::Cnf => Ok(left_by_units(&listed(&model, &kernel, &options, stop)?)),
         })?;
         Ok(domains.map(|domains| domains.truncate_to(&model.domains)))
     }
 }
 
 fn fixpoint(kernel: &Kernel, settings: &Settings) -> Result<Option<Domains>> {
-    let outcome =
-        propagate::Propagation::new(kernel, settings.consistency).and_then(|mut engine| {
-            Ok(engine
-                .run(MOST_STEPS, &settings.stop)?
-                .then(|| engine.store.domains()))
-        });
-    match outcome {
-        Ok(None) => settings.stop.check().and(Err(Error::input(
+    let Ok(mut propagation) = Propagation::new(kernel, settings.consistency) else {
+        return Ok(None);
+    };
+    match propagation.run(MOST_STEPS, &settings.stop) {
+        Ok(true) => Ok(Some(propagation.store.domains())),
+        Ok(false) => Err(settings.stop.or(Error::input(
             "propagation does not settle: some bounds narrow each other one value at a time",
         ))),
-        outcome => Ok(outcome.ok().flatten()),
+        Err(_failure) => Ok(None),
     }
+}
+
+fn left_by_units(encoded: &Encoded) -> Option<Domains> {
+    let forced = UnitPropagator::new(&encoded.formula.cnf).propagate(&[])?;
+    Some(encoded.map.domains(|lit| !forced.is_true(!lit)))
 }
 
 /// The clauses with a literal for every value.
 fn listed(
-    model: &Arc<Model>,
+    model: &Model,
     kernel: &Kernel,
     options: &CompileOptions,
     stop: &Stop,
-) -> Result<Task> {
-    let sizes = kernel
-        .declared_ints()
-        .map(|x| (kernel.domain(x).len(), x.0));
-    if let Some((values, x)) = sizes
-        .clone()
-        .max()
-        .filter(|_| 4 * sizes.map(|size| size.0).sum::<u128>() > model.limits.clauses.into())
+) -> Result<Encoded> {
+    let ints: Vec<Int> = kernel.declared_ints().collect();
+    let clauses = CLAUSES_PER_LISTED_VALUE * kernel.value_literals(&ints);
+    if clauses > model.limits.most_clauses().into()
+        && let Some(&widest) = ints.iter().max_by_key(|&&x| kernel.domain(x).len())
     {
-        let declaration = model.declaration_of(Sort::Int, x);
+        let declaration = model.declaration_of(Sort::Int, widest.0);
         let what = format!(
-            "this engine needs clauses for every value, and `{}` has {values}",
-            declaration.cell_name(x)
+            "this engine needs clauses for every value, and `{}` has {}",
+            declaration.cell_name(widest.0),
+            kernel.domain(widest).len()
         );
-        return Err(model.locate(
-            too_large(what, model.limits.clauses, "clauses"),
-            declaration.offset,
-        ));
+        return Err(model.locate(model.limits.too_many_clauses(what), declaration.offset));
     }
-    Ok(Task::new(
-        model.clone(),
-        encode(model, kernel, options, FormPolicy::Listed, stop)?,
-        None,
-    ))
+    encode(model, kernel, options, FormPolicy::Listed, stop)
 }
