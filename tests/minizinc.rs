@@ -7,24 +7,26 @@ use std::collections::BTreeSet;
 use common::{Shell, root};
 
 /// A shell whose folder holds our solver's configuration and library.
-struct MiniZinc(Shell);
+struct MiniZinc {
+    shell: Shell,
+}
 
 impl MiniZinc {
     fn new() -> MiniZinc {
         let shell = Shell::new();
         shell.ok("HOME=$PWD rr2sat minizinc install");
-        MiniZinc(shell)
+        MiniZinc { shell }
     }
 
     #[track_caller]
     fn run(&self, arguments: &str) -> String {
-        self.0.ok(&format!("HOME=$PWD minizinc {arguments}"))
+        self.shell.ok(&format!("HOME=$PWD minizinc {arguments}"))
     }
 
     /// What rr2sat prints for the model.
     #[track_caller]
     fn solve(&self, flags: &str, model: &str) -> String {
-        self.0.write("model.mzn", model);
+        self.shell.write("model.mzn", model);
         self.run(&format!("--solver rr2sat {flags} model.mzn"))
     }
 
@@ -117,12 +119,59 @@ fn a_regular_expression_is_right_in_every_position() {
     check(&MiniZinc::new(), &[case]);
 }
 
+const FAULTS: &str = "$ROOT/tests/faults/minizinc";
+
+/// The integers in the text, in order.
+fn integers(text: &str) -> Vec<i64> {
+    text.split(|c: char| !c.is_ascii_digit() && c != '-')
+        .filter_map(|word| word.parse().ok())
+        .collect()
+}
+
 #[test]
 #[ignore = "needs minizinc"]
 fn a_negated_regular_can_hold() {
-    let output =
-        MiniZinc::new().run("--solver rr2sat -a $ROOT/tests/faults/minizinc/regular-reif.mzn");
+    let output = MiniZinc::new().run(&format!("--solver rr2sat -a {FAULTS}/regular-reif.mzn"));
     assert_eq!(all_solutions(&output), ["x = 0;\n"]);
+}
+
+#[test]
+#[ignore = "needs minizinc"]
+fn counting_globals_take_wide_and_unbounded_integers() {
+    let minizinc = MiniZinc::new();
+    let output = minizinc.run(&format!("--solver rr2sat {FAULTS}/range-unbounded.mzn"));
+    assert_eq!(output, "x = 4;\n----------\n");
+
+    let output = minizinc.run(&format!("--solver rr2sat {FAULTS}/count-wide.mzn"));
+    let values = integers(&output);
+    let (counted, list) = values.split_last().unwrap();
+    let times = list.iter().filter(|value| *value == counted).count();
+    assert!(
+        list.len() == 4 && times == 3 && *counted > 12345,
+        "{output}"
+    );
+}
+
+#[test]
+#[ignore = "needs minizinc"]
+fn free_integers_get_values_near_0() {
+    let output = MiniZinc::new().run(&format!("--solver rr2sat {FAULTS}/unbounded-output.mzn"));
+    let [x, y, product] = integers(&output)[..] else {
+        panic!("{output}");
+    };
+    assert!(
+        x.abs() <= 1000 && x + y == 10 && x * y == product,
+        "{output}"
+    );
+}
+
+#[test]
+#[ignore = "needs minizinc"]
+fn an_assumed_bound_is_not_called_optimal() {
+    let script = format!("HOME=$PWD minizinc --solver rr2sat {FAULTS}/unbounded-objective.mzn");
+    let ran = MiniZinc::new().shell.run(&script);
+    assert!(ran.code != 0 && ran.err.contains("2^61"), "{ran:#?}");
+    assert!(!ran.out.contains("=========="), "{ran:#?}");
 }
 
 /// The variables that the cases use. Most of the arrays do not start at 1.
@@ -154,7 +203,6 @@ const COUNTING: &[Case] = &[
     ("alldifferent_except_0(x)", "differ(x, {0})"),
     ("nvalue(n, x)", "n = kinds(x)"),
     ("nvalue(n, none)", "n = 0"),
-    ("nvalue(x) < n", "kinds(x) < n"),
     ("among(n, x, {0, 2})", "n = times(x, 0) + times(x, 2)"),
     ("among(n, x, 2..infinity)", "n = times(x, 2) + times(x, 3)"),
     ("among(n, none, {0})", "n = 0"),
@@ -168,7 +216,6 @@ const COUNTING: &[Case] = &[
     ("count_gt(pair, v, n)", "n > times(pair, v)"),
     ("count_gt(x, 1, 2)", "2 > times(x, 1)"),
     ("count(pair, v) > n", "times(pair, v) > n"),
-    ("count(maybe, v) = 2", "times([m default 9 | m in maybe], v) = 2"),
     ("count(colours, Green) <= 0", "colours[Off] != Green /\\ colours[On] != Green"),
     ("at_least(2, x, 1)", "times(x, 1) >= 2"),
     ("at_most(1, x, 1)", "times(x, 1) <= 1"),
@@ -189,7 +236,6 @@ const CARDINALITIES: &[Case] = &[
     ("bin_packing(4, far, weights)", "forall(bin in {-5, 0, 1000000000})(load_of(far, bin) <= 4)"),
     ("bin_packing_capa(array1d(2..3, [3, 5]), x, weights)", "min(x) >= 2 /\\ load_of(x, 2) in 1..3"),
     ("bin_packing_load(array1d(0..1, [n, 4]), x, weights)", "max(x) <= 1 /\\ load_of(x, 0) = n /\\ load_of(x, 1) = 4"),
-    ("bin_packing_load([n], none, [])", "n = 0"),
 ];
 
 #[rustfmt::skip]
@@ -214,6 +260,8 @@ const CHANNELS: &[Case] = &[
 const TABLES: &[Case] = &[
     ("table(pair, array2d(3..5, 0..1, [1, 2, -1, 0, 9, 9]))", "pair[1] = pair[0] + 1 /\\ pair[0] != 0"),
     ("table(pair, array2d(1..0, 0..1, []))", "false"),
+    ("table(none, array2d(1..2, 1..0, [])) /\\ v > 0", "v > 0"),
+    ("table(none, array2d(1..0, 1..0, [])) \\/ v > 0", "v > 0"),
     ("table([flags[0], flags[1]], [| true, false | false, true |])", "flags[0] != flags[1]"),
     ("table([v, v], [| 0, 1 | 2, 2 |])", "v = 2"),
     ("table([2, 1], [| 0, 1 | 2, 2 |]) \\/ v = 1", "v = 1"),
@@ -239,10 +287,13 @@ const AUTOMATA: &[Case] = &[
     ("cost_regular(x, 3, 2, dfa, 1, {2, 3}, price, n)", "costs(x, 1, 1, {2, 3}, n)"),
 ];
 
-/// Forms that Debian's MiniZinc lacks.
+/// Calls that Debian's MiniZinc cannot flatten in every position, for any solver.
 #[rustfmt::skip]
 const SINCE_2_10: &[Case] = &[
     ("all_different(x, except: {1})", "differ(x, {1})"),
+    ("nvalue(x) < n", "kinds(x) < n"),
+    ("bin_packing_load([n], none, [])", "n = 0"),
+    ("count(maybe, v) = 2", "times([m default 9 | m in maybe], v) = 2"),
     ("nvalue(n, maybe)", "n + 1 = kinds([m default 9 | m in maybe] ++ [9])"),
     ("bin_packing(3, maybe, [2, 1, 3])", "forall(bin in 0..2)(load_of(array1d(-1..1, [m default 9 | m in maybe]), bin) <= 3)"),
     ("regular(colours, array2d(Light, Colour, [On, Off, <>, On, <>, Off]), Off, {On})", "colours[Off] != Blue /\\ colours[On] = Red"),
@@ -340,7 +391,7 @@ fn tables_and_diagrams_are_right_in_every_position() {
 
 #[test]
 #[ignore = "needs minizinc"]
-fn automata_are_right_in_every_position() {
+fn automata_and_newer_forms_are_right_in_every_position() {
     let minizinc = MiniZinc::new();
     check(&minizinc, AUTOMATA);
     if minizinc.minor_version() >= 10 {
