@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from runner import build, folder_parser, print_table, score, shown
+from runner import build, chosen_models, folder_parser, print_table, score, shown
 from versus_cpsat import ours, require_agreement
 
 LEVERS = ["presolve", "implied", "groups", "symmetry", "local-search", "neighbourhoods", "relaxation"]
@@ -14,7 +14,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     build()
-    models = sorted(args.folder.glob("*.json"))
+    models = chosen_models(args)
     full = [ours(model, args.limit, args.seed) for model in models]
 
     def rows() -> Iterator[list[str]]:

@@ -8,7 +8,6 @@ import functools
 import itertools
 import json
 import operator
-import re
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -17,6 +16,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from runner import Json
+from source import IntArg, SetArg, Source, values
 
 OPS: dict[str, Callable[[Any, Any], Any]] = {
     "=": operator.eq,
@@ -27,72 +27,6 @@ OPS: dict[str, Callable[[Any, Any], Any]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-INTERVAL = re.compile(r"(-?\d+)\.\.(-?\d+)")
-IntArg = int | str
-SetArg = str | frozenset[int]
-
-
-def values(spec: Any) -> list[int]:
-    if isinstance(spec, int):
-        return [spec]
-    if isinstance(spec, str):
-        low, high = spec.split("..")
-        return list(range(int(low), int(high) + 1))
-    return [value for part in spec for value in values(part)]
-
-
-class Source:
-    """A model with its arrays expanded into cells."""
-
-    def __init__(self, raw: Json) -> None:
-        self.raw = raw
-        self.shapes: dict[str, list[int]] = {}
-        self.ints: dict[str, list[int]] = {}
-        self.sets: dict[str, tuple[frozenset[int], frozenset[int]]] = {}
-        for name, spec in raw.get("ints", {}).items():
-            domain = sorted(set(values(spec["domain"] if isinstance(spec, dict) else spec)))
-            self.ints.update(dict.fromkeys(self.declare(name, spec), domain))
-        for name, spec in raw.get("sets", {}).items():
-            bounds = frozenset(values(spec.get("lb", []))), frozenset(values(spec["ub"]))
-            self.sets.update(dict.fromkeys(self.declare(name, spec), bounds))
-
-    def declare(self, name: str, spec: Any) -> list[Any]:
-        if isinstance(spec, dict) and "size" in spec:
-            self.shapes[name] = values(spec["size"])
-        return self.items(name)
-
-    def items(self, spec: Any) -> list[Any]:
-        """A list argument, flattened. An interval stays whole, as a set."""
-        if isinstance(spec, list):
-            return [item for part in spec for item in self.items(part)]
-        if isinstance(spec, int):
-            return [spec]
-        if INTERVAL.fullmatch(spec):
-            return [frozenset(values(spec))]
-        name, _, rest = spec.partition("[")
-        if name not in self.shapes:
-            return [spec]
-        parts = rest[:-1].split(",") if rest else ["*"] * len(self.shapes[name])
-        axes = [
-            range(1, size + 1) if part == "*" else values(part if ".." in part else int(part))
-            for part, size in zip(parts, self.shapes[name], strict=True)
-        ]
-        return [f"{name}[{','.join(map(str, at))}]" for at in itertools.product(*axes)]
-
-    def resolved(self, raw: Json) -> Json:
-        c = dict(raw)
-        for key in c.keys() & {"x", "y", "counts"}:
-            c[key] = self.items(c[key])
-        for key in c.keys() & {"s", "t"}:
-            if not (isinstance(c[key], str) and c[key] in self.sets):
-                c[key] = frozenset(values(c[key]))
-        return c
-
-    def nested(self, name: str, cells: dict[str, Any]) -> Any:
-        flat = [cells[cell] for cell in self.items(name)]
-        for size in reversed(self.shapes.get(name, [])):
-            flat = [flat[start : start + size] for start in range(0, len(flat), size)]
-        return flat[0]
 
 
 class Translation:

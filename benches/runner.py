@@ -1,6 +1,7 @@
 """What the benchmarks share: running a program, scoring runs, and printing tables."""
 
 import argparse
+import fnmatch
 import json
 import math
 import os
@@ -48,7 +49,17 @@ def folder_parser(description: str | None, limit: float) -> argparse.ArgumentPar
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("folder", type=Path, nargs="?", default=MODELS)
     parser.add_argument("--limit", type=float, default=limit)
+    parser.add_argument("--models", nargs="+", default=["*"], metavar="PATTERN", help="such as 'roster-*' steel-20")
     return parser
+
+
+def chosen_models(args: argparse.Namespace) -> list[Path]:
+    """The models that the arguments of `folder_parser` name."""
+    models = sorted(args.folder.glob("*.json"))
+    chosen = [model for model in models if any(fnmatch.fnmatch(model.stem, pattern) for pattern in args.models)]
+    if not chosen:
+        raise SystemExit(f"no model in {args.folder} matches {' '.join(args.models)}")
+    return chosen
 
 
 def build() -> None:

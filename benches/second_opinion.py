@@ -12,10 +12,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from cpsat import INTERVAL
 from definitions import Arguments, Definitions, indices, weighted_sum
 from reified import BeyondCpSat, Expression, Int, Interval, Lit, Set, checked, constant
 from runner import Json
+from source import INTERVAL
 
 
 class EmptyDomain(Exception):

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from runner import RR2SAT, build, charged, folder_parser, optimises, print_table, run, score, shown
+from runner import RR2SAT, build, charged, chosen_models, folder_parser, optimises, print_table, run, score, shown
 
 
 def main() -> None:
@@ -21,7 +21,7 @@ def main() -> None:
         return process.seconds, run([RR2SAT, "decode", cnf, "--json"], given=process.output).last_json()["status"]
 
     def rows(cnf: Path) -> Iterator[list[str]]:
-        for model in sorted(args.folder.glob("*.json")):
+        for model in chosen_models(args):
             if not optimises(model):
                 (tuned, one), (paper, other) = (measure(model, encoding, cnf) for encoding in ("tuned", "paper"))
                 if {one, other} == {"SATISFIABLE", "UNSATISFIABLE"}:

@@ -12,7 +12,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import plots
-from runner import ROOT, RR2SAT, build, charged, check, folder_parser, is_finished, print_table, run, score, shown
+from runner import (
+    ROOT,
+    RR2SAT,
+    build,
+    charged,
+    check,
+    chosen_models,
+    folder_parser,
+    is_finished,
+    print_table,
+    run,
+    score,
+    shown,
+)
 
 
 @dataclass
@@ -68,7 +81,7 @@ def main() -> None:
     pairs: list[list[tuple[Result, Result]]] = []
 
     def rows() -> Iterator[list[str]]:
-        for model in sorted(args.folder.glob("*.json")):
+        for model in chosen_models(args):
             runs = [
                 (
                     ours(model, args.limit, seed, "--threads", args.threads),

@@ -4,7 +4,20 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from runner import RR2SAT, SOLVE, build, charged, check, folder_parser, optimises, print_table, run, score, shown
+from runner import (
+    RR2SAT,
+    SOLVE,
+    build,
+    charged,
+    check,
+    chosen_models,
+    folder_parser,
+    optimises,
+    print_table,
+    run,
+    score,
+    shown,
+)
 
 
 def main() -> None:
@@ -14,7 +27,7 @@ def main() -> None:
     times: list[list[float]] = []
 
     def rows(wcnf: Path) -> Iterator[list[str]]:
-        for model in filter(optimises, sorted(args.folder.glob("*.json"))):
+        for model in filter(optimises, chosen_models(args)):
             run([RR2SAT, model, "-o", wcnf])
             runs = [
                 run([SOLVE, wcnf, "--json", "--time-limit", str(args.limit), *flags]) for flags in ([], ["--as-given"])
