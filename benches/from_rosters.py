@@ -144,13 +144,16 @@ class Roster:
         costs: dict[str, int] = {}
         for day_in_file, shift, cover, under_weight, over_weight in self.rows["COVER"]:
             day, wanted = int(day_in_file) + 1, int(cover)
-            staffed, under, over = (f"{what}_{day}_{shift}" for what in ("staffed", "under", "over"))
-            ints |= {staffed: f"0..{people}", under: f"0..{wanted}", over: f"0..{max(people - wanted, 0)}"}
+            staffed, gap, under, over = (f"{what}_{day}_{shift}" for what in ("staffed", "gap", "under", "over"))
+            ints |= {staffed: f"0..{people}", gap: f"{wanted - people}..{wanted}"}
+            ints |= {under: f"0..{wanted}", over: f"0..{max(people - wanted, 0)}"}
             name = f"cover of {shift} on day {day}"
-            # A solution short of the optimum may be both under and over, and so overstate its roster's cost.
             constraints += [
                 {"type": "count", "x": f"shift[*,{day}]", "value": self.shifts[shift], "n": staffed, "name": name},
+                {"type": "linear", "x": [staffed, gap], "n": wanted, "name": name},
                 {"type": "linear", "x": [staffed, under, over], "coeffs": [1, 1, -1], "n": wanted, "name": name},
+                # Without this, a solution short of the optimum could be both under and over, and overstate its cost.
+                {"type": "maximum", "x": [gap, 0], "n": under, "name": name},
             ]
             costs |= {under: int(under_weight), over: int(over_weight)}
         return {
