@@ -73,7 +73,10 @@ def holds(source: Source, c: Json) -> str:
     n, value = (identifier(c[key]) if key in c else "" for key in ("n", "value"))
     s, t = (set_expression(c[key]) if key in c else "" for key in ("s", "t"))
     match c["type"]:
-        case "all_different" if "except" not in c:
+        case "all_different" if "except" in c:
+            excepted = constant_set(values(c["except"]))
+            return rf"forall(i, j in index_set(x) where i < j)(x[i] in {excepted} \/ x[i] != x[j])"
+        case "all_different":
             return "differ(x)"
         case "permutation" if isinstance(c["t"], frozenset):
             return rf"differ(x) /\ forall(a in x)(a in {t}) /\ length(x) = card({t})"

@@ -68,6 +68,9 @@ class Rewriting:
     def member(self, value: IntArg, s: SetArg) -> str:
         return self.flag({"type": "member", "value": value, "s": written(s)})
 
+    def outside(self, value: IntArg, s: SetArg) -> str:
+        return self.equals(self.member(value, s), 0)
+
     def some_is(self, xs: Iterable[IntArg], value: int) -> str:
         flags = [self.equals(x, value) for x in xs]
         return flags[0] if len(flags) == 1 else self.flag(total(flags, ">=", 1))
@@ -154,7 +157,10 @@ def as_pairs(new: Rewriting, c: Json) -> list[Json] | None:
     if not is_plain(c):
         return None
     match c["type"]:
-        case "all_different" if "except" not in c:
+        case "all_different" if "except" in c:
+            excepted = frozenset(values(c["except"]))
+            return [differ(a, b) | {"if": new.outside(a, excepted)} for a, b in itertools.combinations(c["x"], 2)]
+        case "all_different":
             return differ_in_pairs(c["x"])
         case "permutation" if isinstance(c["t"], frozenset) and len(c["t"]) == len(c["x"]):
             strays = [x for x in c["x"] if not c["t"].issuperset(new.source.domain(x))]
