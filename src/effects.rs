@@ -18,14 +18,17 @@ pub(crate) enum Effect {
     OrderedVariables,
     LocalSearchSolution,
     NeighbourhoodSearched,
+    RowsRefute,
+    SlackLimited,
     RelaxationBound,
+    Branched,
 }
 
 pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 14] = [
+    pub const ALL: [Effect; 17] = [
         Effect::NarrowedDomains,
         Effect::CliqueBoundsValues,
         Effect::CliqueIsAllDifferent,
@@ -39,7 +42,10 @@ impl Effect {
         Effect::OrderedVariables,
         Effect::LocalSearchSolution,
         Effect::NeighbourhoodSearched,
+        Effect::RowsRefute,
+        Effect::SlackLimited,
         Effect::RelaxationBound,
+        Effect::Branched,
     ];
 
     pub fn description(self) -> &'static str {
@@ -57,7 +63,10 @@ impl Effect {
             Effect::OrderedVariables => "symmetry: variables are ordered",
             Effect::LocalSearchSolution => "local search found a solution",
             Effect::NeighbourhoodSearched => "neighbourhoods were searched",
+            Effect::RowsRefute => "relaxation: the rows add up to a contradiction",
+            Effect::SlackLimited => "relaxation: some counts have little to spare",
             Effect::RelaxationBound => "the relaxation raised the bound",
+            Effect::Branched => "relaxation: branching found a solution, or the lack of one",
         }
     }
 }

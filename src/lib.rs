@@ -39,6 +39,7 @@ pub mod fuzzing;
 mod job;
 mod kernel;
 mod limits;
+mod linear;
 mod memory;
 mod model;
 mod names;

@@ -12,7 +12,7 @@ use super::integers::Representation;
 use super::objective::Cost;
 use super::plan::Plan;
 use super::prediction::first_past_limit;
-use super::{CompileOptions, Encoded, FormPolicy, Formula, Map, Row, SetReading, Stats};
+use super::{CompileOptions, Encoded, FormPolicy, Formula, Map, SetReading, Stats};
 use crate::catalog::blame_size;
 use crate::effects::{Effect, Effects};
 use crate::error::Result;
@@ -36,8 +36,6 @@ pub(super) struct Compiler<'a> {
     /// Literals for the sums that turned out to need some.
     pub spelled_out: FxHashMap<Int, Integer>,
     pub memberships: FxHashMap<(Int, Set), Lit>,
-    /// Each with a literal that implies it. Kept only if the model optimises.
-    rows: Vec<(Lit, Row)>,
     /// By section of the circuit.
     origins: Vec<Origin>,
     stop: &'a Stop,
@@ -71,7 +69,6 @@ impl<'a> Compiler<'a> {
             sets: vec![None; kernel.domains.sets.len()],
             spelled_out: FxHashMap::default(),
             memberships: FxHashMap::default(),
-            rows: Vec::new(),
             origins: vec![Origin::Variables],
             stop,
         }
@@ -99,20 +96,6 @@ impl<'a> Compiler<'a> {
         // This writes what is pending, and checks the limit one last time.
         self.enter(Origin::Variables)?;
         self.finish(map, cost, soft_tests)
-    }
-
-    /// Notes that from `low` to `high` of `lits` are true if `condition` is, for the relaxation.
-    pub fn note_row(
-        &mut self,
-        condition: Lit,
-        lits: impl IntoIterator<Item = Lit>,
-        low: i64,
-        high: i64,
-    ) {
-        if self.model.optimises() {
-            let lits = lits.into_iter().collect();
-            self.rows.push((condition, Row { lits, low, high }));
-        }
     }
 
     /// Closes the current section, and opens one for `origin` if that differs.
@@ -196,26 +179,18 @@ impl<'a> Compiler<'a> {
 
     /// The circuit renumbers its variables, so every literal that is kept passes through it.
     fn finish(
-        mut self,
+        self,
         mut map: Map,
         mut cost: Option<Cost>,
         mut soft_tests: Vec<Lit>,
     ) -> Result<Encoded> {
-        let mut rows = Vec::new();
-        for (condition, row) in self.rows {
-            if self.circuit.resolve(condition) == Lit::TRUE {
-                rows.push(row);
-            }
-        }
         let kept = (map.literals_mut())
             .chain(cost.iter_mut().flat_map(Cost::literals_mut))
-            .chain(&mut soft_tests)
-            .chain(rows.iter_mut().flat_map(|row| &mut row.lits));
+            .chain(&mut soft_tests);
         let finished = self.circuit.finish(kept);
 
         let mut formula = Formula {
             cnf: finished.cnf,
-            rows: rows.into_iter().filter_map(Row::tidied).collect(),
             ..Formula::default()
         };
         if let Some(Cost {

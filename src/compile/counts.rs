@@ -37,7 +37,6 @@ impl Compiler<'_> {
         let certain = set.certain.len() as i64;
         let (least, most) = self.kernel.bounds(size);
         let (low, high) = (least - certain, most - certain);
-        self.note_row(Lit::TRUE, members.iter().copied(), low, high);
 
         // The first way of grouping stands in for the members. Any other is only held in bounds.
         let groupings = self

@@ -18,35 +18,8 @@ pub(crate) struct Formula {
     pub soft: Vec<(u64, Lit)>,
     /// The cost when no soft literal is false. `None` if the formula does not optimise.
     pub offset: Option<i128>,
-    /// Counts that the clauses enforce, for the linear relaxation. Files do not carry them.
-    pub rows: Vec<Row>,
-    /// Runs of literals that cost when true, each implying the one before. Files do not carry these either.
+    /// Runs of literals that cost when true, each implying the one before. Files do not carry these.
     pub ladders: Vec<Vec<Lit>>,
-}
-
-/// From `low` to `high` of the literals are true.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Row {
-    pub lits: Vec<Lit>,
-    pub low: i64,
-    pub high: i64,
-}
-
-impl Row {
-    /// Without its constants, or `None` if it then says no more than a clause could.
-    pub fn tidied(mut self) -> Option<Row> {
-        let certain = self.lits.iter().filter(|&&lit| lit == Lit::TRUE).count() as i64;
-        self.lits.retain(|lit| !lit.is_constant());
-        let length = self.lits.len() as i64;
-        self.low = self.low.saturating_sub(certain).max(0);
-        self.high = self.high.saturating_sub(certain).min(length);
-        let is_one_variable = length <= 1 || matches!(self.lits[..], [a, b] if a == !b);
-        let is_always_true = self.low == 0 && self.high == length;
-        if is_one_variable || is_always_true {
-            return None;
-        }
-        Some(self)
-    }
 }
 
 impl Formula {

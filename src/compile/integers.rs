@@ -161,10 +161,6 @@ impl Compiler<'_> {
             Form::Order => Integer::new_unary(&mut self.circuit, &domain.iter().collect_vec()),
             Form::Binary => self.new_binary(x),
         };
-        if let Some(direct) = integer.as_direct() {
-            let value_literals = direct.entries().iter().map(|&(_, lit)| lit);
-            self.note_row(Lit::TRUE, value_literals, 1, 1);
-        }
         Representation::Literals(integer)
     }
 

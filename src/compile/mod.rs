@@ -33,7 +33,7 @@ use std::time::Instant;
 use rr2sat_encodings::Lit;
 
 use compiler::Compiler;
-pub(crate) use formula::{Formula, Row};
+pub(crate) use formula::Formula;
 pub(crate) use map::{Assignment, IntReading, Map, SetReading};
 pub use options::CompileOptions;
 pub(crate) use options::FormPolicy;
@@ -60,7 +60,8 @@ pub(crate) fn compile(model: &Model, options: &CompileOptions, stop: &Stop) -> R
     options.check(model)?;
     let mut stats = Stats::default();
     let kernel = stats.timed("presolve", || {
-        presolve::prepare(model, options.passes(), options.break_symmetry, stop)
+        let (passes, ceiling) = (options.passes(), options.ceiling(model));
+        presolve::prepare(model, passes, ceiling, options.break_symmetry, stop)
     })?;
     let mut encoded = encode(model, &kernel, options, options.form_policy(), stop)?;
     stats.append(&mut encoded.stats);

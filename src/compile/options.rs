@@ -46,6 +46,11 @@ impl CompileOptions {
         Ok(())
     }
 
+    /// The highest cost that `bound` allows.
+    pub(crate) fn ceiling(&self, model: &Model) -> Option<i128> {
+        Some(model.sign() * i128::from(self.bound?))
+    }
+
     pub(crate) fn passes(&self) -> Passes {
         Passes {
             encoding: self.encoding,

@@ -75,9 +75,7 @@ impl Compiler<'_> {
         let mut conditions = Vec::new();
         for (value, takers) in supports.by_value() {
             if !except.contains(value) {
-                let at_most_once = count::within(&mut self.circuit, takers, 0, 1);
-                self.note_row(at_most_once, takers.iter().copied(), 0, 1);
-                conditions.push(at_most_once);
+                conditions.push(count::within(&mut self.circuit, takers, 0, 1));
             }
         }
         self.circuit.all(conditions)

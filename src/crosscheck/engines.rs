@@ -61,7 +61,7 @@ impl Engine {
         let kernel = stats.timed("kernel", || match self {
             Engine::Cp => lower(&model, &model.domains, Encoding::Paper, |_| true, stop),
             Engine::Cnf | Engine::Presolve | Engine::Exact => {
-                presolve::prepare(&model, options.passes(), false, stop)
+                presolve::prepare(&model, options.passes(), None, false, stop)
             }
         })?;
         if kernel.failed {

@@ -86,10 +86,19 @@ impl Kernel {
 
     /// `{i : test(i, x_i)}`. The caller books the tests.
     pub fn indices_where(&mut self, x: &List, test: impl Fn(&mut Kernel, i64, Int) -> Test) -> Set {
-        let mut tests = x
+        let tests = x
             .indexed()
             .map(|(i, x_i)| (i, test(self, i, x_i)))
             .collect_vec();
+        self.indices_of_holding(tests)
+    }
+
+    /// `{i : test_i}`, counting from 1. The caller books the tests.
+    pub fn set_where(&mut self, tests: Vec<Test>) -> Set {
+        self.indices_of_holding((1..).zip(tests).collect())
+    }
+
+    fn indices_of_holding(&mut self, mut tests: Vec<(i64, Test)>) -> Set {
         tests.retain(|(_, test)| *test != Test::Constant(false));
         let certain = tests
             .iter()

@@ -3,11 +3,13 @@
 //! Each has a budget counted in steps rather than seconds, so that the output is the same on every run.
 
 mod cliques;
+mod counting;
 mod image_sizes;
 mod implied;
 mod levers;
 mod symmetry;
 
+pub(crate) use counting::add_up;
 pub(crate) use implied::gather_cliques;
 pub(crate) use levers::{Lever, Levers};
 pub(crate) use symmetry::break_symmetries;
@@ -56,10 +58,11 @@ impl Passes {
     }
 }
 
-/// The kernel to encode.
+/// The kernel to encode. `ceiling` is the highest cost that is wanted.
 pub(crate) fn prepare(
     model: &Model,
     passes: Passes,
+    ceiling: Option<i128>,
     break_symmetry: bool,
     stop: &Stop,
 ) -> Result<Kernel> {
@@ -70,7 +73,10 @@ pub(crate) fn prepare(
     } else {
         None
     };
-    let strong = strengthened(base, passes, stop);
+    let mut strong = strengthened(base, passes, ceiling, stop);
+    if passes.has(Lever::Relaxation) && ceiling.is_none() {
+        counting::raise_objective(&mut strong, stop);
+    }
     let reduced = network.and_then(|network| break_symmetries(&strong, &network, stop));
     Ok(reduced.unwrap_or(strong))
 }
@@ -95,7 +101,12 @@ pub(crate) fn narrowed(model: &Model, passes: Passes, stop: &Stop) -> Result<Ker
 }
 
 /// Adds constraints that follow from the others but that unit propagation would not see.
-pub(crate) fn strengthened(mut kernel: Kernel, passes: Passes, stop: &Stop) -> Kernel {
+pub(crate) fn strengthened(
+    mut kernel: Kernel,
+    passes: Passes,
+    ceiling: Option<i128>,
+    stop: &Stop,
+) -> Kernel {
     if kernel.failed {
         return kernel;
     }
@@ -107,6 +118,9 @@ pub(crate) fn strengthened(mut kernel: Kernel, passes: Passes, stop: &Stop) -> K
         if may_prune_more && passes.has(Lever::Presolve) {
             propagate(&mut kernel, stop);
         }
+    }
+    if passes.has(Lever::Relaxation) {
+        add_up(&mut kernel, ceiling, stop);
     }
     kernel
 }

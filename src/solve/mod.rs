@@ -24,7 +24,7 @@ use portfolio::Standing;
 pub(crate) use problem::Problem;
 use problem::task;
 #[cfg(test)]
-pub(crate) use prover::optimum_by_relaxation;
+pub(crate) use prover::optima_by_rows;
 pub(crate) use questions::claim::Claim;
 use questions::enumerate;
 pub(crate) use questions::explain::{Counting, Explanation, explain};

@@ -31,6 +31,11 @@ pub(crate) trait Worker {
     fn is_idle(&self) -> bool {
         false
     }
+
+    /// If not, and it has a thread to itself, it is given one turn without end.
+    fn needs_turns(&self) -> bool {
+        true
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -157,20 +162,9 @@ fn follow(board: &Board, events: &Receiver<Event>, listen: Listener) -> Result<S
 
 impl Shared {
     fn take_turns(&self, mut seats: Vec<Seat>, is_first_thread: bool) -> Result<()> {
-        // Plain CDCL on a thread of its own has nobody to make way for, and nothing to hear.
-        let only_proves = matches!(
-            seats[..],
-            [Seat::Waiting {
-                job: Job::Prove,
-                ..
-            }]
-        );
-        let mut effort = if only_proves && !self.problem.optimises() {
-            u64::MAX
-        } else {
-            self.first_turn
-        };
+        let mut effort = self.first_turn;
         while !seats.is_empty() {
+            let is_alone = seats.len() == 1;
             for seat in &mut seats {
                 self.board.stop.check()?;
                 if let Seat::Waiting { job, seed } = *seat {
@@ -182,7 +176,8 @@ impl Shared {
                     if !is_first_thread {
                         self.head_start.wait();
                     }
-                    worker.work(effort, &self.board)?;
+                    let is_endless = is_alone && !worker.needs_turns();
+                    worker.work(if is_endless { u64::MAX } else { effort }, &self.board)?;
                     self.end_head_start();
                 }
             }

@@ -91,7 +91,7 @@ impl Problem {
     /// Records for `--stats` what a lever has done.
     pub fn note(&self, effect: Effect) {
         if let Problem::Model(pipeline) = self {
-            pipeline.stats().effects.insert(effect);
+            pipeline.note(effect);
         }
     }
 

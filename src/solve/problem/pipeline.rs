@@ -11,7 +11,8 @@ use std::time::Instant;
 
 use super::task::Task;
 use crate::compile::{CompileOptions, Encoded, Stats, encode};
-use crate::error::Result;
+use crate::effects::Effect;
+use crate::error::{Error, Result};
 use crate::kernel::Kernel;
 use crate::limits::Stop;
 use crate::model::{Model, SetBounds, Values};
@@ -25,6 +26,7 @@ pub(crate) struct Pipeline {
     narrowed: OnceLock<Result<Kernel>>,
     strengthened: OnceLock<Result<Kernel>>,
     network: OnceLock<Option<Arc<Network>>>,
+    without_symmetries: OnceLock<Option<Kernel>>,
     whole: OnceLock<Result<Arc<Task>>>,
     reduced: OnceLock<Result<Arc<Task>>>,
     stats: Mutex<Stats>,
@@ -39,6 +41,7 @@ impl Pipeline {
             narrowed: OnceLock::new(),
             strengthened: OnceLock::new(),
             network: OnceLock::new(),
+            without_symmetries: OnceLock::new(),
             whole: OnceLock::new(),
             reduced: OnceLock::new(),
             stats: Mutex::default(),
@@ -73,14 +76,23 @@ impl Pipeline {
             .clone()
     }
 
-    pub(super) fn reduced(&self) -> Result<Arc<Task>> {
-        let task =
-            self.reduced
-                .get_or_init(|| match self.without_symmetries(self.strengthened()?) {
-                    Some(kernel) => self.recorded_task(&kernel),
-                    None => self.whole(),
-                });
+    pub fn reduced(&self) -> Result<Arc<Task>> {
+        let task = self.reduced.get_or_init(|| {
+            let kernel = self.reduced_kernel()?;
+            if std::ptr::eq(kernel, self.strengthened()?) {
+                self.whole()
+            } else {
+                self.recorded_task(kernel)
+            }
+        });
         task.clone()
+    }
+
+    /// The strengthened kernel, with mirrored solutions ruled out if there are any.
+    pub fn reduced_kernel(&self) -> Result<&Kernel> {
+        let strong = self.strengthened()?;
+        let reduced = (self.without_symmetries).get_or_init(|| self.without_symmetries(strong));
+        Ok(reduced.as_ref().unwrap_or(strong))
     }
 
     pub fn is_reduced(&self) -> bool {
@@ -109,24 +121,47 @@ impl Pipeline {
             }
         }
         presolve::propagate(&mut kernel, &self.stop);
-        Ok(self.task(self.encode(&kernel)?))
+        self.task_of(&kernel)
+    }
+
+    /// For a kernel that was made from one of this pipeline's.
+    pub fn task_of(&self, kernel: &Kernel) -> Result<Task> {
+        Ok(self.task(self.encode(kernel)?))
+    }
+
+    /// As [`Pipeline::task_of`], asking for a cost instead of minimising it.
+    pub fn task_costing_at_most(&self, kernel: &Kernel, cost: i128) -> Result<Task> {
+        let bound = i64::try_from(self.model.sign() * cost)
+            .map_err(|_| Error::internal("a target is beyond every objective"))?;
+        let options = CompileOptions {
+            bound: Some(bound),
+            ..self.options
+        };
+        let policy = options.form_policy();
+        let encoded = encode(&self.model, kernel, &options, policy, &self.stop)?;
+        Ok(Task::new(self.model.clone(), encoded, options.bound))
+    }
+
+    /// Records for `--stats` what a lever has done.
+    pub fn note(&self, effect: Effect) {
+        self.stats().effects.insert(effect);
     }
 
     /// The highest cost that `--bound` allows.
     pub fn ceiling(&self) -> Option<i128> {
-        Some(self.model.sign() * i128::from(self.options.bound?))
+        self.options.ceiling(&self.model)
     }
 
     pub(super) fn stats(&self) -> MutexGuard<'_, Stats> {
         self.stats.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn strengthened(&self) -> Result<&Kernel> {
+    pub fn strengthened(&self) -> Result<&Kernel> {
         let kernel = self.strengthened.get_or_init(|| {
             let narrowed = self.narrowed()?;
             let passes = self.options.passes();
             Ok(self.timed("implied", || {
-                presolve::strengthened(narrowed.clone(), passes, &self.stop)
+                presolve::strengthened(narrowed.clone(), passes, self.ceiling(), &self.stop)
             }))
         });
         kernel.as_ref().map_err(Clone::clone)

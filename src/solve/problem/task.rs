@@ -100,6 +100,15 @@ impl Task {
         })
     }
 
+    /// For a formula that asks for a bound, in a search for the optimum.
+    pub fn accept_at_its_cost(&self, assignment: Assignment) -> Result<Found> {
+        let mut found = self.accept(assignment)?;
+        if let (Some(meaning), Some(solution)) = (&self.meaning, &found.solution) {
+            found.cost = meaning.model.cost(solution);
+        }
+        Ok(found)
+    }
+
     pub fn optimises(&self) -> bool {
         self.formula.offset.is_some()
     }

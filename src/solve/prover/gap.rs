@@ -3,56 +3,50 @@
 //! Each round asks for a cost of at most some target. The target leaves only a little to spend on
 //! slack, which is added as a constraint; a round that is refuted raises the bound past its target.
 
-use std::sync::Arc;
-
-use rr2sat_encodings::number::Integer;
-use rr2sat_encodings::sum::Sum;
-use rr2sat_encodings::{Circuit, count};
-
-use super::relaxation::{Relaxation, Rewriting, SCALE};
+use super::relaxer::Floor;
 use crate::error::Result;
+use crate::kernel::{Kernel, Origin};
+use crate::linear::limit_slack;
+use crate::model::Op;
+use crate::presolve;
 use crate::solve::portfolio::{Board, Worker};
-use crate::solve::sat::{Sat, Verdict, Workload, add_circuit, cost_sum};
+use crate::solve::sat::{Sat, Verdict, Workload};
 use crate::solve::task::Task;
 
 /// Between calls the round looks at the board, in case its target has been overtaken.
 const CONFLICTS_PER_CALL: u64 = 3000;
 /// A round that is refuted with less work than this was too cautious.
 const EASY_ROUND: u64 = 500_000;
-/// Weights are rounded down to this many levels, which keeps the sum small and loses no solution.
-const SLACK_LEVELS: i128 = 32;
+/// To encode a clause and load it.
+const WORK_PER_CLAUSE: u64 = 10;
 
-pub(crate) struct GapCloser {
-    task: Arc<Task>,
-    rewriting: Rewriting,
+pub(super) struct GapCloser {
+    floor: Floor,
     /// A round that is still undecided.
     round: Option<Round>,
     /// How far above the bound the next target is.
     reach: i128,
+    /// About how many a round has.
+    clauses: u64,
     seed: u64,
 }
 
 /// A solver for the solutions that cost at most `target`.
 struct Round {
+    task: Task,
     sat: Sat,
     target: i128,
 }
 
 impl GapCloser {
-    /// Posts the relaxation's bound. `None` unless that is news, and there is room to go on from it.
-    pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> Option<GapCloser> {
-        let rewriting = Relaxation::new(&task.formula)?.solve(&board.stop);
-        let bound = rewriting.least_cost();
-        let is_news = bound > board.standing().bound;
-        board.raise_bound(bound);
-        if !is_news || !board.room.admit(&task.formula.cnf) {
-            return None;
-        }
-        Some(GapCloser {
-            task,
-            rewriting,
+    /// `None` if there is no room for another formula.
+    pub fn new(floor: Floor, seed: u64, board: &Board) -> Option<GapCloser> {
+        let task = floor.pipeline.reduced().ok()?;
+        board.room.admit(&task.formula.cnf).then(|| GapCloser {
+            floor,
             round: None,
             reach: 0,
+            clauses: task.formula.cnf.len() as u64 + 1,
             seed,
         })
     }
@@ -60,53 +54,48 @@ impl GapCloser {
     /// The lowest and the highest cost that a better solution could have.
     fn open_costs(&self, board: &Board) -> (i128, i128) {
         let standing = board.standing();
-        let floor = self.rewriting.least_cost();
-        let lowest = standing.bound.max(floor);
+        let lowest = standing.bound.max(self.floor.certificate.least_cost());
         let highest = match standing.best {
             Some(best) => best.cost - 1,
-            None => self.task.formula.highest_cost(),
+            None => *self.floor.pipeline.model.possible_costs().end(),
         };
         (lowest, highest)
     }
 
-    fn new_round(&self, target: i128, board: &Board) -> Round {
-        let formula = &self.task.formula;
-        let mut sat = Sat::new(&formula.cnf, Workload::Balanced, self.seed, &board.stop);
-        add_circuit(&mut sat, |circuit| {
-            self.limit_slack(circuit, SCALE * target - self.rewriting.floor);
-            let on_target = cost_sum(formula).within(circuit, 0, target - formula.lowest_cost());
-            circuit.require(on_target);
-            Vec::new()
-        });
-        Round { sat, target }
+    fn new_round(&self, target: i128, board: &Board) -> Result<Round> {
+        let kernel = self.kernel_costing_at_most(target, board)?;
+        let task = self.floor.pipeline.task_costing_at_most(&kernel, target)?;
+        let sat = Sat::new(
+            &task.formula.cnf,
+            Workload::Balanced,
+            self.seed,
+            &board.stop,
+        );
+        Ok(Round { task, sat, target })
     }
 
-    /// Requires that the weighted slacks add up to at most `allowance`, which is not negative.
-    fn limit_slack(&self, circuit: &mut Circuit, allowance: i128) {
-        // Those that can have no slack go first, so that the literals they fix are folded in the others.
-        for slack in &self.rewriting.slacks {
-            if slack.weight > allowance {
-                let tight = count::within(circuit, &slack.lits, 0, slack.least);
-                circuit.require(tight);
-            }
+    /// With what follows from the target, which itself is left to the encoding.
+    fn kernel_costing_at_most(&self, target: i128, board: &Board) -> Result<Kernel> {
+        let Floor {
+            pipeline,
+            program,
+            certificate,
+        } = &self.floor;
+        let mut k = pipeline.reduced_kernel()?.clone();
+        k.origin = Origin::Implied;
+        if let Some(allowance) = certificate.allowance(target) {
+            limit_slack(&mut k, program, certificate, allowance);
         }
-
-        let unit = allowance / SLACK_LEVELS + 1;
-        let mut spent = Sum::default();
-        for slack in &self.rewriting.slacks {
-            if !(unit..=allowance).contains(&slack.weight) {
-                continue;
-            }
-            // It is enough to count to one more than is affordable.
-            let affordable = (allowance / slack.weight).min(SLACK_LEVELS) as i64;
-            let first = slack.least + 1;
-            let count = count::counter(circuit, &slack.lits, first, first + affordable);
-            let units = slack.weight / unit;
-            spent.add(units, &Integer::from(count));
-            spent.add_constant(-units * i128::from(slack.least));
+        if k.objective.len() == 1 && k.soft.is_empty() {
+            // Rows that hold loads below it can now be rounded, which may refute the target at once.
+            let mut bounded = pipeline.strengthened()?.clone();
+            bounded.require(bounded.linear(k.objective.clone(), Op::Le, target));
+            presolve::propagate(&mut bounded, &board.stop);
+            presolve::add_up(&mut bounded, None, &board.stop);
+            k.failed |= bounded.failed;
         }
-        let is_affordable = spent.within(circuit, i64::MIN.into(), allowance / unit);
-        circuit.require(is_affordable);
+        presolve::propagate(&mut k, &board.stop);
+        Ok(k)
     }
 
     /// Gives the round one call, and keeps it if that decides nothing. Returns the work that it took.
@@ -116,7 +105,7 @@ impl GapCloser {
         let after = round.sat.work();
         match verdict {
             Verdict::Satisfiable => {
-                board.offer(self.task.accept(round.sat.assignment())?);
+                board.offer(round.task.accept_at_its_cost(round.sat.assignment())?);
                 self.reach /= 2;
             }
             Verdict::Unsatisfiable => {
@@ -145,27 +134,12 @@ impl Worker for GapCloser {
             let round = match self.round.take() {
                 Some(round) if (lowest..=highest).contains(&round.target) => round,
                 _ => {
-                    // Loading the clauses is work too.
-                    spent += self.task.formula.cnf.len() as u64;
-                    self.new_round(highest.min(lowest + self.reach), board)
+                    spent += WORK_PER_CLAUSE * self.clauses;
+                    self.new_round(highest.min(lowest + self.reach), board)?
                 }
             };
             spent += self.play(round, board)?;
         }
         Ok(())
     }
-}
-
-/// The least cost of a model that has a solution, by this worker alone; `None` if it has no relaxation.
-#[cfg(test)]
-pub(crate) fn optimum_by_relaxation(model: &crate::Model) -> Option<i128> {
-    let stop = crate::Stop::on_request();
-    let problem =
-        crate::solve::Problem::from_model(model.clone().into(), Default::default(), &stop);
-    let task = problem.unwrap().whole().unwrap();
-    let (events, _) = std::sync::mpsc::channel();
-    let board = Board::new(task.possible_costs(), events, stop, Default::default());
-    let mut closer = GapCloser::new(task, 0, &board)?;
-    closer.work(u64::MAX, &board).unwrap();
-    Some(board.best().expect("the model has a solution").cost)
 }

@@ -1,21 +1,36 @@
-//! The workers that look for a refutation or a bound, on the formula without mirrored solutions.
+//! The worker that looks for a refutation or a bound, on the formula without mirrored solutions.
+//!
+//! | Method | Works on | Runs |
+//! |---|---|---|
+//! | `decider` or `cores` | Clauses | Always |
+//! | `relaxer` | Rows | Until the linear relaxation is solved |
+//! | `gap` | Clauses, with the slack that the relaxation leaves | After that, if its bound is the best |
+//! | `brancher` | Rows | If they are few, and for as long as they say all that matters |
 
-mod bounder;
+mod brancher;
 mod cores;
 mod decider;
 mod gap;
-mod relaxation;
+mod relaxer;
 
 use std::sync::Arc;
 
-use bounder::Bounder;
+use brancher::Brancher;
+use cores::CoreGuided;
 use decider::Decider;
-#[cfg(test)]
-pub(crate) use gap::optimum_by_relaxation;
+use gap::GapCloser;
+use relaxer::Relaxer;
 
 use super::portfolio::{Board, Worker};
-use super::problem::Problem;
+use super::problem::{Pipeline, Problem};
 use crate::error::Result;
+use crate::linear::Program;
+use crate::presolve::Lever;
+
+/// A method that is behind still gets a turn's effort over this, since it may yet overtake.
+const TRAILING_DIVISOR: u64 = 8;
+/// The relaxation is solved only once, and the other methods gain by having it early.
+const RELAXER_FACTOR: u64 = 3;
 
 /// `None` if there is no room for it.
 pub(super) fn start(
@@ -27,9 +42,135 @@ pub(super) fn start(
     if !board.room.admit(&task.formula.cnf) {
         return Ok(None);
     }
-    Ok(Some(if problem.optimises() {
-        Box::new(Bounder::new(problem.clone(), task, seed, board))
+    let on_clauses = if problem.optimises() {
+        OnClauses::Cores(Box::new(CoreGuided::new(task, seed, board)))
     } else {
-        Box::new(Decider::new(task, seed, board))
-    }))
+        OnClauses::Decider(Decider::new(task, seed, board))
+    };
+    Ok(Some(Box::new(Prover {
+        on_clauses,
+        to_relax: problem.with_lever(Lever::Relaxation).cloned(),
+        relaxer: None,
+        gap: None,
+        brancher: None,
+        seed,
+    })))
+}
+
+struct Prover {
+    on_clauses: OnClauses,
+    /// The model, until its rows are made. That waits a turn, in which clauses settle easy ones.
+    to_relax: Option<Arc<Pipeline>>,
+    relaxer: Option<Relaxer>,
+    gap: Option<GapCloser>,
+    brancher: Option<Brancher>,
+    seed: u64,
+}
+
+enum OnClauses {
+    Decider(Decider),
+    Cores(Box<CoreGuided>),
+}
+
+impl Worker for Prover {
+    fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
+        self.work_on_clauses(effort, board)?;
+        board.stop.check()?;
+        if let Some(pipeline) = self.to_relax.take() {
+            let program = Arc::new(Program::of(pipeline.strengthened()?));
+            self.relaxer = Some(Relaxer::new(&pipeline, &program));
+            self.brancher = Brancher::new(&pipeline, &program);
+        }
+        self.relax(effort.saturating_mul(RELAXER_FACTOR), board);
+        if let Some(brancher) = &mut self.brancher {
+            let divisor = if brancher.suits_the_model() {
+                1
+            } else {
+                TRAILING_DIVISOR
+            };
+            brancher.work(effort / divisor, board)?;
+        }
+        self.brancher.take_if(|brancher| brancher.is_idle());
+        Ok(())
+    }
+
+    /// Plain CDCL has nothing to hear from the others.
+    fn needs_turns(&self) -> bool {
+        matches!(self.on_clauses, OnClauses::Cores(_))
+            || self.to_relax.is_some()
+            || self.relaxer.is_some()
+            || self.brancher.is_some()
+    }
+}
+
+impl Prover {
+    fn work_on_clauses(&mut self, effort: u64, board: &Board) -> Result<()> {
+        let cores = match &mut self.on_clauses {
+            OnClauses::Decider(decider) => return decider.work(effort, board),
+            OnClauses::Cores(cores) => cores,
+        };
+        let Some(gap) = &mut self.gap else {
+            return cores.work(effort, board);
+        };
+        if board.standing().bound <= cores.bound() {
+            gap.work(effort / TRAILING_DIVISOR, board)?;
+            cores.work(effort, board)
+        } else {
+            gap.work(effort, board)?;
+            cores.work(effort / TRAILING_DIVISOR, board)
+        }
+    }
+
+    fn relax(&mut self, effort: u64, board: &Board) {
+        if let Some(relaxer) = &mut self.relaxer {
+            relaxer.work(effort, board);
+        }
+        if let Some(relaxer) = self.relaxer.take_if(|relaxer| relaxer.is_done())
+            && let OnClauses::Cores(cores) = &self.on_clauses
+            && let Some(floor) = relaxer.into_floor()
+            && floor.certificate.least_cost() > cores.bound()
+        {
+            self.gap = GapCloser::new(floor, self.seed, board);
+        }
+    }
+}
+
+/// The least cost of a model by each method on rows alone, where it applies. `None` is no solution.
+#[cfg(test)]
+pub(crate) fn optima_by_rows(model: &crate::Model) -> Vec<(&'static str, Option<i128>)> {
+    let stop = crate::Stop::on_request();
+    let problem = Problem::from_model(model.clone().into(), Default::default(), &stop).unwrap();
+    let pipeline = problem.with_lever(Lever::Relaxation).unwrap();
+    let program = Arc::new(Program::of(pipeline.strengthened().unwrap()));
+    let new_board = || {
+        let (events, _) = std::sync::mpsc::channel();
+        Board::new(
+            problem.possible_costs(),
+            events,
+            stop.child(),
+            Default::default(),
+        )
+    };
+    let mut optima = Vec::new();
+    let mut record = |method, board: Board| {
+        if board.standing().is_settled() {
+            optima.push((method, board.best().map(|best| best.cost)));
+        }
+    };
+
+    let board = new_board();
+    let mut relaxer = Relaxer::new(pipeline, &program);
+    relaxer.work(1_000_000, &board);
+    if let Some(mut gap) = (relaxer.into_floor()).and_then(|floor| GapCloser::new(floor, 0, &board))
+    {
+        gap.work(u64::MAX, &board).unwrap();
+    }
+    record("gap", board);
+
+    let board = new_board();
+    if let Some(mut brancher) = Brancher::new(pipeline, &program) {
+        brancher.work(10_000_000, &board).unwrap();
+    }
+    record("branching", board);
+    optima
 }

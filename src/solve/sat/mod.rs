@@ -5,5 +5,5 @@ mod cost_limit;
 mod incremental;
 
 pub(super) use cadical::{ProofSteps, Sat, Verdict, Workload};
-pub(super) use cost_limit::{CostLimit, cost_sum};
-pub(super) use incremental::{Totalizer, add_circuit};
+pub(super) use cost_limit::CostLimit;
+pub(super) use incremental::Totalizer;

@@ -1,0 +1,105 @@
+//! Sums of columns, from which rows are made.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+/// `constant + Σ coefficient · column`. A column may occur more than once.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Expression {
+    pub constant: i128,
+    pub terms: Vec<(i128, usize)>,
+    /// Once set, the numbers mean nothing and no row is made of them.
+    pub has_overflowed: bool,
+}
+
+impl Expression {
+    pub fn constant(constant: impl Into<i128>) -> Expression {
+        Expression {
+            constant: constant.into(),
+            ..Expression::default()
+        }
+    }
+
+    pub fn column(column: usize) -> Expression {
+        Expression {
+            terms: vec![(1, column)],
+            ..Expression::default()
+        }
+    }
+
+    /// The negation of a truth value.
+    pub fn opposite(self) -> Expression {
+        -self + &Expression::constant(1)
+    }
+
+    pub fn as_constant(&self) -> Option<i128> {
+        (self.terms.is_empty() && !self.has_overflowed).then_some(self.constant)
+    }
+
+    /// Adds `factor · other`.
+    pub fn add_times(&mut self, factor: i128, other: &Expression) {
+        self.has_overflowed |= other.has_overflowed;
+        let added = self.checked(factor.checked_mul(other.constant));
+        self.constant = self.checked(self.constant.checked_add(added));
+        for &(coefficient, column) in &other.terms {
+            let coefficient = self.checked(factor.checked_mul(coefficient));
+            self.terms.push((coefficient, column));
+        }
+    }
+
+    /// Leaves each column once, in rising order, and none with a coefficient of 0.
+    pub fn merge_terms(&mut self) {
+        self.terms.sort_unstable_by_key(|&(_, column)| column);
+        let mut has_overflowed = false;
+        self.terms.dedup_by(|(later, a), (total, b)| {
+            if a == b {
+                let (sum, is_wrapped) = total.overflowing_add(*later);
+                *total = sum;
+                has_overflowed |= is_wrapped;
+            }
+            a == b
+        });
+        self.has_overflowed |= has_overflowed;
+        self.terms.retain(|&(coefficient, _)| coefficient != 0);
+    }
+
+    fn checked(&mut self, result: Option<i128>) -> i128 {
+        self.has_overflowed |= result.is_none();
+        result.unwrap_or(0)
+    }
+}
+
+impl Add<&Expression> for Expression {
+    type Output = Expression;
+
+    fn add(mut self, other: &Expression) -> Expression {
+        self.add_times(1, other);
+        self
+    }
+}
+
+impl Sub<&Expression> for Expression {
+    type Output = Expression;
+
+    fn sub(mut self, other: &Expression) -> Expression {
+        self.add_times(-1, other);
+        self
+    }
+}
+
+impl Mul<i128> for &Expression {
+    type Output = Expression;
+
+    fn mul(self, factor: i128) -> Expression {
+        let mut product = Expression::default();
+        product.add_times(factor, self);
+        product
+    }
+}
+
+impl Neg for Expression {
+    type Output = Expression;
+
+    fn neg(self) -> Expression {
+        &self * -1
+    }
+}

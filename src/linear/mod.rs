@@ -1,0 +1,28 @@
+//! The kernel as linear rows, and what follows from adding them up.
+//!
+//! Sum the rows of a roster, sum its columns, and compare: resolution needs exponentially many steps
+//! for that, and a linear program one solve.
+//!
+//! ```text
+//! kernel ─▶ view ─▶ Program ─┬─▶ first_order ─┬─▶ multipliers ─▶ Certificate ─┬─▶ a refutation or a bound
+//!                            └─▶ simplex ─────┘    (floats)       (integers)  └─▶ slack, as kernel tests
+//! ```
+//!
+//! Floating point only chooses the multipliers. A [`Certificate`] redoes the sum in integers and is
+//! valid for any multipliers, so rounding errors can make a conclusion weak but never wrong.
+
+mod branching;
+mod certificate;
+mod expression;
+mod first_order;
+mod program;
+mod scaling;
+mod simplex;
+mod slack;
+mod view;
+
+pub(crate) use branching::{Search, Step};
+pub(crate) use certificate::Certificate;
+pub(crate) use first_order::{Aim, FirstOrder, Progress};
+pub(crate) use program::{Meaning, Program};
+pub(crate) use slack::limit_slack;

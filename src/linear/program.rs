@@ -1,0 +1,212 @@
+//! An integer linear program: what the view makes and the methods read.
+
+use std::ops::Range;
+
+use super::expression::Expression;
+use crate::kernel::{Int, Linear, Origin, Set, Test, quotients};
+
+/// A float holds every whole number up to this.
+const LARGEST_COEFFICIENT: u128 = 1 << 53;
+/// A sum that can pass this has no row, which leaves room to add a few such sums without a check.
+const LARGEST_SUM: u128 = 1 << 120;
+
+/// Every solution of the kernel is a whole point within the columns' bounds and the rows', and costs
+/// the same there. The converse need not hold.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Program {
+    /// By column.
+    pub meanings: Vec<Meaning>,
+    /// By column.
+    pub bounds: Vec<(i64, i64)>,
+    pub rows: Vec<Row>,
+    /// Of all rows, one after the other.
+    entries: Vec<Entry>,
+    /// `None` if the numbers are too large.
+    pub cost: Option<Cost>,
+}
+
+/// The value that a column has in a solution. All but the first are 0 or 1.
+#[derive(Clone, Debug)]
+pub(crate) enum Meaning {
+    Whole(Int),
+    Is(Int, i64),
+    Member(Set, i64),
+    Holds(Box<Test>),
+    /// It serves one primitive's rows, and the kernel has no word for it.
+    Auxiliary,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    pub coefficient: i64,
+    pub column: usize,
+}
+
+/// `low ≤ Σ entries ≤ high`. A side that the columns' bounds ensure is left out.
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    entries: Range<usize>,
+    pub low: Option<i128>,
+    pub high: Option<i128>,
+    pub origin: Origin,
+    /// The same sum over the kernel's integers, where it has one.
+    pub in_kernel: Option<Box<KernelSum>>,
+}
+
+/// `constant + Σ coefficient · integer`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct KernelSum {
+    pub constant: i128,
+    pub terms: Vec<(i128, Int)>,
+}
+
+/// `constant + Σ entries`, to be minimised.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cost {
+    pub constant: i128,
+    pub entries: Vec<Entry>,
+}
+
+impl Program {
+    pub fn entries(&self, row: &Row) -> &[Entry] {
+        &self.entries[row.entries.clone()]
+    }
+
+    /// What one pass over it takes.
+    pub fn size(&self) -> usize {
+        self.entries.len() + self.rows.len() + self.bounds.len()
+    }
+
+    /// With a row that holds the cost to `ceiling`, if there is one.
+    pub fn costing_at_most(mut self, ceiling: Option<i128>) -> Program {
+        if let (Some(ceiling), Some(cost)) = (ceiling, &self.cost) {
+            let mut sum = Expression::constant(cost.constant);
+            let terms = cost.entries.iter();
+            sum.terms = terms.map(|at| (at.coefficient.into(), at.column)).collect();
+            self.add_row(sum, (-Linear::UNBOUNDED, ceiling), Origin::Objective, None);
+        }
+        self
+    }
+
+    pub(super) fn add_column(&mut self, meaning: Meaning, bounds: (i64, i64)) -> usize {
+        self.meanings.push(meaning);
+        self.bounds.push(bounds);
+        self.bounds.len() - 1
+    }
+
+    /// The least and greatest value by the columns' bounds. `None` if they are too large.
+    pub(super) fn span(&self, sum: &Expression) -> Option<(i128, i128)> {
+        let (mut least, mut most) = (sum.constant, sum.constant);
+        for &(coefficient, column) in &sum.terms {
+            let (low, high) = self.bounds[column];
+            let at_low = coefficient.checked_mul(low.into())?;
+            let at_high = coefficient.checked_mul(high.into())?;
+            least = least.checked_add(at_low.min(at_high))?;
+            most = most.checked_add(at_low.max(at_high))?;
+        }
+        let fits = [least, most, sum.constant]
+            .iter()
+            .all(|number| number.unsigned_abs() <= LARGEST_SUM);
+        (fits && !sum.has_overflowed).then_some((least, most))
+    }
+
+    /// Adds `low ≤ sum ≤ high`, unless it always holds or its numbers are too large.
+    /// `terms` is the same sum in the kernel.
+    pub(super) fn add_row(
+        &mut self,
+        mut sum: Expression,
+        (low, high): (i128, i128),
+        origin: Origin,
+        terms: Option<&[(i128, Int)]>,
+    ) {
+        sum.merge_terms();
+        let Some((least, most)) = self.span(&sum) else {
+            return;
+        };
+        if (low <= least && most <= high) || !has_small_coefficients(&sum) {
+            return;
+        }
+        // The sum moves in steps of the coefficients' divisor, so its bounds can be rounded inwards:
+        // 37 hours allow four shifts of 8, and no part of a fifth.
+        let divisor = common_divisor(&sum);
+        let rounded = quotients(
+            low.clamp(least, most + 1) - sum.constant,
+            high.clamp(least - 1, most) - sum.constant,
+            divisor,
+        );
+        if rounded.0 > rounded.1 {
+            return self.add_contradiction(origin);
+        }
+        let start = self.entries.len();
+        self.entries.extend(divided_entries(&sum, divisor));
+        let in_kernel = terms.filter(|_| divisor == 1).map(|terms| KernelSum {
+            constant: -sum.constant,
+            terms: terms.to_vec(),
+        });
+        self.rows.push(Row {
+            entries: start..self.entries.len(),
+            low: (low > least).then_some(rounded.0),
+            high: (high < most).then_some(rounded.1),
+            origin,
+            in_kernel: in_kernel.map(Box::new),
+        });
+    }
+
+    pub(super) fn set_cost(&mut self, mut cost: Expression) {
+        cost.merge_terms();
+        let fits = self.span(&cost).is_some() && has_small_coefficients(&cost);
+        self.cost = fits.then(|| Cost {
+            constant: cost.constant,
+            entries: divided_entries(&cost, 1).collect(),
+        });
+    }
+
+    /// `1 ≤ 0`.
+    fn add_contradiction(&mut self, origin: Origin) {
+        self.rows.push(Row {
+            entries: 0..0,
+            low: Some(1),
+            high: None,
+            origin,
+            in_kernel: None,
+        });
+    }
+}
+
+impl Row {
+    pub fn is_equation(&self) -> bool {
+        self.low == self.high
+    }
+
+    /// The bounds as floats, infinite where there is none.
+    pub(super) fn float_bounds(&self) -> (f64, f64) {
+        (
+            self.low.map_or(f64::NEG_INFINITY, |low| low as f64),
+            self.high.map_or(f64::INFINITY, |high| high as f64),
+        )
+    }
+}
+
+/// The greatest common divisor of the coefficients, or 1 if there are none.
+pub(super) fn common_divisor(sum: &Expression) -> i128 {
+    let mut divisor = 0;
+    for &(coefficient, _) in &sum.terms {
+        let mut other = coefficient.abs();
+        while other != 0 && divisor != 1 {
+            (divisor, other) = (other, divisor % other);
+        }
+    }
+    divisor.max(1)
+}
+
+pub(super) fn has_small_coefficients(sum: &Expression) -> bool {
+    let mut coefficients = sum.terms.iter().map(|&(coefficient, _)| coefficient);
+    coefficients.all(|coefficient| coefficient.unsigned_abs() <= LARGEST_COEFFICIENT)
+}
+
+fn divided_entries(sum: &Expression, divisor: i128) -> impl Iterator<Item = Entry> {
+    sum.terms.iter().map(move |&(coefficient, column)| Entry {
+        coefficient: coefficient as i64 / divisor as i64,
+        column,
+    })
+}

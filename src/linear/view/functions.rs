@@ -1,0 +1,75 @@
+//! Arithmetic as rows: the planes that enclose each function over its arguments' bounds.
+
+use super::View;
+use crate::kernel::{Function, Int};
+use crate::linear::expression::Expression;
+
+impl View<'_> {
+    pub(super) fn function(&mut self, function: Function, x: &[Int], n: Int, unless: &Expression) {
+        match function {
+            Function::Maximum => self.extreme(1, x, n, unless),
+            Function::Minimum => self.extreme(-1, x, n, unless),
+            Function::Abs => self.abs(x[0], n, unless),
+            Function::Product => self.product(x[0], x[1], n, unless),
+            Function::Quotient => self.quotient(x[0], x[1], n, unless),
+            // Planes around these say no more than their bounds.
+            Function::Remainder | Function::Power => {}
+        }
+    }
+
+    /// The maximum is at least each item, and above the greatest lower bound by no more than all
+    /// items together are above theirs. A `sign` of −1 mirrors that for the minimum.
+    fn extreme(&mut self, sign: i128, x: &[Int], n: Int, unless: &Expression) {
+        let maximum = self.sum(&[(sign, n)]);
+        let mut total_rise = Expression::default();
+        let mut base = i128::MIN;
+        for &item in x {
+            let (low, _) = self.k.sum_bounds(&[(sign, item)]);
+            let item = self.sum(&[(sign, item)]);
+            self.at_least(maximum.clone() - &item, 0, unless);
+            total_rise = total_rise + &item - &Expression::constant(low);
+            base = base.max(low);
+        }
+        self.at_most(maximum - &total_rise, base, unless);
+    }
+
+    /// At least `x` and `−x`, and at most the chord between the ends of `x`.
+    fn abs(&mut self, x: Int, n: Int, unless: &Expression) {
+        let (low, high) = self.k.sum_bounds(&[(1, x)]);
+        let (x, abs) = (self.value(x), self.value(n));
+        self.at_least(abs.clone() - &x, 0, unless);
+        self.at_least(abs.clone() + &x, 0, unless);
+        let rise = abs - &Expression::constant(low.abs());
+        let run = x - &Expression::constant(low);
+        let above_chord = &rise * (high - low) - &(&run * (high.abs() - low.abs()));
+        self.at_most(above_chord, 0, unless);
+    }
+
+    /// McCormick's planes: at each corner `(a, b)` of the bounds, `(x − a)(y − b)` has one sign.
+    fn product(&mut self, x: Int, y: Int, n: Int, unless: &Expression) {
+        let (x_low, x_high) = self.k.sum_bounds(&[(1, x)]);
+        let (y_low, y_high) = self.k.sum_bounds(&[(1, y)]);
+        for (a, b, sign) in [
+            (x_low, y_low, 1),
+            (x_high, y_high, 1),
+            (x_low, y_high, -1),
+            (x_high, y_low, -1),
+        ] {
+            let expanded = self.sum(&[(1, n), (-b, x), (-a, y)]) + &Expression::constant(a * b);
+            self.at_least(&expanded * sign, 0, unless);
+        }
+    }
+
+    /// By a constant, the remainder is smaller than the divisor and has the dividend's sign.
+    fn quotient(&mut self, dividend: Int, divisor: Int, n: Int, unless: &Expression) {
+        let Some(divisor) = self.k.domain(divisor).only().map(i128::from) else {
+            return;
+        };
+        let (low, high) = self.k.bounds(dividend);
+        let largest = divisor.abs() - 1;
+        let least = if low < 0 { -largest } else { 0 };
+        let most = if high > 0 { largest } else { 0 };
+        let remainder = self.sum(&[(1, dividend), (-divisor, n)]);
+        self.between(remainder, (least, most), unless, None);
+    }
+}

@@ -1,0 +1,170 @@
+//! Integers as columns: one for the whole number, and one for each value that some row asks about.
+
+use std::collections::BTreeMap;
+
+use super::View;
+use crate::kernel::{Int, IntDefinition, Linear, Origin};
+use crate::linear::expression::Expression;
+use crate::linear::program::Meaning;
+use crate::model::Values;
+
+/// A test for more values than this, and against as many, is no sum of literals.
+const MOST_LISTED: u128 = 256;
+/// Up to this many values are listed as the model has them, even where the others are fewer.
+const LISTED_AS_WRITTEN: u128 = 8;
+/// A longer sum is given a column, so that the rows that share it do not each repeat it.
+const LONGEST_REPEATED_SUM: usize = 1000;
+
+#[derive(Clone, Default)]
+pub(super) struct IntColumns {
+    whole: Option<Expression>,
+    /// By value, the column that says whether it is taken.
+    literals: BTreeMap<i64, usize>,
+}
+
+impl View<'_> {
+    pub(super) fn define_int(&mut self, x: Int, definition: &IntDefinition) {
+        let sum = match definition {
+            IntDefinition::Size(s) => self.size(*s),
+            IntDefinition::Weight(s, weights) => {
+                let mut weight = Expression::default();
+                for &(member, amount) in weights.iter() {
+                    weight.add_times(amount.into(), &self.member(*s, member));
+                }
+                weight
+            }
+            IntDefinition::Plus(a, b) => self.sum(&[(1, *a), (1, *b)]),
+            // Their rows would be too weak to pay.
+            IntDefinition::Least(..) | IntDefinition::Greatest(..) => return,
+        };
+        let always = Expression::default();
+        if sum.terms.len() > LONGEST_REPEATED_SUM {
+            let difference = sum - &self.value(x);
+            return self.between(difference, (0, 0), &always, None);
+        }
+        let (low, high) = self.k.bounds(x);
+        let bounds = (low.into(), high.into());
+        self.between(sum.clone(), bounds, &always, Some(&[(1, x)]));
+        self.ints[x.0].whole = Some(sum);
+    }
+
+    pub(super) fn value(&mut self, x: Int) -> Expression {
+        if let Some(whole) = &self.ints[x.0].whole {
+            return whole.clone();
+        }
+        let (low, high) = self.k.bounds(x);
+        match self.k.domain(x).len() {
+            1 => Expression::constant(low),
+            2 => {
+                let step = i128::from(high) - i128::from(low);
+                &self.is(x, high) * step + &Expression::constant(low)
+            }
+            _ => {
+                let column = self.program.add_column(Meaning::Whole(x), (low, high));
+                let whole = self.ints[x.0].whole.insert(Expression::column(column));
+                whole.clone()
+            }
+        }
+    }
+
+    pub(super) fn sum(&mut self, terms: &[(i128, Int)]) -> Expression {
+        let mut sum = Expression::default();
+        for &(coefficient, x) in terms {
+            sum.add_times(coefficient, &self.value(x));
+        }
+        sum
+    }
+
+    /// The truth of `x = value`.
+    pub(super) fn is(&mut self, x: Int, value: i64) -> Expression {
+        let mut truth = Expression::default();
+        self.add_is(&mut truth, x, value);
+        truth
+    }
+
+    /// Adds the truth of `x = value` to a sum.
+    pub(super) fn add_is(&mut self, sum: &mut Expression, x: Int, value: i64) {
+        let domain = self.k.domain(x);
+        if !domain.contains(value) {
+            return;
+        }
+        let (low, high) = self.k.bounds(x);
+        if low == high {
+            sum.constant += 1;
+        } else if value == low && domain.len() == 2 {
+            // Two values share one column.
+            sum.constant += 1;
+            sum.terms.push((-1, self.literal(x, high)));
+        } else {
+            sum.terms.push((1, self.literal(x, value)));
+        }
+    }
+
+    /// The truth of `x ∈ values` as a sum of literals, unless that would be too long.
+    pub(super) fn within(&mut self, x: Int, values: &Values) -> Option<Expression> {
+        if let Some(value) = values.only() {
+            return Some(self.is(x, value));
+        }
+        let inside = self.k.domain(x).intersection(values);
+        let outside = self.k.domain(x).difference(values);
+        if outside.is_empty() {
+            return Some(Expression::constant(1));
+        }
+        let lists_inside = inside.len() <= outside.len().max(LISTED_AS_WRITTEN);
+        let listed = if lists_inside { inside } else { outside };
+        if listed.len() > MOST_LISTED {
+            return None;
+        }
+        let mut sum = Expression::default();
+        for value in listed.iter() {
+            self.add_is(&mut sum, x, value);
+        }
+        Some(if lists_inside { sum } else { sum.opposite() })
+    }
+
+    /// An integer takes at most one of the values asked about, and its whole number agrees.
+    pub(super) fn tie_literals_to_integers(&mut self) {
+        self.origin = Origin::Variables;
+        let always = Expression::default();
+        for (x, columns) in std::mem::take(&mut self.ints).into_iter().enumerate() {
+            if columns.literals.is_empty() {
+                continue;
+            }
+            let asked: Values = columns.literals.keys().copied().collect();
+            let others = self.k.domain(Int(x)).difference(&asked).bounds();
+            let mut taken = Expression::default();
+            let mut value_taken = Expression::default();
+            for (value, column) in columns.literals {
+                taken.terms.push((1, column));
+                value_taken.terms.push((value.into(), column));
+            }
+            let fewest = others.map_or(1, |_| -Linear::UNBOUNDED);
+            self.between(taken.clone(), (fewest, 1), &always, None);
+
+            let Some(whole) = columns.whole else {
+                continue;
+            };
+            // This is 0 if a value that was asked about is taken, and otherwise one of the others.
+            let rest = whole - &value_taken;
+            let takes_another = taken.opposite();
+            let (least, most) = others.unwrap_or((0, 0));
+            let above_least = rest.clone() - &(&takes_another * least.into());
+            if least == most {
+                self.between(above_least, (0, 0), &always, None);
+            } else {
+                self.at_least(above_least, 0, &always);
+                self.at_most(rest - &(&takes_another * most.into()), 0, &always);
+            }
+        }
+    }
+
+    /// Whether some row has asked about a value of `x`.
+    pub(super) fn has_literals(&self, x: Int) -> bool {
+        !self.ints[x.0].literals.is_empty()
+    }
+
+    fn literal(&mut self, x: Int, value: i64) -> usize {
+        let known = self.ints[x.0].literals.entry(value);
+        *known.or_insert_with(|| self.program.add_column(Meaning::Is(x, value), (0, 1)))
+    }
+}

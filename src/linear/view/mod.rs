@@ -1,0 +1,157 @@
+//! From the kernel to a [`Program`]. Every primitive gives the rows that it can, which may be none.
+//!
+//! A row may be switched off by `unless`: a sum of truth values, so 0 or at least 1.
+
+mod functions;
+mod integers;
+mod set_relations;
+mod sets;
+mod statements;
+mod tables;
+
+use rustc_hash::FxHashMap;
+
+use super::expression::Expression;
+use super::program::{Meaning, Program, common_divisor, has_small_coefficients};
+use crate::kernel::{Definition, Int, Kernel, Linear, Origin, Set, Test};
+use integers::IntColumns;
+
+/// Past this size a primitive gives no more rows. One pass over the program then takes 5 ms.
+const LARGEST_PROGRAM: usize = 2_000_000;
+/// One primitive may take this much, so that a single large one leaves room for the rest.
+const LARGEST_PRIMITIVE: u128 = 200_000;
+
+struct View<'a> {
+    k: &'a Kernel,
+    program: Program,
+    /// By integer.
+    ints: Vec<IntColumns>,
+    /// The truth of each membership that a set's bounds leave open.
+    members: FxHashMap<(Set, i64), Expression>,
+    /// The columns of tests that are no sum of literals.
+    truths: FxHashMap<Test, usize>,
+    /// Stamped on the next rows.
+    origin: Origin,
+}
+
+impl Program {
+    /// The linear view of a kernel that has not failed.
+    pub fn of(k: &Kernel) -> Program {
+        let mut view = View {
+            k,
+            program: Program::default(),
+            ints: vec![IntColumns::default(); k.domains.ints.len()],
+            members: FxHashMap::default(),
+            truths: FxHashMap::default(),
+            origin: Origin::Variables,
+        };
+        view.add_definitions();
+        view.add_hard_tests();
+        view.add_cost();
+        view.tie_literals_to_integers();
+        view.program
+    }
+}
+
+impl View<'_> {
+    /// A variable whose definition is passed over gets free columns, as a declared one does.
+    fn add_definitions(&mut self) {
+        for (definition, origin) in &self.k.definitions {
+            if *origin == Origin::Implied || self.is_full() {
+                continue;
+            }
+            self.origin = *origin;
+            match definition {
+                Definition::Int(x, definition) => self.define_int(*x, definition),
+                Definition::Set(s, definition) => self.define_set(*s, definition),
+            }
+        }
+    }
+
+    fn add_hard_tests(&mut self) {
+        for (test, origin) in &self.k.hard {
+            // Implied sums follow from the other rows. A clique is stronger than its pairs.
+            if *origin != Origin::Implied || matches!(test, Test::Distinct { .. }) {
+                self.origin = *origin;
+                self.enforce(test, &Expression::default());
+            }
+        }
+    }
+
+    fn add_cost(&mut self) {
+        let mut cost = self.sum(&self.k.objective);
+        for (test, weight, origin) in &self.k.soft {
+            self.origin = *origin;
+            let is_violated = self.claim(test).opposite();
+            cost.add_times((*weight).into(), &is_violated);
+        }
+        self.program.set_cost(cost);
+    }
+
+    fn is_full(&self) -> bool {
+        self.program.size() > LARGEST_PROGRAM
+    }
+
+    /// Whether a primitive may have rows with about this many entries.
+    fn affords(&self, entries: u128) -> bool {
+        entries <= LARGEST_PRIMITIVE && !self.is_full()
+    }
+
+    fn new_truth(&mut self, meaning: Meaning) -> Expression {
+        Expression::column(self.program.add_column(meaning, (0, 1)))
+    }
+
+    fn at_least(&mut self, sum: Expression, low: i128, unless: &Expression) {
+        self.between(sum, (low, Linear::UNBOUNDED), unless, None);
+    }
+
+    fn at_most(&mut self, sum: Expression, high: i128, unless: &Expression) {
+        self.between(sum, (-Linear::UNBOUNDED, high), unless, None);
+    }
+
+    /// `low ≤ sum ≤ high`, unless `unless`. `terms` is the same sum in the kernel.
+    fn between(
+        &mut self,
+        mut sum: Expression,
+        (low, high): (i128, i128),
+        unless: &Expression,
+        terms: Option<&[(i128, Int)]>,
+    ) {
+        if let Some(excuses) = unless.as_constant() {
+            if excuses == 0 {
+                self.round_against_bounds(&sum, (low, high));
+                self.program.add_row(sum, (low, high), self.origin, terms);
+            }
+            return;
+        }
+        sum.merge_terms();
+        let Some((least, most)) = self.program.span(&sum) else {
+            return;
+        };
+        // Each side is moved just far enough that it always holds.
+        if low > least {
+            let excused = sum.clone() + &(unless * (low - least));
+            (self.program).add_row(excused, (low, Linear::UNBOUNDED), self.origin, None);
+        }
+        if high < most {
+            let excused = sum - &(unless * (most - high));
+            (self.program).add_row(excused, (-Linear::UNBOUNDED, high), self.origin, None);
+        }
+    }
+
+    /// `8 · shifts ≤ busiest` cannot be rounded, but with `busiest ≤ 37` in its place it can.
+    fn round_against_bounds(&mut self, sum: &Expression, (low, high): (i128, i128)) {
+        let is_unit = |&(coefficient, _): &(i128, usize)| coefficient.unsigned_abs() == 1;
+        if sum.terms.iter().filter(|term| is_unit(term)).count() != 1 || sum.terms.len() < 3 {
+            return;
+        }
+        let (mut unit, mut rest) = (Expression::default(), sum.clone());
+        (unit.terms, rest.terms) = sum.terms.iter().copied().partition(is_unit);
+        if has_small_coefficients(&rest)
+            && common_divisor(&rest) > 1
+            && let Some((least, most)) = self.program.span(&unit)
+        {
+            (self.program).add_row(rest, (low - most, high - least), self.origin, None);
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Tests as rows.
+
+use super::View;
+use crate::kernel::{Int, Linear, Test};
+use crate::linear::expression::Expression;
+use crate::linear::program::Meaning;
+use crate::model::Values;
+
+impl View<'_> {
+    /// Rows that say that `test` holds, unless `unless`.
+    pub(super) fn enforce(&mut self, test: &Test, unless: &Expression) {
+        if self.is_full() {
+            return;
+        }
+        match test {
+            Test::Constant(holds) => self.at_least(Expression::constant(*holds), 1, unless),
+            Test::Within(x, values) => self.enforce_within(*x, values, unless),
+            Test::Linear(Linear { terms, low, high }) => {
+                let sum = self.sum(terms);
+                self.between(sum, (*low, *high), unless, Some(terms));
+            }
+            Test::Member(x, s) => self.enforce_membership(*x, *s, true, unless),
+            Test::Subset(s, t) => self.enforce_subset(*s, *t, unless),
+            Test::Equal(s, t) => self.enforce_equal(*s, *t, unless),
+            Test::Distinct { x, chosen, except } => {
+                let takers = self.takers(x, *chosen, except);
+                for takers in takers.unwrap_or_default().values() {
+                    let times = takers.iter().fold(Expression::default(), |a, b| a + b);
+                    self.at_most(times, 1, unless);
+                }
+            }
+            Test::Table(x, rows) => self.allow_rows(x, rows, unless),
+            Test::Element { x, index, value } => self.element(x, *index, *value, unless),
+            Test::Function(function, x, result) => self.function(*function, x, *result, unless),
+            Test::Not(test) => self.forbid(test, unless),
+            Test::All(tests) => {
+                for test in tests {
+                    self.enforce(test, unless);
+                }
+            }
+            Test::Iff(sides) => self.enforce_agreement(&sides[0], &sides[1], unless),
+        }
+    }
+
+    /// The truth of a test, with rows that make it hold when this is 1 and fail when it is 0.
+    pub(super) fn truth(&mut self, test: &Test) -> Expression {
+        if let Some(literals) = self.as_literals(test) {
+            return literals;
+        }
+        if let Some(&known) = self.truths.get(test) {
+            return Expression::column(known);
+        }
+        let meaning = Meaning::Holds(Box::new(test.clone()));
+        let column = self.program.add_column(meaning, (0, 1));
+        self.truths.insert(test.clone(), column);
+        self.tie(test, Expression::column(column), &Expression::default());
+        Expression::column(column)
+    }
+
+    /// As [`View::truth`], for a test that is only ever wanted to hold, so with half the rows.
+    pub(super) fn claim(&mut self, test: &Test) -> Expression {
+        if let Some(literals) = self.as_literals(test) {
+            return literals;
+        }
+        let holds = self.new_truth(Meaning::Holds(Box::new(test.clone())));
+        self.enforce(test, &holds.clone().opposite());
+        holds
+    }
+
+    /// The truth of a test that needs no rows of its own.
+    fn as_literals(&mut self, test: &Test) -> Option<Expression> {
+        match test {
+            Test::Constant(holds) => Some(Expression::constant(*holds)),
+            Test::Within(x, values) if self.k.int_definition(*x).is_none() => {
+                self.within(*x, values)
+            }
+            Test::Member(x, s) => Some(self.member(*s, self.k.domain(*x).only()?)),
+            Test::Not(test) => Some(self.as_literals(test)?.opposite()),
+            // A count is a sum already, and bounds on it say more than its values do.
+            Test::Within(..)
+            | Test::Linear(_)
+            | Test::Subset(..)
+            | Test::Equal(..)
+            | Test::Distinct { .. }
+            | Test::Table(..)
+            | Test::Element { .. }
+            | Test::Function(..)
+            | Test::All(_)
+            | Test::Iff(_) => None,
+        }
+    }
+
+    fn forbid(&mut self, test: &Test, unless: &Expression) {
+        match test {
+            Test::Constant(_) | Test::Within(..) | Test::Not(_) => {
+                self.enforce(&!test.clone(), unless);
+            }
+            Test::Linear(linear) => self.forbid_sum(linear, unless),
+            Test::Member(x, s) => self.enforce_membership(*x, *s, false, unless),
+            Test::Subset(s, t) => self.forbid_subset(*s, *t, unless),
+            Test::Table(x, rows) => self.forbid_rows(x, rows, unless),
+            Test::All(tests) => self.forbid_all(tests, unless),
+            Test::Iff(sides) => self.enforce_agreement(&sides[0], &!sides[1].clone(), unless),
+            // These can fail in so many ways that no row would say anything.
+            Test::Equal(..) | Test::Distinct { .. } | Test::Element { .. } | Test::Function(..) => {
+            }
+        }
+    }
+
+    /// One of the tests fails. Each that is a literal excuses the last, which so needs no column.
+    fn forbid_all(&mut self, tests: &[Test], unless: &Expression) {
+        let mut excuses = unless.clone();
+        let mut others = Vec::new();
+        for test in tests {
+            match self.as_literals(test) {
+                Some(holds) => excuses.add_times(1, &holds.opposite()),
+                None => others.push(!test.clone()),
+            }
+        }
+        let last = others.pop().unwrap_or(Test::Constant(false));
+        for failure in &others {
+            excuses.add_times(1, &self.claim(failure));
+        }
+        self.enforce(&last, &excuses);
+    }
+
+    /// With room on both sides the sum has a hole, which no row can show.
+    fn forbid_sum(&mut self, Linear { terms, low, high }: &Linear, unless: &Expression) {
+        let (least, most) = self.k.sum_bounds(terms);
+        let bounds = if *low <= least {
+            (high + 1, Linear::UNBOUNDED)
+        } else if most <= *high {
+            (-Linear::UNBOUNDED, low - 1)
+        } else {
+            return;
+        };
+        let sum = self.sum(terms);
+        self.between(sum, bounds, unless, Some(terms));
+    }
+
+    fn enforce_within(&mut self, x: Int, values: &Values, unless: &Expression) {
+        if let Some(holds) = self.as_literals(&Test::Within(x, values.clone())) {
+            return self.at_least(holds, 1, unless);
+        }
+        let Some((low, high)) = self.k.domain(x).intersection(values).bounds() else {
+            return self.enforce(&Test::Constant(false), unless);
+        };
+        let value = self.value(x);
+        self.between(value, (low.into(), high.into()), unless, Some(&[(1, x)]));
+    }
+
+    fn enforce_agreement(&mut self, left: &Test, right: &Test, unless: &Expression) {
+        match (self.as_literals(left), self.as_literals(right)) {
+            (Some(left), Some(right)) => self.between(left - &right, (0, 0), unless, None),
+            (Some(truth), None) => self.tie(right, truth, unless),
+            (None, Some(truth)) => self.tie(left, truth, unless),
+            (None, None) => {
+                let truth = self.truth(left);
+                self.tie(right, truth, unless);
+            }
+        }
+    }
+
+    fn tie(&mut self, test: &Test, truth: Expression, unless: &Expression) {
+        self.forbid(test, &(truth.clone() + unless));
+        self.enforce(test, &(truth.opposite() + unless));
+    }
+}

@@ -1,0 +1,103 @@
+//! Adds up the kernel's rows, to refute it or to find counts that have little to spare.
+//!
+//! It runs before any clause is written, so what it finds reaches other solvers too.
+
+use crate::effects::Effect;
+use crate::kernel::{Kernel, Origin};
+use crate::limits::Stop;
+use crate::linear::{Aim, Certificate, FirstOrder, Program, Progress, limit_slack};
+use crate::model::Op;
+
+/// Each count is asked to have this much to spare. Where they cannot, the slack is worth stating.
+const SPARE: f64 = 0.1;
+/// Entries that one attempt may visit, about 20 ms. The prover goes on with what that leaves open.
+const STEPS: usize = 10_000_000;
+/// However small the program, so that compiling stays quicker than reading the result.
+const MOST_ITERATIONS: usize = 1000;
+/// However large. Plain totals show within as many.
+const FEWEST_ITERATIONS: usize = 48;
+/// If the heaviest row may be further than this from its bound, limits on the slack prune too late.
+const MOST_USEFUL_SLACK: i128 = 3;
+
+/// `ceiling` is the highest cost that is wanted.
+pub(crate) fn add_up(k: &mut Kernel, ceiling: Option<i128>, stop: &Stop) {
+    if k.failed {
+        return;
+    }
+    let program = Program::of(k).costing_at_most(ceiling);
+    let iterations = budget(&program);
+    let mut squeezed = FirstOrder::new(&program, Aim::Spare(SPARE));
+    let Progress::Ray(mut ray) = squeezed.advance(iterations, stop) else {
+        return;
+    };
+    if Certificate::refutes(&program, &program.bounds, &ray) || is_refuted(&program, stop) {
+        k.failed = true;
+        k.effects.insert(Effect::RowsRefute);
+        return;
+    }
+
+    // The first ray only just shows the squeeze. A later one is nearer to the tightest argument.
+    let enough = (2 * squeezed.iterations()).max(iterations / 4);
+    while squeezed.iterations() < enough
+        && let Progress::Ray(later) = squeezed.advance(enough - squeezed.iterations(), stop)
+    {
+        ray = later;
+    }
+    if let Some(certificate) = Certificate::for_rows(&program, &program.bounds, &ray) {
+        state_slack(k, &program, &certificate, stop);
+    }
+}
+
+/// Holds an objective that is one integer to the floor of the relaxation.
+pub(crate) fn raise_objective(k: &mut Kernel, stop: &Stop) {
+    if k.failed || k.objective.len() != 1 || !k.soft.is_empty() {
+        return;
+    }
+    let program = Program::of(k);
+    let mut method = FirstOrder::new(&program, Aim::Cheapest);
+    method.advance(budget(&program), stop);
+    let certificate = Certificate::for_cost(&program, &program.bounds, method.multipliers());
+    let (_, highest) = k.sum_bounds(&k.objective);
+    if let Some(floor) = certificate.map(|certificate| certificate.least_cost().min(highest + 1))
+        && floor > k.sum_bounds(&k.objective).0
+    {
+        k.origin = Origin::Implied;
+        k.require(k.linear(k.objective.clone(), Op::Ge, floor));
+        k.effects.insert(Effect::RelaxationBound);
+    }
+}
+
+fn is_refuted(program: &Program, stop: &Stop) -> bool {
+    let mut method = FirstOrder::new(program, Aim::Feasible);
+    match method.advance(budget(program), stop) {
+        Progress::Ray(ray) => Certificate::refutes(program, &program.bounds, &ray),
+        Progress::Converged | Progress::Unfinished => false,
+    }
+}
+
+fn state_slack(k: &mut Kernel, program: &Program, certificate: &Certificate, stop: &Stop) {
+    let rows = program.rows.iter().zip(&certificate.multipliers);
+    let weights = rows.filter_map(|(row, y)| (!row.is_equation()).then_some(y.abs()));
+    let (Some(allowance), Some(heaviest @ 1..)) = (certificate.allowance(0), weights.max()) else {
+        return;
+    };
+    if allowance / heaviest > MOST_USEFUL_SLACK {
+        return;
+    }
+    k.origin = Origin::Implied;
+    let is_changed = k.is_changed_by(|k| {
+        if allowance < 0 {
+            k.failed = true;
+        } else {
+            limit_slack(k, program, certificate, allowance);
+        }
+    });
+    if is_changed {
+        k.effects.insert(Effect::SlackLimited);
+        super::propagate(k, stop);
+    }
+}
+
+fn budget(program: &Program) -> usize {
+    (STEPS / program.size().max(1)).clamp(FEWEST_ITERATIONS, MOST_ITERATIONS)
+}

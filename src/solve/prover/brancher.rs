@@ -1,0 +1,116 @@
+//! Branch and bound on the rows, for a model that is a small integer program.
+//!
+//! The rows allow every solution, so whatever the search rules out is ruled out for the model. They
+//! may allow more. The first point that is no solution shows that, and ends the search.
+
+use std::sync::Arc;
+
+use itertools::izip;
+
+use crate::effects::Effect;
+use crate::error::Result;
+use crate::linear::{Meaning, Program, Search, Step};
+use crate::presolve;
+use crate::solve::portfolio::{Board, Worker};
+use crate::solve::problem::Pipeline;
+use crate::solve::sat::{Sat, Verdict, Workload};
+
+/// Cells of the tableau that the search visits in the time of one unit of the solver's work.
+const CELLS_PER_WORK: u64 = 40;
+/// For whatever a point leaves open. If that is hard, the rows miss too much of the model.
+const COMPLETING_CONFLICTS: u64 = 2000;
+
+pub(super) struct Brancher {
+    pipeline: Arc<Pipeline>,
+    program: Arc<Program>,
+    search: Search,
+    has_given_up: bool,
+}
+
+impl Brancher {
+    /// `None` if the program is too large.
+    pub fn new(pipeline: &Arc<Pipeline>, program: &Arc<Program>) -> Option<Brancher> {
+        Some(Brancher {
+            search: Search::new(program.clone())?,
+            pipeline: pipeline.clone(),
+            program: program.clone(),
+            has_given_up: false,
+        })
+    }
+
+    /// Clauses are at their worst on weighted sums and wide integers, and rows on all else.
+    pub fn suits_the_model(&self) -> bool {
+        let program = &self.program;
+        let entries = program.rows.iter().flat_map(|row| program.entries(row));
+        let (mut arithmetic, mut all) = (0, 0);
+        for entry in entries {
+            let is_whole = matches!(program.meanings[entry.column], Meaning::Whole(_));
+            arithmetic += usize::from(is_whole || entry.coefficient.abs() > 1);
+            all += 1;
+        }
+        3 * arithmetic >= all
+    }
+
+    /// The highest cost that is still wanted.
+    fn ceiling(&self, board: &Board) -> i128 {
+        match (self.pipeline.ceiling(), board.best()) {
+            (Some(ceiling), _) => ceiling,
+            (None, Some(best)) => best.cost - 1,
+            (None, None) => i128::MAX,
+        }
+    }
+
+    /// Offers a solution that agrees with the point. Says whether there is one as cheap as `cost`.
+    fn complete(&self, values: &[i64], cost: i128, board: &Board) -> Result<bool> {
+        let mut k = self.pipeline.strengthened()?.clone();
+        for (meaning, &value) in izip!(&self.program.meanings, values) {
+            let agrees = match (meaning, meaning.as_test(&mut k)) {
+                (Meaning::Whole(x), _) => k.is(*x, value),
+                (_, Some(test)) if value == 1 => test,
+                (Meaning::Is(..) | Meaning::Member(..), Some(test)) => !test,
+                // The point does without the test, which may hold all the same.
+                (Meaning::Holds(_), _) | (Meaning::Auxiliary, _) | (_, None) => continue,
+            };
+            k.require(agrees);
+        }
+        presolve::propagate(&mut k, &board.stop);
+        let task = self.pipeline.task_of(&k)?;
+        let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, &board.stop);
+        if sat.solve(&[], Some(COMPLETING_CONFLICTS)) != Verdict::Satisfiable {
+            return Ok(false);
+        }
+        let found = task.accept(sat.assignment())?;
+        let is_as_cheap = !task.optimises() || found.cost <= cost;
+        self.pipeline.note(Effect::Branched);
+        board.offer(found);
+        Ok(is_as_cheap)
+    }
+}
+
+impl Worker for Brancher {
+    fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
+        let end = (self.search.work()).saturating_add(effort.saturating_mul(CELLS_PER_WORK));
+        while self.search.work() < end && !self.has_given_up && !board.stop.is_due() {
+            match self.search.step(self.ceiling(board)) {
+                Step::Going => {}
+                Step::Point { values, cost } => {
+                    self.has_given_up = !self.complete(&values, cost, board)?;
+                }
+                Step::Exhausted => {
+                    self.pipeline.note(Effect::Branched);
+                    board.exhaust();
+                }
+            }
+        }
+        if self.pipeline.ceiling().is_none()
+            && let Some(bound) = self.search.least_cost()
+        {
+            board.raise_bound(bound);
+        }
+        Ok(())
+    }
+
+    fn is_idle(&self) -> bool {
+        self.has_given_up
+    }
+}
