@@ -11,6 +11,7 @@ use super::options::{EffortArgs, LimitArgs};
 use super::terminal::Terminal;
 use crate::background;
 use crate::error::{ErrorKind, Result};
+use crate::format::conflict::{balance_json, balance_text, constraint_lines};
 use crate::format::results::constraint_json;
 use crate::limits::StopCause;
 use crate::model::{Model, Sort};
@@ -89,14 +90,17 @@ fn as_json(model: &Model, explanation: &Explanation) -> String {
         if let Some(reason) = reason(model, explanation) {
             report["reason"] = reason.into();
         }
+        if let Some(sum) = explanation.balance.as_ref().and_then(balance_json) {
+            report["sum"] = sum;
+        }
     }
     format!("{report}\n")
 }
 
 fn as_text(model: &Model, explanation: &Explanation, stopped: Option<StopCause>) -> String {
     let mut text = heading(explanation, stopped);
-    for &at in &explanation.conflict {
-        text += &format!("  {}\n", model.describe_with_line(at));
+    for line in constraint_lines(model, &explanation.conflict) {
+        text += &format!("  {line}\n");
     }
     if let Some(reason) = reason(model, explanation) {
         text += &format!("The cause: {reason}\n");
@@ -139,7 +143,10 @@ fn reason(model: &Model, explanation: &Explanation) -> Option<String> {
             return Some(format!("the `lb` of {set} is not within its `ub`"));
         }
     }
-    Some(counting_reason(model, explanation.counting.as_ref()?))
+    match &explanation.counting {
+        Some(counting) => Some(counting_reason(model, counting)),
+        None => balance_text(model, explanation.balance.as_ref()?),
+    }
 }
 
 fn counting_reason(model: &Model, counting: &Counting) -> String {

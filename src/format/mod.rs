@@ -2,6 +2,7 @@
 
 pub(crate) mod advice;
 pub(crate) mod answer;
+pub(crate) mod conflict;
 pub(crate) mod dimacs;
 pub(crate) mod flatzinc;
 pub(crate) mod input;

@@ -154,6 +154,19 @@ impl FirstOrder {
         Progress::Unfinished
     }
 
+    /// Goes on for this many iterations although there is a ray, and gives the last one.
+    pub fn refine(&mut self, iterations: usize, stop: &Stop) -> Option<Vec<f64>> {
+        let end = self.iterations + iterations;
+        let mut latest = None;
+        while self.iterations < end
+            && !stop.is_due()
+            && let Progress::Ray(ray) = self.advance(end - self.iterations, stop)
+        {
+            latest = Some(ray);
+        }
+        latest
+    }
+
     pub fn iterations(&self) -> usize {
         self.iterations
     }

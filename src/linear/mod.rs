@@ -24,5 +24,5 @@ mod view;
 pub(crate) use branching::{Search, Step};
 pub(crate) use certificate::Certificate;
 pub(crate) use first_order::{Aim, FirstOrder, Progress};
-pub(crate) use program::{Meaning, Program};
+pub(crate) use program::{Meaning, Program, Row};
 pub(crate) use slack::limit_slack;

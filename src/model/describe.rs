@@ -18,6 +18,16 @@ impl Model {
         }
     }
 
+    /// Equal for constraints of one type whose names differ only in their numbers.
+    pub(crate) fn likeness(&self, index: usize) -> (Type, String) {
+        let constraint = &self.constraints[index];
+        let name = constraint.args.name().unwrap_or_default();
+        (
+            constraint.kind,
+            name.replace(|c: char| c.is_ascii_digit(), ""),
+        )
+    }
+
     /// The source line on which a constraint starts.
     pub(crate) fn line_of(&self, index: usize) -> Option<usize> {
         let offset = self.constraints[index].offset?;

@@ -27,7 +27,7 @@ pub(crate) fn add_up(k: &mut Kernel, ceiling: Option<i128>, stop: &Stop) {
     let program = Program::of(k).costing_at_most(ceiling);
     let iterations = budget(&program);
     let mut squeezed = FirstOrder::new(&program, Aim::Spare(SPARE));
-    let Progress::Ray(mut ray) = squeezed.advance(iterations, stop) else {
+    let Progress::Ray(ray) = squeezed.advance(iterations, stop) else {
         return;
     };
     if Certificate::refutes(&program, &program.bounds, &ray) || is_refuted(&program, stop) {
@@ -37,12 +37,8 @@ pub(crate) fn add_up(k: &mut Kernel, ceiling: Option<i128>, stop: &Stop) {
     }
 
     // The first ray only just shows the squeeze. A later one is nearer to the tightest argument.
-    let enough = (2 * squeezed.iterations()).max(iterations / 4);
-    while squeezed.iterations() < enough
-        && let Progress::Ray(later) = squeezed.advance(enough - squeezed.iterations(), stop)
-    {
-        ray = later;
-    }
+    let patience = squeezed.iterations().max(iterations / 4);
+    let ray = squeezed.refine(patience, stop).unwrap_or(ray);
     if let Some(certificate) = Certificate::for_rows(&program, &program.bounds, &ray) {
         state_slack(k, &program, &certificate, stop);
     }

@@ -25,6 +25,7 @@ pub(crate) use problem::Problem;
 use problem::task;
 #[cfg(test)]
 pub(crate) use prover::optima_by_rows;
+pub(crate) use questions::balance::{Balance, Item, Side};
 pub(crate) use questions::claim::Claim;
 use questions::enumerate;
 pub(crate) use questions::explain::{Counting, Explanation, explain};

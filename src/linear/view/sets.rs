@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::View;
 use crate::kernel::{Int, List, Set, SetDefinition, SetOperation};
 use crate::linear::expression::Expression;
@@ -77,13 +79,35 @@ impl View<'_> {
             if is_chosen.as_constant() == Some(0) {
                 continue;
             }
-            for value in self.k.domain(item).difference(except).iter() {
-                let is_taken = self.is(item, value);
-                let takes = self.both(is_taken, &is_chosen);
-                takers.entry(value).or_default().push(takes);
+            for (value, takes) in self.supports(item, &is_chosen) {
+                if !except.contains(value) {
+                    takers.entry(value).or_default().push(takes);
+                }
             }
         }
         Some(takers)
+    }
+
+    /// For each value, the truth that `item` is chosen and takes it. They add up to `is_chosen`.
+    fn supports(&mut self, item: Int, is_chosen: &Expression) -> Vec<(i64, Expression)> {
+        let domain = self.k.domain(item);
+        if let Some(value) = domain.only() {
+            return vec![(value, is_chosen.clone())];
+        }
+        let literals = domain.iter().map(|value| (value, self.is(item, value)));
+        let mut supports = literals.collect_vec();
+        if is_chosen.as_constant() == Some(1) {
+            return supports;
+        }
+        let always = Expression::default();
+        let mut total = Expression::default();
+        for (_, support) in &mut supports {
+            let is_taken = std::mem::replace(support, self.new_truth(Meaning::Auxiliary));
+            self.at_least(is_taken - support, 0, &always);
+            total.add_times(1, support);
+        }
+        self.between(total - is_chosen, (0, 0), &always, None);
+        supports
     }
 
     /// A value is a member if some item takes it, and only then.

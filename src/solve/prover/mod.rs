@@ -22,7 +22,7 @@ use gap::GapCloser;
 use relaxer::Relaxer;
 
 use super::portfolio::{Board, Worker};
-use super::problem::{Pipeline, Problem};
+use super::problem::Problem;
 use crate::error::Result;
 use crate::linear::Program;
 use crate::presolve::Lever;
@@ -32,12 +32,29 @@ const TRAILING_DIVISOR: u64 = 8;
 /// The relaxation is solved only once, and the other methods gain by having it early.
 const RELAXER_FACTOR: u64 = 3;
 
+/// A few hundredths of a second, in which branching settles many a small integer program.
+const BRANCHING_BEFORE_CLAUSES: u64 = 2_000_000;
+
 /// `None` if there is no room for it.
 pub(super) fn start(
     problem: &Arc<Problem>,
     seed: u64,
     board: &Board,
 ) -> Result<Option<Box<dyn Worker>>> {
+    let (mut relaxer, mut brancher) = (None, None);
+    if let Some(pipeline) = problem.with_lever(Lever::Relaxation)
+        && let kernel = pipeline.strengthened()?
+        && !kernel.failed
+    {
+        let program = Arc::new(Program::of(kernel));
+        relaxer = Some(Relaxer::new(pipeline, &program));
+        brancher = Brancher::new(pipeline, &program);
+    }
+    if let Some(brancher) = brancher.as_mut().filter(|it| it.suits_the_model()) {
+        brancher.work(BRANCHING_BEFORE_CLAUSES, board)?;
+        board.stop.check()?;
+    }
+
     let task = problem.reduced()?;
     if !board.room.admit(&task.formula.cnf) {
         return Ok(None);
@@ -49,18 +66,15 @@ pub(super) fn start(
     };
     Ok(Some(Box::new(Prover {
         on_clauses,
-        to_relax: problem.with_lever(Lever::Relaxation).cloned(),
-        relaxer: None,
+        relaxer,
         gap: None,
-        brancher: None,
+        brancher,
         seed,
     })))
 }
 
 struct Prover {
     on_clauses: OnClauses,
-    /// The model, until its rows are made. That waits a turn, in which clauses settle easy ones.
-    to_relax: Option<Arc<Pipeline>>,
     relaxer: Option<Relaxer>,
     gap: Option<GapCloser>,
     brancher: Option<Brancher>,
@@ -76,11 +90,6 @@ impl Worker for Prover {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
         self.work_on_clauses(effort, board)?;
         board.stop.check()?;
-        if let Some(pipeline) = self.to_relax.take() {
-            let program = Arc::new(Program::of(pipeline.strengthened()?));
-            self.relaxer = Some(Relaxer::new(&pipeline, &program));
-            self.brancher = Brancher::new(&pipeline, &program);
-        }
         self.relax(effort.saturating_mul(RELAXER_FACTOR), board);
         if let Some(brancher) = &mut self.brancher {
             let divisor = if brancher.suits_the_model() {
@@ -97,7 +106,6 @@ impl Worker for Prover {
     /// Plain CDCL has nothing to hear from the others.
     fn needs_turns(&self) -> bool {
         matches!(self.on_clauses, OnClauses::Cores(_))
-            || self.to_relax.is_some()
             || self.relaxer.is_some()
             || self.brancher.is_some()
     }

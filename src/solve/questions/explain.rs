@@ -6,6 +6,7 @@ use itertools::Itertools;
 use rr2sat_encodings::Lit;
 use rustc_hash::FxHashSet;
 
+use super::balance::Balance;
 use crate::catalog::{Encoding, lower};
 use crate::compile::{CompileOptions, compile};
 use crate::error::{Error, ErrorKind, Result};
@@ -29,6 +30,7 @@ pub(crate) struct Explanation {
     pub conflict: Vec<usize>,
     pub is_minimal: bool,
     pub counting: Option<Counting>,
+    pub balance: Option<Balance>,
 }
 
 /// A conflict that comes down to too few values, or too few variables.
@@ -51,6 +53,7 @@ impl Explanation {
             conflict: Vec::new(),
             is_minimal: false,
             counting: None,
+            balance: None,
         }
     }
 
@@ -95,6 +98,7 @@ pub(crate) fn explain(
     improved(explanation.clone());
 
     explanation.counting = counting(&oracle.part(&explanation.conflict), &options.stop);
+    explanation.balance = Balance::find(model, &explanation.conflict, &options.stop);
     improved(explanation);
     Ok(())
 }

@@ -1,0 +1,131 @@
+//! A conflict's constraints and its sum, as text and as JSON.
+
+use itertools::Itertools;
+use serde_json::{Value as Json, json};
+
+use crate::model::{Model, Values};
+use crate::solve::{Balance, Item, Side};
+
+/// Up to this many constraints are listed one by one.
+const MOST_LISTED: usize = 12;
+/// More runs of positions than this would not fit a line.
+const MOST_RUNS: usize = 6;
+
+/// A line for each constraint or, if they are many, for each group of like ones.
+pub(crate) fn constraint_lines(model: &Model, conflict: &[usize]) -> Vec<String> {
+    if conflict.len() <= MOST_LISTED {
+        let lines = conflict.iter().map(|&at| model.describe_with_line(at));
+        return lines.collect();
+    }
+    let groups = (conflict.iter().copied()).into_group_map_by(|&at| model.likeness(at));
+    let in_order = groups.into_values().sorted();
+    in_order
+        .map(|group| describe_group(model, &group))
+        .collect()
+}
+
+/// Such as `these 26 constraints need 52 of value 3; these 10 allow at most 50`, and then its items.
+pub(crate) fn balance_text(model: &Model, balance: &Balance) -> Option<String> {
+    let (needed, allowed) = (balance.total(Side::Needs)?, balance.total(Side::Allows)?);
+    let mut text = match &balance.items[..] {
+        [needs, allows] if is_plain_pair(needs, allows) => format!(
+            "{} {}; {} {}",
+            these(needs, " constraint"),
+            claim(needs, true),
+            these(allows, ""),
+            claim(allows, needs.values != allows.values)
+        ),
+        _ => format!("in all they need {needed}, and allow at most {allowed}"),
+    };
+    for item in &balance.items {
+        let who = match &item.constraints[..] {
+            [] => "the variables' domains".into(),
+            group => describe_group(model, group),
+        };
+        let times = match item.times {
+            1 => String::new(),
+            times => format!(", taken {times} times"),
+        };
+        text += &format!("\n  {}{times}: {who}", claim(item, true));
+    }
+    Some(text)
+}
+
+/// `None` if a number is beyond 64 bits.
+pub(crate) fn balance_json(balance: &Balance) -> Option<Json> {
+    let number = |number: i128| i64::try_from(number).ok();
+    let side = |side: Side| -> Option<Json> {
+        let mut parts = Vec::new();
+        for item in balance.items.iter().filter(|item| item.side == side) {
+            let values = item
+                .values
+                .as_ref()
+                .map(|values| values.iter().collect_vec());
+            parts.push(json!({
+                "constraints": item.constraints,
+                "amount": number(item.amount)?,
+                "times": number(item.times)?,
+                "values": values,
+            }));
+        }
+        Some(json!({"total": number(balance.total(side)?)?, "parts": parts}))
+    };
+    Some(json!({"need": side(Side::Needs)?, "allow": side(Side::Allows)?}))
+}
+
+fn is_plain_pair(needs: &Item, allows: &Item) -> bool {
+    let is_plain = |item: &Item| item.times == 1 && !item.constraints.is_empty();
+    (needs.side, allows.side) == (Side::Needs, Side::Allows) && is_plain(needs) && is_plain(allows)
+}
+
+fn these(item: &Item, noun: &str) -> String {
+    match (item.constraints.len(), noun) {
+        (1, "") => "this one".into(),
+        (1, _) => format!("this{noun}"),
+        (count, "") => format!("these {count}"),
+        (count, _) => format!("these {count}{noun}s"),
+    }
+}
+
+/// Such as `need 52 of value 3`.
+fn claim(item: &Item, names_values: bool) -> String {
+    let verb = match (item.side, item.constraints.len()) {
+        (Side::Needs, 1) => "needs",
+        (Side::Needs, _) => "need",
+        (Side::Allows, 1) => "allows at most",
+        (Side::Allows, _) => "allow at most",
+    };
+    let unit = match item.values.as_ref().filter(|_| names_values) {
+        Some(values) => match values.only() {
+            Some(value) => format!(" of value {value}"),
+            None => format!(" of the values {values}"),
+        },
+        None => String::new(),
+    };
+    format!("{verb} {}{unit}", item.amount)
+}
+
+/// Such as `26 constraints 0..25, "night 1" to "night 26" (count), lines 4 to 29`.
+fn describe_group(model: &Model, group: &[usize]) -> String {
+    let &[first, .., last] = group else {
+        return model.describe_with_line(group[0]);
+    };
+    let positions: Values = group.iter().map(|&at| at as i64).collect();
+    let mut text = if positions.intervals().len() <= MOST_RUNS {
+        format!("{} constraints {positions}", group.len())
+    } else {
+        format!("{} constraints among {first}..{last}", group.len())
+    };
+    let name = |at: usize| model.constraints[at].args.name().map(Json::from);
+    match name(first).zip(name(last)) {
+        Some((first, last)) if first == last => text += &format!(", {first}"),
+        Some((first, last)) => text += &format!(", {first} to {last}"),
+        None => {}
+    }
+    text += &format!(" ({})", model.constraints[first].kind.name());
+    match model.line_of(first).zip(model.line_of(last)) {
+        Some((first, last)) if first == last => text + &format!(", line {first}"),
+        Some((first, last)) => text + &format!(", lines {first} to {last}"),
+        None => text,
+    }
+}
