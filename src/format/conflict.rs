@@ -112,7 +112,12 @@ fn describe_group(model: &Model, group: &[usize]) -> String {
     };
     let positions: Values = group.iter().map(|&at| at as i64).collect();
     let mut text = if positions.intervals().len() <= MOST_RUNS {
-        format!("{} constraints {positions}", group.len())
+        let runs = positions.to_string();
+        format!(
+            "{} constraints {}",
+            group.len(),
+            runs.trim_matches(['{', '}'])
+        )
     } else {
         format!("{} constraints among {first}..{last}", group.len())
     };

@@ -19,9 +19,9 @@ const GOOD_DECAY: f64 = 0.2;
 const FAIR_DECAY: f64 = 0.8;
 /// or when this part of all iterations has passed since. All three are as in PDLP.
 const LONGEST_RUN: f64 = 0.36;
-/// How far a row may be from holding, and the cost from the bound. Both are whole in a solution, so
+/// How far the rows together may be from holding, and the cost from the bound. Both are whole in a solution, so
 /// more precision would seldom change a conclusion.
-const TOLERANCE: f64 = 0.002;
+const TOLERANCE: f64 = 0.02;
 /// What floats can tell apart, relative to the numbers summed.
 const ROUNDING: f64 = 1e-9;
 /// Shorter rows, and those that allow one of many, are logic rather than workload.
@@ -224,21 +224,17 @@ impl FirstOrder {
             let cost: f64 = izip!(&point, &self.costs).map(|(x, cost)| x * cost).sum();
             gap = (cost - self.best_bound).abs() - ROUNDING * magnitude;
         }
-        let nearly_holds = |(row, y): (usize, &Coordinate)| {
+        let violation = |(row, y): (usize, &Coordinate)| {
             let sum = self.matrix.sum(row, &point);
-            (y.low - sum).max(sum - y.high) < TOLERANCE + ROUNDING * sum.abs()
+            ((y.low - sum).max(sum - y.high) - ROUNDING * sum.abs()).max(0.0)
         };
-        gap < 10.0 * TOLERANCE && self.rows.iter().enumerate().all(nearly_holds)
+        gap < TOLERANCE && self.rows.iter().enumerate().map(violation).sum::<f64>() < TOLERANCE
     }
 
-    /// The multipliers' drift in this run, if that seems to be a contradiction.
+    /// The multipliers, if they seem to be a contradiction. They are one long before their drift
+    /// alone is: on rest rules over windows, after 256 iterations against 6,944.
     fn ray(&self) -> Option<Vec<f64>> {
-        let drift = |y: &Coordinate| {
-            let drift = y.stepped - y.anchor;
-            let leant_on = if drift > 0.0 { y.low } else { y.high };
-            if leant_on.is_finite() { drift } else { 0.0 }
-        };
-        let ray = self.rows.iter().map(drift).collect_vec();
+        let ray = self.rows.iter().map(|y| y.stepped).collect_vec();
         let (floor, magnitude) = self.floor(&ray, vec![0.0; self.costs.len()]);
         (floor > ROUNDING * magnitude).then_some(ray)
     }

@@ -16,6 +16,8 @@ const STEPS: usize = 10_000_000;
 const MOST_ITERATIONS: usize = 1000;
 /// However large. Plain totals show within as many.
 const FEWEST_ITERATIONS: usize = 48;
+/// Once the squeeze has shown that the model is tight, this many times the budget is well spent.
+const TIGHT_FACTOR: usize = 10;
 /// If the heaviest row may be further than this from its bound, limits on the slack prune too late.
 const MOST_USEFUL_SLACK: i128 = 3;
 
@@ -37,7 +39,7 @@ pub(crate) fn add_up(k: &mut Kernel, ceiling: Option<i128>, stop: &Stop) {
     }
 
     // The first ray only just shows the squeeze. A later one is nearer to the tightest argument.
-    let patience = squeezed.iterations().max(iterations / 4);
+    let patience = (3 * squeezed.iterations()).max(iterations / 2);
     let ray = squeezed.refine(patience, stop).unwrap_or(ray);
     if let Some(certificate) = Certificate::for_rows(&program, &program.bounds, &ray) {
         state_slack(k, &program, &certificate, stop);
@@ -65,7 +67,7 @@ pub(crate) fn raise_objective(k: &mut Kernel, stop: &Stop) {
 
 fn is_refuted(program: &Program, stop: &Stop) -> bool {
     let mut method = FirstOrder::new(program, Aim::Feasible);
-    match method.advance(budget(program), stop) {
+    match method.advance(TIGHT_FACTOR * budget(program), stop) {
         Progress::Ray(ray) => Certificate::refutes(program, &program.bounds, &ray),
         Progress::Converged | Progress::Unfinished => false,
     }
