@@ -21,7 +21,7 @@ pub(crate) enum Test {
         chosen: Set,
         except: Values,
     },
-    /// The list spells one of the rows.
+    /// The list spells one of the rows, which are sorted.
     Table(List, Arc<[Vec<i64>]>),
     /// `index` is an index of `x`, and `x_index = value`.
     Element {

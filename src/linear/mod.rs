@@ -26,3 +26,4 @@ pub(crate) use certificate::Certificate;
 pub(crate) use first_order::{Aim, FirstOrder, Progress};
 pub(crate) use program::{Meaning, Program, Row};
 pub(crate) use slack::limit_slack;
+pub(crate) use view::Detail;

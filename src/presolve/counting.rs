@@ -5,7 +5,7 @@
 use crate::effects::Effect;
 use crate::kernel::{Kernel, Origin};
 use crate::limits::Stop;
-use crate::linear::{Aim, Certificate, FirstOrder, Program, Progress, limit_slack};
+use crate::linear::{Aim, Certificate, Detail, FirstOrder, Program, Progress, limit_slack};
 use crate::model::Op;
 
 /// Each count is asked to have this much to spare. Where they cannot, the slack is worth stating.
@@ -15,7 +15,7 @@ const STEPS: usize = 10_000_000;
 /// However small the program, so that compiling stays quicker than reading the result.
 const MOST_ITERATIONS: usize = 1000;
 /// However large. Plain totals show within as many.
-const FEWEST_ITERATIONS: usize = 48;
+const FEWEST_ITERATIONS: usize = 32;
 /// Once the squeeze has shown that the model is tight, this many times the budget is well spent.
 const TIGHT_FACTOR: usize = 10;
 /// If the heaviest row may be further than this from its bound, limits on the slack prune too late.
@@ -26,7 +26,7 @@ pub(crate) fn add_up(k: &mut Kernel, ceiling: Option<i128>, stop: &Stop) {
     if k.failed {
         return;
     }
-    let program = Program::of(k).costing_at_most(ceiling);
+    let program = Program::of(k, Detail::Counts).costing_at_most(ceiling);
     let iterations = budget(&program);
     let mut squeezed = FirstOrder::new(&program, Aim::Spare(SPARE));
     let Progress::Ray(ray) = squeezed.advance(iterations, stop) else {
@@ -51,7 +51,7 @@ pub(crate) fn raise_objective(k: &mut Kernel, stop: &Stop) {
     if k.failed || k.objective.len() != 1 || !k.soft.is_empty() {
         return;
     }
-    let program = Program::of(k);
+    let program = Program::of(k, Detail::Counts);
     let mut method = FirstOrder::new(&program, Aim::Cheapest);
     method.advance(budget(&program), stop);
     let certificate = Certificate::for_cost(&program, &program.bounds, method.multipliers());

@@ -20,7 +20,7 @@ fn tuned(rng: &mut Rng) -> SolveOptions {
 
 /// Checks models from `make` against brute force. At least a fifth of them must show `effect`, and
 /// none may once `lever` is off.
-fn check(lever: Lever, effect: Effect, make: impl Fn(&mut Rng) -> Model) {
+pub(super) fn check(lever: Lever, effect: Effect, make: impl Fn(&mut Rng) -> Model) {
     let (fired, cases) = (Cell::new(0), Cell::new(0));
     for_all(100, |generator| {
         let (model, options) = (make(&mut generator.rng), tuned(&mut generator.rng));
@@ -314,29 +314,7 @@ fn local_search_and_neighbourhoods_keep_the_optimum() {
     }
 }
 
-/// Other workers would finish a small model first, so this one works alone.
-#[test]
-fn the_linear_relaxation_keeps_the_optimum() {
-    let closed = Cell::new(0);
-    for_all(300, |generator| {
-        let model = if generator.rng.bool() {
-            mixed(generator, true)
-        } else {
-            roster(&mut generator.rng)
-        };
-        let optimum = brute_force(&model)
-            .iter()
-            .map(|solution| model.cost(solution))
-            .min();
-        if let Some(found) = optimum.and_then(|_| crate::solve::optimum_by_relaxation(&model)) {
-            assert_eq!(Some(found), optimum, "{}", model_json(&model));
-            closed.set(closed.get() + 1);
-        }
-    });
-    assert!(closed.get() >= 100, "{}", closed.get());
-}
-
-fn roster(rng: &mut Rng) -> Model {
+pub(super) fn roster(rng: &mut Rng) -> Model {
     let mut model = Model::new();
     let x = model.int_array("x", &[2, 3], 0..=2).unwrap();
     x.chunks(3).for_each(|day| {

@@ -5,6 +5,7 @@
 mod differential;
 mod encodings;
 mod levers;
+mod linear;
 mod optimising;
 mod paper;
 mod propagators;

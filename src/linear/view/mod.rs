@@ -21,8 +21,18 @@ const LARGEST_PROGRAM: usize = 2_000_000;
 /// One primitive may take this much, so that a single large one leaves room for the rest.
 const LARGEST_PRIMITIVE: u128 = 200_000;
 
+/// Which primitives to give rows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// Not images, membership and large tables. They take a row for each literal, which makes them
+    /// most of a program, and clauses reason about them as well.
+    Counts,
+    Everything,
+}
+
 struct View<'a> {
     k: &'a Kernel,
+    detail: Detail,
     program: Program,
     /// By integer.
     ints: Vec<IntColumns>,
@@ -36,9 +46,10 @@ struct View<'a> {
 
 impl Program {
     /// The linear view of a kernel that has not failed.
-    pub fn of(k: &Kernel) -> Program {
+    pub fn of(k: &Kernel, detail: Detail) -> Program {
         let mut view = View {
             k,
+            detail,
             program: Program::default(),
             ints: vec![IntColumns::default(); k.domains.ints.len()],
             members: FxHashMap::default(),
@@ -95,6 +106,10 @@ impl View<'_> {
     /// Whether a primitive may have rows with about this many entries.
     fn affords(&self, entries: u128) -> bool {
         entries <= LARGEST_PRIMITIVE && !self.is_full()
+    }
+
+    fn has_only_counts(&self) -> bool {
+        self.detail == Detail::Counts
     }
 
     fn new_truth(&mut self, meaning: Meaning) -> Expression {

@@ -15,7 +15,7 @@ impl View<'_> {
         unless: &Expression,
     ) {
         let domain = self.k.domain(x);
-        if !self.affords(domain.len()) {
+        if (self.has_only_counts() && domain.len() > 1) || !self.affords(domain.len()) {
             return;
         }
         for value in domain.iter() {

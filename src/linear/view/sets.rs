@@ -112,6 +112,9 @@ impl View<'_> {
 
     /// A value is a member if some item takes it, and only then.
     fn define_image(&mut self, image: Set, x: &List, chosen: Set) {
+        if self.has_only_counts() && x.len() > 1 {
+            return;
+        }
         let always = Expression::default();
         let takers = self.takers(x, chosen, &Values::default());
         for (value, takers) in takers.unwrap_or_default() {

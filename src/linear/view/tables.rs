@@ -16,7 +16,12 @@ const MOST_CELLS: usize = 2000;
 impl View<'_> {
     /// Some row is chosen, and the rows that have a value in a position need it taken there.
     pub(super) fn allow_rows(&mut self, x: &List, rows: &[Vec<i64>], unless: &Expression) {
-        if rows.len() * x.len() > MOST_CELLS {
+        if let [first, second] = x[..]
+            && let Some(missing) = self.missing_pairs(first, second, rows)
+        {
+            return self.forbid_pairs(first, second, &missing, unless);
+        }
+        if self.has_only_counts() || rows.len() * x.len() > MOST_CELLS {
             return;
         }
         let choices = rows.iter().map(|_| self.new_truth(Meaning::Auxiliary));
@@ -34,6 +39,21 @@ impl View<'_> {
                 self.at_most(choosers - &is_taken, 0, &Expression::default());
             }
         }
+    }
+
+    /// The pairs of values that are not rows, unless they are more than the rows.
+    fn missing_pairs(&self, first: Int, second: Int, rows: &[Vec<i64>]) -> Option<Vec<Vec<i64>>> {
+        let (firsts, seconds) = (self.k.domain(first), self.k.domain(second));
+        if firsts.len().saturating_mul(seconds.len()) > 2 * rows.len() as u128 {
+            return None;
+        }
+        let pairs = firsts.iter().cartesian_product(seconds.iter());
+        let pairs = pairs.map(|(a, b)| vec![a, b]);
+        Some(
+            pairs
+                .filter(|pair| rows.binary_search(pair).is_err())
+                .collect(),
+        )
     }
 
     /// No row has all its cells matched. The rows are sorted.

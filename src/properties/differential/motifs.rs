@@ -7,7 +7,7 @@ use crate::crosscheck::Generator;
 use crate::model::Key;
 use crate::{Constraint, IntVar, Model, Op, Type, Values};
 
-const MOTIFS: [fn(&mut Draft); 11] = [
+const MOTIFS: [fn(&mut Draft); 12] = [
     colouring,
     tight_clique,
     counts,
@@ -15,6 +15,7 @@ const MOTIFS: [fn(&mut Draft); 11] = [
     windows,
     grid,
     roster,
+    staffing,
     like_variables,
     wide_sums,
     arithmetic,
@@ -143,6 +144,37 @@ fn packing(d: &mut Draft) {
                 .value(wasted),
         );
         d.costs.push((1, wasted));
+    }
+}
+
+/// Cover against workload, with about nothing to spare.
+fn staffing(d: &mut Draft) {
+    let (nurses, days) = (3, d.rng.usize(3..=4));
+    let shifts = d.ints(nurses * days, 0..=2);
+    let mut left = d.rng.i64(-1..=1);
+    for day in shifts.chunks(nurses) {
+        let (needed, op) = (d.rng.i64(1..=2), d.pick(&[Op::Eq, Op::Ge]));
+        left += needed;
+        d.post(
+            Constraint::new(Type::Count)
+                .x(day)
+                .value(2)
+                .op(op)
+                .n(needed),
+        );
+    }
+    for nurse in 0..nurses {
+        let most = left / (nurses - nurse) as i64;
+        left -= most;
+        let own = shifts.iter().copied().skip(nurse).step_by(nurses);
+        d.post(
+            Constraint::new(Type::AtMost)
+                .x(own.collect_vec())
+                .value(2)
+                .n(most),
+        );
+        let cost = d.rng.i64(-2..=2);
+        d.costs.push((cost, shifts[nurse]));
     }
 }
 

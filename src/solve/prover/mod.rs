@@ -24,7 +24,7 @@ use relaxer::Relaxer;
 use super::portfolio::{Board, Worker};
 use super::problem::Problem;
 use crate::error::Result;
-use crate::linear::Program;
+use crate::linear::{Detail, Program};
 use crate::presolve::Lever;
 
 /// A method that is behind still gets a turn's effort over this, since it may yet overtake.
@@ -46,7 +46,7 @@ pub(super) fn start(
         && let kernel = pipeline.strengthened()?
         && !kernel.failed
     {
-        let program = Arc::new(Program::of(kernel));
+        let program = Arc::new(Program::of(kernel, Detail::Everything));
         relaxer = Some(Relaxer::new(pipeline, &program));
         brancher = Brancher::new(pipeline, &program);
     }
@@ -149,7 +149,10 @@ pub(crate) fn optima_by_rows(model: &crate::Model) -> Vec<(&'static str, Option<
     let stop = crate::Stop::on_request();
     let problem = Problem::from_model(model.clone().into(), Default::default(), &stop).unwrap();
     let pipeline = problem.with_lever(Lever::Relaxation).unwrap();
-    let program = Arc::new(Program::of(pipeline.strengthened().unwrap()));
+    let program = Arc::new(Program::of(
+        pipeline.strengthened().unwrap(),
+        Detail::Everything,
+    ));
     let new_board = || {
         let (events, _) = std::sync::mpsc::channel();
         Board::new(

@@ -7,7 +7,7 @@ use itertools::{Itertools, izip};
 use crate::catalog::{Encoding, lower};
 use crate::kernel::Origin;
 use crate::limits::Stop;
-use crate::linear::{Aim, Certificate, FirstOrder, Meaning, Program, Progress, Row};
+use crate::linear::{Aim, Certificate, Detail, FirstOrder, Meaning, Program, Progress, Row};
 use crate::model::{Model, Values};
 
 /// Entries that the search for the sum may visit: about a second. The conflict stands without one.
@@ -90,7 +90,7 @@ fn rows_by_constraint(model: &Model, conflict: &[usize], stop: &Stop) -> Option<
     kernel
         .hard
         .extend(tests.map(|(test, _, origin)| (test, origin)));
-    (!kernel.failed).then(|| Program::of(&kernel))
+    (!kernel.failed).then(|| Program::of(&kernel, Detail::Everything))
 }
 
 /// Rounds each ray that the method gives to the smallest whole multipliers that still contradict.
