@@ -62,7 +62,7 @@ pub(super) fn start(
     let on_clauses = if problem.optimises() {
         OnClauses::Cores(Box::new(CoreGuided::new(task, seed, board)))
     } else {
-        OnClauses::Decider(Decider::new(task, seed, board))
+        OnClauses::Decider(Box::new(Decider::new(task, seed, board)))
     };
     Ok(Some(Box::new(Prover {
         on_clauses,
@@ -82,7 +82,7 @@ struct Prover {
 }
 
 enum OnClauses {
-    Decider(Decider),
+    Decider(Box<Decider>),
     Cores(Box<CoreGuided>),
 }
 
