@@ -5,6 +5,17 @@ use std::collections::BTreeSet;
 /// One thing that a lever can do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effect {
+    EqualIntegers,
+    FlagsHaveMeanings,
+    FlagsAreValues,
+    ClausesAreTable,
+    SumIsSize,
+    SumIsWeight,
+    SumIsImage,
+    MembersDefineSet,
+    PickedSetIsTable,
+    CountsAreAllDifferent,
+    PairsAreOpenAllDifferent,
     NarrowedDomains,
     CliqueBoundsValues,
     CliqueIsAllDifferent,
@@ -28,7 +39,18 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 17] = [
+    pub const ALL: [Effect; 28] = [
+        Effect::EqualIntegers,
+        Effect::FlagsHaveMeanings,
+        Effect::FlagsAreValues,
+        Effect::ClausesAreTable,
+        Effect::SumIsSize,
+        Effect::SumIsWeight,
+        Effect::SumIsImage,
+        Effect::MembersDefineSet,
+        Effect::PickedSetIsTable,
+        Effect::CountsAreAllDifferent,
+        Effect::PairsAreOpenAllDifferent,
         Effect::NarrowedDomains,
         Effect::CliqueBoundsValues,
         Effect::CliqueIsAllDifferent,
@@ -50,9 +72,20 @@ impl Effect {
 
     pub fn description(self) -> &'static str {
         match self {
+            Effect::EqualIntegers => "normalise: equal integers are one",
+            Effect::FlagsHaveMeanings => "normalise: flags are replaced by what they mean",
+            Effect::FlagsAreValues => "normalise: flags are the values of an integer",
+            Effect::ClausesAreTable => "normalise: clauses are a table",
+            Effect::SumIsSize => "normalise: a sum of flags is a count",
+            Effect::SumIsWeight => "normalise: a sum of flags is the weight of a set",
+            Effect::SumIsImage => "normalise: a sum of flags is a number of values",
+            Effect::MembersDefineSet => "normalise: tests on its members define a set",
+            Effect::PickedSetIsTable => "normalise: a member of an indexed set is a table",
+            Effect::CountsAreAllDifferent => "normalise: counts of at most one are all-different",
+            Effect::PairsAreOpenAllDifferent => "normalise: chosen pairs are all-different",
             Effect::NarrowedDomains => "presolve narrowed domains",
             Effect::CliqueBoundsValues => "implied: a clique of != bounds a number of values",
-            Effect::CliqueIsAllDifferent => "implied: a clique of != is all-different",
+            Effect::CliqueIsAllDifferent => "normalise: a clique of != is all-different",
             Effect::CountsAddUp => "implied: counts add up",
             Effect::LoadsAddUp => "implied: loads add up",
             Effect::RunningTotals => "implied: windows share running totals",

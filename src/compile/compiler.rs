@@ -18,7 +18,7 @@ use crate::effects::{Effect, Effects};
 use crate::error::Result;
 use crate::kernel::{Int, Kernel, Origin, Set, Variable};
 use crate::limits::Stop;
-use crate::model::Model;
+use crate::model::{Model, Values};
 use crate::presolve::Lever;
 
 pub(super) struct Compiler<'a> {
@@ -36,6 +36,8 @@ pub(super) struct Compiler<'a> {
     /// Literals for the sums that turned out to need some.
     pub spelled_out: FxHashMap<Int, Integer>,
     pub memberships: FxHashMap<(Int, Set), Lit>,
+    /// By integer and some values of its domain, whether it takes one of them.
+    pub ranges: FxHashMap<(Int, Values), Lit>,
     /// By section of the circuit.
     origins: Vec<Origin>,
     stop: &'a Stop,
@@ -69,6 +71,7 @@ impl<'a> Compiler<'a> {
             sets: vec![None; kernel.domains.sets.len()],
             spelled_out: FxHashMap::default(),
             memberships: FxHashMap::default(),
+            ranges: FxHashMap::default(),
             origins: vec![Origin::Variables],
             stop,
         }

@@ -89,6 +89,23 @@ impl Compiler<'_> {
         if domain.is_subset(values) || domain.is_disjoint(values) {
             return Lit::constant(domain.is_subset(values));
         }
+        if domain.len() == 2 {
+            return self.new_int_within(x, values);
+        }
+        let (inside, outside) = (domain.intersection(values), domain.difference(values));
+        if let Some(&known) = self.ranges.get(&(x, outside)) {
+            return !known;
+        }
+        let key = (x, inside);
+        if let Some(&known) = self.ranges.get(&key) {
+            return known;
+        }
+        let lit = self.new_int_within(x, values);
+        self.ranges.insert(key, lit);
+        lit
+    }
+
+    fn new_int_within(&mut self, x: Int, values: &Values) -> Lit {
         match self.representation(x) {
             Representation::Literals(integer) => self.within(&integer, values),
             Representation::Size(tally) => {

@@ -65,6 +65,9 @@ impl Compiler<'_> {
         {
             return integer.equals(&mut self.circuit, value);
         }
+        if let Some(value) = self.kernel.domain(x).only() {
+            return set.member(value);
+        }
         if let Some(&known) = self.memberships.get(&(x, t)) {
             return known;
         }
@@ -73,6 +76,11 @@ impl Compiler<'_> {
             None => self.member_by_the_sets_values(&integer, &set),
         };
         self.memberships.insert((x, t), lit);
+        if set.open.is_empty() {
+            // A flag that means the same can then share the literal.
+            let inside = self.kernel.domain(x).intersection(&set.certain);
+            self.ranges.insert((x, inside), lit);
+        }
         lit
     }
 

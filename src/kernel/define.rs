@@ -90,15 +90,16 @@ impl Kernel {
             .indexed()
             .map(|(i, x_i)| (i, test(self, i, x_i)))
             .collect_vec();
-        self.indices_of_holding(tests)
+        self.members_where(tests)
     }
 
     /// `{i : test_i}`, counting from 1. The caller books the tests.
     pub fn set_where(&mut self, tests: Vec<Test>) -> Set {
-        self.indices_of_holding((1..).zip(tests).collect())
+        self.members_where((1..).zip(tests).collect())
     }
 
-    fn indices_of_holding(&mut self, mut tests: Vec<(i64, Test)>) -> Set {
+    /// `{i : test_i}`, by rising i.
+    pub fn members_where(&mut self, mut tests: Vec<(i64, Test)>) -> Set {
         tests.retain(|(_, test)| *test != Test::Constant(false));
         let certain = tests
             .iter()
@@ -140,9 +141,15 @@ impl Kernel {
 
     /// `Σ {weights_i : i ∈ s}`, with the weights indexed from `first`. Their sum fits 64 bits.
     pub fn weight(&mut self, s: Set, first: i64, weights: &[i64]) -> Int {
+        let by_member = (weights.iter().enumerate())
+            .map(|(position, &weight)| (first + position as i64, weight));
+        self.weight_of_members(s, by_member)
+    }
+
+    /// As [`Kernel::weight`], with each weight after its member, rising.
+    pub fn weight_of_members(&mut self, s: Set, weights: impl Iterator<Item = (i64, i64)>) -> Int {
         let possible = &self.set_bounds(s).ub;
-        let weights: Arc<[(i64, i64)]> = (weights.iter().enumerate())
-            .map(|(position, &weight)| (first + position as i64, weight))
+        let weights: Arc<[(i64, i64)]> = weights
             .filter(|&(member, weight)| weight != 0 && possible.contains(member))
             .collect();
         self.define_int(IntDefinition::Weight(s, weights.clone()), |k| {

@@ -204,6 +204,14 @@ impl Kernel {
         role.definition().map(|at| &self.definitions[at].0)
     }
 
+    /// What an integer was first made for.
+    pub fn origin_of(&self, x: Int) -> Origin {
+        match self.int_roles[x.0].definition() {
+            Some(at) => self.definitions[at].1,
+            None => Origin::Variables,
+        }
+    }
+
     pub fn int_definition(&self, x: Int) -> Option<&IntDefinition> {
         self.int_role(x).definition()
     }
@@ -262,6 +270,11 @@ impl Kernel {
     /// it. What is required of it therefore stays a test, and is not said twice.
     pub fn is_weight(&self, x: Int) -> bool {
         matches!(self.int_definition(x), Some(IntDefinition::Weight(..)))
+    }
+
+    /// How often [`Kernel::require`] has narrowed a domain.
+    pub fn narrowings(&self) -> usize {
+        self.narrowings
     }
 
     /// Runs `pass`, and says whether it added or required anything new.

@@ -37,8 +37,6 @@ impl Kernel {
         op: Op,
         bound: i128,
     ) -> Test {
-        let (terms, constant) = self.collect_terms(terms);
-        let bound = bound - constant;
         let (low, high) = match op {
             Op::Eq | Op::Ne => (bound, bound),
             Op::Lt => (-Linear::UNBOUNDED, bound - 1),
@@ -46,15 +44,33 @@ impl Kernel {
             Op::Gt => (bound + 1, Linear::UNBOUNDED),
             Op::Ge => (bound, Linear::UNBOUNDED),
         };
-        let test = match terms[..] {
+        let test = self.between(terms, low, high);
+        if op == Op::Ne { !test } else { test }
+    }
+
+    /// `low ≤ Σ coefficient · integer ≤ high`. Either end may be [`Linear::UNBOUNDED`].
+    pub fn between(
+        &self,
+        terms: impl IntoIterator<Item = (i128, Int)>,
+        low: i128,
+        high: i128,
+    ) -> Test {
+        let (terms, constant) = self.collect_terms(terms);
+        let [low, high] = [low, high].map(|end| {
+            if end.abs() == Linear::UNBOUNDED {
+                end
+            } else {
+                end - constant
+            }
+        });
+        match terms[..] {
             [] => Test::Constant(low <= 0 && 0 <= high),
             [(coefficient, x)] => {
                 let (low, high) = quotients(low, high, coefficient);
                 self.within(x, Values::clipped(low, high))
             }
             _ => Test::Linear(Linear { terms, low, high }),
-        };
-        if op == Op::Ne { !test } else { test }
+        }
     }
 
     /// Adds up the terms of each integer, and apart from them those of the fixed integers.

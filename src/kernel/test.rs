@@ -139,6 +139,39 @@ impl Test {
         }
     }
 
+    /// The test with each of those replaced by what `replace` makes of it.
+    pub fn map_atoms(self, replace: &mut impl FnMut(Test) -> Test) -> Test {
+        match self {
+            Test::Not(test) => !test.map_atoms(replace),
+            Test::All(tests) => Test::all(tests.into_iter().map(|test| test.map_atoms(replace))),
+            Test::Iff(sides) => {
+                let [a, b] = sides.map(|side| side.map_atoms(replace));
+                a.iff(b)
+            }
+            Test::Constant(_)
+            | Test::Within(..)
+            | Test::Linear(_)
+            | Test::Member(..)
+            | Test::Subset(..)
+            | Test::Equal(..)
+            | Test::Distinct { .. }
+            | Test::Table(..)
+            | Test::Element { .. }
+            | Test::Function(..) => replace(self),
+        }
+    }
+
+    /// The tests that must not all hold, if it is a clause.
+    pub fn as_forbidden(&self) -> Option<&[Test]> {
+        let Test::Not(negated) = self else {
+            return None;
+        };
+        let Test::All(parts) = &**negated else {
+            return None;
+        };
+        Some(parts)
+    }
+
     /// The variables that it mentions, with repeats.
     pub fn variables(&self) -> Vec<Variable> {
         let mut found = Vec::new();

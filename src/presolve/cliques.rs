@@ -9,6 +9,8 @@ use crate::kernel::{Int, Kernel, Test};
 
 /// Adjacency tests allowed in one search for cliques.
 const STEPS: usize = 3_000_000;
+/// And this many more for each edge, so that large all-differents are found whole.
+const STEPS_PER_EDGE: usize = 4;
 /// Choosing the best candidate takes the square of their number, so among more the first is taken.
 const MOST_COMPARED: usize = 32;
 
@@ -31,6 +33,15 @@ pub(super) struct Differences {
     edges: FxHashSet<(Int, Int)>,
 }
 
+/// An integer that differs from all the members of a growing clique.
+struct Candidate {
+    node: Int,
+    /// To how many of them it has an edge.
+    edges: usize,
+    /// Whether it competes with one of them for a value.
+    is_rival: bool,
+}
+
 impl Differences {
     pub fn new(kernel: &Kernel) -> Differences {
         let mut graph = Differences::default();
@@ -49,19 +60,20 @@ impl Differences {
     }
 
     /// Sorted cliques of three or more, largest first. One is grown from each edge that none has yet.
-    pub fn cliques(&self) -> Vec<Vec<Int>> {
+    pub fn cliques(&self, k: &Kernel) -> Vec<Vec<Int>> {
         let mut nodes = self.neighbours.keys().copied().collect_vec();
         nodes.sort_by_key(|&x| (Reverse(self.neighbours(x).len()), x));
 
         let mut cliques = Vec::new();
         let mut covered: FxHashSet<(Int, Int)> = FxHashSet::default();
+        let most_steps = STEPS + STEPS_PER_EDGE * self.edges.len();
         let mut steps = 0;
         for x in nodes {
             for &y in self.neighbours(x) {
-                if steps >= STEPS || covered.contains(&(x.min(y), x.max(y))) {
+                if steps >= most_steps || covered.contains(&(x.min(y), x.max(y))) {
                     continue;
                 }
-                let clique = self.grow(x, y, &mut steps);
+                let clique = self.grow(k, x, y, &mut steps);
                 covered.extend(pairs(&clique));
                 if clique.len() > 2 {
                     cliques.push(clique);
@@ -73,32 +85,58 @@ impl Differences {
     }
 
     /// Adds candidates to an edge, until none is left that differs from all the members.
-    fn grow(&self, x: Int, y: Int, steps: &mut usize) -> Vec<Int> {
-        let mut clique = vec![x];
-        let mut candidates = self.neighbours(x).to_vec();
-        let mut next = Some(y);
+    fn grow(&self, k: &Kernel, x: Int, y: Int, steps: &mut usize) -> Vec<Int> {
+        // MiniZinc drops the `!=` of integers that share no value.
+        let share_no_value = |a, b| k.domain(a).is_disjoint(k.domain(b));
+        let differ = |a, b| self.are_adjacent(a, b) || share_no_value(a, b);
+        let mut clique = Vec::new();
+        let mut candidates: Vec<Candidate> = Vec::new();
+        let mut seen = FxHashSet::from_iter([x, y]);
+        let mut next = Some(x);
         while let Some(added) = next {
+            *steps += candidates.len() + self.neighbours(added).len();
+            candidates.retain(|candidate| differ(added, candidate.node));
+            for &node in self.neighbours(added) {
+                if seen.insert(node) && clique.iter().all(|&member| differ(member, node)) {
+                    candidates.push(Candidate {
+                        node,
+                        edges: 0,
+                        is_rival: false,
+                    });
+                }
+            }
+            for candidate in &mut candidates {
+                if self.are_adjacent(added, candidate.node) {
+                    candidate.edges += 1;
+                    candidate.is_rival |= !share_no_value(added, candidate.node);
+                }
+            }
             clique.push(added);
-            *steps += candidates.len() * candidates.len().min(MOST_COMPARED);
-            candidates.retain(|&candidate| self.are_adjacent(added, candidate));
-            next = self.best_of(&candidates);
+            next = if added == x {
+                Some(y)
+            } else {
+                self.best_of(&candidates, clique.len(), steps)
+            };
         }
         clique.sort_unstable();
         clique
     }
 
-    /// The candidate that keeps most of the others.
-    fn best_of(&self, candidates: &[Int]) -> Option<Int> {
-        if candidates.len() > MOST_COMPARED {
-            return Some(candidates[0]);
+    /// Of the candidates with most edges into the clique, the one that keeps most of the others.
+    fn best_of(&self, candidates: &[Candidate], members: usize, steps: &mut usize) -> Option<Int> {
+        // Any other would only bring values to spare.
+        let belongs = |candidate: &&Candidate| candidate.is_rival || candidate.edges == members;
+        let closest = candidates
+            .iter()
+            .filter(belongs)
+            .max_set_by_key(|candidate| candidate.edges);
+        let closest = closest.iter().map(|candidate| candidate.node).collect_vec();
+        if closest.len() > MOST_COMPARED {
+            return Some(closest[0]);
         }
-        let kept_by = |x| {
-            candidates
-                .iter()
-                .filter(|&&y| self.are_adjacent(x, y))
-                .count()
-        };
-        candidates.iter().copied().max_by_key(|&x| kept_by(x))
+        *steps += closest.len() * closest.len();
+        let kept_by = |x| closest.iter().filter(|&&y| self.are_adjacent(x, y)).count();
+        closest.iter().copied().max_by_key(|&x| kept_by(x))
     }
 
     fn are_adjacent(&self, x: Int, y: Int) -> bool {

@@ -3,6 +3,7 @@
 /// A part of the tuned pipeline. None changes the answer or the optimum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lever {
+    Normalise,
     Presolve,
     Implied,
     Groups,

@@ -7,11 +7,12 @@ mod counting;
 mod image_sizes;
 mod implied;
 mod levers;
+mod normalise;
 mod symmetry;
 
 pub(crate) use counting::add_up;
-pub(crate) use implied::gather_cliques;
 pub(crate) use levers::{Lever, Levers};
+pub(crate) use normalise::gather_cliques;
 pub(crate) use symmetry::break_symmetries;
 
 use crate::catalog::{Encoding, lower};
@@ -81,9 +82,15 @@ pub(crate) fn prepare(
     Ok(reduced.unwrap_or(strong))
 }
 
-/// The model in the kernel language, with the domains that propagation leaves.
+/// The model in the kernel's normal forms, with the domains that propagation leaves.
 pub(crate) fn narrowed(model: &Model, passes: Passes, stop: &Stop) -> Result<Kernel> {
-    let lower_over = |domains| lower(model, domains, passes.encoding, |_| true, stop);
+    let lower_over = |domains| -> Result<Kernel> {
+        let mut kernel = lower(model, domains, passes.encoding, |_| true, stop)?;
+        if passes.has(Lever::Normalise) {
+            normalise::normalise(&mut kernel);
+        }
+        Ok(kernel)
+    };
     if !passes.has(Lever::Presolve) {
         return lower_over(&model.domains);
     }

@@ -116,7 +116,11 @@ impl Order {
 
 /// The most integers that must all differ, by `!=` or by one all-different.
 fn largest_clique(kernel: &Kernel, differences: &Differences) -> Vec<Int> {
-    let mut largest = differences.cliques().into_iter().next().unwrap_or_default();
+    let mut largest = differences
+        .cliques(kernel)
+        .into_iter()
+        .next()
+        .unwrap_or_default();
     for (test, _) in &kernel.hard {
         if let Some(x) = wholly_different(kernel, test)
             && x.len() > largest.len()

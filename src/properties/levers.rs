@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::differential::{check_motif, spellings};
 use super::*;
 use crate::compile::compile;
 use crate::effects::Effect;
@@ -139,6 +140,59 @@ fn packing(rng: &mut Rng) -> Model {
 }
 
 #[test]
+fn spelling_sums_of_flags_are_sizes_and_weights() {
+    let effects = [
+        Effect::EqualIntegers,
+        Effect::FlagsHaveMeanings,
+        Effect::SumIsSize,
+        Effect::SumIsWeight,
+    ];
+    check_motif(Lever::Normalise, &effects, spellings::sums_of_flags);
+}
+
+#[test]
+fn spelling_flags_for_the_values_taken_are_an_image() {
+    let effects = [Effect::SumIsImage];
+    check_motif(Lever::Normalise, &effects, spellings::values_as_flags);
+}
+
+#[test]
+fn spelling_implications_and_one_choice_channel_an_integer() {
+    let effects = [Effect::FlagsAreValues];
+    check_motif(Lever::Normalise, &effects, spellings::channelled);
+}
+
+#[test]
+fn spelling_clauses_of_values_are_a_table() {
+    let effects = [Effect::ClausesAreTable];
+    check_motif(Lever::Normalise, &effects, spellings::clauses_of_values);
+}
+
+#[test]
+fn spelling_tests_on_its_members_define_a_set() {
+    let effects = [Effect::MembersDefineSet];
+    check_motif(Lever::Normalise, &effects, spellings::set_by_members);
+}
+
+#[test]
+fn spelling_a_member_of_a_picked_set_is_a_table() {
+    let effects = [Effect::PickedSetIsTable];
+    check_motif(Lever::Normalise, &effects, spellings::picked_set);
+}
+
+#[test]
+fn spelling_counts_of_at_most_one_are_all_different() {
+    let effects = [Effect::CountsAreAllDifferent];
+    check_motif(Lever::Normalise, &effects, spellings::at_most_one_each);
+}
+
+#[test]
+fn spelling_chosen_pairs_are_all_different() {
+    let effects = [Effect::PairsAreOpenAllDifferent];
+    check_motif(Lever::Normalise, &effects, spellings::chosen_pairs);
+}
+
+#[test]
 fn cliques_and_their_values() {
     check(Lever::Implied, Effect::CliqueBoundsValues, colouring);
 }
@@ -146,7 +200,7 @@ fn cliques_and_their_values() {
 /// One member is the size or the weight of a set, and so has no literals of its own.
 #[test]
 fn cliques_that_are_all_different() {
-    check(Lever::Implied, Effect::CliqueIsAllDifferent, |rng| {
+    check(Lever::Normalise, Effect::CliqueIsAllDifferent, |rng| {
         let mut model = Model::new();
         let x = model.int_array("x", &[3], 0..=rng.i64(2..=4)).unwrap();
         let set = model.set("S", [], 1..=3).unwrap();

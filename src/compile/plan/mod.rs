@@ -9,8 +9,10 @@ use equations::Equations;
 pub(super) use thresholds::Thresholds;
 use uses::Uses;
 
+use rustc_hash::FxHashSet;
+
 use super::FormPolicy;
-use crate::kernel::{Int, Kernel, WIDE};
+use crate::kernel::{Int, Kernel, Test, Variable, WIDE};
 
 /// An integer with no more values than this is always direct-encoded.
 const ALWAYS_DIRECT: u128 = 64;
@@ -36,6 +38,8 @@ pub(super) struct Plan<'k> {
     /// By integer.
     uses: Vec<Uses>,
     equations: Equations,
+    /// Integers that only `x = y + c` mentions, as normalising leaves them.
+    idle_copies: FxHashSet<Int>,
 }
 
 impl<'k> Plan<'k> {
@@ -50,7 +54,11 @@ impl<'k> Plan<'k> {
             always_direct,
             uses: uses::of_each_int(kernel),
             equations: Equations::default(),
+            idle_copies: FxHashSet::default(),
         };
+        if policy == FormPolicy::Tuned {
+            plan.idle_copies = idle_copies(kernel, &plan.uses);
+        }
         let may_substitute = kernel
             .declared_ints()
             .any(|x| plan.gains_by_substitution(x));
@@ -110,7 +118,9 @@ impl<'k> Plan<'k> {
     }
 
     fn gains_by_substitution(&self, x: Int) -> bool {
-        self.uses[x.0].in_objective || self.kernel.domain(x).len() > self.always_direct
+        self.uses[x.0].in_objective
+            || self.kernel.domain(x).len() > self.always_direct
+            || self.idle_copies.contains(&x)
     }
 
     fn can_substitute(&self, x: Int) -> bool {
@@ -128,4 +138,21 @@ impl<'k> Plan<'k> {
             && domain_sums <= 1
             && uses.sums + domain_sums <= MOST_SUMS_TO_SUBSTITUTE
     }
+}
+
+fn idle_copies(kernel: &Kernel, uses: &[Uses]) -> FxHashSet<Int> {
+    let mut copies = FxHashSet::default();
+    for (test, _) in &kernel.hard {
+        // Of two terms, the later is the one that an equation is solved for.
+        if let Test::Linear(linear) = test
+            && let [(1, _), (-1, copy)] | [(-1, _), (1, copy)] = linear.terms[..]
+            && linear.low == linear.high
+            && kernel.is_declared(Variable::Int(copy))
+            && uses[copy.0].sums == 1
+            && !uses[copy.0].needs_literals
+        {
+            copies.insert(copy);
+        }
+    }
+    copies
 }

@@ -6,7 +6,7 @@ use super::expr::{Expr, no_floats};
 use super::unbounded_sets::UnboundedSets;
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits::{Limits, too_large};
-use crate::model::{Argument, Constraint, Goal, IntVar, Model, Output, Type, Values};
+use crate::model::{Argument, Constraint, Goal, IntVar, Model, Output, SetVar, Type, Values};
 
 /// Constraints may have this many array entries for each cell that the limits allow, because
 /// FlatZinc repeats one array in many constraints far more often than a model would.
@@ -115,6 +115,12 @@ impl ModelBuilder {
     pub fn helper_flag(&mut self) -> Result<IntVar> {
         let name = format!("helper.{}", self.model.domains.ints.len());
         self.model.int(&name, 0..=1)
+    }
+
+    /// A set of our own.
+    pub fn helper_set(&mut self, ub: Values) -> Result<SetVar> {
+        let name = format!("helper.set.{}", self.model.domains.sets.len());
+        self.model.set(&name, [], ub)
     }
 
     /// Counts array entries against the limit, before they are copied.

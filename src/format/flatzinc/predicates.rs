@@ -2,12 +2,13 @@
 //!
 //! A Boolean is an integer in 0..1, so the connectives are sums.
 
+use std::collections::BTreeMap;
 use std::iter::{repeat_n, zip};
 
 use super::builder::ModelBuilder;
 use super::expr::Expr;
 use crate::error::{Error, Result};
-use crate::model::{Constraint, Count, IntArg, Key, Op, Type};
+use crate::model::{Constraint, Count, IntArg, Key, Op, SetArg, Type, Values};
 
 /// How a predicate becomes a constraint.
 #[derive(Clone, Copy)]
@@ -219,6 +220,9 @@ fn set_element(builder: &mut ModelBuilder, arguments: &[Expr]) -> Result<Constra
     let index = arguments[0].int()?;
     let choices = arguments[1].items()?;
     let result = arguments[2].set()?;
+    if let Some(picking) = indices_by_member(choices) {
+        return constant_set_element(builder, index, choices.len(), picking, result);
+    }
     let mut is_result = Vec::new();
     for choice in choices {
         let flag = builder.helper_flag()?;
@@ -232,6 +236,46 @@ fn set_element(builder: &mut ModelBuilder, arguments: &[Expr]) -> Result<Constra
         .index(index)
         .x(is_result)
         .value(1))
+}
+
+/// For each value, the indices of the sets that have it. `None` unless all are small constants.
+fn indices_by_member(choices: &[Expr]) -> Option<BTreeMap<i64, Vec<i64>>> {
+    /// A constant set can be a huge range in a few bytes.
+    const MOST_LISTED: u128 = 4096;
+    let mut picking: BTreeMap<i64, Vec<i64>> = BTreeMap::new();
+    for (index, choice) in (1..).zip(choices) {
+        let members = choice.values().ok()?;
+        if members.len() > MOST_LISTED {
+            return None;
+        }
+        for member in members.iter() {
+            picking.entry(member).or_default().push(index);
+        }
+    }
+    Some(picking)
+}
+
+/// A helper set has each value just when the index picks a set that has it.
+fn constant_set_element(
+    builder: &mut ModelBuilder,
+    index: IntArg,
+    length: usize,
+    picking: BTreeMap<i64, Vec<i64>>,
+    result: SetArg,
+) -> Result<Constraint> {
+    let member = || Constraint::new(Type::Member);
+    let picked = builder.helper_set(picking.keys().copied().collect())?;
+    for (value, indices) in picking {
+        let indices: Values = indices.into_iter().collect();
+        let is_in = builder.helper_flag()?;
+        builder.post(member().value(index).s(indices).iff(is_in))?;
+        builder.post(member().value(value).s(picked).iff(is_in))?;
+    }
+    let (is_index, is_result) = (builder.helper_flag()?, builder.helper_flag()?);
+    builder.post(member().value(index).s(1..=length as i64).iff(is_index))?;
+    let equal = Constraint::new(Type::SetEqual).s(picked).t(result);
+    builder.post(equal.iff(is_result))?;
+    all_of(&[Expr::Bool(is_index.into()), Expr::Bool(is_result.into())])
 }
 
 fn all_different_except_0(x: &Expr) -> Result<Constraint> {

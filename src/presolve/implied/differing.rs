@@ -1,11 +1,11 @@
 //! Integers that all differ take as many values as they are.
 
-use itertools::Itertools;
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashSet;
 
 use crate::kernel::{Definition, Int, Kernel, List, Set, SetDefinition, Test};
-use crate::model::Values;
-use crate::presolve::cliques::{disequality, pairs};
+use crate::presolve::cliques::Differences;
 
 /// Cliques come largest first, and a later one is seldom the largest within an image.
 const CLIQUES_TRIED: usize = 16;
@@ -15,7 +15,8 @@ const MOST_SPARE_VALUES: u128 = 6;
 const ITEMS_PER_SPARE_VALUE: u128 = 6;
 
 /// An image that is counted has at least as many values as the largest clique among its items.
-pub(super) fn cliques_need_values(k: &mut Kernel, cliques: &[Vec<Int>]) {
+pub(super) fn cliques_need_values(k: &mut Kernel) {
+    let mut cliques = None;
     for at in 0..k.definitions.len() {
         let (Definition::Set(image, SetDefinition::Image(x, s)), _) = &k.definitions[at] else {
             continue;
@@ -24,6 +25,7 @@ pub(super) fn cliques_need_values(k: &mut Kernel, cliques: &[Vec<Int>]) {
             continue;
         }
         let chosen: FxHashSet<Int> = k.items_at(x, &k.set_bounds(*s).lb).into_iter().collect();
+        let cliques = cliques.get_or_insert_with(|| cliques_and_all_differents(k));
         let chosen_in = |clique: &Vec<Int>| clique.iter().filter(|x| chosen.contains(x)).count();
         if let Some(largest) = cliques.iter().take(CLIQUES_TRIED).map(chosen_in).max() {
             require_size(k, *image, largest);
@@ -31,26 +33,16 @@ pub(super) fn cliques_need_values(k: &mut Kernel, cliques: &[Vec<Int>]) {
     }
 }
 
-/// A clique with few values to spare replaces its `!=`, so that matching and counting apply.
-pub(super) fn tight_cliques_are_all_different(k: &mut Kernel, cliques: &[Vec<Int>]) {
-    let tight = cliques
+/// Largest first.
+fn cliques_and_all_differents(k: &Kernel) -> Vec<Vec<Int>> {
+    let mut cliques = Differences::new(k).cliques(k);
+    let lists = k
+        .hard
         .iter()
-        .filter(|clique| is_tight(k, clique))
-        .collect_vec();
-    let covered: FxHashSet<(Int, Int)> = tight.iter().flat_map(|clique| pairs(clique)).collect();
-    k.hard
-        .retain(|(test, _)| disequality(test).is_none_or(|pair| !covered.contains(&pair)));
-    for clique in tight {
-        let x = k.list(clique);
-        let all = k.constant_set(x.indices());
-        let distinct = k.distinct(&x, all, Values::default());
-        k.require(distinct);
-    }
-}
-
-/// It has at most three values for every two members. With more, matching prunes little.
-fn is_tight(k: &Kernel, clique: &[Int]) -> bool {
-    2 * k.union_of_domains(clique).len() <= 3 * clique.len() as u128
+        .filter_map(|(test, _)| wholly_different(k, test));
+    cliques.extend(lists.map(|x| x.to_vec()));
+    cliques.sort_by_key(|clique| Reverse(clique.len()));
+    cliques
 }
 
 /// n different variables use n values. With few to spare, that says which values must be taken.

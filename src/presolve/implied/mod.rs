@@ -8,13 +8,16 @@ mod windows;
 
 pub(super) use differing::wholly_different;
 
-use super::cliques::Differences;
 use crate::effects::Effect;
 use crate::kernel::Kernel;
 
 /// Says whether propagation may now find more.
 pub(super) fn add(k: &mut Kernel) -> bool {
-    let has_cliques = gather_cliques(k);
+    let has_cliques = apply(
+        k,
+        Effect::CliqueBoundsValues,
+        differing::cliques_need_values,
+    );
     let counts = apply(k, Effect::CountsAddUp, totals::counts_add_up);
     let loads = apply(k, Effect::LoadsAddUp, totals::loads_add_up);
     let windows = apply(k, Effect::RunningTotals, windows::add_running_totals);
@@ -25,21 +28,6 @@ pub(super) fn add(k: &mut Kernel) -> bool {
         differing::all_different_uses_its_values,
     );
     has_cliques || counts || loads || windows
-}
-
-/// States what the cliques of `!=` imply, and says whether there are any.
-pub(crate) fn gather_cliques(k: &mut Kernel) -> bool {
-    let cliques = Differences::new(k).cliques();
-    if cliques.is_empty() {
-        return false;
-    }
-    apply(k, Effect::CliqueBoundsValues, |k| {
-        differing::cliques_need_values(k, &cliques)
-    });
-    apply(k, Effect::CliqueIsAllDifferent, |k| {
-        differing::tight_cliques_are_all_different(k, &cliques)
-    });
-    true
 }
 
 /// Runs a pass. If it changes the kernel, notes that as `effect` and returns true.

@@ -27,7 +27,8 @@ pub(super) fn add_running_totals(k: &mut Kernel) {
             continue;
         }
         let counts: FxHashMap<i64, Int> = counts.into_iter().collect();
-        for (values, windows) in windows_by_values(k, &x) {
+        let (x, found) = in_order_of_windows(k, x);
+        for (values, windows) in found {
             if let Some(total) = total_bounds(k, &x, values, &counts)
                 && pays(x.len(), &windows, &total)
             {
@@ -35,6 +36,32 @@ pub(super) fn add_running_totals(k: &mut Kernel) {
             }
         }
     }
+}
+
+/// A count does not mind the order of its list, so that may not be the order that the windows slide
+/// in. The order of declaration is tried too.
+fn in_order_of_windows(k: &mut Kernel, x: List) -> (List, BTreeMap<Set, Vec<Window>>) {
+    let as_given = windows_by_values(k, &x);
+    if x.is_sorted() {
+        return (x, as_given);
+    }
+    let sorted = k.list(&x.iter().copied().sorted().collect_vec());
+    let as_declared = windows_by_values(k, &sorted);
+    if as_declared.values().flatten().count() > as_given.values().flatten().count() {
+        (sorted, as_declared)
+    } else {
+        (x, as_given)
+    }
+}
+
+/// The positions of a list that `part` has the items of, in any order, if they are consecutive.
+fn run_of(part: &List, positions: &FxHashMap<Int, usize>) -> Option<Range<usize>> {
+    let found = part.iter().map(|item| positions.get(item).copied());
+    let mut found = found.collect::<Option<Vec<usize>>>()?;
+    found.sort_unstable();
+    let &start = found.first()?;
+    let run = start..start + found.len();
+    found.into_iter().eq(run.clone()).then_some(run)
 }
 
 /// By ground set of values: the bounded counts over runs of `x`.
@@ -48,13 +75,12 @@ fn windows_by_values(k: &Kernel, x: &List) -> BTreeMap<Set, Vec<Window>> {
         let Some(SetDefinition::Preimage(part, values)) = k.set_definition(*s) else {
             continue;
         };
-        let Some(&start) = part.first().and_then(|first| positions.get(first)) else {
-            continue;
-        };
         let (_, capacity) = k.bounds(*count);
-        let is_run = part.len() < x.len() && x[start..].starts_with(part);
-        if is_run && capacity < part.len() as i64 && k.set_bounds(*values).fixed().is_some() {
-            let positions = start..start + part.len();
+        let is_bounded = capacity < part.len() as i64 && k.set_bounds(*values).fixed().is_some();
+        if is_bounded
+            && part.len() < x.len()
+            && let Some(positions) = run_of(part, &positions)
+        {
             found.entry(*values).or_default().push(Window {
                 positions,
                 capacity,

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use crate::{Constraint, IntVar, Model, Op, SetVar, Type, Values};
 
-pub(super) struct Draft {
+pub(in crate::properties) struct Draft {
     pub rng: Rng,
     pub model: Model,
     /// Terms that would make sense in an objective.
@@ -16,7 +16,7 @@ pub(super) struct Draft {
 }
 
 /// An integer that only the kernel has, such as the size of a set. It lacks `op` and `n`.
-pub(super) struct Measure(Constraint);
+pub(in crate::properties) struct Measure(Constraint);
 
 impl Measure {
     pub fn compared(&self, op: Op, n: IntVar) -> Constraint {
@@ -39,6 +39,11 @@ impl Draft {
         self.rng.f64() < share
     }
 
+    /// Whether noise strikes this time.
+    pub fn is_noisy(&mut self) -> bool {
+        self.chance(self.noise)
+    }
+
     pub fn pick<T: Clone>(&mut self, options: &[T]) -> T {
         options[self.rng.usize(..options.len())].clone()
     }
@@ -59,11 +64,11 @@ impl Draft {
 
     /// Mostly a free variable. Noise makes it a defined one, or one that is there already.
     pub fn int(&mut self, domain: impl Into<Values>) -> IntVar {
-        if self.chance(self.noise) {
+        if self.is_noisy() {
             return self.defined(domain.into());
         }
         match self.narrow_ints().as_slice() {
-            known @ [_, ..] if self.chance(self.noise) => self.pick(known),
+            known @ [_, ..] if self.is_noisy() => self.pick(known),
             _ => self.fresh(domain),
         }
     }
@@ -75,7 +80,7 @@ impl Draft {
 
     /// Mostly as it is. Noise guards it or makes it soft.
     pub fn post(&mut self, constraint: Constraint) {
-        if self.chance(self.noise) {
+        if self.is_noisy() {
             self.post_loosely(constraint);
         } else {
             self.model.post(constraint).unwrap();

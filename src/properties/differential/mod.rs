@@ -7,12 +7,14 @@
 mod cp_sat;
 mod draft;
 mod motifs;
+pub(super) mod spellings;
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use motifs::medium_model;
+use motifs::{lone_motif, medium_model};
+use spellings::Motif;
 
 use super::*;
 use crate::compile::compile;
@@ -66,6 +68,37 @@ fn every_way_of_solving_a_medium_model_gives_the_same_answer() {
     assert_eq!(effects.len(), Effect::ALL.len(), "{effects:?}");
     let possible_pairs = Effect::ALL.len() * (Effect::ALL.len() - 1) / 2;
     assert!(4 * pairs.len() >= 3 * possible_pairs, "{}", pairs.len());
+}
+
+/// Holds models of one motif against `paper`. At least a fifth must show each of `effects`, and none
+/// may once `lever` is off.
+pub(super) fn check_motif(lever: Lever, effects: &[Effect], motif: Motif) {
+    let shown = RefCell::new(Vec::new());
+    for_all(30, |generator| {
+        let model = lone_motif(motif, generator);
+        let rng = &mut generator.rng;
+        let reference = crate::solve(&model, &paper()).unwrap();
+        let expected = (reference.status, reference.objective);
+        assert_answer(&model, &emitted_clauses(&model, rng), &tuned(rng), expected);
+        compare_listings(&model, rng);
+
+        let effects_with = |levers| {
+            let options = CompileOptions {
+                levers,
+                ..CompileOptions::default()
+            };
+            let encoded = compile(&model, &options, &Stop::default()).unwrap();
+            encoded.stats.effects
+        };
+        let without = effects_with(Levers::default().without(lever));
+        assert!(effects.iter().all(|effect| !without.contains(effect)));
+        shown.borrow_mut().push(effects_with(Levers::default()));
+    });
+    let shown = shown.into_inner();
+    for effect in effects {
+        let times = shown.iter().filter(|all| all.contains(effect)).count();
+        assert!(5 * times >= shown.len(), "{effect:?} in {times}");
+    }
 }
 
 fn compare_all_ways(model: &Model, rng: &mut Rng, coverage: &mut Coverage) {

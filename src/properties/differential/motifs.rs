@@ -1,13 +1,14 @@
-//! Medium models: two or three motifs, each built to trigger a lever, and glue of any type between them.
+//! Medium models: motifs that each trigger a lever, long spellings, and glue of any type between them.
 
 use itertools::Itertools;
 
 use super::draft::Draft;
+use super::spellings::{Motif, SPELLINGS};
 use crate::crosscheck::Generator;
 use crate::model::Key;
 use crate::{Constraint, IntVar, Model, Op, Type, Values};
 
-const MOTIFS: [fn(&mut Draft); 12] = [
+const MOTIFS: [Motif; 12] = [
     colouring,
     tight_clique,
     counts,
@@ -27,9 +28,23 @@ pub(super) fn medium_model(generator: &mut Generator) -> Model {
     for _ in 0..draft.pick(&[2, 2, 3]) {
         draft.pick(&MOTIFS)(&mut draft);
     }
+    for _ in 0..draft.pick(&[0, 1, 2, 3]) {
+        draft.pick(&SPELLINGS)(&mut draft);
+    }
     for _ in 0..draft.pick(&[0, 0, 1, 2, 4]) {
         glue(&mut draft, generator);
     }
+    with_objective(draft)
+}
+
+pub(super) fn lone_motif(motif: Motif, generator: &mut Generator) -> Model {
+    let mut draft = Draft::new(generator.rng.fork());
+    motif(&mut draft);
+    with_objective(draft)
+}
+
+/// Or, at times, with none.
+fn with_objective(mut draft: Draft) -> Model {
     let costs = std::mem::take(&mut draft.costs);
     let kept = costs
         .into_iter()

@@ -1,0 +1,161 @@
+//! What each flag means.
+//!
+//! A hard equivalence of two literals is taken out of the kernel, and one of them then stands for
+//! the other everywhere. Chains such as FlatZinc's `int_eq_reif`, `bool_not` and `bool2int` all end
+//! at one literal. At the end each flag is tied to that literal, which costs no clause.
+
+use rustc_hash::FxHashMap;
+
+use super::connectives::simplify;
+use super::literal::Literal;
+use super::{restate_hard, restate_soft};
+use crate::effects::Effect;
+use crate::kernel::{Int, Kernel, Origin, Set, Test, Variable};
+
+/// One round's meanings can make literals of more tests, as of `x ≥ 1 ∧ x ≤ 3`. Each round reads
+/// every test, so deeper nests are left as they are.
+const MOST_ROUNDS: usize = 5;
+
+/// A truth value of the model that can be given a meaning.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Switch {
+    Flag(Int),
+    Member(Set, i64),
+}
+
+#[derive(Default)]
+pub(super) struct Flags {
+    /// A union-find structure: the literal that holds just when the switch is on.
+    meanings: FxHashMap<Switch, Literal>,
+    /// The same switches in order, each with the origin of the test that gave its meaning.
+    learnt: Vec<(Switch, Origin)>,
+}
+
+impl Flags {
+    /// Also restates the tests by what it learns.
+    pub fn learn(&mut self, k: &mut Kernel) {
+        for round in 1..=MOST_ROUNDS {
+            let before = (self.learnt.len(), k.narrowings());
+            restate_hard(k, |k, test| {
+                let test = simplify(k, self, test);
+                if round < MOST_ROUNDS && self.absorb(k, &test) {
+                    return Test::Constant(true);
+                }
+                test
+            });
+            if (self.learnt.len(), k.narrowings()) == before {
+                break;
+            }
+        }
+        restate_soft(k, |k, test| simplify(k, self, test));
+    }
+
+    /// Puts back the equivalences that were taken out. They go first, so that the compiler has
+    /// merged their literals before it uses them.
+    pub fn state_meanings(mut self, k: &mut Kernel) {
+        let others = std::mem::take(&mut k.hard);
+        for (switch, origin) in std::mem::take(&mut self.learnt) {
+            let meaning = self.meanings[&switch].clone();
+            let meaning = self.resolve(k, meaning).test(k);
+            let is_on = switch.literal().test(k);
+            k.origin = origin;
+            k.require(is_on.iff(meaning));
+            k.effects.insert(Effect::FlagsHaveMeanings);
+        }
+        k.hard.extend(others);
+    }
+
+    /// The equivalent literal that has no further meaning.
+    pub fn resolve(&mut self, k: &Kernel, mut literal: Literal) -> Literal {
+        while let Some((switch, is_on)) = Switch::of(k, &literal) {
+            let Some(mut meaning) = self.meanings.get(&switch).cloned() else {
+                return switch.literal().negated_unless(is_on);
+            };
+            // Skipping every other link keeps the chains short.
+            if let Some((next, is_next_on)) = Switch::of(k, &meaning)
+                && let Some(further) = self.meanings.get(&next)
+            {
+                meaning = further.clone().negated_unless(is_next_on);
+                self.meanings.insert(switch, meaning.clone());
+            }
+            literal = meaning.negated_unless(is_on);
+        }
+        literal
+    }
+
+    /// Takes a simplified hard test as a meaning if it is one, and says whether it did.
+    fn absorb(&mut self, k: &Kernel, test: &Test) -> bool {
+        let Test::Iff(sides) = test else {
+            return false;
+        };
+        let (Some(a), Some(b)) = (Literal::of(k, &sides[0]), Literal::of(k, &sides[1])) else {
+            return false;
+        };
+        // The plainer literal stands for the other, so a meaning never leads back to its switch.
+        let (named, meaning) = if plainness(k, &a) <= plainness(k, &b) {
+            (a, b)
+        } else {
+            (b, a)
+        };
+        let Some((switch, is_on)) = Switch::of(k, &named) else {
+            return false;
+        };
+        let other = Switch::of(k, &meaning).map(|(other, _)| other);
+        let ties_two_sets = matches!(
+            (switch, other),
+            (Switch::Member(..), Some(Switch::Member(..)))
+        );
+        if other == Some(switch) || ties_two_sets {
+            return false;
+        }
+        self.meanings.insert(switch, meaning.negated_unless(is_on));
+        self.learnt.push((switch, k.origin));
+        true
+    }
+}
+
+/// A flag says least, then a member of a set, and the values of an integer say most.
+fn plainness(k: &Kernel, literal: &Literal) -> u8 {
+    match Switch::of(k, literal) {
+        Some((Switch::Flag(_), _)) => 0,
+        Some((Switch::Member(..), _)) => 1,
+        None => 2,
+    }
+}
+
+impl Switch {
+    /// With whether the literal says that it is on.
+    fn of(k: &Kernel, literal: &Literal) -> Option<(Switch, bool)> {
+        match *literal {
+            Literal::Within(..) => {
+                let (flag, is_true) = literal.as_flag(k)?;
+                Some((Switch::Flag(flag), is_true))
+            }
+            Literal::Member { set, value, is_in } => k
+                .is_declared(Variable::Set(set))
+                .then_some((Switch::Member(set, value), is_in)),
+        }
+    }
+
+    fn literal(self) -> Literal {
+        match self {
+            Switch::Flag(flag) => Literal::flag(flag),
+            Switch::Member(set, value) => Literal::Member {
+                set,
+                value,
+                is_in: true,
+            },
+        }
+    }
+}
+
+/// For each hard `flag ↔ test`: the flag, its truth when the test holds, and the test.
+pub(super) fn compound_meanings(k: &Kernel) -> impl Iterator<Item = (Int, bool, &Test)> {
+    k.hard.iter().filter_map(|(test, _)| {
+        let Test::Iff(sides) = test else {
+            return None;
+        };
+        let (flag, is_true) = Literal::of(k, &sides[0])?.as_flag(k)?;
+        Some((flag, is_true, &sides[1]))
+    })
+}
