@@ -1,15 +1,18 @@
-//! From the kernel to the network: the order of the work, and how each variable is read.
+//! How each variable of the kernel is read in the network.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
-use super::nodes::{Nodes, clamp};
+use super::nodes::Nodes;
+use super::reach::clamp;
 use super::signal::Signal;
-use super::{Decision, Edge, Network, Obstacle};
-use crate::kernel::{DefinedBy, Int, Kernel, List, Set, Test, Variable};
+use super::{Edge, Obstacle, Omissions};
+use crate::kernel::{Int, Kernel, List, Set, Variable};
 use crate::model::Values;
+
+/// An integer without atoms takes a node for each value that is asked about, and each of its moves
+/// visits them all.
+const MOST_LISTED: u128 = 1 << 14;
 
 /// An integer in the network.
 #[derive(Clone)]
@@ -19,7 +22,8 @@ pub(super) enum Number {
     Free {
         first_atom: u32,
     },
-    Derived(Signal),
+    /// It follows from others, or is free and wide.
+    Signal(Signal),
 }
 
 /// The value of an integer whose domain has no other. Nothing else may stand as a constant.
@@ -42,58 +46,14 @@ pub(super) struct NetworkBuilder<'k> {
     /// In both tables, a variable that is not fixed has `None` until it is made free or is defined.
     pub ints: Vec<Option<Number>>,
     pub sets: Vec<Option<Members>>,
-}
-
-impl Network {
-    /// `None` if the kernel is too large, too deep, or has arithmetic beyond sums.
-    pub fn new(k: &Kernel) -> Option<Network> {
-        Network::build(k).ok()
-    }
-
-    pub(super) fn build(k: &Kernel) -> Result<Network, Obstacle> {
-        if k.failed {
-            return Err(Obstacle::NoSolution);
-        }
-        let mut defined = DefinedBy::find(k);
-        defined.tests.retain(|_, &mut at| {
-            let (test, _) = &k.hard[at];
-            !picks_among_variables(k, test)
-        });
-
-        let mut builder = NetworkBuilder::new(k);
-        builder.add_free_variables(&defined)?;
-        for &variable in &defined.order {
-            if let Some(definition) = k.definition(variable) {
-                builder.define(definition)?;
-            } else if let Some(&at) = defined.tests.get(&variable) {
-                let (test, _) = &k.hard[at];
-                builder.derive(variable, test)?;
-            }
-        }
-        // A test that gives a variable its value holds by construction.
-        let defining: FxHashSet<usize> = defined.tests.values().copied().collect();
-        for (at, (test, _)) in k.hard.iter().enumerate() {
-            if !defining.contains(&at) {
-                builder.require(test)?;
-            }
-        }
-
-        let mut cost = builder.sum(&k.objective)?;
-        for (test, weight, _) in &k.soft {
-            cost.add(*weight, &builder.truth(test)?.negated())?;
-        }
-        builder.nodes.finish(cost)
-    }
-}
-
-/// A lookup needs constant entries. An element of variables stays a test, and its value stays free.
-fn picks_among_variables(k: &Kernel, test: &Test) -> bool {
-    matches!(test, Test::Element { x, .. } if x.iter().any(|&item| k.domain(item).len() > 1))
+    /// The variables of the parts that are left out.
+    pub pinned: BTreeSet<Variable>,
+    pub omissions: Option<Omissions>,
 }
 
 impl<'k> NetworkBuilder<'k> {
     /// With only the fixed variables known.
-    fn new(k: &'k Kernel) -> Self {
+    pub fn new(k: &'k Kernel) -> Self {
         let sets = k
             .domains
             .sets
@@ -104,34 +64,9 @@ impl<'k> NetworkBuilder<'k> {
             nodes: Nodes::default(),
             ints: k.domains.ints.iter().map(Number::constant).collect(),
             sets: sets.collect(),
+            pinned: BTreeSet::new(),
+            omissions: None,
         }
-    }
-
-    /// Gives atoms to the declared variables that are neither fixed nor given by a test.
-    fn add_free_variables(&mut self, defined: &DefinedBy) -> Result<(), Obstacle> {
-        let k = self.k;
-        for x in k.declared_ints() {
-            if k.domain(x).len() == 1 || defined.tests.contains_key(&Variable::Int(x)) {
-                continue;
-            }
-            let first_atom = self.nodes.free_variable(Decision::Int(x), listed(k, x)?)?;
-            self.ints[x.0] = Some(Number::Free { first_atom });
-        }
-        for s in k.declared_sets() {
-            if defined.tests.contains_key(&Variable::Set(s)) {
-                continue;
-            }
-            let mut members = Vec::new();
-            for value in k.set_bounds(s).open().iter() {
-                let is_out = self
-                    .nodes
-                    .free_variable(Decision::Member(s, value), 0..=1)?;
-                let is_in = is_out + 1;
-                members.push((value, Signal::node(is_in)));
-            }
-            self.sets[s.0] = Some(members.into());
-        }
-        Ok(())
     }
 
     pub fn number(&self, x: Int) -> Result<&Number, Obstacle> {
@@ -150,7 +85,7 @@ impl<'k> NetworkBuilder<'k> {
                 let terms = atoms.map(|(node, weight)| Edge { node, weight }).collect();
                 Signal { constant: 0, terms }
             }
-            Number::Derived(signal) => signal.clone(),
+            Number::Signal(signal) => signal.clone(),
         })
     }
 
@@ -170,10 +105,9 @@ impl<'k> NetworkBuilder<'k> {
                 Some(rank) => Signal::node(first_atom + rank as u32),
                 None => Signal::truth(false),
             }),
-            Number::Derived(signal) => {
-                self.nodes
-                    .inside(signal.clone(), clamp(value), clamp(value))
-            }
+            Number::Signal(signal) => self
+                .nodes
+                .inside(signal.clone(), clamp(value), clamp(value)),
         }
     }
 
@@ -186,7 +120,7 @@ impl<'k> NetworkBuilder<'k> {
         }
         let mut ways = Vec::new();
         match self.number(x)?.clone() {
-            Number::Derived(signal) => {
+            Number::Signal(signal) => {
                 for (low, high) in inside.intervals() {
                     ways.push(self.nodes.inside(signal.clone(), clamp(low), clamp(high))?);
                 }
@@ -219,12 +153,26 @@ impl<'k> NetworkBuilder<'k> {
     /// Whether `x ∈ t`.
     pub fn member(&mut self, x: Int, t: Set) -> Result<Signal, Obstacle> {
         let Some(values) = self.k.set_bounds(t).fixed() else {
+            if self.k.is_wide(x) {
+                return self.equals_a_member(x, t);
+            }
             return self.select(x, |builder, value| builder.has(t, value));
         };
         match values.only() {
             Some(value) => self.is(x, value),
             None => self.within(x, values),
         }
+    }
+
+    /// Whether `x ∈ t`, going through the members of `t` and not the values of `x`.
+    fn equals_a_member(&mut self, x: Int, t: Set) -> Result<Signal, Obstacle> {
+        let k = self.k;
+        let mut total = self.within(x, &k.set_bounds(t).lb)?;
+        for (value, is_in) in self.members(t)?.clone().iter() {
+            let is_value = self.is(x, *value)?;
+            total.add(1, &self.nodes.all(&[is_value, is_in.clone()])?)?;
+        }
+        Ok(total)
     }
 
     /// For each value of `x`, whether it takes it.
@@ -272,7 +220,7 @@ impl<'k> NetworkBuilder<'k> {
 
 /// The values of `x`, if they are few enough to go through.
 fn listed(k: &Kernel, x: Int) -> Result<impl Iterator<Item = i64>, Obstacle> {
-    if k.is_wide(x) {
+    if k.domain(x).len() > MOST_LISTED {
         return Err(Obstacle::WideInteger);
     }
     Ok(k.domain(x).iter())

@@ -3,10 +3,11 @@
 
 use super::Obstacle;
 use super::build::{NetworkBuilder, Number};
-use super::nodes::{ANY, clamp};
+use super::reach::{ANY, Reach, clamp};
 use super::signal::Signal;
 use crate::kernel::{
-    Definition, Int, IntDefinition, Linear, List, Set, SetDefinition, SetOperation, Test, Variable,
+    Definition, Function, Int, IntDefinition, Linear, Set, SetDefinition, SetOperation, Test,
+    Variable,
 };
 use crate::model::Values;
 
@@ -27,7 +28,7 @@ impl NetworkBuilder<'_> {
         }
     }
 
-    fn defined_value(&self, definition: &IntDefinition) -> Result<Signal, Obstacle> {
+    fn defined_value(&mut self, definition: &IntDefinition) -> Result<Signal, Obstacle> {
         match definition {
             IntDefinition::Size(s) => {
                 let mut size = Signal::total(self.members(*s)?.iter().map(|(_, is_in)| is_in))?;
@@ -41,8 +42,13 @@ impl NetworkBuilder<'_> {
                 }
                 Ok(total)
             }
-            IntDefinition::Least(..) | IntDefinition::Greatest(..) | IntDefinition::Plus(..) => {
-                Err(Obstacle::Unsupported)
+            &IntDefinition::Least(s, fallback) => self.end_of_set(Function::Minimum, s, fallback),
+            &IntDefinition::Greatest(s, fallback) => {
+                self.end_of_set(Function::Maximum, s, fallback)
+            }
+            &IntDefinition::Plus(a, b) => {
+                let sum = self.sum(&[(1, a), (1, b)])?;
+                self.nodes.gathered(sum)
             }
         }
     }
@@ -94,7 +100,7 @@ impl NetworkBuilder<'_> {
             }
             Variable::Set(s) => {
                 let &Test::Equal(a, b) = test else {
-                    return Err(Obstacle::Unsupported);
+                    unreachable!("only an equality gives a set");
                 };
                 let other = if a == s { b } else { a };
                 let mut members = Vec::new();
@@ -109,13 +115,17 @@ impl NetworkBuilder<'_> {
     fn derived_value(&mut self, x: Int, test: &Test) -> Result<Signal, Obstacle> {
         match test {
             Test::Linear(equation) => self.solved(equation, x),
-            Test::Element { x: list, index, .. } => self.entry(list, *index),
+            Test::Element { x: list, index, .. } => self.element(list, *index),
+            Test::Function(function, arguments, _) => {
+                let is_defined = self.is_defined(*function, arguments)?;
+                self.nodes.require(is_defined, 1, 1)?;
+                self.function(*function, arguments, x)
+            }
             Test::Iff(sides) => match &**sides {
                 [Test::Within(_, if_true), statement] => self.flag(x, if_true, statement),
-                [_, _] => Err(Obstacle::Unsupported),
+                [_, _] => unreachable!("an equivalence gives only the flag on its left"),
             },
-            Test::Function(..)
-            | Test::Constant(_)
+            Test::Constant(_)
             | Test::Within(..)
             | Test::Member(..)
             | Test::Subset(..)
@@ -123,7 +133,7 @@ impl NetworkBuilder<'_> {
             | Test::Distinct { .. }
             | Test::Table(..)
             | Test::Not(_)
-            | Test::All(_) => Err(Obstacle::Unsupported),
+            | Test::All(_) => unreachable!("no such test is solved for an integer"),
         }
     }
 
@@ -135,38 +145,16 @@ impl NetworkBuilder<'_> {
         self.nodes.gathered(value)
     }
 
-    /// The entry of a list of constants that `index` picks.
-    fn entry(&mut self, list: &List, index: Int) -> Result<Signal, Obstacle> {
-        // A lookup takes the nearest entry for an index outside the list, where the test should fail.
-        if !self.k.domain(index).is_subset(&list.indices()) {
-            return Err(Obstacle::Unsupported);
-        }
-        let entries: Option<Vec<i64>> = list
-            .iter()
-            .map(|&item| self.k.domain(item).only())
-            .collect();
-        let mut position = self.value(index)?;
-        position.add_constant(-i128::from(list.first))?;
-        self.nodes
-            .lookup(position, entries.ok_or(Obstacle::Unsupported)?)
-    }
-
     /// The value of `x`, which has two, that is among `if_true` just when the statement holds.
     fn flag(&mut self, x: Int, if_true: &Values, statement: &Test) -> Result<Signal, Obstacle> {
         let (low, high) = self.k.bounds(x);
-        if if_true.contains(low) == if_true.contains(high) {
-            return Err(Obstacle::Unsupported);
-        }
         let holds = self.truth(statement)?;
         let is_high = if if_true.contains(high) {
             holds
         } else {
             holds.negated()
         };
-        let mut value = Signal::default();
-        value.add_constant(low)?;
-        value.add(i128::from(high) - i128::from(low), &is_high)?;
-        Ok(value)
+        Signal::either(&is_high, high, low)
     }
 
     /// Also holds the integer to its domain.
@@ -180,7 +168,11 @@ impl NetworkBuilder<'_> {
             let in_hole = self.nodes.inside(value.clone(), clamp(low), clamp(high))?;
             self.nodes.require(in_hole, 0, 0)?;
         }
-        self.ints[x.0] = Some(Number::constant(domain).unwrap_or(Number::Derived(value)));
+        let number = match Number::constant(domain) {
+            Some(constant) => constant,
+            None => Number::Signal(self.nodes.held_near(value, Reach { least, most })?),
+        };
+        self.ints[x.0] = Some(number);
         Ok(())
     }
 

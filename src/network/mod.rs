@@ -1,15 +1,31 @@
 //! The kernel as a network of sums and thresholds: one uniform form for local search to evaluate
 //! and for symmetries to be tested on.
 //!
-//! The inputs are *atoms*, each 1 when a free variable has a certain value. Every other node adds up
-//! weighted earlier nodes and applies a [`Rule`]. An assignment is a solution just when every
-//! violation node is 0. Symmetry breaking relies on that, so what cannot be said exactly is an
-//! [`Obstacle`] and never an approximation.
+//! The inputs are *atoms*, each 1 when a free variable has a certain value, and *wide* integers, which
+//! have too many values for that. Every other node applies a [`Rule`] to earlier nodes, mostly to
+//! their weighted sum. An assignment is a solution just when every violation node is 0. Symmetry
+//! breaking relies on that, so a part that cannot be said exactly is never approximated. It is left
+//! out, and no symmetry may move its variables.
+//!
+//! | Job | Files |
+//! |---|---|
+//! | Reading the kernel | `parts`, `free`, `build`, `definitions`, `statements`, `functions` |
+//! | Making nodes | `nodes`, `signal`, `reach` |
+//! | Local search | `search`, `culprits`, `jumps`, `sums`, `weights` |
+//! | Symmetries | `symmetry` |
 
 mod build;
+mod culprits;
 mod definitions;
+mod free;
+mod functions;
+mod jumps;
 mod nodes;
+mod obstacle;
+mod parts;
+mod reach;
 mod readers;
+mod rule;
 mod search;
 mod signal;
 mod statements;
@@ -17,68 +33,19 @@ mod sums;
 mod symmetry;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 use std::ops::Range;
-use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
+pub(crate) use obstacle::{Obstacle, Omissions};
+use rule::Rule;
 pub(crate) use search::LocalSearch;
 pub(crate) use symmetry::Symmetries;
 
 use crate::kernel::{Int, Set};
-
-/// Why a kernel has no network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Obstacle {
-    /// The kernel is known to have no solution, so there is nothing to search for.
-    NoSolution,
-    TooManyEdges,
-    TooManyLayers,
-    /// A weight or a sum could overflow during a move.
-    LargeNumber,
-    /// An integer with too many values would have to be listed.
-    WideInteger,
-    /// A function, or another form that sums and thresholds do not say.
-    Unsupported,
-    /// A variable that is not fixed was read before anything gave it a value.
-    Undefined,
-}
-
-/// What a node makes of its sum.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Rule {
-    Atom,
-    Sum,
-    /// 1 if the sum is in the range, else 0.
-    Inside {
-        low: i64,
-        high: i64,
-    },
-    /// How far the sum is from the range: a violation.
-    Distance {
-        low: i64,
-        high: i64,
-    },
-    /// The entry that the sum indexes, or the nearest one.
-    Lookup(Arc<[i64]>),
-}
-
-impl Rule {
-    #[inline]
-    fn apply(&self, sum: i64) -> i64 {
-        match *self {
-            Rule::Atom | Rule::Sum => sum,
-            Rule::Inside { low, high } => i64::from(low <= sum && sum <= high),
-            Rule::Distance { low, high } => distance(sum, low, high),
-            Rule::Lookup(ref entries) => entries[sum.clamp(0, entries.len() as i64 - 1) as usize],
-        }
-    }
-}
-
-/// How far `sum` is outside `low..=high`.
-#[inline]
-fn distance(sum: i64, low: i64, high: i64) -> i64 {
-    (low - sum).max(sum - high).max(0)
-}
+use crate::model::Values;
 
 /// `weight` times the output of `node`, as a term of a sum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -110,6 +77,14 @@ struct FreeVariable {
     atoms: Range<u32>,
 }
 
+/// A free integer that is one node, and moves by jumps.
+#[derive(Debug)]
+struct WideVariable {
+    x: Int,
+    node: u32,
+    domain: Values,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Atom {
     /// A position in [`Network::free`].
@@ -122,28 +97,51 @@ pub(crate) struct Network {
     free: Vec<FreeVariable>,
     /// Atoms are the first nodes, so they have the same positions here as there.
     atoms: Vec<Atom>,
+    /// Their nodes come next.
+    wide: Vec<WideVariable>,
     nodes: Vec<Node>,
+    /// By node: whether it waits for all its inputs to change before it passes a change on.
+    waits: Vec<bool>,
     /// The node that gives the cost.
     cost: u32,
+    /// The nodes that every symmetry must leave as they are.
+    pinned: FxHashSet<u32>,
+    /// If there are any, a solution of the network need not be one of the model.
+    pub omissions: Option<Omissions>,
+    /// Whether no term of the cost is among the omissions.
+    pub has_whole_cost: bool,
 }
 
 impl Network {
     /// For each free integer, how strongly it feeds the rest.
     pub fn influences(&self) -> impl Iterator<Item = (Int, u64)> + '_ {
-        let mut influences = vec![0u64; self.free.len()];
+        let mut of_inputs = vec![0u64; self.atoms.len() + self.wide.len()];
         for edge in self.nodes.iter().flat_map(|node| &node.inputs) {
-            if let Some(atom) = self.atom(edge.node) {
-                let influence = &mut influences[atom.variable as usize];
+            if let Some(influence) = of_inputs.get_mut(edge.node as usize) {
                 *influence = influence.saturating_add(edge.weight.unsigned_abs());
             }
         }
-        self.free
+        let wide = self
+            .wide
             .iter()
-            .zip(influences)
-            .filter_map(|(free, influence)| match free.decision {
-                Decision::Int(x) => Some((x, influence)),
-                Decision::Member(..) => None,
-            })
+            .map(|wide| (wide.x, wide.node..wide.node + 1));
+        self.listed_ints().chain(wide).map(move |(x, nodes)| {
+            let influences = nodes.map(|node| of_inputs[node as usize]);
+            (x, influences.fold(0, u64::saturating_add))
+        })
+    }
+
+    /// Each free integer that has atoms, with them.
+    fn listed_ints(&self) -> impl Iterator<Item = (Int, Range<u32>)> {
+        self.free.iter().filter_map(|free| match free.decision {
+            Decision::Int(x) => Some((x, free.atoms.clone())),
+            Decision::Member(..) => None,
+        })
+    }
+
+    /// Whether the node is an atom or a wide integer.
+    fn is_input(&self, node: u32) -> bool {
+        (node as usize) < self.atoms.len() + self.wide.len()
     }
 
     /// `None` for a node that is no atom.

@@ -6,8 +6,28 @@ use super::Network;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Dependant {
     pub node: u32,
-    /// Every weight of a network fits 32 bits, which halves the table that each move reads.
-    pub weight: i32,
+    /// Nearly every weight fits 32 bits, which halves the table that each move reads.
+    short_weight: i32,
+}
+
+/// In place of a weight that does not fit. No edge has a weight of 0.
+const TOO_LONG: i32 = 0;
+
+impl Dependant {
+    /// The weight with which it reads `input`.
+    #[inline]
+    pub fn weight(self, network: &Network, input: u32) -> i64 {
+        if self.short_weight == TOO_LONG {
+            return self.long_weight(network, input);
+        }
+        self.short_weight.into()
+    }
+
+    #[cold]
+    fn long_weight(self, network: &Network, input: u32) -> i64 {
+        let inputs = &network.nodes[self.node as usize].inputs;
+        inputs[inputs.partition_point(|edge| edge.node < input)].weight
+    }
 }
 
 /// By node: the later nodes that read it, rising.
@@ -38,7 +58,7 @@ impl Readers {
                 let slot = &mut next_free[edge.node as usize];
                 dependants[*slot as usize] = Dependant {
                     node: reader,
-                    weight: edge.weight as i32,
+                    short_weight: edge.weight.try_into().unwrap_or(TOO_LONG),
                 };
                 *slot += 1;
             }

@@ -9,18 +9,19 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::culprits::{Push, Tracer};
 use super::readers::Readers;
 use super::sums::Sums;
-use super::{Decision, Network, Rule};
+use super::{Decision, Network, jumps};
 
-/// Variables whose moves one step tries.
-const CANDIDATES: usize = 4;
-/// Trying every value of a variable counts as this many moves to one given value.
-const MOVES_PER_VARIABLE: usize = 8;
-/// A long sum is read, from a random place, only until this many of its inputs could help.
-const ENOUGH_CULPRITS: usize = 128;
-/// What it takes to start reading a sum for culprits, in edge visits.
-const WORK_PER_SUM: u64 = 8;
+/// A wide integer starts within this of its value nearest to 0.
+const STARTING_SLACK: i64 = 8;
+/// Weights only trade one violation for another, so they cannot get out of a minimum of the cost
+/// itself. After this many steps with nothing else violated, a move is made although it is worse.
+const STEPS_BEFORE_KICK: u64 = 500;
+/// Among large numbers a violation may be so slight that its weight would take for ever to tell. There,
+/// one in this many worse moves is made.
+const ODDS_OF_A_WORSE_MOVE: u32 = 5;
 /// A value that was just left is not taken again for up to this many steps.
 const LONGEST_TABU: u64 = 6;
 /// Weights fade this often, so that old trouble spots do not rule the search for ever.
@@ -36,23 +37,38 @@ pub(crate) struct LocalSearch {
     current: Vec<u32>,
     /// By atom: the step until which it may not be taken again.
     tabu: Vec<u64>,
+    /// By wide integer.
+    last_jumps: Vec<LastJump>,
     steps: u64,
+    /// For how many steps only the cost has been violated, and no move has helped.
+    stuck_steps: u64,
     rng: Rng,
 }
 
-/// A node, and the way that its sum should move.
+#[derive(Clone, Copy, Default)]
+struct LastJump {
+    was_up: bool,
+    /// The step until which the integer may not go the other way.
+    tabu: u64,
+}
+
 #[derive(Clone, Copy)]
-struct Push {
-    node: u32,
-    up: bool,
+enum Move {
+    Take {
+        atom: u32,
+    },
+    /// `wide` is a position among the wide integers.
+    Jump {
+        wide: usize,
+        value: i64,
+    },
 }
 
 /// The best of the moves tried in one step.
 struct BestMove {
     /// The change in weighted violation.
     penalty: i64,
-    /// The atom to take.
-    atom: Option<u32>,
+    chosen: Option<Move>,
     /// How many moves have had this penalty.
     ties: u32,
 }
@@ -60,12 +76,12 @@ struct BestMove {
 impl BestMove {
     const NONE: BestMove = BestMove {
         penalty: i64::MAX,
-        atom: None,
+        chosen: None,
         ties: 0,
     };
 
     /// The n-th of equal moves wins with chance 1/n, which leaves all of them equally likely.
-    fn consider(&mut self, atom: u32, penalty: i64, rng: &mut Rng) {
+    fn consider(&mut self, tried: Move, penalty: i64, rng: &mut Rng) {
         match penalty.cmp(&self.penalty) {
             Ordering::Greater => return,
             Ordering::Equal => self.ties += 1,
@@ -73,7 +89,7 @@ impl BestMove {
         }
         if rng.u32(..self.ties) == 0 {
             self.penalty = penalty;
-            self.atom = Some(atom);
+            self.chosen = Some(tried);
         }
     }
 }
@@ -87,12 +103,21 @@ impl LocalSearch {
             .iter()
             .map(|free| rng.u32(free.atoms.clone()))
             .collect();
+        let mut inputs = vec![0; network.atoms.len()];
+        for &atom in &current {
+            inputs[atom as usize] = 1;
+        }
+        for wide in &network.wide {
+            inputs.push(jumps::start(&wide.domain, STARTING_SLACK, &mut rng));
+        }
         LocalSearch {
             readers: Readers::new(&network),
-            sums: Sums::new(&network, &current),
+            sums: Sums::new(&network, &inputs),
             current,
             tabu: vec![0; network.atoms.len()],
+            last_jumps: vec![LastJump::default(); network.wide.len()],
             steps: 0,
+            stuck_steps: 0,
             rng,
             network,
         }
@@ -112,6 +137,11 @@ impl LocalSearch {
         }
         // Even a run with nothing to do uses some, so that a loop over runs ends.
         *work = work.saturating_sub(self.sums.work.max(1));
+        self.cost()
+    }
+
+    /// `None` unless the assignment is a solution that meets the target.
+    pub fn cost(&self) -> Option<i128> {
         if !self.sums.violated.is_empty() {
             return None;
         }
@@ -120,36 +150,81 @@ impl LocalSearch {
 
     /// The value of each free variable.
     pub fn assignment(&self) -> Vec<(Decision, i64)> {
-        let Network { free, atoms, .. } = &*self.network;
-        free.iter()
-            .zip(&self.current)
-            .map(|(free, &atom)| (free.decision, atoms[atom as usize].value))
-            .collect()
+        let mut assignment = Vec::new();
+        for (free, &atom) in self.network.free.iter().zip(&self.current) {
+            assignment.push((free.decision, self.network.atoms[atom as usize].value));
+        }
+        for wide in &self.network.wide {
+            let value = self.sums.states[wide.node as usize].sum;
+            assignment.push((Decision::Int(wide.x), value));
+        }
+        assignment
+    }
+
+    /// A value for each free variable. Those of wide integers are of any order of magnitude.
+    #[cfg(test)]
+    pub fn random_values(&self, rng: &mut Rng) -> Vec<i64> {
+        let mut values = Vec::new();
+        for free in &self.network.free {
+            values.push(
+                self.network.atoms[rng.usize(free.atoms.start as usize..free.atoms.end as usize)]
+                    .value,
+            );
+        }
+        for wide in &self.network.wide {
+            let bits = rng.choice([2, 2, 20, 50]).unwrap();
+            let near = rng.i64(-(1 << bits)..=1 << bits);
+            let value = wide
+                .domain
+                .next_from(near)
+                .or(wide.domain.previous_from(near));
+            values.push(value.unwrap());
+        }
+        values
+    }
+
+    /// Moves to these values, which are in the order of [`LocalSearch::assignment`].
+    #[cfg(test)]
+    pub fn move_to(&mut self, values: &[i64]) {
+        let network = self.network.clone();
+        let (listed, wide) = values.split_at(network.free.len());
+        for (free, &value) in network.free.iter().zip(listed) {
+            let mut atoms = free.atoms.clone();
+            let atom = atoms.find(|&atom| network.atoms[atom as usize].value == value);
+            self.take(atom.unwrap());
+        }
+        for (wide, &value) in wide.iter().enumerate() {
+            self.jump(wide, value);
+        }
     }
 
     fn step(&mut self) {
         self.steps += 1;
         let violation = self.sums.violated[self.rng.usize(..self.sums.violated.len())];
-        let state = self.sums.states[violation as usize];
-        let mend = Push {
-            node: violation,
-            up: state.sum < state.low,
+        let mut tracer = Tracer {
+            network: &self.network,
+            sums: &mut self.sums,
+            rng: &mut self.rng,
         };
-        let mut culprits = Vec::new();
-        self.sample_culprits(mend, CANDIDATES, &mut culprits);
-
         let mut best = BestMove::NONE;
-        for atom in culprits {
-            self.try_moves(atom, &mut best);
+        for culprit in tracer.culprits(violation) {
+            match (culprit.node as usize).checked_sub(self.network.atoms.len()) {
+                Some(wide) => self.try_jumps(wide, culprit, &mut best),
+                None => self.try_moves(culprit.node, &mut best),
+            }
         }
         if best.penalty >= 0 {
             self.sums.raise_weight(violation);
         }
+        let must_kick = self.is_kick_due(best.penalty);
         // A move that changes nothing is made too, to cross plateaus.
-        if best.penalty <= 0
-            && let Some(atom) = best.atom
+        if let Some(chosen) = best.chosen
+            && (best.penalty <= 0 || must_kick || self.risks(chosen, violation))
         {
-            self.take(atom);
+            match chosen {
+                Move::Take { atom } => self.take(atom),
+                Move::Jump { wide, value } => self.jump(wide, value),
+            }
         }
 
         let nodes = self.network.nodes.len() as u64;
@@ -159,53 +234,18 @@ impl LocalSearch {
         }
     }
 
-    /// Adds to `found` random atoms whose change would move a sum as `goal` says, about as many as
-    /// make the moves of this many `variables`.
-    fn sample_culprits(&mut self, goal: Push, variables: usize, found: &mut Vec<u32>) {
-        let mut useful = self.useful_inputs(goal);
-        let mut moves_left = variables * MOVES_PER_VARIABLE;
-        while moves_left > 0 && !useful.is_empty() {
-            let input = useful.swap_remove(self.rng.usize(..useful.len()));
-            let is_atom = self.network.atom(input.node).is_some();
-            if is_atom {
-                found.push(input.node);
-            } else {
-                self.sample_culprits(input, 1, found);
-            }
-            // To raise an atom is one move. To lower it, any other value of its variable will do.
-            let moves = if is_atom && input.up {
-                1
-            } else {
-                MOVES_PER_VARIABLE
-            };
-            moves_left = moves_left.saturating_sub(moves);
-        }
+    /// Counts a step whose best move has this penalty.
+    fn is_kick_due(&mut self, penalty: i64) -> bool {
+        let is_stuck = penalty >= 0 && self.sums.violated == [self.network.cost];
+        self.stuck_steps = if is_stuck { self.stuck_steps + 1 } else { 0 };
+        is_stuck && self.stuck_steps.is_multiple_of(STEPS_BEFORE_KICK)
     }
 
-    /// The inputs of a node that could move its sum as `goal` says, each with the way for its own sum.
-    fn useful_inputs(&mut self, goal: Push) -> Vec<Push> {
-        let nodes = &self.network.nodes;
-        let inputs = &nodes[goal.node as usize].inputs;
-        let (before, after) = inputs.split_at(self.rng.usize(..=inputs.len()));
-        let mut useful = Vec::new();
-        let mut read = 0;
-        for edge in after.iter().chain(before) {
-            if useful.len() == ENOUGH_CULPRITS {
-                break;
-            }
-            read += 1;
-            let node = edge.node;
-            let raise_output = goal.up == (edge.weight > 0);
-            let sum = self.sums.states[node as usize].sum;
-            if let Some(up) =
-                way_to_move(&nodes[node as usize].rule, sum, raise_output, &mut self.rng)
-            {
-                useful.push(Push { node, up });
-            }
-        }
-        // Reading an edge counts half as much as passing a change along it.
-        self.sums.work += WORK_PER_SUM + read / 2;
-        useful
+    /// Whether to make a move that is worse, by chance.
+    fn risks(&mut self, worse: Move, violation: u32) -> bool {
+        let has_large_numbers =
+            matches!(worse, Move::Jump { .. }) || self.sums.has_large_steps(violation);
+        has_large_numbers && self.rng.u32(..ODDS_OF_A_WORSE_MOVE) == 0
     }
 
     /// Tries taking the atom or, if it is taken, every other value of its variable.
@@ -226,9 +266,38 @@ impl LocalSearch {
             }
             let entering = self.sums.spread::<false>(network, readers, atom, 1);
             self.sums.spread::<false>(network, readers, atom, -1);
-            best.consider(atom, leaving.saturating_add(entering), &mut self.rng);
+            let penalty = leaving.saturating_add(entering);
+            best.consider(Move::Take { atom }, penalty, &mut self.rng);
         }
         self.sums.spread::<false>(network, readers, taken, 1);
+    }
+
+    fn try_jumps(&mut self, wide: usize, push: Push, best: &mut BestMove) {
+        let last = self.last_jumps[wide];
+        if last.was_up != push.up && last.tabu >= self.steps {
+            return;
+        }
+        let (network, readers) = (&*self.network, &self.readers);
+        let variable = &network.wide[wide];
+        let from = self.sums.states[push.node as usize].sum;
+        // Each jump goes on from the last, so the penalties add up.
+        let mut penalty = 0i64;
+        for value in jumps::targets(network, readers, &self.sums, variable, push, &mut self.rng) {
+            let further = self.sums.jump::<false>(network, readers, push.node, value);
+            penalty = penalty.saturating_add(further);
+            best.consider(Move::Jump { wide, value }, penalty, &mut self.rng);
+        }
+        self.sums.jump::<false>(network, readers, push.node, from);
+    }
+
+    fn jump(&mut self, wide: usize, value: i64) {
+        let node = self.network.wide[wide].node;
+        self.last_jumps[wide] = LastJump {
+            was_up: value > self.sums.states[node as usize].sum,
+            tabu: self.steps + self.rng.u64(0..=LONGEST_TABU),
+        };
+        self.sums
+            .jump::<true>(&self.network, &self.readers, node, value);
     }
 
     /// Gives the atom's variable that value.
@@ -242,34 +311,5 @@ impl LocalSearch {
                 .spread::<true>(&self.network, &self.readers, node, change);
         }
         self.tabu[left as usize] = self.steps + self.rng.u64(0..=LONGEST_TABU);
-    }
-}
-
-/// Whether a node's sum should go up, for its output to rise if `raise_output` and else to fall.
-/// `None` if the output can go no further that way.
-fn way_to_move(rule: &Rule, sum: i64, raise_output: bool, rng: &mut Rng) -> Option<bool> {
-    match *rule {
-        Rule::Atom => {
-            let is_taken = sum != 0;
-            (raise_output != is_taken).then_some(raise_output)
-        }
-        Rule::Inside { low, high } => {
-            let is_inside = low <= sum && sum <= high;
-            if raise_output == is_inside {
-                return None;
-            }
-            if raise_output {
-                return Some(sum < low);
-            }
-            // Out of the range by its nearer end.
-            Some(match (high - sum).cmp(&(sum - low)) {
-                Ordering::Less => true,
-                Ordering::Equal => rng.bool(),
-                Ordering::Greater => false,
-            })
-        }
-        // The entries are in no order.
-        Rule::Lookup(_) => Some(rng.bool()),
-        Rule::Sum | Rule::Distance { .. } => Some(raise_output),
     }
 }

@@ -2,13 +2,11 @@
 
 use super::Obstacle;
 use super::build::{NetworkBuilder, Number};
-use super::nodes::{ANY, clamp};
+use super::free::FEW_VALUES;
+use super::reach::{ANY, clamp};
 use super::signal::Signal;
-use crate::kernel::{Int, Linear, List, Set, Test};
+use crate::kernel::{Function, Int, Linear, List, Set, Test};
 use crate::model::{Op, Values};
-
-/// Integers with no more values than this are compared value by value, which keeps their symmetry visible.
-const COMPARED_BY_VALUE: u128 = 256;
 
 /// `low ≤ sum ≤ high`.
 struct Condition {
@@ -67,12 +65,9 @@ impl NetworkBuilder<'_> {
                 self.nodes.inside(Signal::total([&a, &not_b])?, 1, 1)
             }
             Test::Table(x, rows) => self.spells_a_row(x, rows),
-            Test::Element { x, index, value } => self.select(*index, |builder, i| match x.at(i) {
-                Some(item) => builder.truth(&builder.k.compare(item, Op::Eq, *value)),
-                None => Ok(Signal::truth(false)),
-            }),
-            Test::Function(..) => Err(Obstacle::Unsupported),
+            Test::Element { x, index, value } => self.picks(x, *index, *value),
             Test::Linear(_)
+            | Test::Function(..)
             | Test::Member(..)
             | Test::Subset(..)
             | Test::Equal(..)
@@ -95,6 +90,9 @@ impl NetworkBuilder<'_> {
                 low: clamp(linear.low),
                 high: clamp(linear.high),
             }]),
+            Test::Function(function, arguments, result) => {
+                self.function_conditions(*function, arguments, *result)
+            }
             Test::Member(x, t) => self.member_conditions(*x, *t),
             Test::Subset(s, t) => self.subset_conditions(*s, *t),
             Test::Equal(s, t) => {
@@ -116,7 +114,6 @@ impl NetworkBuilder<'_> {
             | Test::Within(..)
             | Test::Table(..)
             | Test::Element { .. }
-            | Test::Function(..)
             | Test::Iff(_) => Ok(vec![Condition::holds(self.truth(test)?)]),
         }
     }
@@ -136,7 +133,40 @@ impl NetworkBuilder<'_> {
         Ok(vec![Condition::holds(self.truth(test)?.negated())])
     }
 
+    fn function_conditions(
+        &mut self,
+        function: Function,
+        arguments: &[Int],
+        result: Int,
+    ) -> Result<Vec<Condition>, Obstacle> {
+        let mut difference = self.function(function, arguments, result)?;
+        difference.add(-1, &self.value(result)?)?;
+        let gives_result = Condition {
+            sum: difference,
+            low: 0,
+            high: 0,
+        };
+        let is_defined = Condition::holds(self.is_defined(function, arguments)?);
+        Ok(vec![is_defined, gives_result])
+    }
+
+    /// Whether `index` is an index of `x`, and `x_index = value`.
+    fn picks(&mut self, x: &List, index: Int, value: Int) -> Result<Signal, Obstacle> {
+        let mut total = Signal::default();
+        for (i, item) in x.indexed() {
+            if self.k.domain(index).contains(i) {
+                let is_picked = self.is(index, i)?;
+                let is_equal = self.truth(&self.k.compare(item, Op::Eq, value))?;
+                total.add(1, &self.nodes.all(&[is_picked, is_equal])?)?;
+            }
+        }
+        Ok(total)
+    }
+
     fn member_conditions(&mut self, x: Int, t: Set) -> Result<Vec<Condition>, Obstacle> {
+        if self.k.is_wide(x) {
+            return Ok(vec![Condition::holds(self.member(x, t)?)]);
+        }
         let cases = self.cases(x)?.into_iter();
         cases
             .map(|(value, is_value)| Condition::implies(is_value, self.has(t, value)?))
@@ -172,7 +202,7 @@ impl NetworkBuilder<'_> {
         x: &List,
         rows: &[Vec<i64>],
     ) -> Result<Vec<Condition>, Obstacle> {
-        let (&last, others) = x.split_last().ok_or(Obstacle::Unsupported)?;
+        let (&last, others) = x.split_last().expect("a table of no columns is a constant");
         let width = others.len();
         let mut conditions = Vec::new();
         for group in rows.chunk_by(|a, b| a[..width] == b[..width]) {
@@ -216,7 +246,7 @@ impl NetworkBuilder<'_> {
         };
         let is_listed = |x: Int| {
             matches!(self.number(x), Ok(Number::Free { .. }))
-                && self.k.domain(x).len() <= COMPARED_BY_VALUE
+                && self.k.domain(x).len() <= FEW_VALUES
         };
         (a == -b && is_listed(x) && is_listed(y)).then_some((x, y))
     }

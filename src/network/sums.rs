@@ -1,16 +1,21 @@
-//! The sums of all nodes under one assignment, kept up to date as atoms change.
+//! The sums of all nodes under one assignment, kept up to date as its inputs change.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::readers::Readers;
-use super::{Network, Rule, distance};
+use super::rule::distance;
+use super::weights::{Weighting, weightings};
+use super::{Network, Rule};
 
-/// The weight that a violation of one typical step starts with, and gains at a time.
-const WEIGHT_OF_A_STEP: i64 = 64;
 /// The cost may be anywhere within this until it has a target. A distance from there still fits 64 bits.
 const NO_TARGET: i64 = i64::MAX / 2;
 /// The place in the list of violated nodes of one that is not there.
 const NOWHERE: u32 = u32::MAX;
 /// What it takes to look up a node's readers, in edge visits.
 const WORK_PER_NODE: u64 = 2;
+/// Likewise, to put a node among those that wait, and take it out.
+const WORK_PER_WAIT: u64 = 6;
 
 /// All that a move reads of a node, in one place.
 #[derive(Clone, Copy)]
@@ -23,6 +28,11 @@ pub(super) struct NodeState {
 }
 
 impl NodeState {
+    #[inline]
+    pub fn is_violation(&self) -> bool {
+        self.weight > 0
+    }
+
     #[inline]
     fn distance(&self) -> i64 {
         distance(self.sum, self.low, self.high)
@@ -38,36 +48,33 @@ pub(super) struct Sums {
     pub work: u64,
     /// By node: its place in `violated`.
     places: Vec<u32>,
-    /// By node: the weight that it starts with if it is a violation, and gains at a time.
-    gains: Vec<i64>,
+    /// By node.
+    weightings: Vec<Weighting>,
+    /// The nodes that have yet to pass on a change, lowest first. Empty between moves.
+    waiting: BinaryHeap<Reverse<u32>>,
+    /// By node: if it is waiting, the output that its readers last heard of.
+    stale_outputs: Vec<Option<i64>>,
 }
 
 impl Sums {
-    /// `current` has, for each free variable, its atom that is 1.
-    pub fn new(network: &Network, current: &[u32]) -> Sums {
+    /// `inputs` has the output of each atom, and then of each wide integer.
+    pub fn new(network: &Network, inputs: &[i64]) -> Sums {
         let nodes = network.nodes.len();
         let mut sums = Sums {
             states: Vec::with_capacity(nodes),
             violated: Vec::new(),
             work: 0,
             places: vec![NOWHERE; nodes],
-            gains: Vec::with_capacity(nodes),
+            weightings: weightings(network),
+            waiting: BinaryHeap::new(),
+            stale_outputs: vec![None; nodes],
         };
         for (id, node) in (0..).zip(&network.nodes) {
-            let mut sum = match network.atom(id) {
-                Some(atom) => i64::from(current[atom.variable as usize] == id),
-                None => node.constant,
+            let sum = match inputs.get(id as usize) {
+                Some(&input) => input,
+                None => sums.afresh(network, id),
             };
-            let mut all_steps = 0;
-            for edge in &node.inputs {
-                let input = edge.node as usize;
-                sum += edge.weight * network.nodes[input].rule.apply(sums.states[input].sum);
-                all_steps += edge.weight.abs();
-            }
-            // A sum of large coefficients is missed by large distances, so each unit weighs less.
-            let typical_step = all_steps / node.inputs.len().max(1) as i64;
-            let gain = (WEIGHT_OF_A_STEP / typical_step.max(1)).max(1);
-
+            let gain = sums.weightings[id as usize].gain;
             let state = if let Rule::Distance { low, high } = node.rule {
                 NodeState {
                     sum,
@@ -84,11 +91,29 @@ impl Sums {
                     weight,
                 }
             };
-            sums.gains.push(gain);
             sums.states.push(state);
             sums.update_violated(id);
         }
         sums
+    }
+
+    pub fn output(&self, network: &Network, node: u32) -> i64 {
+        let sum = self.states[node as usize].sum;
+        network.nodes[node as usize].rule.apply(sum)
+    }
+
+    /// A node's sum, from all its inputs.
+    fn afresh(&self, network: &Network, node: u32) -> i64 {
+        let node = &network.nodes[node as usize];
+        let output_of = |input| self.output(network, input);
+        if let Rule::Calculate(calculation) = node.rule {
+            return calculation.result(&node.inputs, output_of);
+        }
+        let terms = node
+            .inputs
+            .iter()
+            .map(|edge| edge.weight * output_of(edge.node));
+        node.constant + terms.sum::<i64>()
     }
 
     /// Makes it a violation for the cost, which `node` gives, to be above `target`.
@@ -99,12 +124,16 @@ impl Sums {
     }
 
     pub fn raise_weight(&mut self, violation: u32) {
-        self.states[violation as usize].weight += self.gains[violation as usize];
+        self.states[violation as usize].weight += self.weightings[violation as usize].gain;
+    }
+
+    pub fn has_large_steps(&self, violation: u32) -> bool {
+        self.weightings[violation as usize].has_large_steps
     }
 
     /// Takes an eighth off each weight, but leaves it no lower than it started.
     pub fn fade_weights(&mut self) {
-        for (state, &gain) in self.states.iter_mut().zip(&self.gains) {
+        for (state, &Weighting { gain, .. }) in self.states.iter_mut().zip(&self.weightings) {
             if state.weight > gain {
                 state.weight = (state.weight * 7 / 8).max(gain);
             }
@@ -115,7 +144,69 @@ impl Sums {
     ///
     /// The sums always change. Without `COMMIT` the list of violated nodes does not, so the caller
     /// must undo the change before it reads that.
+    #[inline]
     pub fn spread<const COMMIT: bool>(
+        &mut self,
+        network: &Network,
+        readers: &Readers,
+        node: u32,
+        change: i64,
+    ) -> i64 {
+        let penalty = self.tell_readers::<COMMIT>(network, readers, node, change);
+        if self.waiting.is_empty() {
+            return penalty;
+        }
+        penalty.saturating_add(self.settle_waiting::<COMMIT>(network, readers))
+    }
+
+    /// Gives a wide integer a value, as [`Sums::spread`] does.
+    pub fn jump<const COMMIT: bool>(
+        &mut self,
+        network: &Network,
+        readers: &Readers,
+        node: u32,
+        value: i64,
+    ) -> i64 {
+        let before = std::mem::replace(&mut self.states[node as usize].sum, value);
+        self.spread::<COMMIT>(network, readers, node, value - before)
+    }
+
+    /// Inputs come before their readers, so in rising order each node is settled once.
+    fn settle_waiting<const COMMIT: bool>(&mut self, network: &Network, readers: &Readers) -> i64 {
+        let mut penalty = 0i64;
+        while let Some(Reverse(id)) = self.waiting.pop() {
+            let node = &network.nodes[id as usize];
+            self.work += WORK_PER_WAIT;
+            if let Rule::Calculate(_) = node.rule {
+                self.work += node.inputs.len() as u64;
+                self.states[id as usize].sum = self.afresh(network, id);
+            }
+            let stale = self.stale_outputs[id as usize].take();
+            let change = self.output(network, id) - stale.expect("a waiting node has one");
+            if change != 0 {
+                let above = self.tell_readers::<COMMIT>(network, readers, id, change);
+                penalty = penalty.saturating_add(above);
+            }
+        }
+        penalty
+    }
+
+    /// For a node whose sum has just moved on from `sum_before`.
+    #[inline(never)]
+    fn make_wait(&mut self, rule: &Rule, node: u32, sum_before: i64) {
+        if let Rule::Calculate(_) = rule {
+            // Its inputs do not add up, and their changes could overflow if they did.
+            self.states[node as usize].sum = sum_before;
+        }
+        let stale = &mut self.stale_outputs[node as usize];
+        if stale.is_none() {
+            *stale = Some(rule.apply(sum_before));
+            self.waiting.push(Reverse(node));
+        }
+    }
+
+    /// Goes up by recursion, as far as the nodes that wait.
+    fn tell_readers<const COMMIT: bool>(
         &mut self,
         network: &Network,
         readers: &Readers,
@@ -128,9 +219,8 @@ impl Sums {
         for reader in dependants {
             let state = &mut self.states[reader.node as usize];
             let before = *state;
-            state.sum += change * i64::from(reader.weight);
-            let is_violation = state.weight > 0;
-            if is_violation {
+            state.sum += change * reader.weight(network, node);
+            if state.is_violation() {
                 let further = state.distance() - before.distance();
                 penalty = penalty.saturating_add(further.saturating_mul(state.weight));
                 if COMMIT {
@@ -138,9 +228,13 @@ impl Sums {
                 }
             } else {
                 let rule = &network.nodes[reader.node as usize].rule;
+                if network.waits[reader.node as usize] {
+                    self.make_wait(rule, reader.node, before.sum);
+                    continue;
+                }
                 let change = rule.apply(state.sum) - rule.apply(before.sum);
                 if change != 0 {
-                    let above = self.spread::<COMMIT>(network, readers, reader.node, change);
+                    let above = self.tell_readers::<COMMIT>(network, readers, reader.node, change);
                     penalty = penalty.saturating_add(above);
                 }
             }

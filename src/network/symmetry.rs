@@ -1,7 +1,7 @@
 //! Finds interchangeable values and variables.
 //!
 //! Hashing only proposes. A proposal is accepted when renaming the atoms gives back, node for
-//! node, the same violations and the same cost.
+//! node, the same violations and the same cost, and moves nothing that is pinned.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
@@ -11,7 +11,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::readers::Readers;
-use super::{Atom, Decision, Edge, Network, Node};
+use super::{Atom, Edge, Network, Node, WideVariable};
 use crate::kernel::Int;
 use crate::limits::Stop;
 
@@ -63,7 +63,7 @@ impl Network {
         let colours = self.colours(|atom| atom.variable.into());
         let colour = |&atom: &u32| colours[atom as usize];
         let mut proposals: BTreeMap<Vec<i64>, Proposal> = BTreeMap::new();
-        for (x, atoms) in self.free_ints() {
+        for (x, atoms) in self.listed_ints() {
             // The sort is stable, so the values of each class still rise.
             let atoms = atoms.sorted_by_key(colour).collect_vec();
             for class in atoms.chunk_by(|a, b| colour(a) == colour(b)) {
@@ -83,7 +83,7 @@ impl Network {
     fn propose_variables(&self) -> Vec<Proposal> {
         let colours = self.colours(|atom| atom.value);
         let mut groups: BTreeMap<u64, Vec<(Int, Range<u32>)>> = BTreeMap::new();
-        for (x, atoms) in self.free_ints() {
+        for (x, atoms) in self.listed_ints() {
             let hash = FxBuildHasher.hash_one(&colours[atoms.start as usize..atoms.end as usize]);
             groups.entry(hash).or_default().push((x, atoms));
         }
@@ -100,22 +100,33 @@ impl Network {
             let rows = (0..columns[0].len() as u32).map(row).collect();
             proposals.push(Proposal { variables, rows });
         }
+        proposals.extend(self.propose_wide_variables(&colours));
         proposals
     }
 
-    /// Each free integer with its atoms.
-    fn free_ints(&self) -> impl Iterator<Item = (Int, Range<u32>)> {
-        self.free.iter().filter_map(|free| match free.decision {
-            Decision::Int(x) => Some((x, free.atoms.clone())),
-            Decision::Member(..) => None,
-        })
+    /// For each group of wide integers that look alike: one row.
+    fn propose_wide_variables(&self, colours: &[u64]) -> Vec<Proposal> {
+        let mut groups: BTreeMap<_, Proposal> = BTreeMap::new();
+        for WideVariable { x, node, domain } in &self.wide {
+            let look = (colours[*node as usize], domain.intervals().collect_vec());
+            let proposal = groups.entry(look).or_insert_with(|| Proposal {
+                variables: Vec::new(),
+                rows: vec![Vec::new()],
+            });
+            proposal.variables.push(*x);
+            proposal.rows[0].push(*node);
+        }
+        let proposals = groups.into_values();
+        proposals
+            .filter(|proposal| proposal.variables.len() > 1)
+            .collect()
     }
 
     fn values(&self, atoms: impl Iterator<Item = u32>) -> Vec<i64> {
         atoms.map(|atom| self.atoms[atom as usize].value).collect()
     }
 
-    /// A hash for each atom that two atoms share if a symmetry that keeps `label` swaps them.
+    /// A hash for each input that two share if a symmetry that keeps `label` swaps them.
     fn colours(&self, label: impl Fn(&Atom) -> i64) -> Vec<u64> {
         // Upwards, each node is coloured by what it reads. Sums of hashes ignore the order.
         let mut colours: Vec<u64> = self
@@ -133,6 +144,9 @@ impl Network {
                 inputs,
             ));
         }
+        for &node in &self.pinned {
+            colours[node as usize] = mix(colours[node as usize], node.into());
+        }
         // Downwards, each also takes on the colours of its readers.
         for (id, node) in self.nodes.iter().enumerate().rev() {
             let of_reader = colours[id];
@@ -141,7 +155,7 @@ impl Network {
                 *colour = colour.wrapping_add(mix(of_reader, edge.weight as u64));
             }
         }
-        colours.truncate(self.atoms.len());
+        colours.truncate(self.atoms.len() + self.wide.len());
         colours
     }
 }
@@ -183,8 +197,8 @@ impl<'a> Tester<'a> {
             && (columns == 2 || self.is_symmetry(rotation(rows, columns)))
     }
 
-    /// Follows a renaming of atoms up through the nodes that it touches. Each must turn into a node
-    /// that is there, and the cost into itself.
+    /// Follows a renaming of inputs up through the nodes that it touches. Each must turn into a node
+    /// that is there, and the cost and each pinned node into itself.
     fn is_symmetry(&mut self, mut renamed: FxHashMap<u32, u32>) -> bool {
         let readers = |node: u32| self.readers.of(node).iter().map(|reader| reader.node);
         // Lowest first, so that a node's inputs have their new names before it does.
@@ -208,7 +222,10 @@ impl<'a> Tester<'a> {
             renamed.insert(id, other);
             waiting.extend(readers(id));
         }
-        !self.stop.is_due()
+        let moves_a_pin = renamed
+            .keys()
+            .any(|node| self.network.pinned.contains(node));
+        !moves_a_pin && !self.stop.is_due()
     }
 }
 

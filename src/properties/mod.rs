@@ -6,6 +6,7 @@ mod differential;
 mod encodings;
 mod levers;
 mod linear;
+mod network;
 mod optimising;
 mod paper;
 mod propagators;

@@ -79,11 +79,19 @@ impl Improver {
         };
         let proposal =
             proposer.propose(self.problem.optimises(), self.local_share.of(effort), board);
-        self.local_share.update(proposal.is_some());
-        if let Some(proposal) = proposal {
+        let found = match proposal {
+            Some(proposal) => proposer.complete(&proposal, board)?,
+            None => None,
+        };
+        self.local_share.update(found.is_some());
+        if let Some(found) = found {
             self.problem.note(Effect::LocalSearchSolution);
-            proposer.complete(&proposal, board)?;
+            board.offer(found);
             return Ok(true);
+        }
+        if proposer.has_given_up() {
+            self.proposer = None;
+            return Ok(false);
         }
         // While the prover compiles, going on is better than waiting for it.
         Ok(self.is_beside_prover && !proposer.pipeline.is_reduced())

@@ -3,41 +3,58 @@
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::network::{Decision, LocalSearch};
+use crate::network::{Decision, LocalSearch, Network};
 use crate::solve::portfolio::Board;
 use crate::solve::problem::Pipeline;
 use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::task::Found;
 
 /// Edges of the network that local search visits in the time of one unit of the solver's work.
 const EDGES_PER_WORK: u64 = 8;
 /// A few milliseconds.
 const EDGES_BETWEEN_CLOCKS: u64 = 1 << 20;
+/// For completing a proposal where the network lacks parts, which may be as hard as any model.
+const CONFLICTS_TO_COMPLETE: u64 = 10_000;
+/// Local search learns nothing from a failed proposal, and each takes an encoding. So it ends after
+/// this many in a row.
+const MOST_FAILURES: u64 = 5;
 
 /// A value for each free variable.
 pub(super) type Proposal = Vec<(Decision, i64)>;
 
 pub(super) struct Proposer {
     pub pipeline: Arc<Pipeline>,
+    network: Arc<Network>,
     search: LocalSearch,
+    seed: u64,
+    /// Proposals since the last that could be completed.
+    failures: u64,
 }
 
 impl Proposer {
     /// `None` if the model has no network to search.
     pub fn new(pipeline: &Arc<Pipeline>, seed: u64) -> Option<Proposer> {
-        let mut search = LocalSearch::new(pipeline.network()?, seed);
-        if let Some(ceiling) = pipeline.ceiling() {
-            search.aim_at(ceiling);
-        }
+        let network = pipeline.network()?;
         Some(Proposer {
             pipeline: pipeline.clone(),
-            search,
+            search: start(pipeline, &network, seed),
+            network,
+            seed,
+            failures: 0,
         })
     }
 
-    /// The best solution that local search reaches, if it beats those known.
+    pub fn has_given_up(&self) -> bool {
+        self.failures >= MOST_FAILURES
+    }
+
+    /// The best solution that local search reaches, if it beats those known. With only part of the
+    /// cost, it can only beat its own.
     pub fn propose(&mut self, optimises: bool, effort: u64, board: &Board) -> Option<Proposal> {
         let standing = board.standing();
-        if let Some(best) = &standing.best {
+        if let Some(best) = &standing.best
+            && self.network.has_whole_cost
+        {
             self.search.aim_at(best.cost - 1);
         }
         let mut edges_left = effort.saturating_mul(EDGES_PER_WORK);
@@ -50,7 +67,8 @@ impl Proposer {
             if let Some(cost) = reached {
                 proposal = Some(self.search.assignment());
                 self.search.aim_at(cost - 1);
-                if !optimises || standing.bound >= cost {
+                let meets_bound = self.network.has_whole_cost && standing.bound >= cost;
+                if !optimises || meets_bound {
                     break;
                 }
             }
@@ -58,19 +76,38 @@ impl Proposer {
         proposal
     }
 
-    /// Works out the other variables, checks the whole, and offers it.
-    pub fn complete(&self, proposal: &Proposal, board: &Board) -> Result<()> {
+    /// Works out the other variables, and checks the whole. `None` if they have no values that fit,
+    /// or none are found in time.
+    pub fn complete(&mut self, proposal: &Proposal, board: &Board) -> Result<Option<Found>> {
+        let is_exact = self.network.omissions.is_none();
         let task = self.pipeline.under(proposal)?;
         let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, &board.stop);
-        match sat.solve(&[], None) {
+        let conflicts = (!is_exact).then_some(CONFLICTS_TO_COMPLETE);
+        match sat.solve(&[], conflicts) {
             Verdict::Satisfiable => {
-                board.offer(task.accept(sat.assignment())?);
-                Ok(())
+                self.failures = 0;
+                task.accept(sat.assignment()).map(Some)
             }
-            Verdict::Unsatisfiable => Err(Error::internal(
+            Verdict::Unsatisfiable if is_exact => Err(Error::internal(
                 "the clauses refute a solution from local search",
             )),
-            Verdict::Unknown => Ok(()),
+            Verdict::Unknown if board.stop.is_due() => Ok(None),
+            Verdict::Unsatisfiable | Verdict::Unknown => {
+                self.failures += 1;
+                self.seed = self.seed.wrapping_add(1);
+                self.search = start(&self.pipeline, &self.network, self.seed);
+                Ok(None)
+            }
         }
     }
+}
+
+fn start(pipeline: &Pipeline, network: &Arc<Network>, seed: u64) -> LocalSearch {
+    let mut search = LocalSearch::new(network.clone(), seed);
+    if let Some(ceiling) = pipeline.ceiling()
+        && network.has_whole_cost
+    {
+        search.aim_at(ceiling);
+    }
+    search
 }

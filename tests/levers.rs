@@ -1,0 +1,104 @@
+//! Local search and symmetry breaking work whatever else a model has in it.
+
+mod common;
+
+use common::Shell;
+use serde_json::{Value, json};
+
+const ORDERED_VALUES: &str = "symmetry: values are ordered";
+const LOCAL_SOLUTION: &str = "local search found a solution";
+
+/// The answer on one thread, and the text of `--stats`.
+fn solve(model: &Value) -> (Value, String) {
+    let shell = Shell::new();
+    shell.write("m.json", model.to_string());
+    let ran = shell.run("rr2sat solve m.json --json --stats --threads 1");
+    assert_eq!(ran.code, 0, "{ran:#?}");
+    let answer = serde_json::from_str(ran.out.lines().last().unwrap()).unwrap();
+    (answer, ran.err)
+}
+
+/// Items of weight 1 to 9 in three bins, the fullest as light as it can be: 15.
+fn bins() -> Value {
+    json!({
+        "ints": {"bin": {"size": 9, "domain": "1..3"}, "load": {"size": 3, "domain": "0..90000"}, "top": "0..90000"},
+        "constraints": [
+            {"type": "bin_packing", "x": "bin", "weights": [1, 2, 3, 4, 5, 6, 7, 8, 9], "y": "load"},
+            {"type": "maximum", "x": "load", "n": "top"}
+        ],
+        "minimize": "top"
+    })
+}
+
+/// The model with the integers `p`, `q` and `r`, and a constraint on them.
+fn with(mut model: Value, domain: &str, constraint: Value) -> Value {
+    for name in ["p", "q", "r"] {
+        model["ints"][name] = domain.into();
+    }
+    model["constraints"]
+        .as_array_mut()
+        .unwrap()
+        .push(constraint);
+    model
+}
+
+/// `p < q`, in numbers too large for local search.
+fn huge_comparison() -> Value {
+    json!({"type": "linear", "x": ["p", "q"], "coeffs": [1i64 << 60, 1 - (1i64 << 60)], "op": "<=", "n": 0})
+}
+
+#[test]
+fn an_unrelated_maximum_leaves_the_slabs_interchangeable() {
+    let text = include_str!("faults/spelling/steel-20-plus-maximum.json");
+    let (answer, stats) = solve(&serde_json::from_str(text).unwrap());
+    assert_eq!(
+        (&answer["status"], &answer["objective"]),
+        (&json!("OPTIMAL"), &json!(3))
+    );
+    assert!(
+        stats.contains(ORDERED_VALUES) && stats.contains(LOCAL_SOLUTION),
+        "{stats}"
+    );
+}
+
+#[test]
+fn bins_under_a_maximum_are_interchangeable_beside_any_arithmetic() {
+    let extras = [
+        (
+            "1..9",
+            json!({"type": "product", "left": "p", "right": "q", "n": "r"}),
+        ),
+        (
+            "1..9",
+            json!({"type": "power", "left": "p", "right": "q", "n": "r"}),
+        ),
+        (
+            "-1000000..1000000",
+            json!({"type": "abs", "value": "p", "n": "r"}),
+        ),
+        (
+            "0..1000000000",
+            json!({"type": "linear", "x": ["p", "q", "r"], "coeffs": [10000000, 3, -7], "op": ">=", "n": 1000000000}),
+        ),
+    ];
+    for (domain, constraint) in extras {
+        let (answer, stats) = solve(&with(bins(), domain, constraint));
+        assert_eq!(answer["objective"], 15);
+        assert!(
+            stats.contains(ORDERED_VALUES) && stats.contains(LOCAL_SOLUTION),
+            "{stats}"
+        );
+    }
+}
+
+#[test]
+fn a_proposal_that_a_part_left_out_refutes_is_no_error() {
+    for domain in ["1..2", "1..3", "1..4"] {
+        let (answer, stats) = solve(&with(bins(), domain, huge_comparison()));
+        assert_eq!(
+            (&answer["status"], &answer["objective"]),
+            (&json!("OPTIMAL"), &json!(15))
+        );
+        assert!(stats.contains(ORDERED_VALUES), "{stats}");
+    }
+}
