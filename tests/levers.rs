@@ -8,11 +8,12 @@ use serde_json::{Value, json};
 const ORDERED_VALUES: &str = "symmetry: values are ordered";
 const LOCAL_SOLUTION: &str = "local search found a solution";
 
-/// The answer on one thread, and the text of `--stats`.
+/// The answer on one thread, and the text of `--stats`. The relaxation would settle these models
+/// before symmetries are sought.
 fn solve(model: &Value) -> (Value, String) {
     let shell = Shell::new();
     shell.write("m.json", model.to_string());
-    let ran = shell.run("rr2sat solve m.json --json --stats --threads 1");
+    let ran = shell.run("rr2sat solve m.json --json --stats --threads 1 --without relaxation");
     assert_eq!(ran.code, 0, "{ran:#?}");
     let answer = serde_json::from_str(ran.out.lines().last().unwrap()).unwrap();
     (answer, ran.err)
