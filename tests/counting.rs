@@ -67,6 +67,22 @@ fn a_limit_that_is_a_variable_is_explained_at_its_bound() {
 }
 
 #[test]
+fn a_bound_that_is_a_constraint_enters_the_sum_once_for_each_use() {
+    let mut model = nights(5, 8, json!("busiest"));
+    let fair =
+        json!({"type": "compare", "left": "busiest", "op": "<=", "right": 3, "name": "fair"});
+    model["constraints"].as_array_mut().unwrap().push(fair);
+    let text = shell_with(&model).ok("rr2sat explain model.json");
+    for part in [
+        "in all they need 16, and allow at most 15",
+        "allows at most 3, taken 5 times: constraint 13 \"fair\"",
+        "by way of: 5 constraints 8..12",
+    ] {
+        assert!(text.contains(part), "{text}");
+    }
+}
+
+#[test]
 fn the_fairest_share_is_proved() {
     let mut model = nights(10, 28, json!("busiest"));
     model["minimize"] = json!("busiest");

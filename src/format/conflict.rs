@@ -17,11 +17,16 @@ pub(crate) fn constraint_lines(model: &Model, conflict: &[usize]) -> Vec<String>
         let lines = conflict.iter().map(|&at| model.describe_with_line(at));
         return lines.collect();
     }
-    let groups = (conflict.iter().copied()).into_group_map_by(|&at| model.likeness(at));
-    let in_order = groups.into_values().sorted();
-    in_order
-        .map(|group| describe_group(model, &group))
-        .collect()
+    let groups = groups(model, conflict.iter().copied());
+    groups.map(|group| describe_group(model, &group)).collect()
+}
+
+fn groups(
+    model: &Model,
+    constraints: impl Iterator<Item = usize>,
+) -> impl Iterator<Item = Vec<usize>> {
+    let by_likeness = constraints.into_group_map_by(|&at| model.likeness(at));
+    by_likeness.into_values().sorted()
 }
 
 /// Such as `these 26 constraints need 52 of value 3; these 10 allow at most 50`, and then its items.
@@ -37,7 +42,10 @@ pub(crate) fn balance_text(model: &Model, balance: &Balance) -> Option<String> {
         ),
         _ => format!("in all they need {needed}, and allow at most {allowed}"),
     };
-    for item in &balance.items {
+    // Such as those that tie a count to a variable: they take part, but add nothing.
+    let is_link = |item: &&Item| item.amount == 0 && item.values.is_none();
+    let (links, counts): (Vec<&Item>, Vec<&Item>) = balance.items.iter().partition(is_link);
+    for item in counts {
         let who = match &item.constraints[..] {
             [] => "the variables' domains".into(),
             group => describe_group(model, group),
@@ -47,6 +55,12 @@ pub(crate) fn balance_text(model: &Model, balance: &Balance) -> Option<String> {
             times => format!(", taken {times} times"),
         };
         text += &format!("\n  {}{times}: {who}", claim(item, true));
+    }
+    let linking = links
+        .iter()
+        .flat_map(|item| item.constraints.iter().copied());
+    for group in groups(model, linking.sorted().dedup()) {
+        text += &format!("\n  by way of: {}", describe_group(model, &group));
     }
     Some(text)
 }

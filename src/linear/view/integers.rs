@@ -163,6 +163,11 @@ impl View<'_> {
         !self.ints[x.0].literals.is_empty()
     }
 
+    /// Whether some row has asked about the whole number.
+    pub(super) fn has_whole(&self, x: Int) -> bool {
+        self.ints[x.0].whole.is_some()
+    }
+
     fn literal(&mut self, x: Int, value: i64) -> usize {
         let known = self.ints[x.0].literals.entry(value);
         *known.or_insert_with(|| self.program.add_column(Meaning::Is(x, value), (0, 1)))

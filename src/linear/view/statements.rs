@@ -139,7 +139,10 @@ impl View<'_> {
     }
 
     fn enforce_within(&mut self, x: Int, values: &Values, unless: &Expression) {
-        if let Some(holds) = self.as_literals(&Test::Within(x, values.clone())) {
+        // On a term of some sum, a bound that always holds is just that.
+        let is_bound =
+            self.has_whole(x) && values.intervals().len() == 1 && unless.terms.is_empty();
+        if !is_bound && let Some(holds) = self.as_literals(&Test::Within(x, values.clone())) {
             return self.at_least(holds, 1, unless);
         }
         let Some((low, high)) = self.k.domain(x).intersection(values).bounds() else {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::{Itertools, izip};
 
 use crate::catalog::{Encoding, lower};
-use crate::kernel::Origin;
+use crate::kernel::{Origin, Test};
 use crate::limits::Stop;
 use crate::linear::{Aim, Certificate, Detail, FirstOrder, Meaning, Program, Progress, Row};
 use crate::model::{Model, Values};
@@ -69,6 +69,15 @@ impl Balance {
         Some(balance)
     }
 
+    /// Rising. They have no solution.
+    pub fn constraints(&self) -> Vec<usize> {
+        let all = self
+            .items
+            .iter()
+            .flat_map(|item| item.constraints.iter().copied());
+        all.sorted().dedup().collect()
+    }
+
     /// `None` if it overflows.
     pub fn total(&self, side: Side) -> Option<i128> {
         let mut on_side = self.items.iter().filter(|item| item.side == side);
@@ -90,6 +99,10 @@ fn rows_by_constraint(model: &Model, conflict: &[usize], stop: &Stop) -> Option<
     kernel
         .hard
         .extend(tests.map(|(test, _, origin)| (test, origin)));
+    // Bounds go last, when the view knows which integers are terms of sums.
+    kernel
+        .hard
+        .sort_by_key(|(test, _)| matches!(test, Test::Within(..)));
     (!kernel.failed).then(|| Program::of(&kernel, Detail::Everything))
 }
 

@@ -90,10 +90,15 @@ pub(crate) fn explain(
     improved(Explanation::of(hard.clone()));
 
     // Only a full search holds its verdict against the bounds assumed for unbounded integers.
+    let mut conflict = hard;
     if model.unbounded.is_empty() {
-        oracle.switched = Switched::new(model, &hard, options)?;
+        // Clauses are slow to find the constraints of a sum, which the sum itself names.
+        if let Some(balance) = Balance::find(model, &conflict, &options.stop) {
+            conflict = balance.constraints();
+        }
+        oracle.switched = Switched::new(model, &conflict, options)?;
     }
-    let mut explanation = Explanation::of(minimal(&mut oracle, hard, improved)?);
+    let mut explanation = Explanation::of(minimal(&mut oracle, conflict, improved)?);
     explanation.is_minimal = true;
     improved(explanation.clone());
 
