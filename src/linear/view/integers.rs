@@ -20,6 +20,8 @@ pub(super) struct IntColumns {
     whole: Option<Expression>,
     /// By value, the column that says whether it is taken.
     literals: BTreeMap<i64, usize>,
+    /// For an integer with two values and no column: the truth that it takes the higher.
+    stand_in: Option<Expression>,
 }
 
 impl View<'_> {
@@ -91,6 +93,9 @@ impl View<'_> {
         let (low, high) = self.k.bounds(x);
         if low == high {
             sum.constant += 1;
+        } else if let Some(is_high) = &self.ints[x.0].stand_in {
+            sum.constant += i128::from(value == low);
+            sum.add_times(if value == low { -1 } else { 1 }, is_high);
         } else if value == low && domain.len() == 2 {
             // Two values share one column.
             sum.constant += 1;
@@ -156,6 +161,29 @@ impl View<'_> {
                 self.at_most(rest - &(&takes_another * most.into()), 0, &always);
             }
         }
+    }
+
+    /// Whether it has two values, and nothing has asked about it.
+    pub(super) fn is_unused_flag(&self, x: Int) -> bool {
+        let is_used =
+            self.has_literals(x) || self.has_whole(x) || self.ints[x.0].stand_in.is_some();
+        self.k.domain(x).len() == 2 && !is_used
+    }
+
+    /// Makes `truth` the truth of `flag ∈ values`, and says whether that could be done.
+    pub(super) fn stand_in(&mut self, flag: Int, values: &Values, truth: Expression) -> bool {
+        let (low, high) = self.k.bounds(flag);
+        // Making `truth` may have used the flag itself.
+        if !self.is_unused_flag(flag) || values.contains(low) == values.contains(high) {
+            return false;
+        }
+        let is_high = if values.contains(high) {
+            truth
+        } else {
+            truth.opposite()
+        };
+        self.ints[flag.0].stand_in = Some(is_high);
+        true
     }
 
     /// Whether some row has asked about a value of `x`.

@@ -9,6 +9,7 @@ mod sets;
 mod statements;
 mod tables;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::expression::Expression;
@@ -21,13 +22,15 @@ const LARGEST_PROGRAM: usize = 2_000_000;
 /// One primitive may take this much, so that a single large one leaves room for the rest.
 const LARGEST_PRIMITIVE: u128 = 200_000;
 
-/// Which primitives to give rows.
+/// What the rows are to show.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Detail {
     /// Not images, membership and large tables. They take a row for each literal, which makes them
     /// most of a program, and clauses reason about them as well.
     Counts,
     Everything,
+    /// Everything, and no constraint is merged into the others: a sum names all that it rests on.
+    ByConstraint,
 }
 
 struct View<'a> {
@@ -80,7 +83,11 @@ impl View<'_> {
     }
 
     fn add_hard_tests(&mut self) {
-        for (test, origin) in &self.k.hard {
+        let mut hard = self.k.hard.iter().collect_vec();
+        if self.detail != Detail::ByConstraint {
+            hard.retain(|(test, _)| !self.absorb_flag(test));
+        }
+        for (test, origin) in hard {
             // Implied sums follow from the other rows. A clique is stronger than its pairs.
             if *origin != Origin::Implied || matches!(test, Test::Distinct { .. }) {
                 self.origin = *origin;

@@ -67,6 +67,22 @@ impl View<'_> {
         holds
     }
 
+    /// If a hard test ties a flag to literals, lets those stand for it, which saves a column and a row.
+    pub(super) fn absorb_flag(&mut self, test: &Test) -> bool {
+        let Test::Iff(sides) = test else {
+            return false;
+        };
+        let [left, right] = &**sides;
+        [(left, right), (right, left)].into_iter().any(|sides| {
+            let (Test::Within(flag, values), meaning) = sides else {
+                return false;
+            };
+            self.is_unused_flag(*flag)
+                && (self.as_literals(meaning))
+                    .is_some_and(|truth| self.stand_in(*flag, values, truth))
+        })
+    }
+
     /// The truth of a test that needs no rows of its own.
     fn as_literals(&mut self, test: &Test) -> Option<Expression> {
         match test {

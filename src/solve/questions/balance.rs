@@ -103,7 +103,7 @@ fn rows_by_constraint(model: &Model, conflict: &[usize], stop: &Stop) -> Option<
     kernel
         .hard
         .sort_by_key(|(test, _)| matches!(test, Test::Within(..)));
-    (!kernel.failed).then(|| Program::of(&kernel, Detail::Everything))
+    (!kernel.failed).then(|| Program::of(&kernel, Detail::ByConstraint))
 }
 
 /// Rounds each ray that the method gives to the smallest whole multipliers that still contradict.
