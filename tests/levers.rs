@@ -103,3 +103,23 @@ fn a_proposal_that_a_part_left_out_refutes_is_no_error() {
         assert!(stats.contains(ORDERED_VALUES), "{stats}");
     }
 }
+
+#[test]
+fn stats_say_why_a_lever_did_nothing() {
+    let ints = json!({"x": "1..5", "y": "1..5"});
+    let linear = |coeffs: [i64; 2], n: i64| json!({"type": "linear", "x": ["x", "y"], "coeffs": coeffs, "op": "<=", "n": n});
+    let lopsided = json!({"ints": ints, "constraints": [linear([2, -3], 0)], "minimize": {"x": ["x", "y"], "coeffs": [-3, 4]}});
+    let (_, stats) = solve(&lopsided);
+    assert!(stats.contains("no symmetry: none found"), "{stats}");
+    assert!(!stats.contains("no solution from local search"), "{stats}");
+
+    let (_, stats) = solve(&json!({"ints": ints, "constraints": [linear([1, 1], 1)]}));
+    let reason = "no solution from local search: presolve shows that there is no solution";
+    assert!(stats.contains(reason), "{stats}");
+
+    let (_, stats) = solve(&with(bins(), "1..3", huge_comparison()));
+    assert!(
+        stats.contains("left out 1 part: numbers near the ends of 64 bits"),
+        "{stats}"
+    );
+}

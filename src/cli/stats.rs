@@ -6,6 +6,7 @@ use std::time::Duration;
 use rr2sat_encodings::Size;
 
 use crate::compile::Stats;
+use crate::effects::Effect;
 use crate::format::values_text::table;
 use crate::kernel::Origin;
 use crate::model::Model;
@@ -16,15 +17,42 @@ pub(super) fn tables(stats: &Stats, model: Option<&Model>, total: Duration) -> S
     if !stats.sizes.is_empty() {
         parts.push(size_table(stats, model));
     }
-    if !stats.effects.is_empty() {
-        let lines = stats
-            .effects
-            .iter()
-            .map(|effect| format!("{}\n", effect.description()));
-        parts.push(lines.collect());
+    let levers = lever_lines(stats);
+    if !levers.is_empty() {
+        parts.push(levers.join("\n") + "\n");
     }
     parts.push(time_table(stats, total));
     parts.join("\n")
+}
+
+/// What the levers did, and then why some did nothing.
+fn lever_lines(stats: &Stats) -> Vec<String> {
+    let effects = stats.effects.iter();
+    let mut lines: Vec<String> = effects.map(|effect| effect.description().into()).collect();
+    if let Some(idleness) = stats.idle_symmetry {
+        lines.push(format!("no symmetry: {}", idleness.description()));
+    }
+    if let Some(idleness) = stats.idle_local_search
+        && !stats.effects.contains(&Effect::LocalSearchSolution)
+    {
+        lines.push(format!(
+            "no solution from local search: {}",
+            idleness.description()
+        ));
+    }
+    if let Some(omissions) = stats.omissions {
+        let noun = if omissions.parts == 1 {
+            "part"
+        } else {
+            "parts"
+        };
+        lines.push(format!(
+            "symmetry and local search left out {} {noun}: {}",
+            omissions.parts,
+            omissions.first_obstacle.description()
+        ));
+    }
+    lines
 }
 
 pub(super) fn total_size(stats: &Stats) -> Size {

@@ -212,7 +212,7 @@ impl<'a> Compiler<'a> {
                 .zip(finished.sections)
                 .collect_vec(),
             effects: self.effects,
-            phases: Vec::new(),
+            ..Stats::default()
         };
         Ok(Encoded {
             formula,
@@ -239,7 +239,7 @@ impl<'a> Compiler<'a> {
             stats: Stats {
                 sizes: vec![(Origin::Variables, finished.sections[0])],
                 effects: self.effects,
-                phases: Vec::new(),
+                ..Stats::default()
             },
         }
     }

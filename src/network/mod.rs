@@ -39,7 +39,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use obstacle::{Obstacle, Omissions};
+pub(crate) use obstacle::{Idleness, Obstacle, Omissions};
 use rule::Rule;
 pub(crate) use search::LocalSearch;
 pub(crate) use symmetry::Symmetries;

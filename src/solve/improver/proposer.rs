@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::network::{Decision, LocalSearch, Network};
+use crate::network::{Decision, Idleness, LocalSearch, Network};
 use crate::solve::portfolio::Board;
 use crate::solve::problem::Pipeline;
 use crate::solve::sat::{Sat, Verdict, Workload};
@@ -34,7 +34,7 @@ pub(super) struct Proposer {
 impl Proposer {
     /// `None` if the model has no network to search.
     pub fn new(pipeline: &Arc<Pipeline>, seed: u64) -> Option<Proposer> {
-        let network = pipeline.network()?;
+        let network = pipeline.network_to_search()?;
         Some(Proposer {
             pipeline: pipeline.clone(),
             search: start(pipeline, &network, seed),
@@ -93,6 +93,7 @@ impl Proposer {
             )),
             Verdict::Unknown if board.stop.is_due() => Ok(None),
             Verdict::Unsatisfiable | Verdict::Unknown => {
+                self.pipeline.note_idle_local_search(Idleness::NotCompleted);
                 self.failures += 1;
                 self.seed = self.seed.wrapping_add(1);
                 self.search = start(&self.pipeline, &self.network, self.seed);

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::kernel::Kernel;
 use crate::limits::Stop;
 use crate::model::{Model, SetBounds, Values};
-use crate::network::{Decision, Network};
+use crate::network::{Decision, Idleness, Network, Obstacle};
 use crate::presolve::{self, Lever};
 
 pub(crate) struct Pipeline {
@@ -25,7 +25,7 @@ pub(crate) struct Pipeline {
     stop: Stop,
     narrowed: OnceLock<Result<Kernel>>,
     strengthened: OnceLock<Result<Kernel>>,
-    network: OnceLock<Option<Arc<Network>>>,
+    network: OnceLock<Result<Arc<Network>, Obstacle>>,
     without_symmetries: OnceLock<Option<Kernel>>,
     whole: OnceLock<Result<Arc<Task>>>,
     reduced: OnceLock<Result<Arc<Task>>>,
@@ -61,11 +61,27 @@ impl Pipeline {
         kernel.as_ref().map_err(Clone::clone)
     }
 
-    /// `None` if the model has none. An error on the way to it is reported by whoever needs a formula.
-    pub fn network(&self) -> Option<Arc<Network>> {
+    /// The network to search locally, if the model has one.
+    pub fn network_to_search(&self) -> Option<Arc<Network>> {
+        // An error on the way is reported by whoever needs a formula.
+        let network = self.network(self.narrowed().ok()?);
+        self.note_idle_local_search(match network {
+            Ok(_) => Idleness::NoneFound,
+            Err(obstacle) => Idleness::NoNetwork(obstacle),
+        });
+        network.ok()
+    }
+
+    /// Records what `--stats` is to say if local search ends without a solution.
+    pub fn note_idle_local_search(&self, idleness: Idleness) {
+        self.stats().idle_local_search = Some(idleness);
+    }
+
+    fn network(&self, narrowed: &Kernel) -> Result<Arc<Network>, Obstacle> {
         let network = self.network.get_or_init(|| {
-            let kernel = self.narrowed().ok()?;
-            self.timed("network", || Network::new(kernel)).map(Arc::new)
+            let network = self.timed("network", || Network::build(narrowed))?;
+            self.stats().omissions = network.omissions;
+            Ok(Arc::new(network))
         });
         network.clone()
     }
@@ -169,13 +185,22 @@ impl Pipeline {
 
     /// `None` if no symmetry is found, or sought.
     fn without_symmetries(&self, kernel: &Kernel) -> Option<Kernel> {
-        if !self.has(Lever::Symmetry) || kernel.failed {
+        if !self.has(Lever::Symmetry) {
             return None;
         }
-        let network = self.network()?;
-        self.timed("symmetry", || {
-            presolve::break_symmetries(kernel, &network, &self.stop)
-        })
+        let network = if kernel.failed {
+            Err(Obstacle::NoSolution)
+        } else {
+            self.network(self.narrowed().ok()?)
+        };
+        let reduced = network.map_err(Idleness::NoNetwork).and_then(|network| {
+            let reduced = self.timed("symmetry", || {
+                presolve::break_symmetries(kernel, &network, &self.stop)
+            });
+            reduced.ok_or(Idleness::NoneFound)
+        });
+        self.stats().idle_symmetry = reduced.as_ref().err().copied();
+        reduced.ok()
     }
 
     fn recorded_task(&self, kernel: &Kernel) -> Result<Arc<Task>> {
