@@ -28,7 +28,9 @@ pub(crate) enum Effect {
     OrderedValues,
     OrderedVariables,
     LocalSearchSolution,
+    AnnealedSolution,
     NeighbourhoodSearched,
+    SubproblemImproved,
     RowsRefute,
     SlackLimited,
     RelaxationBound,
@@ -39,7 +41,7 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 28] = [
+    pub const ALL: [Effect; 30] = [
         Effect::EqualIntegers,
         Effect::FlagsHaveMeanings,
         Effect::FlagsAreValues,
@@ -63,7 +65,9 @@ impl Effect {
         Effect::OrderedValues,
         Effect::OrderedVariables,
         Effect::LocalSearchSolution,
+        Effect::AnnealedSolution,
         Effect::NeighbourhoodSearched,
+        Effect::SubproblemImproved,
         Effect::RowsRefute,
         Effect::SlackLimited,
         Effect::RelaxationBound,
@@ -95,6 +99,8 @@ impl Effect {
             Effect::OrderedValues => "symmetry: values are ordered",
             Effect::OrderedVariables => "symmetry: variables are ordered",
             Effect::LocalSearchSolution => "local search found a solution",
+            Effect::AnnealedSolution => "annealing found a solution",
+            Effect::SubproblemImproved => "a neighbourhood, compiled afresh, had a better solution",
             Effect::NeighbourhoodSearched => "neighbourhoods were searched",
             Effect::RowsRefute => "relaxation: the rows add up to a contradiction",
             Effect::SlackLimited => "relaxation: some counts have little to spare",

@@ -34,6 +34,7 @@ fn lever_lines(stats: &Stats) -> Vec<String> {
     }
     if let Some(idleness) = stats.idle_local_search
         && !stats.effects.contains(&Effect::LocalSearchSolution)
+        && !stats.effects.contains(&Effect::AnnealedSolution)
     {
         lines.push(format!(
             "no solution from local search: {}",

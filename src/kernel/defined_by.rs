@@ -77,8 +77,11 @@ impl Dependencies {
         for &(_, x) in &kernel.objective {
             in_objective[x.0] = true;
         }
-        for (at, (test, _)) in kernel.hard.iter().enumerate() {
-            let Some(output) = candidate(kernel, test, &in_objective) else {
+        // A test with fewer variables to choose from chooses first, and leaves the rest to the others.
+        let tests = kernel.hard.iter().map(|(test, _)| test).enumerate();
+        for (at, test) in tests.sorted_by_cached_key(|(_, test)| choices(kernel, test)) {
+            let is_taken = &dependencies.is_derivable;
+            let Some(output) = candidate(kernel, test, &in_objective, is_taken) else {
                 continue;
             };
             // Only one mention goes. With a second, the variable waits for itself and stays free.
@@ -140,10 +143,27 @@ fn is_open(kernel: &Kernel, x: Int) -> bool {
     kernel.is_declared(Variable::Int(x)) && kernel.domain(x).len() > 1
 }
 
-/// The declared variable that a test is best read as giving.
-fn candidate(kernel: &Kernel, test: &Test, in_objective: &[bool]) -> Option<Variable> {
+/// Only a sum can be read as giving any of several variables.
+fn choices(kernel: &Kernel, test: &Test) -> usize {
+    let Test::Linear(linear) = test else {
+        return 0;
+    };
+    linear
+        .terms
+        .iter()
+        .filter(|&&(_, x)| is_open(kernel, x))
+        .count()
+}
+
+/// The declared variable that a test is best read as giving. Both slices are by integer.
+fn candidate(
+    kernel: &Kernel,
+    test: &Test,
+    in_objective: &[bool],
+    is_taken: &[bool],
+) -> Option<Variable> {
     match test {
-        Test::Linear(linear) => subject(kernel, linear, in_objective).map(Variable::Int),
+        Test::Linear(linear) => subject(kernel, linear, in_objective, is_taken).map(Variable::Int),
         Test::Element { value: x, .. } | Test::Function(_, _, x) => {
             is_open(kernel, *x).then_some(Variable::Int(*x))
         }
@@ -169,8 +189,14 @@ fn candidate(kernel: &Kernel, test: &Test, in_objective: &[bool]) -> Option<Vari
     }
 }
 
-/// In `total = a + b`, the total: the term that spans most, unless the objective names another.
-fn subject(kernel: &Kernel, linear: &Linear, in_objective: &[bool]) -> Option<Int> {
+/// In `total = a + b`, the total: the term that spans most, unless the objective names another,
+/// or another test gives it already.
+fn subject(
+    kernel: &Kernel,
+    linear: &Linear,
+    in_objective: &[bool],
+    is_taken: &[bool],
+) -> Option<Int> {
     if linear.low != linear.high {
         return None;
     }
@@ -178,6 +204,7 @@ fn subject(kernel: &Kernel, linear: &Linear, in_objective: &[bool]) -> Option<In
         let (least, greatest) = kernel.bounds(x);
         (
             in_objective[x.0],
+            !is_taken[x.0],
             coefficient.abs() == 1,
             greatest.abs_diff(least),
         )

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::{Argument, Values};
+use super::{Argument, IntArg, IntVar, Model, Values};
 
 /// Arrays are read and printed by recursion, one level for each dimension.
 pub(crate) const MOST_DIMENSIONS: usize = 32;
@@ -70,5 +70,40 @@ impl Output {
     pub fn is_well_formed(&self) -> bool {
         self.index_sets.len() <= MOST_DIMENSIONS
             && self.sizes().fold(1, u128::saturating_mul) == self.cells.len() as u128
+    }
+}
+
+/// An array of integers as the modeller laid it out. Search takes its rows and columns to mean something.
+pub(crate) struct Grid {
+    pub shape: Vec<usize>,
+    /// Row by row. `None` where FlatZinc has something other than an integer variable.
+    pub cells: Vec<Option<IntVar>>,
+}
+
+impl Model {
+    /// The declared arrays of integers or, as FlatZinc declares none, those that it prints.
+    pub(crate) fn grids(&self) -> Vec<Grid> {
+        let mut grids = Vec::new();
+        for declaration in &self.declarations {
+            if declaration.sort == Sort::Int && !declaration.shape.is_empty() {
+                grids.push(Grid {
+                    shape: declaration.shape.clone(),
+                    cells: declaration.cells.clone().map(|x| Some(IntVar(x))).collect(),
+                });
+            }
+        }
+        for output in self.outputs.iter().flatten() {
+            let variable = |cell: &Argument| match cell {
+                Argument::Int(IntArg::Variable(x)) => Some(*x),
+                _ => None,
+            };
+            if !output.index_sets.is_empty() && !output.cells.is_empty() {
+                grids.push(Grid {
+                    shape: output.sizes().map(|size| size as usize).collect(),
+                    cells: output.cells.iter().map(variable).collect(),
+                });
+            }
+        }
+        grids
     }
 }

@@ -21,7 +21,7 @@ pub(crate) use argument::{Argument, Shape};
 pub use argument::{Count, IntArg, IntVar, Op, SetArg, SetVar};
 pub use constraint::Constraint;
 pub(crate) use constraint::{Arguments, Key};
-pub(crate) use declaration::{Declaration, MOST_DIMENSIONS, Output, Sort};
+pub(crate) use declaration::{Declaration, Grid, MOST_DIMENSIONS, Output, Sort};
 pub(crate) use describe::describe_constraint;
 pub(crate) use domains::{Domains, SetBounds};
 pub use solution::Solution;

@@ -11,15 +11,13 @@
 //! |---|---|
 //! | Reading the kernel | `parts`, `free`, `build`, `definitions`, `statements`, `functions` |
 //! | Making nodes | `nodes`, `signal`, `reach` |
-//! | Local search | `search`, `culprits`, `jumps`, `sums`, `weights` |
+//! | Local search | `search/` |
 //! | Symmetries | `symmetry` |
 
 mod build;
-mod culprits;
 mod definitions;
 mod free;
 mod functions;
-mod jumps;
 mod nodes;
 mod obstacle;
 mod parts;
@@ -29,11 +27,9 @@ mod rule;
 mod search;
 mod signal;
 mod statements;
-mod sums;
 mod symmetry;
 #[cfg(test)]
 mod tests;
-mod weights;
 
 use std::ops::Range;
 
@@ -41,7 +37,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use obstacle::{Idleness, Obstacle, Omissions};
 use rule::Rule;
-pub(crate) use search::LocalSearch;
+pub(crate) use search::{Annealing, LocalSearch, Weighting};
 pub(crate) use symmetry::Symmetries;
 
 use crate::kernel::{Int, Set};
@@ -131,6 +127,10 @@ impl Network {
         })
     }
 
+    pub fn has_free_variables(&self) -> bool {
+        !self.free.is_empty() || !self.wide.is_empty()
+    }
+
     /// Each free integer that has atoms, with them.
     fn listed_ints(&self) -> impl Iterator<Item = (Int, Range<u32>)> {
         self.free.iter().filter_map(|free| match free.decision {
@@ -142,6 +142,15 @@ impl Network {
     /// Whether the node is an atom or a wide integer.
     fn is_input(&self, node: u32) -> bool {
         (node as usize) < self.atoms.len() + self.wide.len()
+    }
+
+    /// The atom that gives a free variable this value, if its domain has that.
+    #[inline]
+    fn atom_for(&self, variable: u32, value: i64) -> Option<u32> {
+        let Range { start, end } = self.free[variable as usize].atoms;
+        let atoms = &self.atoms[start as usize..end as usize];
+        let rank = atoms.binary_search_by_key(&value, |atom| atom.value).ok()?;
+        Some(start + rank as u32)
     }
 
     /// `None` for a node that is no atom.

@@ -1,6 +1,6 @@
 //! The network says each part of a kernel exactly, or leaves it out and pins its variables.
 
-use super::{LocalSearch, Network, Obstacle};
+use super::{LocalSearch, Network, Obstacle, Weighting};
 use crate::kernel::{Function, Int, Kernel};
 use crate::limits::Stop;
 use crate::model::{Domains, Op, Values};
@@ -34,7 +34,7 @@ fn interchangeable(k: &Kernel) -> Vec<Vec<usize>> {
 /// The least cost that local search reaches within this many edge visits.
 fn least_cost_reached(k: &Kernel, mut work: u64) -> Option<i128> {
     assert_eq!(first_obstacle(k), None);
-    let mut search = LocalSearch::new(Network::build(k).unwrap().into(), 0);
+    let mut search = Weighting::new(Network::build(k).unwrap().into(), 0);
     let mut best = None;
     while let Some(cost) = search.run(&mut work) {
         best = Some(cost);

@@ -9,6 +9,7 @@ pub(crate) enum Lever {
     Groups,
     Symmetry,
     LocalSearch,
+    Annealing,
     Neighbourhoods,
     Relaxation,
 }

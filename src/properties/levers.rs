@@ -6,7 +6,7 @@ use super::differential::{check_motif, spellings};
 use super::*;
 use crate::compile::compile;
 use crate::effects::Effect;
-use crate::network::{LocalSearch, Network};
+use crate::network::{Annealing, LocalSearch, Network, Weighting};
 use crate::presolve::{self, Lever, Levers};
 use crate::solve::{Problem, Strategy};
 use crate::{Constraint, Op, Status, Stop};
@@ -329,7 +329,9 @@ fn capacities(rng: &mut Rng) -> Model {
 fn local_search_and_neighbourhoods_keep_the_optimum() {
     let levers = [
         (Lever::LocalSearch, Effect::LocalSearchSolution),
+        (Lever::Annealing, Effect::AnnealedSolution),
         (Lever::Neighbourhoods, Effect::NeighbourhoodSearched),
+        (Lever::Neighbourhoods, Effect::SubproblemImproved),
     ];
     for (lever, effect) in levers {
         let fired = Cell::new(0);
@@ -503,17 +505,29 @@ fn symmetry_breaking_keeps_the_optimum_of_any_model() {
 
 /// Symmetries are tested on the network, so it must say exactly what the model does.
 #[test]
-fn local_search_reaches_the_optimum_and_nothing_better() {
+fn weighting_reaches_the_optimum_and_nothing_better() {
+    check_local_search(|network, _| Some(Weighting::new(network.into(), 1)));
+}
+
+#[test]
+fn annealing_reaches_the_optimum_and_nothing_better() {
+    check_local_search(|network, model| {
+        let is_open = network.has_free_variables();
+        is_open.then(|| Annealing::new(&network.into(), &model.grids(), 1))
+    });
+}
+
+fn check_local_search<S: LocalSearch>(start: impl Fn(Network, &Model) -> Option<S>) {
     let (reached, tried) = (Cell::new(0), Cell::new(0));
     for_all(600, |generator| {
         let model = mixed(generator, true);
         let kernel =
             presolve::narrowed(&model, CompileOptions::default().passes(), &Stop::default())
                 .unwrap();
-        let Some(network) = Network::new(&kernel) else {
+        let Some(mut search) = Network::new(&kernel).and_then(|it| start(it, &model)) else {
             return;
         };
-        let (mut search, mut work, mut best) = (LocalSearch::new(network.into(), 1), 300_000, None);
+        let (mut work, mut best) = (300_000, None);
         while let Some(cost) = search.run(&mut work) {
             best = Some(cost);
             search.aim_at(cost - 1);

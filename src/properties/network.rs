@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::*;
-use crate::network::{Decision, LocalSearch, Network};
+use crate::network::{Decision, LocalSearch, Network, Weighting};
 use crate::presolve::{self, Levers};
 use crate::{Constraint, Op, Stop};
 
@@ -28,13 +28,13 @@ fn value_in(solution: &Solution, decision: Decision) -> i64 {
 
 /// Local search, to be led to assignments so that each is evaluated from the last.
 struct Walk {
-    search: LocalSearch,
+    search: Weighting,
     decisions: Vec<Decision>,
 }
 
 impl Walk {
     fn new(network: Network, seed: u64) -> Walk {
-        let search = LocalSearch::new(network.into(), seed);
+        let search = Weighting::new(network.into(), seed);
         let assignment = search.assignment().into_iter();
         Walk {
             decisions: assignment.map(|(decision, _)| decision).collect(),

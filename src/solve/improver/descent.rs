@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rr2sat_encodings::Lit;
 
 use super::neighbourhood::Neighbourhoods;
+use super::schedule::Outcome;
 use crate::error::Result;
 use crate::solve::portfolio::Board;
 use crate::solve::sat::{CostLimit, Sat, Verdict, Workload};
@@ -18,6 +19,9 @@ const FIRST_LONG_CALL: u64 = 1000;
 const LONGEST_LEAP: i128 = 1 << 62;
 /// What a call costs, in units of the solver's work, however easy it is.
 const WORK_PER_CALL: u64 = 100;
+
+/// What the clauses of a limit on the cost take to make, for each variable that they add.
+const WORK_PER_NEW_VARIABLE: u64 = 20;
 
 /// The solution that decisions follow.
 struct Centre {
@@ -57,13 +61,16 @@ impl Descent {
         }
     }
 
-    pub fn search_everywhere(&mut self, effort: u64, board: &Board) -> Result<()> {
-        let end = self.clock().saturating_add(effort);
+    pub fn search_everywhere(&mut self, effort: u64, board: &Board) -> Result<Outcome> {
+        let start = self.clock();
+        let end = start.saturating_add(effort);
+        let mut has_succeeded = false;
         while self.clock() < end && !board.stop.is_due() {
             let verdict = match self.recentre(board) {
                 Some(best_cost) => self.leap_from(best_cost, board)?,
                 None => self.find_any(board)?,
             };
+            has_succeeded |= verdict == Verdict::Satisfiable;
             if verdict == Verdict::Unknown && self.leap == 1 {
                 self.patience += self.patience / 2;
             }
@@ -72,17 +79,18 @@ impl Descent {
                 Verdict::Unsatisfiable | Verdict::Unknown => (self.leap / 4).max(1),
             };
         }
-        Ok(())
+        Ok(self.outcome(start, has_succeeded))
     }
 
-    /// Large-neighbourhood search. Says whether it found anything.
+    /// Large-neighbourhood search.
     pub fn search_nearby(
         &mut self,
         neighbourhoods: &mut Neighbourhoods,
         effort: u64,
         board: &Board,
-    ) -> Result<bool> {
-        let end = self.clock().saturating_add(effort);
+    ) -> Result<Outcome> {
+        let start = self.clock();
+        let end = start.saturating_add(effort);
         let mut has_improved = false;
         while self.clock() < end && !board.stop.is_due() {
             let Some(best_cost) = self.recentre(board) else {
@@ -100,7 +108,14 @@ impl Descent {
                 Verdict::Unknown => neighbourhoods.shrink(),
             }
         }
-        Ok(has_improved)
+        Ok(self.outcome(start, has_improved))
+    }
+
+    fn outcome(&self, start: u64, has_succeeded: bool) -> Outcome {
+        Outcome {
+            work: self.clock() - start,
+            has_succeeded: Some(has_succeeded),
+        }
     }
 
     fn find_any(&mut self, board: &Board) -> Result<Verdict> {
@@ -130,7 +145,10 @@ impl Descent {
     }
 
     fn clock(&self) -> u64 {
-        self.sat.work() + self.overhead
+        self.sat.work()
+            + self.overhead
+            + WORK_PER_NEW_VARIABLE
+                * (self.sat.variables() - self.task.formula.cnf.variables()) as u64
     }
 
     fn ask(&mut self, assumed: &[Lit], conflicts: u64, board: &Board) -> Result<Verdict> {

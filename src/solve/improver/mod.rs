@@ -1,57 +1,57 @@
-//! Finding good solutions: local search, solution-improving search and large neighbourhoods take
-//! turns, and whichever has lately succeeded gets the most time.
+//! Finding good solutions. Five methods take turns, and whichever has lately succeeded gets the most time.
+//!
+//! | Method | File | Starts |
+//! |---|---|---|
+//! | Local search by weighting, and by annealing | `proposer` | At once |
+//! | CaDiCaL, asked for any solution and then for a better one | `descent` | Once the formula is made |
+//! | The same, within a `neighbourhood` of the best solution | `descent` | Once there is a solution too |
+//! | A neighbourhood that is compiled afresh | `subproblems` | Likewise |
 
 mod descent;
 mod neighbourhood;
 mod proposer;
+mod schedule;
+mod subproblems;
 
 use std::sync::Arc;
 
 use descent::Descent;
 use neighbourhood::Neighbourhoods;
 use proposer::Proposer;
+use schedule::{Method, Outcome, Schedule};
+use subproblems::Subproblems;
 
 use super::portfolio::{Board, Worker};
-use super::problem::Problem;
+use super::problem::{Problem, task::Task};
 use crate::effects::Effect;
 use crate::error::Result;
+use crate::knob;
 use crate::presolve::Lever;
 
-/// A method's effort, as a multiple of what solution-improving search gets in the same turn.
-struct Share(f64);
-
-impl Share {
-    /// For a method that has just succeeded.
-    const GREATEST: f64 = 1.5;
-    /// For one that has yet to show whether it suits the model.
-    const UNTRIED: f64 = 0.5;
-    /// A method that fails is never dropped, as it may succeed from a later solution.
-    const LEAST: f64 = 0.15;
-    const DECAY: f64 = 0.75;
-
-    fn of(&self, effort: u64) -> u64 {
-        (effort as f64 * self.0) as u64
-    }
-
-    fn update(&mut self, has_succeeded: bool) {
-        self.0 = if has_succeeded {
-            Share::GREATEST
-        } else {
-            (self.0 * Share::DECAY).max(Share::LEAST)
-        };
-    }
-}
+/// The work of a method's first go, about 5 ms.
+const SHORTEST_GO: u64 = 25_000;
+/// Later ones take this part of all work so far, so that changing methods costs ever less.
+const GOES_PER_TOTAL: u64 = 24;
+/// To load a clause into CaDiCaL.
+const WORK_PER_CLAUSE: u64 = 1;
+/// With an objective, the first calls also build and work through a sum of all costs.
+const WORK_PER_CLAUSE_WITH_COSTS: u64 = 10;
+/// Descent alone can prove anything, and what it learns shows only when it ends.
+const LEAST_SHARE_OF_DESCENT: f64 = 0.25;
 
 pub(super) struct Improver {
     problem: Arc<Problem>,
-    proposer: Option<Proposer>,
-    /// Loaded when first needed, as local search may well finish before that.
+    schedule: Schedule,
+    weighting: Option<Proposer>,
+    annealing: Option<Proposer>,
+    /// The whole formula, once its methods are in the schedule.
+    task: Option<Arc<Task>>,
+    /// Loaded when its turn comes, as local search may well finish before that.
     descent: Option<Descent>,
-    /// Set if memory was too short to load it. Local search then goes on alone.
-    lacks_room: bool,
+    /// Those for `descent`.
     neighbourhoods: Option<Neighbourhoods>,
-    local_share: Share,
-    nearby_share: Share,
+    subproblems: Option<Subproblems>,
+    total_work: u64,
     is_beside_prover: bool,
     seed: u64,
 }
@@ -59,86 +59,155 @@ pub(super) struct Improver {
 impl Improver {
     pub fn new(problem: Arc<Problem>, is_beside_prover: bool, seed: u64) -> Improver {
         let pipeline = problem.with_lever(Lever::LocalSearch);
+        let weighting = pipeline.and_then(|pipeline| Proposer::weighting(pipeline, seed));
+        let annealing = pipeline
+            .filter(|pipeline| pipeline.has(Lever::Annealing))
+            .and_then(|pipeline| Proposer::annealing(pipeline, seed));
+        let mut schedule = Schedule::default();
+        if weighting.is_some() {
+            schedule.open(Method::Weighting, 0);
+        }
+        if annealing.is_some() {
+            schedule.open(Method::Annealing, 0);
+        }
         Improver {
-            proposer: pipeline.and_then(|pipeline| Proposer::new(pipeline, seed)),
             problem,
+            schedule,
+            weighting,
+            annealing,
+            task: None,
             descent: None,
-            lacks_room: false,
             neighbourhoods: None,
-            local_share: Share(Share::GREATEST),
-            nearby_share: Share(Share::UNTRIED),
+            subproblems: None,
+            total_work: 0,
             is_beside_prover,
             seed,
         }
     }
 
-    /// Says whether local search should go on by itself, so that loading the whole formula can wait.
-    fn search_locally(&mut self, effort: u64, board: &Board) -> Result<bool> {
-        let Some(proposer) = &mut self.proposer else {
-            return Ok(false);
-        };
-        let proposal =
-            proposer.propose(self.problem.optimises(), self.local_share.of(effort), board);
-        let found = match proposal {
-            Some(proposal) => proposer.complete(&proposal, board)?,
-            None => None,
-        };
-        self.local_share.update(found.is_some());
-        if let Some(found) = found {
-            self.problem.note(Effect::LocalSearchSolution);
-            board.offer(found);
-            return Ok(true);
-        }
-        if proposer.has_given_up() {
-            self.proposer = None;
-            return Ok(false);
-        }
-        // While the prover compiles, going on is better than waiting for it.
-        Ok(self.is_beside_prover && !proposer.pipeline.is_reduced())
+    /// While the prover compiles, going on with local search is better than waiting for it.
+    fn should_make_formula(&self) -> bool {
+        let is_being_made = self.is_beside_prover && !self.problem.is_reduced();
+        self.task.is_none() && (self.schedule.is_empty() || (self.total_work > 0 && !is_being_made))
     }
 
-    fn load_formula(&mut self, board: &Board) -> Result<()> {
+    fn make_formula(&mut self) -> Result<()> {
         let task = self.problem.whole()?;
-        if !board.room.admit(&task.formula.cnf) {
-            self.lacks_room = true;
-            return Ok(());
-        }
-        if let Some(pipeline) = self.problem.with_lever(Lever::Neighbourhoods)
-            && let Some(meaning) = &task.meaning
-            && task.optimises()
-        {
-            self.neighbourhoods = Some(Neighbourhoods::new(pipeline, &meaning.map, self.seed)?);
-        }
-        self.descent = Some(Descent::new(task, self.seed, board));
+        self.schedule.open(Method::Descent, setup_work(&task));
+        let share = if task.optimises() {
+            LEAST_SHARE_OF_DESCENT
+        } else {
+            1.0
+        };
+        self.schedule.guarantee(Method::Descent, share);
+        self.task = Some(task);
         Ok(())
     }
+
+    /// Opens the methods that start from a solution, if there is one now.
+    fn open_neighbourhoods(&mut self, board: &Board) -> Result<()> {
+        if self.neighbourhoods.is_none()
+            && let Some(pipeline) = self.problem.with_lever(Lever::Neighbourhoods)
+            && let Some(task) = self.task.as_ref().filter(|task| task.optimises())
+            && let Some(meaning) = &task.meaning
+            && board.best().is_some()
+        {
+            let neighbourhoods = Neighbourhoods::new(pipeline, &meaning.map, self.seed)?;
+            let loading = setup_work(task);
+            self.schedule.open(Method::Assumptions, loading);
+            if neighbourhoods.has_ints() {
+                self.subproblems = Some(Subproblems::new(pipeline, neighbourhoods.clone()));
+                self.schedule.open(Method::Subproblems, loading);
+            }
+            self.neighbourhoods = Some(neighbourhoods);
+        }
+        Ok(())
+    }
+
+    /// `None` if the method can do no more.
+    fn go(&mut self, method: Method, effort: u64, board: &Board) -> Result<Option<Outcome>> {
+        if matches!(method, Method::Descent | Method::Assumptions) {
+            self.load_formula(board);
+        }
+        let optimises = self.problem.optimises();
+        let outcome = match method {
+            Method::Weighting => (self.weighting.as_mut())
+                .filter(|proposer| !proposer.has_given_up())
+                .map(|proposer| proposer.search(optimises, effort, board)),
+            Method::Annealing => (self.annealing.as_mut())
+                .filter(|proposer| !proposer.has_given_up())
+                .map(|proposer| proposer.search(optimises, effort, board)),
+            Method::Descent => {
+                (self.descent.as_mut()).map(|descent| descent.search_everywhere(effort, board))
+            }
+            Method::Assumptions => {
+                self.problem.note(Effect::NeighbourhoodSearched);
+                (self.descent.as_mut().zip(self.neighbourhoods.as_mut()))
+                    .map(|(descent, nearby)| descent.search_nearby(nearby, effort, board))
+            }
+            Method::Subproblems => {
+                (self.subproblems.as_mut()).map(|subproblems| subproblems.search(effort, board))
+            }
+        };
+        outcome.transpose()
+    }
+
+    /// If memory is too short, the other methods go on without it.
+    fn load_formula(&mut self, board: &Board) {
+        if self.descent.is_none()
+            && let Some(task) = &self.task
+            && board.room.admit(&task.formula.cnf)
+        {
+            self.descent = Some(Descent::new(task.clone(), self.seed, board));
+        }
+    }
+}
+
+fn setup_work(task: &Task) -> u64 {
+    let per_clause = if task.optimises() {
+        WORK_PER_CLAUSE_WITH_COSTS
+    } else {
+        WORK_PER_CLAUSE
+    };
+    per_clause * task.formula.cnf.len() as u64
 }
 
 impl Worker for Improver {
     fn is_idle(&self) -> bool {
-        self.lacks_room && self.proposer.is_none()
+        self.task.is_some() && self.schedule.is_empty()
     }
 
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
-        if self.search_locally(effort, board)? {
-            return Ok(());
-        }
-        board.stop.check()?;
-        if self.descent.is_none() && !self.lacks_room {
-            self.load_formula(board)?;
-        }
-        let Some(descent) = &mut self.descent else {
-            return Ok(());
-        };
-        descent.search_everywhere(effort, board)?;
-        if let Some(neighbourhoods) = &mut self.neighbourhoods
-            && board.best().is_some()
-            && !board.stop.is_due()
-        {
-            self.problem.note(Effect::NeighbourhoodSearched);
-            let effort = self.nearby_share.of(effort);
-            let has_improved = descent.search_nearby(neighbourhoods, effort, board)?;
-            self.nearby_share.update(has_improved);
+        let end = self.total_work.saturating_add(effort);
+        while self.total_work < end {
+            board.stop.check()?;
+            if self.should_make_formula() {
+                self.make_formula()?;
+            }
+            self.open_neighbourhoods(board)?;
+            let Some(method) = self.schedule.next() else {
+                break;
+            };
+            let go = (self.total_work / GOES_PER_TOTAL)
+                .max(SHORTEST_GO)
+                .min(effort);
+            let t = std::time::Instant::now();
+            match self.go(method, go, board)? {
+                Some(outcome) => {
+                    if knob!("T", 0) > 0.0 {
+                        eprintln!(
+                            "{method:?} {:.4} {} {:?} {:?}",
+                            t.elapsed().as_secs_f64(),
+                            outcome.work,
+                            outcome.has_succeeded,
+                            board.best().map(|b| b.cost)
+                        );
+                    }
+                    self.total_work = self.total_work.saturating_add(outcome.work.max(1));
+                    self.schedule.record(method, &outcome);
+                }
+                None => self.schedule.close(method),
+            }
         }
         Ok(())
     }

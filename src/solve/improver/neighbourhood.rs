@@ -6,7 +6,8 @@ use rr2sat_encodings::Lit;
 use crate::compile::Map;
 use crate::error::Result;
 use crate::kernel::{DefinedBy, Int, Variable};
-use crate::model::Solution;
+use crate::model::{Solution, Sort};
+use crate::network::Decision;
 use crate::solve::problem::Pipeline;
 
 /// The share of the variables that is freed at first, and its limits.
@@ -22,25 +23,36 @@ const SHRINKAGE: f64 = 0.85;
 enum Neighbourhood {
     /// Neighbours in the order of declaration, such as some rows of a grid.
     Run,
+    /// Any rows of a grid, such as a few nurses.
+    Rows,
+    /// Neighbouring columns of a grid, such as one week.
+    Columns,
     /// All that take some of the values, such as the items of a few bins.
     Values,
     Scattered,
 }
 
-const NEIGHBOURHOODS: [Neighbourhood; 3] = [
+const NEIGHBOURHOODS: [Neighbourhood; 5] = [
     Neighbourhood::Run,
+    Neighbourhood::Rows,
+    Neighbourhood::Columns,
     Neighbourhood::Values,
     Neighbourhood::Scattered,
 ];
 
 /// An integer that is chosen rather than worked out.
+#[derive(Clone, Copy)]
 struct Choice {
     /// Among the variables of the map.
     position: usize,
     /// Among the model's integers.
     index: usize,
+    /// Its place in a row of its grid, and the length of that. Outside a grid it is a row by itself.
+    column: usize,
+    width: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Neighbourhoods {
     /// Variables that follow from others are never kept, as fixing them would fix those.
     ints: Vec<Choice>,
@@ -61,7 +73,18 @@ impl Neighbourhoods {
             let is_objective = matches!(kernel.objective[..], [(_, only)] if only == Int(index));
             let is_defined = defined.contains_key(&Variable::Int(Int(index)));
             if shown.ints[index] && !is_objective && !is_defined {
-                ints.push(Choice { position, index });
+                let array = pipeline.model.declaration_of(Sort::Int, index);
+                let width = match array.shape[..] {
+                    [_, .., width] => width,
+                    _ => 1,
+                };
+                let column = (index - array.cells.start) % width;
+                ints.push(Choice {
+                    position,
+                    index,
+                    column,
+                    width,
+                });
             }
         }
         let free_sets = kernel
@@ -77,31 +100,60 @@ impl Neighbourhoods {
 
     /// The literals that stay fixed. `spelled` has those of each variable of the map in `solution`.
     pub fn draw_kept(&mut self, solution: &Solution, spelled: &[Vec<Lit>]) -> Vec<Lit> {
-        let kind = NEIGHBOURHOODS[usize::from(self.rng.u8(..NEIGHBOURHOODS.len() as u8))];
         let salt = self.rng.u64(..);
+        let ints = self.draw_ints(solution, salt).into_iter();
+        let mut kept: Vec<Lit> = ints
+            .flat_map(|choice| spelled[choice.position].iter().copied())
+            .collect();
+        for &position in &self.sets {
+            let members = spelled[position].iter();
+            kept.extend(members.filter(|lit| !self.is_drawn(lit.index() as u64, salt)));
+        }
+        kept
+    }
+
+    /// The integers that stay fixed, with their values. Sets are left free.
+    pub fn draw_decisions(&mut self, solution: &Solution) -> Vec<(Decision, i64)> {
+        let salt = self.rng.u64(..);
+        let kept = self.draw_ints(solution, salt).into_iter();
+        let decide = |Choice { index, .. }| (Decision::Int(Int(index)), solution.ints[index]);
+        kept.map(decide).collect()
+    }
+
+    pub fn has_ints(&self) -> bool {
+        !self.ints.is_empty()
+    }
+
+    /// The same key gets the same lot throughout one draw.
+    fn is_drawn(&self, key: u64, salt: u64) -> bool {
+        Rng::with_seed(key ^ salt).f64() < self.freed_share
+    }
+
+    /// Those that are kept.
+    fn draw_ints(&mut self, solution: &Solution, salt: u64) -> Vec<Choice> {
+        let kind = NEIGHBOURHOODS[usize::from(self.rng.u8(..NEIGHBOURHOODS.len() as u8))];
         let count = self.ints.len();
-        let run_start = self.rng.usize(..count.max(1));
-        let run_length = (self.freed_share * count as f64) as usize;
-        // The same key gets the same lot throughout one draw.
-        let is_drawn = |key: u64| Rng::with_seed(key ^ salt).f64() < self.freed_share;
+        let start = self.rng.usize(..count.max(1));
+        let is_in_run = |nth: usize, start: usize, period: usize| {
+            (nth + period - start % period) % period <= (self.freed_share * period as f64) as usize
+        };
 
         let mut kept = Vec::new();
-        for (nth, choice) in self.ints.iter().enumerate() {
+        for (nth, &choice) in self.ints.iter().enumerate() {
             let is_freed = match kind {
-                Neighbourhood::Run => (nth + count - run_start) % count <= run_length,
-                Neighbourhood::Values => is_drawn(solution.ints[choice.index] as u64),
-                Neighbourhood::Scattered => is_drawn(choice.position as u64),
+                Neighbourhood::Run => is_in_run(nth, start, count),
+                Neighbourhood::Rows => self.is_drawn((choice.index - choice.column) as u64, salt),
+                Neighbourhood::Columns if choice.width > 1 => {
+                    is_in_run(choice.column, start, choice.width)
+                }
+                Neighbourhood::Values => self.is_drawn(solution.ints[choice.index] as u64, salt),
+                Neighbourhood::Columns | Neighbourhood::Scattered => {
+                    self.is_drawn(choice.position as u64, salt)
+                }
             };
             if !is_freed {
-                kept.extend(&spelled[choice.position]);
+                kept.push(choice);
             }
-        }
-        for &position in &self.sets {
-            kept.extend(
-                spelled[position]
-                    .iter()
-                    .filter(|lit| !is_drawn(lit.index() as u64)),
-            );
         }
         kept
     }

@@ -92,6 +92,11 @@ impl Board {
 
     pub fn offer(&self, found: Found) -> Arc<Found> {
         let found = Arc::new(found);
+        self.offer_shared(&found);
+        found
+    }
+
+    pub fn offer_shared(&self, found: &Arc<Found>) {
         let mut standing = self.lock();
         if standing
             .best
@@ -101,7 +106,6 @@ impl Board {
             standing.best = Some(found.clone());
             self.announce(&standing, Event::Improved(found.clone()));
         }
-        found
     }
 
     /// No solution that is better than the best one known costs less than `bound`.

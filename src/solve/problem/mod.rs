@@ -79,6 +79,14 @@ impl Problem {
         }
     }
 
+    /// Whether [`Problem::reduced`] would answer at once.
+    pub fn is_reduced(&self) -> bool {
+        match self {
+            Problem::Clauses(_) => true,
+            Problem::Model(pipeline) => pipeline.is_reduced(),
+        }
+    }
+
     /// What a solution can cost, as far as is known before any search.
     pub fn possible_costs(&self) -> RangeInclusive<i128> {
         match self {

@@ -19,6 +19,9 @@ use crate::model::{Model, SetBounds, Values};
 use crate::network::{Decision, Idleness, Network, Obstacle};
 use crate::presolve::{self, Lever};
 
+/// For each constraint and integer of the model.
+const WORK_PER_FOLDED_PART: u64 = 12;
+
 pub(crate) struct Pipeline {
     pub model: Arc<Model>,
     pub options: CompileOptions,
@@ -138,6 +141,12 @@ impl Pipeline {
         }
         presolve::propagate(&mut kernel, &self.stop);
         self.task_of(&kernel)
+    }
+
+    /// About what [`Pipeline::under`] and the check of its answer take, in units of the solver's work.
+    pub fn work_of_folding(&self) -> u64 {
+        let size = self.model.constraints.len() + self.model.domains.ints.len();
+        WORK_PER_FOLDED_PART * size as u64
     }
 
     /// For a kernel that was made from one of this pipeline's.

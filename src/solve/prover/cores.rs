@@ -98,6 +98,10 @@ impl CoreGuided {
         self.bound
     }
 
+    pub fn work_done(&self) -> u64 {
+        self.sat.work()
+    }
+
     /// One call of the solver, and what follows from it.
     fn step(&mut self, board: &Board) -> Result<()> {
         self.harden(board);

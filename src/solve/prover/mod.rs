@@ -16,7 +16,7 @@ mod relaxer;
 use std::sync::Arc;
 
 use brancher::Brancher;
-use cores::CoreGuided;
+pub(super) use cores::CoreGuided;
 use decider::Decider;
 use gap::GapCloser;
 use relaxer::Relaxer;
@@ -29,9 +29,10 @@ use crate::presolve::Lever;
 
 /// A method that is behind still gets a turn's effort over this, since it may yet overtake.
 const TRAILING_DIVISOR: u64 = 8;
-/// The relaxation is solved only once, and the other methods gain by having it early.
-const RELAXER_FACTOR: u64 = 3;
-
+/// With an objective, the other methods gain by having the relaxation early, so it gets this many turns in one.
+const BOUNDING_FACTOR: u64 = 40;
+/// Without one it can only refute, and presolve has tried that already.
+const REFUTING_FACTOR: u64 = 3;
 /// A few hundredths of a second, in which branching settles many a small integer program.
 const BRANCHING_BEFORE_CLAUSES: u64 = 2_000_000;
 
@@ -90,7 +91,7 @@ impl Worker for Prover {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
         self.work_on_clauses(effort, board)?;
         board.stop.check()?;
-        self.relax(effort.saturating_mul(RELAXER_FACTOR), board);
+        self.relax(effort, board);
         if let Some(brancher) = &mut self.brancher {
             let divisor = if brancher.suits_the_model() {
                 1
@@ -131,7 +132,11 @@ impl Prover {
 
     fn relax(&mut self, effort: u64, board: &Board) {
         if let Some(relaxer) = &mut self.relaxer {
-            relaxer.work(effort, board);
+            let factor = match self.on_clauses {
+                OnClauses::Decider(_) => REFUTING_FACTOR,
+                OnClauses::Cores(_) => BOUNDING_FACTOR,
+            };
+            relaxer.work(effort.saturating_mul(factor), board);
         }
         if let Some(relaxer) = self.relaxer.take_if(|relaxer| relaxer.is_done())
             && let OnClauses::Cores(cores) = &self.on_clauses

@@ -6,10 +6,10 @@
 use fastrand::Rng;
 
 use super::culprits::Push;
-use super::readers::Readers;
 use super::sums::Sums;
-use super::{Network, WideVariable};
 use crate::model::Values;
+use crate::network::readers::Readers;
+use crate::network::{Network, WideVariable};
 
 /// Each jump is tried on all the sums that read the integer, so only this many propose one.
 const PROPOSING_SUMS: usize = 8;

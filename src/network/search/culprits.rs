@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 
 use fastrand::Rng;
 
-use super::rule::distance;
-use super::sums::Sums;
-use super::{Edge, Network, Node, Rule};
+use super::sums::{NodeState, Response, Sums};
 use crate::kernel::Function;
+use crate::network::rule::distance;
+use crate::network::{Edge, Network, Node, Rule};
 
 /// Variables whose moves one step tries.
 const CANDIDATES: usize = 4;
@@ -15,6 +15,8 @@ const CANDIDATES: usize = 4;
 const MOVES_PER_VARIABLE: usize = 8;
 /// A long sum is read, from a random place, only until this many of its inputs could help.
 const ENOUGH_CULPRITS: usize = 128;
+/// The search for a single culprit gives up after this many, which also bounds its depth.
+const EDGES_FOR_ONE_CULPRIT: u64 = 512;
 /// What it takes to start reading a sum for culprits, in edge visits.
 const WORK_PER_SUM: u64 = 8;
 
@@ -43,12 +45,7 @@ pub(super) struct Tracer<'a> {
 impl Tracer<'_> {
     /// Random atoms and wide integers whose change would lessen the violation.
     pub fn culprits(&mut self, violation: u32) -> Vec<Push> {
-        let state = self.sums.states[violation as usize];
-        let mend = Push {
-            node: violation,
-            up: state.sum < state.low,
-            amount: distance(state.sum, state.low, state.high).unsigned_abs(),
-        };
+        let mend = self.mending(violation);
         let mut found = Vec::new();
         let mut leads = self.leads(mend);
         let mut moves_left = CANDIDATES * MOVES_PER_VARIABLE;
@@ -56,6 +53,53 @@ impl Tracer<'_> {
             self.descend(push, &mut found);
         }
         found
+    }
+
+    /// One random atom or wide integer that could move a sum as `goal` says, and that `accepts`.
+    pub fn culprit(&mut self, goal: Push, accepts: &impl Fn(Push) -> bool) -> Option<Push> {
+        let mut edges_left = EDGES_FOR_ONE_CULPRIT;
+        let found = self.first_culprit(goal, accepts, &mut edges_left);
+        self.sums.work += EDGES_FOR_ONE_CULPRIT - edges_left;
+        found
+    }
+
+    /// How the sum of a violation must move.
+    pub fn mending(&self, violation: u32) -> Push {
+        let state = self.sums.states[violation as usize];
+        Push {
+            node: violation,
+            up: state.sum < state.low,
+            amount: distance(state.sum, state.low, state.high).unsigned_abs(),
+        }
+    }
+
+    /// Depth first, reading each sum from a random place.
+    fn first_culprit(
+        &mut self,
+        goal: Push,
+        accepts: &impl Fn(Push) -> bool,
+        edges_left: &mut u64,
+    ) -> Option<Push> {
+        let network = self.network;
+        let inputs = &network.nodes[goal.node as usize].inputs;
+        let (before, after) = inputs.split_at(self.rng.usize(..inputs.len().max(1)));
+        *edges_left = edges_left.saturating_sub(WORK_PER_SUM);
+        for &edge in after.iter().chain(before) {
+            *edges_left = edges_left.checked_sub(1)?;
+            let Some(lead) = self.lead(goal, edge) else {
+                continue;
+            };
+            let push = self.push(goal, lead);
+            let found = if network.is_input(push.node) {
+                accepts(push).then_some(push)
+            } else {
+                self.first_culprit(push, accepts, edges_left)
+            };
+            if found.is_some() {
+                return found;
+            }
+        }
+        None
     }
 
     /// Adds about as many culprits as make the moves of one variable.
@@ -79,22 +123,25 @@ impl Tracer<'_> {
         if *moves_left == 0 || leads.is_empty() {
             return None;
         }
-        let Lead { edge, up } = leads.swap_remove(self.rng.usize(..leads.len()));
+        let lead = leads.swap_remove(self.rng.usize(..leads.len()));
         // To raise an atom is one move. To lower it, any other value of its variable will do.
-        let is_one_move = up && self.network.atom(edge.node).is_some();
+        let is_one_move = lead.up && self.network.atom(lead.edge.node).is_some();
         let moves = if is_one_move { 1 } else { MOVES_PER_VARIABLE };
         *moves_left = moves_left.saturating_sub(moves);
-        Some(Push {
+        Some(self.push(goal, lead))
+    }
+
+    fn push(&self, goal: Push, Lead { edge, up }: Lead) -> Push {
+        Push {
             node: edge.node,
             up,
             amount: self.amount(goal, edge, up),
-        })
+        }
     }
 
     /// The inputs of a node that could move its sum as `goal` says.
     fn leads(&mut self, goal: Push) -> Vec<Lead> {
-        let nodes = &self.network.nodes;
-        let node = &nodes[goal.node as usize];
+        let node = &self.network.nodes[goal.node as usize];
         let (before, after) = node.inputs.split_at(self.rng.usize(..=node.inputs.len()));
         let mut leads = Vec::new();
         let mut read = 0;
@@ -103,23 +150,32 @@ impl Tracer<'_> {
                 break;
             }
             read += 1;
-            let raise_output = if let Rule::Calculate(calculation) = node.rule {
-                match self.way_for_argument(calculation.function, goal, edge) {
-                    Some(way) => way,
-                    None => continue,
-                }
-            } else {
-                goal.up == (edge.weight > 0)
-            };
-            let rule = &nodes[edge.node as usize].rule;
-            let sum = self.sums.states[edge.node as usize].sum;
-            if let Some(up) = way_to_move(rule, sum, raise_output, self.rng) {
-                leads.push(Lead { edge, up });
-            }
+            leads.extend(self.lead(goal, edge));
         }
         // Reading an edge counts half as much as passing a change along it.
         self.sums.work += WORK_PER_SUM + read / 2;
         leads
+    }
+
+    /// `None` if this input of the node of `goal` cannot help.
+    #[inline(always)]
+    fn lead(&mut self, goal: Push, edge: Edge) -> Option<Lead> {
+        let nodes = &self.network.nodes;
+        let raise_output = if let Rule::Calculate(calculation) = nodes[goal.node as usize].rule {
+            self.way_for_argument(calculation.function, goal, edge)?
+        } else {
+            goal.up == (edge.weight > 0)
+        };
+        let NodeState { sum, low, high, .. } = self.sums.states[edge.node as usize];
+        // The two common rules are known without the node, which is seldom in the cache.
+        let up = if self.network.atom(edge.node).is_some() {
+            way_to_move(&Rule::Atom, sum, raise_output, self.rng)
+        } else if self.sums.responses[edge.node as usize] == Response::Threshold {
+            way_to_move(&Rule::Inside { low, high }, sum, raise_output, self.rng)
+        } else {
+            way_to_move(&nodes[edge.node as usize].rule, sum, raise_output, self.rng)
+        }?;
+        Some(Lead { edge, up })
     }
 
     /// Whether an argument should rise, for the result to move as `goal` says. `None` if it has no say.
@@ -185,7 +241,7 @@ impl Tracer<'_> {
 
 /// Whether a node's sum should go up, for its output to rise if `raise_output` and else to fall.
 /// `None` if the output can go no further that way.
-#[inline]
+#[inline(always)]
 fn way_to_move(rule: &Rule, sum: i64, raise_output: bool, rng: &mut Rng) -> Option<bool> {
     match *rule {
         Rule::Atom => {

@@ -3,13 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::readers::Readers;
-use super::rule::distance;
-use super::weights::{Weighting, weightings};
-use super::{Network, Rule};
+use super::weights::Scale;
+use crate::network::readers::Readers;
+use crate::network::rule::distance;
+use crate::network::{Network, Rule};
 
 /// The cost may be anywhere within this until it has a target. A distance from there still fits 64 bits.
 const NO_TARGET: i64 = i64::MAX / 2;
+/// A weight that is scaled again and again stops here.
+const HEAVIEST: i64 = 1 << 50;
 /// The place in the list of violated nodes of one that is not there.
 const NOWHERE: u32 = u32::MAX;
 /// What it takes to look up a node's readers, in edge visits.
@@ -17,13 +19,25 @@ const WORK_PER_NODE: u64 = 2;
 /// Likewise, to put a node among those that wait, and take it out.
 const WORK_PER_WAIT: u64 = 6;
 
+/// What a node that is no violation does when its sum changes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Response {
+    /// It says whether the sum is in its state's range. Most nodes do, and this spares a look at their rule.
+    Threshold,
+    PassOn,
+    ApplyRule,
+    /// It waits until all its inputs have changed.
+    Wait,
+}
+
 /// All that a move reads of a node, in one place.
 #[derive(Clone, Copy)]
 pub(super) struct NodeState {
     pub sum: i64,
-    /// For a violation: its range, and its weight, which is positive. For other nodes the weight is 0.
+    /// The range of a violation or a threshold.
     pub low: i64,
     pub high: i64,
+    /// Positive for a violation, and else 0.
     pub weight: i64,
 }
 
@@ -31,6 +45,11 @@ impl NodeState {
     #[inline]
     pub fn is_violation(&self) -> bool {
         self.weight > 0
+    }
+
+    #[inline]
+    fn is_inside(&self) -> bool {
+        self.low <= self.sum && self.sum <= self.high
     }
 
     #[inline]
@@ -42,6 +61,8 @@ impl NodeState {
 pub(super) struct Sums {
     /// By node.
     pub states: Vec<NodeState>,
+    /// By node.
+    pub responses: Vec<Response>,
     /// The nodes whose sum is outside their range, in no order.
     pub violated: Vec<u32>,
     /// Edges visited since this was last set to 0.
@@ -49,7 +70,7 @@ pub(super) struct Sums {
     /// By node: its place in `violated`.
     places: Vec<u32>,
     /// By node.
-    weightings: Vec<Weighting>,
+    scales: Vec<Scale>,
     /// The nodes that have yet to pass on a change, lowest first. Empty between moves.
     waiting: BinaryHeap<Reverse<u32>>,
     /// By node: if it is waiting, the output that its readers last heard of.
@@ -58,14 +79,15 @@ pub(super) struct Sums {
 
 impl Sums {
     /// `inputs` has the output of each atom, and then of each wide integer.
-    pub fn new(network: &Network, inputs: &[i64]) -> Sums {
+    pub fn new(network: &Network, inputs: &[i64], scales: Vec<Scale>) -> Sums {
         let nodes = network.nodes.len();
         let mut sums = Sums {
             states: Vec::with_capacity(nodes),
+            responses: Vec::with_capacity(nodes),
             violated: Vec::new(),
             work: 0,
             places: vec![NOWHERE; nodes],
-            weightings: weightings(network),
+            scales,
             waiting: BinaryHeap::new(),
             stale_outputs: vec![None; nodes],
         };
@@ -74,25 +96,28 @@ impl Sums {
                 Some(&input) => input,
                 None => sums.afresh(network, id),
             };
-            let gain = sums.weightings[id as usize].gain;
-            let state = if let Rule::Distance { low, high } = node.rule {
-                NodeState {
-                    sum,
-                    low,
-                    high,
-                    weight: gain,
-                }
-            } else {
-                let weight = if id == network.cost { gain } else { 0 };
-                NodeState {
-                    sum,
-                    low: -NO_TARGET,
-                    high: NO_TARGET,
-                    weight,
-                }
+            let gain = sums.scales[id as usize].gain;
+            let (low, high, weight) = match node.rule {
+                Rule::Distance { low, high } => (low, high, gain),
+                Rule::Inside { low, high } => (low, high, 0),
+                _ if id == network.cost => (-NO_TARGET, NO_TARGET, gain),
+                _ => (-NO_TARGET, NO_TARGET, 0),
             };
-            sums.states.push(state);
-            sums.update_violated(id);
+            sums.states.push(NodeState {
+                sum,
+                low,
+                high,
+                weight,
+            });
+            sums.responses.push(match node.rule {
+                _ if network.waits[id as usize] => Response::Wait,
+                Rule::Inside { .. } => Response::Threshold,
+                Rule::Sum => Response::PassOn,
+                _ => Response::ApplyRule,
+            });
+            if weight > 0 {
+                sums.update_violated(id);
+            }
         }
         sums
     }
@@ -124,16 +149,36 @@ impl Sums {
     }
 
     pub fn raise_weight(&mut self, violation: u32) {
-        self.states[violation as usize].weight += self.weightings[violation as usize].gain;
+        self.states[violation as usize].weight += self.scales[violation as usize].gain;
+    }
+
+    /// Makes each violation that is there now heavier by this factor.
+    pub fn scale_violated(&mut self, factor: f64) {
+        for &violation in &self.violated {
+            let weight = &mut self.states[violation as usize].weight;
+            *weight = ((*weight as f64 * factor) as i64)
+                .max(*weight + 1)
+                .min(HEAVIEST);
+        }
+    }
+
+    /// Takes each weight this part of the way back to what it started as, on a logarithmic scale.
+    pub fn relax_weights(&mut self, part: f64) {
+        for (state, &Scale { gain, .. }) in self.states.iter_mut().zip(&self.scales) {
+            if state.weight > gain {
+                let growth = state.weight as f64 / gain as f64;
+                state.weight = ((gain as f64 * growth.powf(1.0 - part)) as i64).max(gain);
+            }
+        }
     }
 
     pub fn has_large_steps(&self, violation: u32) -> bool {
-        self.weightings[violation as usize].has_large_steps
+        self.scales[violation as usize].has_large_steps
     }
 
     /// Takes an eighth off each weight, but leaves it no lower than it started.
     pub fn fade_weights(&mut self) {
-        for (state, &Weighting { gain, .. }) in self.states.iter_mut().zip(&self.weightings) {
+        for (state, &Scale { gain, .. }) in self.states.iter_mut().zip(&self.scales) {
             if state.weight > gain {
                 state.weight = (state.weight * 7 / 8).max(gain);
             }
@@ -221,18 +266,24 @@ impl Sums {
             let before = *state;
             state.sum += change * reader.weight(network, node);
             if state.is_violation() {
-                let further = state.distance() - before.distance();
-                penalty = penalty.saturating_add(further.saturating_mul(state.weight));
-                if COMMIT {
+                let (was, is) = (before.distance(), state.distance());
+                penalty = penalty.saturating_add((is - was).saturating_mul(state.weight));
+                if COMMIT && (was == 0) != (is == 0) {
                     self.update_violated(reader.node);
                 }
             } else {
-                let rule = &network.nodes[reader.node as usize].rule;
-                if network.waits[reader.node as usize] {
-                    self.make_wait(rule, reader.node, before.sum);
-                    continue;
-                }
-                let change = rule.apply(state.sum) - rule.apply(before.sum);
+                let rule = || &network.nodes[reader.node as usize].rule;
+                let change = match self.responses[reader.node as usize] {
+                    Response::Threshold => {
+                        i64::from(state.is_inside()) - i64::from(before.is_inside())
+                    }
+                    Response::PassOn => state.sum - before.sum,
+                    Response::ApplyRule => rule().apply(state.sum) - rule().apply(before.sum),
+                    Response::Wait => {
+                        self.make_wait(rule(), reader.node, before.sum);
+                        continue;
+                    }
+                };
                 if change != 0 {
                     let above = self.tell_readers::<COMMIT>(network, readers, reader.node, change);
                     penalty = penalty.saturating_add(above);

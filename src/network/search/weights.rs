@@ -1,7 +1,7 @@
 //! How much a unit of each violation weighs. A sum of large coefficients is missed by large
 //! distances, so each of its units weighs less.
 
-use super::{Network, Node, Rule};
+use crate::network::{Network, Node, Rule};
 
 /// The weight of a violation of one typical step.
 const WEIGHT_OF_A_STEP: i64 = 64;
@@ -14,7 +14,7 @@ const LARGEST_SCALE: i64 = 1 << 30;
 
 /// How a node is weighed if it is a violation.
 #[derive(Clone, Copy)]
-pub(super) struct Weighting {
+pub(super) struct Scale {
     /// The weight that it starts with, and gains at a time.
     pub gain: i64,
     /// Whether it can be missed by a tiny fraction of what one move changes.
@@ -22,7 +22,7 @@ pub(super) struct Weighting {
 }
 
 /// By node.
-pub(super) fn weightings(network: &Network) -> Vec<Weighting> {
+pub(super) fn scales(network: &Network) -> Vec<Scale> {
     let steps = steps_through_sums(network);
     // Weights are whole numbers, so for one to be very light all the others must be heavier.
     let large_steps = steps.iter().filter(|&&step| step > LARGE_STEP);
@@ -30,7 +30,7 @@ pub(super) fn weightings(network: &Network) -> Vec<Weighting> {
         Some(step) => (step / WEIGHT_OF_A_STEP * LEAST_SCALED_WEIGHT).min(LARGEST_SCALE),
         None => 1,
     };
-    let mut weightings = Vec::with_capacity(steps.len());
+    let mut scales = Vec::with_capacity(steps.len());
     for (node, step) in network.nodes.iter().zip(steps) {
         let has_large_steps = step > LARGE_STEP;
         let gain = if has_large_steps {
@@ -38,12 +38,21 @@ pub(super) fn weightings(network: &Network) -> Vec<Weighting> {
         } else {
             scale * (WEIGHT_OF_A_STEP / typical_step(node, |_| 1)).max(1)
         };
-        weightings.push(Weighting {
+        scales.push(Scale {
             gain,
             has_large_steps,
         });
     }
-    weightings
+    scales
+}
+
+/// By node, so that each violation weighs `weight_of_a_step` when it is missed by one typical step.
+pub(super) fn even_scales(network: &Network, weight_of_a_step: i64) -> Vec<Scale> {
+    let scale = |step: i64| Scale {
+        gain: (weight_of_a_step / step).max(1),
+        has_large_steps: step > LARGE_STEP,
+    };
+    steps_through_sums(network).into_iter().map(scale).collect()
 }
 
 /// By node: about how far its sum moves in one move, counting the coefficients further down too.

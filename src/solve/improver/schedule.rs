@@ -1,0 +1,116 @@
+//! Which method works next: the one that has had least of its share. Shares follow recent success.
+
+/// The share of a method that has just succeeded.
+const GREATEST_SHARE: f64 = 1.0;
+/// A method that fails is never dropped, as it may succeed from a later solution.
+const LEAST_SHARE: f64 = 0.05;
+/// What a failure leaves of a share.
+const DECAY: f64 = 0.7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    /// Local search with constraint weights.
+    Weighting,
+    Annealing,
+    /// CaDiCaL on the whole formula.
+    Descent,
+    /// The same solver, with most of the best solution assumed.
+    Assumptions,
+    /// Neighbourhoods of the best solution, each compiled afresh.
+    Subproblems,
+}
+
+/// What a method has to show for one go.
+pub(super) struct Outcome {
+    pub work: u64,
+    /// `None` if it is too early to say.
+    pub has_succeeded: Option<bool>,
+}
+
+struct Account {
+    method: Method,
+    share: f64,
+    least_share: f64,
+    /// Its work so far, each part divided by the share that it then had.
+    clock: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Schedule {
+    accounts: Vec<Account>,
+    /// The clock of the method that was chosen last.
+    now: f64,
+}
+
+impl Schedule {
+    /// Adds a method. It waits until the others have done `setup`, which is what starting it will take.
+    pub fn open(&mut self, method: Method, setup: u64) {
+        self.accounts.push(Account {
+            method,
+            share: GREATEST_SHARE,
+            least_share: LEAST_SHARE,
+            clock: self.now + setup as f64,
+        });
+    }
+
+    /// Keeps the share of a method from falling below this.
+    pub fn guarantee(&mut self, method: Method, least_share: f64) {
+        for account in self.accounts_of(method) {
+            account.least_share = least_share;
+        }
+    }
+
+    pub fn close(&mut self, method: Method) {
+        self.accounts.retain(|account| account.method != method);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.accounts.is_empty()
+    }
+
+    pub fn next(&mut self) -> Option<Method> {
+        let accounts = self.accounts.iter();
+        let account = accounts.min_by(|a, b| a.clock.total_cmp(&b.clock))?;
+        self.now = account.clock;
+        Some(account.method)
+    }
+
+    pub fn record(&mut self, method: Method, outcome: &Outcome) {
+        for account in self.accounts_of(method) {
+            account.share = match outcome.has_succeeded {
+                Some(true) => GREATEST_SHARE,
+                Some(false) => (account.share * DECAY).max(account.least_share),
+                None => account.share,
+            };
+            account.clock += outcome.work as f64 / account.share;
+        }
+    }
+
+    fn accounts_of(&mut self, method: Method) -> impl Iterator<Item = &mut Account> {
+        let accounts = self.accounts.iter_mut();
+        accounts.filter(move |account| account.method == method)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_method_that_keeps_failing_gets_the_least_share_but_no_less() {
+        let mut schedule = Schedule::default();
+        schedule.open(Method::Annealing, 0);
+        schedule.open(Method::Descent, 0);
+        let mut failures = 0;
+        for _ in 0..2100 {
+            let method = schedule.next().unwrap();
+            let outcome = Outcome {
+                work: 1,
+                has_succeeded: Some(method == Method::Annealing),
+            };
+            failures += usize::from(method == Method::Descent);
+            schedule.record(method, &outcome);
+        }
+        assert!((100..115).contains(&failures), "{failures}");
+    }
+}
