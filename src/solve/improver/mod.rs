@@ -37,7 +37,7 @@ const WORK_PER_CLAUSE: u64 = 1;
 /// With an objective, the first calls also build and work through a sum of all costs.
 const WORK_PER_CLAUSE_WITH_COSTS: u64 = 10;
 /// Descent alone can prove anything, and what it learns shows only when it ends.
-const LEAST_SHARE_OF_DESCENT: f64 = 0.25;
+const LEAST_SHARE_OF_DESCENT: f64 = 0.4;
 
 pub(super) struct Improver {
     problem: Arc<Problem>,

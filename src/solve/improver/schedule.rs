@@ -1,11 +1,12 @@
 //! Which method works next: the one that has had least of its share. Shares follow recent success.
+//!
+//! A search that has run for some time needs about as long again for its next success. So a method's
+//! share depends on how much of its work came before its last success, whatever the scale.
 
-/// The share of a method that has just succeeded.
-const GREATEST_SHARE: f64 = 1.0;
 /// A method that fails is never dropped, as it may succeed from a later solution.
 const LEAST_SHARE: f64 = 0.05;
-/// What a failure leaves of a share.
-const DECAY: f64 = 0.7;
+/// A method starts as if it had succeeded after this much work, about 5 ms.
+const FIRST_CREDIT: f64 = 25_000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
@@ -29,8 +30,11 @@ pub(super) struct Outcome {
 
 struct Account {
     method: Method,
+    /// At most 1.
     share: f64,
     least_share: f64,
+    work: f64,
+    work_at_last_success: f64,
     /// Its work so far, each part divided by the share that it then had.
     clock: f64,
 }
@@ -47,8 +51,10 @@ impl Schedule {
     pub fn open(&mut self, method: Method, setup: u64) {
         self.accounts.push(Account {
             method,
-            share: GREATEST_SHARE,
+            share: 1.0,
             least_share: LEAST_SHARE,
+            work: FIRST_CREDIT,
+            work_at_last_success: FIRST_CREDIT,
             clock: self.now + setup as f64,
         });
     }
@@ -77,11 +83,14 @@ impl Schedule {
 
     pub fn record(&mut self, method: Method, outcome: &Outcome) {
         for account in self.accounts_of(method) {
-            account.share = match outcome.has_succeeded {
-                Some(true) => GREATEST_SHARE,
-                Some(false) => (account.share * DECAY).max(account.least_share),
-                None => account.share,
-            };
+            account.work += outcome.work as f64;
+            if let Some(has_succeeded) = outcome.has_succeeded {
+                if has_succeeded {
+                    account.work_at_last_success = account.work;
+                }
+                let fruitful = account.work_at_last_success / account.work;
+                account.share = (fruitful * fruitful).max(account.least_share);
+            }
             account.clock += outcome.work as f64 / account.share;
         }
     }
@@ -105,7 +114,7 @@ mod tests {
         for _ in 0..2100 {
             let method = schedule.next().unwrap();
             let outcome = Outcome {
-                work: 1,
+                work: FIRST_CREDIT as u64,
                 has_succeeded: Some(method == Method::Annealing),
             };
             failures += usize::from(method == Method::Descent);
