@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 pub(crate) enum Effect {
     EqualIntegers,
     FlagsHaveMeanings,
+    IdleFlags,
     FlagsAreValues,
     ClausesAreTable,
     SumIsSize,
@@ -41,9 +42,10 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 30] = [
+    pub const ALL: [Effect; 31] = [
         Effect::EqualIntegers,
         Effect::FlagsHaveMeanings,
+        Effect::IdleFlags,
         Effect::FlagsAreValues,
         Effect::ClausesAreTable,
         Effect::SumIsSize,
@@ -78,6 +80,7 @@ impl Effect {
         match self {
             Effect::EqualIntegers => "normalise: equal integers are one",
             Effect::FlagsHaveMeanings => "normalise: flags are replaced by what they mean",
+            Effect::IdleFlags => "normalise: flags that nothing reads are set aside",
             Effect::FlagsAreValues => "normalise: flags are the values of an integer",
             Effect::ClausesAreTable => "normalise: clauses are a table",
             Effect::SumIsSize => "normalise: a sum of flags is a count",

@@ -144,6 +144,11 @@ impl<'a> Compiler<'a> {
     }
 
     fn require_hard_tests(&mut self) -> Result<()> {
+        for (_, test, origin) in &self.kernel.idle {
+            self.enter(*origin)?;
+            let holds = self.test(test);
+            self.circuit.require(holds);
+        }
         // A substitution stands for its equation. What remains of that is the integer's domain.
         let mut replaced_tests = FxHashSet::default();
         let mut loosely_bounded = Vec::new();

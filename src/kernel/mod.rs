@@ -78,6 +78,9 @@ pub(crate) struct Kernel {
     /// Each uses only declared variables, constants and earlier definitions.
     pub definitions: Vec<(Definition, Origin)>,
     pub hard: Vec<(Test, Origin)>,
+    /// Declared flags that nothing else mentions, each with the hard test that gives its value. Whatever
+    /// the other variables are, these can be met, so only the compiler needs to read them.
+    pub idle: Vec<(Int, Test, Origin)>,
     /// Each with the cost of failing it.
     pub soft: Vec<(Test, i64, Origin)>,
     /// To be minimised, together with the costs of the soft tests.
@@ -120,6 +123,7 @@ impl Kernel {
             domains,
             definitions: Vec::new(),
             hard: Vec::new(),
+            idle: Vec::new(),
             soft: Vec::new(),
             objective: Vec::new(),
             failed: declared.is_failed(),
@@ -161,6 +165,15 @@ impl Kernel {
 
     pub fn declared_ints(&self) -> impl Iterator<Item = Int> + Clone + use<> {
         (0..self.declared_ints).map(Int)
+    }
+
+    /// The declared integers that are not idle.
+    pub fn active_ints(&self) -> impl Iterator<Item = Int> + use<> {
+        let mut is_idle = vec![false; self.declared_ints];
+        for (flag, ..) in &self.idle {
+            is_idle[flag.0] = true;
+        }
+        self.declared_ints().filter(move |x| !is_idle[x.0])
     }
 
     pub fn declared_sets(&self) -> impl Iterator<Item = Set> + use<> {

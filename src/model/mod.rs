@@ -6,6 +6,7 @@ mod declaration;
 mod describe;
 mod domains;
 mod meaning;
+mod runs;
 mod solution;
 mod types;
 mod validate;

@@ -2,34 +2,15 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 use itertools::Itertools;
+
+use super::runs::{Run, Runs};
 
 /// A set of 64-bit integers. Its size in memory follows its intervals, and clones are cheap.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Values {
-    runs: Arc<[Run]>,
-}
-
-/// Runs rise, and a gap lies between any two.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Run {
-    low: i64,
-    high: i64,
-    /// The number of values in earlier runs.
-    before: u64,
-}
-
-impl Run {
-    /// `before` is filled in once the runs are in order.
-    fn new(low: i64, high: i64) -> Run {
-        Run {
-            low,
-            high,
-            before: 0,
-        }
-    }
+    runs: Runs,
 }
 
 impl Values {
@@ -61,28 +42,9 @@ impl Values {
 
     /// The union of intervals in any order; those with `low > high` are empty.
     pub(crate) fn from_intervals(intervals: impl IntoIterator<Item = (i64, i64)>) -> Values {
-        // Intervals nearly always come in order, so they are merged as they come and seldom sorted.
-        let mut runs: Vec<Run> = Vec::new();
-        let mut is_sorted = true;
-        for (low, high) in intervals.into_iter().filter(|(low, high)| low <= high) {
-            match runs.last_mut() {
-                Some(last) if low < last.low => {
-                    is_sorted = false;
-                    runs.push(Run::new(low, high));
-                }
-                Some(last) if low <= last.high.saturating_add(1) => last.high = last.high.max(high),
-                _ => runs.push(Run::new(low, high)),
-            }
+        Values {
+            runs: Runs::of(intervals),
         }
-        if !is_sorted {
-            let sorted = runs.iter().map(|run| (run.low, run.high)).sorted_unstable();
-            return Values::from_intervals(sorted);
-        }
-        for at in 1..runs.len() {
-            let previous = runs[at - 1];
-            runs[at].before = previous.before + previous.high.abs_diff(previous.low) + 1;
-        }
-        Values { runs: runs.into() }
     }
 
     /// The part of `low..=high` that fits 64 bits.
@@ -222,13 +184,7 @@ fn by_number_of_runs<'a>(a: &'a Values, b: &'a Values) -> (&'a Values, &'a Value
 
 impl From<RangeInclusive<i64>> for Values {
     fn from(range: RangeInclusive<i64>) -> Values {
-        let (low, high) = range.into_inner();
-        if low > high {
-            return Values::default();
-        }
-        Values {
-            runs: [Run::new(low, high)].into(),
-        }
+        Values::from_intervals([range.into_inner()])
     }
 }
 

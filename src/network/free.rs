@@ -65,7 +65,7 @@ impl NetworkBuilder<'_> {
         let k = self.k;
         let read_by_value = read_by_value(k);
         let mut wide = Vec::new();
-        for x in k.declared_ints() {
+        for x in k.active_ints() {
             let domain = k.domain(x);
             if domain.len() == 1 || defined.tests.contains_key(&Variable::Int(x)) {
                 continue;

@@ -50,6 +50,9 @@ pub(super) fn of_each_int(kernel: &Kernel) -> Vec<Uses> {
     for (test, _) in &kernel.hard {
         survey.test(test);
     }
+    for (_, test, _) in &kernel.idle {
+        survey.test(test);
+    }
     for (test, _, _) in &kernel.soft {
         survey.test(test);
     }

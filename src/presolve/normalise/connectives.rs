@@ -32,6 +32,7 @@ pub(super) fn simplify(k: &mut Kernel, flags: &mut Flags, test: Test) -> Test {
             let [a, b] = sides.map(|side| simplify(k, flags, side));
             equivalence(k, a, b)
         }
+        Test::Linear(ref linear) if equates_strangers(k, linear) => Test::Constant(false),
         Test::Linear(ref linear) => sum_as_logic(k, flags, linear).unwrap_or(test),
         Test::Function(function, ref x, result) => {
             match function_as_logic(k, function, x, result) {
@@ -48,6 +49,11 @@ pub(super) fn simplify(k: &mut Kernel, flags: &mut Flags, test: Test) -> Test {
         | Test::Table(..)
         | Test::Element { .. } => test,
     }
+}
+
+/// Whether it is `x = y`, for two integers that have no value in common.
+fn equates_strangers(k: &Kernel, linear: &Linear) -> bool {
+    (linear.as_equality()).is_some_and(|(x, y)| k.domain(x).is_disjoint(k.domain(y)))
 }
 
 /// The parts that hold an integer to some values come first, one for each integer, rising.

@@ -9,6 +9,7 @@
 //! | [`sums`], [`images`] | Sums of flags | Sizes and weights of sets |
 //! | [`all_different`] | Cliques of `!=`, and counts of at most one | All-different |
 //! | [`open_all_different`] | `!=` for each pair of chosen items | All-different on a set |
+//! | [`idle`] | A flag that is given but never read | No concern of anything but the compiler |
 //!
 //! Every step keeps the solutions over *all* declared variables, flags included. It learns only
 //! from whole hard tests, and what it learns stays among them. A restated test keeps its origin.
@@ -19,6 +20,7 @@ mod connectives;
 mod equal_integers;
 mod flag_sum;
 mod flags;
+mod idle;
 mod images;
 mod lists;
 mod literal;
@@ -41,7 +43,8 @@ pub(super) fn normalise(k: &mut Kernel) {
     }
     k.lift_budget();
     equal_integers::unify(k);
-    if k.declared_ints().any(|x| literal::is_flag(k, x)) {
+    let has_flags = k.declared_ints().any(|x| literal::is_flag(k, x));
+    if has_flags {
         let mut flags = Flags::default();
         flags.learn(k);
         if channels::state_equivalences(k, &mut flags) {
@@ -55,6 +58,9 @@ pub(super) fn normalise(k: &mut Kernel) {
     }
     all_different::gather_counts(k);
     gather_cliques(k);
+    if has_flags {
+        idle::set_aside(k);
+    }
 }
 
 /// Replaces each hard test by what `restate` makes of it, under the same origin.

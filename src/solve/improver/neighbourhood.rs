@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 use rr2sat_encodings::Lit;
+use rustc_hash::FxHashSet;
 
 use crate::compile::Map;
 use crate::error::Result;
@@ -68,11 +69,12 @@ impl Neighbourhoods {
         let defined = DefinedBy::find(kernel).tests;
         // What FlatZinc does not print, it has made up.
         let shown = map.shown(&pipeline.model);
+        let active: FxHashSet<Int> = kernel.active_ints().collect();
         let mut ints = Vec::new();
         for (position, &(index, _)) in map.ints.iter().enumerate() {
             let is_objective = matches!(kernel.objective[..], [(_, only)] if only == Int(index));
             let is_defined = defined.contains_key(&Variable::Int(Int(index)));
-            if shown.ints[index] && !is_objective && !is_defined {
+            if shown.ints[index] && active.contains(&Int(index)) && !is_objective && !is_defined {
                 let array = pipeline.model.declaration_of(Sort::Int, index);
                 let width = match array.shape[..] {
                     [_, .., width] => width,
