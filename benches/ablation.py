@@ -5,7 +5,17 @@ from collections.abc import Iterator
 from runner import build, chosen_models, folder_parser, print_table, score, shown
 from versus_cpsat import ours, require_agreement
 
-LEVERS = ["normalise", "presolve", "implied", "groups", "symmetry", "local-search", "neighbourhoods", "relaxation"]
+LEVERS = [
+    "normalise",
+    "presolve",
+    "implied",
+    "groups",
+    "symmetry",
+    "local-search",
+    "annealing",
+    "neighbourhoods",
+    "relaxation",
+]
 VARIANTS = [*(["--without", lever] for lever in LEVERS), ["--threads", "1"], ["--encoding", "paper"]]
 
 

@@ -130,3 +130,17 @@ fn a_knapsack_with_large_weights_is_solved() {
     assert_eq!(result["status"], "OPTIMAL");
     assert_eq!(result["objective"], 104_451_484);
 }
+
+#[test]
+fn a_shortage_in_sums_of_flags_is_explained_as_a_sum() {
+    let sum = |x: String, op: &str, n: i64| json!({"type": "linear", "x": x, "op": op, "n": n});
+    let cover = (1..=26).map(|day| sum(format!("night[*,{day}]"), ">=", 2));
+    let limits = (1..=10).map(|nurse| sum(format!("night[{nurse},*]"), "<=", 5));
+    let shell = shell_with(&json!({
+        "ints": {"night": {"size": [10, 26], "domain": "0..1"}},
+        "constraints": cover.chain(limits).collect::<Vec<_>>(),
+    }));
+    let text = shell.ok("rr2sat explain model.json");
+    let cause = "these 26 constraints need 52 of value 1; these 10 allow at most 50";
+    assert!(text.contains(cause), "{text}");
+}

@@ -123,3 +123,24 @@ fn stats_say_why_a_lever_did_nothing() {
         "{stats}"
     );
 }
+
+#[test]
+fn stats_say_why_the_written_formula_has_no_symmetry_broken() {
+    let shell = Shell::new();
+    let model = json!({"ints": {"x": "1..5", "y": "2..9"}, "constraints": [{"type": "compare", "left": "x", "op": "<", "right": "y"}]});
+    shell.write("m.json", model.to_string());
+    let reason = "no symmetry: none found";
+    assert!(!shell.run("rr2sat m.json --stats").err.contains(reason));
+    let ran = shell.run("rr2sat m.json --break-symmetry --stats");
+    assert!(ran.err.contains(reason), "{ran:#?}");
+}
+
+#[test]
+fn a_flag_that_nothing_reads_is_still_propagated() {
+    let shell = Shell::new();
+    let is_less = json!({"type": "compare", "left": "x", "op": "<", "right": "y", "iff": "b"});
+    let model = json!({"ints": {"x": "1..2", "y": "3..4", "b": "0..1"}, "constraints": [is_less]});
+    shell.write("m.json", model.to_string());
+    let table = shell.ok("rr2sat propagate m.json --engine presolve");
+    assert!(table.contains("not {0}"), "{table}");
+}

@@ -41,9 +41,17 @@ fn a_conflict_is_named_placed_and_counted() {
 #[test]
 fn a_conflict_cut_short_is_marked_as_not_minimal() {
     let shell = Shell::new();
-    let contradiction = r#",{"type": "all_different", "x": "p"}]}"#;
+    // As one all-different it would have a sum, which names its constraints without any search.
+    let mut contradiction = String::new();
+    for i in 1..=30 {
+        for j in 1..i {
+            let (left, right) = (format!("p[{i}]"), format!("p[{j}]"));
+            let differ = json!({"type": "compare", "left": left, "op": "!=", "right": right});
+            contradiction += &format!(",{differ}");
+        }
+    }
     let model = hopeless("")
-        .replace("}]}", &format!("}}{contradiction}"))
+        .replace("}]}", &format!("}}{contradiction}]}}"))
         .replace(
             r#""ints": {"#,
             r#""ints": {"p": {"size": 30, "domain": "1..29"}, "#,

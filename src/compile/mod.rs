@@ -59,10 +59,11 @@ pub(crate) struct Encoded {
 pub(crate) fn compile(model: &Model, options: &CompileOptions, stop: &Stop) -> Result<Encoded> {
     options.check(model)?;
     let mut stats = Stats::default();
-    let kernel = stats.timed("presolve", || {
+    let (kernel, idle_symmetry) = stats.timed("presolve", || {
         let (passes, ceiling) = (options.passes(), options.ceiling(model));
         presolve::prepare(model, passes, ceiling, options.break_symmetry, stop)
     })?;
+    stats.idle_symmetry = idle_symmetry;
     let mut encoded = encode(model, &kernel, options, options.form_policy(), stop)?;
     stats.append(&mut encoded.stats);
     Ok(Encoded { stats, ..encoded })

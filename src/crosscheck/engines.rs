@@ -61,7 +61,12 @@ impl Engine {
         let kernel = stats.timed("kernel", || match self {
             Engine::Cp => lower(&model, &model.domains, Encoding::Paper, |_| true, stop),
             Engine::Cnf | Engine::Presolve | Engine::Exact => {
-                presolve::prepare(&model, options.passes(), None, false, stop)
+                let (mut kernel, _) =
+                    presolve::prepare(&model, options.passes(), None, false, stop)?;
+                if self == Engine::Presolve {
+                    presolve::propagate_to_idle_flags(&mut kernel, stop);
+                }
+                Ok(kernel)
             }
         })?;
         if kernel.failed {

@@ -41,7 +41,7 @@ pub(crate) use search::{Annealing, LocalSearch, Weighting};
 pub(crate) use symmetry::Symmetries;
 
 use crate::kernel::{Int, Set};
-use crate::model::Values;
+use crate::model::{Solution, Values};
 
 /// `weight` times the output of `node`, as a term of a sum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -64,6 +64,15 @@ pub(crate) enum Decision {
     Int(Int),
     /// Whether the value is in the set: 0 or 1.
     Member(Set, i64),
+}
+
+impl Decision {
+    pub fn value_in(self, solution: &Solution) -> i64 {
+        match self {
+            Decision::Int(x) => solution.ints[x.0],
+            Decision::Member(s, member) => solution.sets[s.0].contains(member).into(),
+        }
+    }
 }
 
 #[derive(Debug)]

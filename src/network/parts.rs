@@ -11,11 +11,6 @@ use super::{Network, Obstacle, Omissions, free};
 use crate::kernel::{Kernel, Variable};
 
 impl Network {
-    /// [`Network::build`] without the reason.
-    pub fn new(k: &Kernel) -> Option<Network> {
-        Network::build(k).ok()
-    }
-
     /// Fails only for a kernel that has no solution, or is too large as a whole.
     pub fn build(k: &Kernel) -> Result<Network, Obstacle> {
         if k.failed {

@@ -21,7 +21,7 @@ use crate::error::Result;
 use crate::kernel::{Int, Kernel, Origin, WIDE};
 use crate::limits::Stop;
 use crate::model::{Constraint, Domains, Model, Type, Values};
-use crate::network::Network;
+use crate::network::{Idleness, Network};
 use crate::propagate::{Consistency, Failure, Propagation};
 
 /// About half a second of propagation.
@@ -59,27 +59,41 @@ impl Passes {
     }
 }
 
-/// The kernel to encode. `ceiling` is the highest cost that is wanted.
+/// The kernel to encode, and why symmetry breaking did nothing if it was asked for in vain.
+/// `ceiling` is the highest cost that is wanted.
 pub(crate) fn prepare(
     model: &Model,
     passes: Passes,
     ceiling: Option<i128>,
     break_symmetry: bool,
     stop: &Stop,
-) -> Result<Kernel> {
+) -> Result<(Kernel, Option<Idleness>)> {
     let base = narrowed(model, passes, stop)?;
     // Symmetries are sought before the implied constraints, which need not share them.
-    let network = if break_symmetry && passes.has(Lever::Symmetry) {
-        Network::new(&base)
-    } else {
-        None
-    };
+    let network = (break_symmetry && passes.has(Lever::Symmetry)).then(|| Network::build(&base));
     let mut strong = strengthened(base, passes, ceiling, stop);
     if passes.has(Lever::Relaxation) && ceiling.is_none() {
         counting::raise_objective(&mut strong, stop);
     }
-    let reduced = network.and_then(|network| break_symmetries(&strong, &network, stop));
-    Ok(reduced.unwrap_or(strong))
+    Ok(match network {
+        None => (strong, None),
+        Some(Err(obstacle)) => (strong, Some(Idleness::NoNetwork(obstacle))),
+        Some(Ok(network)) => match break_symmetries(&strong, &network, stop) {
+            Some(reduced) => (reduced, None),
+            None => (strong, Some(Idleness::NoneFound)),
+        },
+    })
+}
+
+/// Narrows the idle flags too, for whoever reads the domains rather than the clauses.
+pub(crate) fn propagate_to_idle_flags(kernel: &mut Kernel, stop: &Stop) {
+    if !kernel.idle.is_empty() {
+        let idle = kernel.idle.drain(..);
+        kernel
+            .hard
+            .extend(idle.map(|(_, test, origin)| (test, origin)));
+        propagate(kernel, stop);
+    }
 }
 
 /// The model in the kernel's normal forms, with the domains that propagation leaves.

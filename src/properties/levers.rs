@@ -146,6 +146,7 @@ fn spelling_sums_of_flags_are_sizes_and_weights() {
         Effect::FlagsHaveMeanings,
         Effect::SumIsSize,
         Effect::SumIsWeight,
+        Effect::IdleFlags,
     ];
     check_motif(Lever::Normalise, &effects, spellings::sums_of_flags);
 }
@@ -327,13 +328,26 @@ fn capacities(rng: &mut Rng) -> Model {
 /// With turns so short that the other methods of the improver leave something to do.
 #[test]
 fn local_search_and_neighbourhoods_keep_the_optimum() {
+    // Local search would leave the neighbourhoods nothing to find.
+    let (all, only_clauses) = (
+        Levers::default(),
+        Levers::default().without(Lever::LocalSearch),
+    );
     let levers = [
-        (Lever::LocalSearch, Effect::LocalSearchSolution),
-        (Lever::Annealing, Effect::AnnealedSolution),
-        (Lever::Neighbourhoods, Effect::NeighbourhoodSearched),
-        (Lever::Neighbourhoods, Effect::SubproblemImproved),
+        (all, Lever::LocalSearch, Effect::LocalSearchSolution),
+        (all, Lever::Annealing, Effect::AnnealedSolution),
+        (
+            only_clauses,
+            Lever::Neighbourhoods,
+            Effect::NeighbourhoodSearched,
+        ),
+        (
+            only_clauses,
+            Lever::Neighbourhoods,
+            Effect::SubproblemImproved,
+        ),
     ];
-    for (lever, effect) in levers {
+    for (levers, lever, effect) in levers {
         let fired = Cell::new(0);
         for_all(100, |generator| {
             let model = roster(&mut generator.rng);
@@ -363,8 +377,8 @@ fn local_search_and_neighbourhoods_keep_the_optimum() {
                 );
                 problem.stats().effects.contains(&effect)
             };
-            assert!(!shows_effect(Levers::default().without(lever)));
-            fired.set(fired.get() + u32::from(shows_effect(Levers::default())));
+            assert!(!shows_effect(levers.without(lever)));
+            fired.set(fired.get() + u32::from(shows_effect(levers)));
         });
         assert!(fired.get() >= 20, "{effect:?} in {}", fired.get());
     }
@@ -524,7 +538,10 @@ fn check_local_search<S: LocalSearch>(start: impl Fn(Network, &Model) -> Option<
         let kernel =
             presolve::narrowed(&model, CompileOptions::default().passes(), &Stop::default())
                 .unwrap();
-        let Some(mut search) = Network::new(&kernel).and_then(|it| start(it, &model)) else {
+        let Some(mut search) = Network::build(&kernel)
+            .ok()
+            .and_then(|it| start(it, &model))
+        else {
             return;
         };
         let (mut work, mut best) = (300_000, None);

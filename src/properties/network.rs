@@ -16,14 +16,7 @@ fn network(model: &Model, rng: &mut Rng) -> Option<Network> {
         ..CompileOptions::default()
     };
     let kernel = presolve::narrowed(model, options.passes(), &Stop::default()).ok()?;
-    Network::new(&kernel)
-}
-
-fn value_in(solution: &Solution, decision: Decision) -> i64 {
-    match decision {
-        Decision::Int(x) => solution.ints[x.0],
-        Decision::Member(s, member) => solution.sets[s.0].contains(member).into(),
-    }
+    Network::build(&kernel).ok()
 }
 
 /// Local search, to be led to assignments so that each is evaluated from the last.
@@ -45,7 +38,7 @@ impl Walk {
     fn values_in(&self, solution: &Solution) -> Vec<i64> {
         let decisions = self.decisions.iter();
         decisions
-            .map(|&decision| value_in(solution, decision))
+            .map(|&decision| decision.value_in(solution))
             .collect()
     }
 

@@ -18,7 +18,7 @@ use super::position::Position;
 use super::repertoire::Repertoire;
 use super::walker::{Climate, Walker};
 use super::weights::even_scales;
-use crate::model::Grid;
+use crate::model::{Grid, Solution};
 use crate::network::{Decision, Network};
 
 /// Weights are whole numbers, so this leaves room to grow by small factors and to divide by large steps.
@@ -56,10 +56,13 @@ pub(crate) struct Annealing {
     stage_work: u64,
     /// Only a solution that costs at most this is of use.
     target: i128,
-    /// The least cost of its own solutions.
-    best: Option<i64>,
+    /// The fewest violations that it has had and, if that is none, its least cost.
+    best: (usize, i64),
     is_best_of_this_cycle: bool,
     verdict: Option<bool>,
+    /// The best solution known, as a value for each free variable.
+    home: Option<Vec<i64>>,
+    is_polishing: bool,
 }
 
 impl Annealing {
@@ -81,9 +84,11 @@ impl Annealing {
             grids,
             cooling,
             target: i128::MAX,
-            best: None,
+            best: (usize::MAX, 0),
             is_best_of_this_cycle: false,
             verdict: None,
+            home: None,
+            is_polishing: false,
         }
     }
 
@@ -129,9 +134,23 @@ impl Annealing {
             sums.relax_weights(FADING);
         }
         if self.cooling.stage == 0 {
-            self.verdict = Some(std::mem::take(&mut self.is_best_of_this_cycle));
+            self.begin_cycle();
+        }
+    }
+
+    /// Every other cycle only polishes: it starts half cooled, from the best solution known.
+    fn begin_cycle(&mut self) {
+        self.verdict = Some(std::mem::take(&mut self.is_best_of_this_cycle));
+        let home = self.home.as_ref().filter(|_| !self.is_polishing);
+        self.is_polishing = home.is_some();
+        if let Some(home) = home {
+            self.cooling.skip_first_half();
+            self.climate.temperature = self.cooling.temperature();
+            self.walker.position.move_to(home);
+        } else {
+            self.cooling.slow_down();
             self.climate = first_climate(&self.cooling);
-            sums.relax_weights(1.0);
+            self.walker.position.sums.relax_weights(1.0);
         }
     }
 }
@@ -141,18 +160,26 @@ impl LocalSearch for Annealing {
         self.target = cost;
     }
 
+    fn hear_of(&mut self, best: &Solution) {
+        let decisions = self.assignment().into_iter();
+        self.home = Some(
+            decisions
+                .map(|(decision, _)| decision.value_in(best))
+                .collect(),
+        );
+    }
+
     fn run(&mut self, work: &mut u64) -> Option<i128> {
         while *work > 0 {
             *work = work.saturating_sub(self.step());
-            if !self.walker.position.sums.violated.is_empty() {
-                continue;
-            }
-            let cost = self.walker.position.cost();
-            if self.best.is_none_or(|best| cost < best) {
-                self.best = Some(cost);
+            let position = &self.walker.position;
+            let (violations, cost) = (position.sums.violated.len(), position.cost());
+            let standing = (violations, if violations == 0 { cost } else { 0 });
+            if standing < self.best {
+                self.best = standing;
                 self.is_best_of_this_cycle = true;
             }
-            if i128::from(cost) <= self.target {
+            if violations == 0 && i128::from(cost) <= self.target {
                 return Some(cost.into());
             }
         }

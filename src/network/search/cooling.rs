@@ -60,7 +60,14 @@ impl Cooling {
         let overtime = if has_violations { OVERTIME_STAGES } else { 0 };
         if self.stage >= STAGES + overtime {
             self.stage = 0;
-            self.work_per_stage = self.work_per_stage.saturating_mul(2);
         }
+    }
+
+    pub fn slow_down(&mut self) {
+        self.work_per_stage = self.work_per_stage.saturating_mul(2);
+    }
+
+    pub fn skip_first_half(&mut self) {
+        self.stage = STAGES / 2;
     }
 }

@@ -27,10 +27,14 @@ pub(crate) use annealing::Annealing;
 pub(crate) use weighting::Weighting;
 
 use super::Decision;
+use crate::model::Solution;
 
 pub(crate) trait LocalSearch {
     /// From now on, only a cost of at most this will do.
     fn aim_at(&mut self, cost: i128);
+
+    /// Tells it of the best solution known, which it may come back to.
+    fn hear_of(&mut self, _best: &Solution) {}
 
     /// Searches for about `work` edge visits, and takes those made off it. On reaching a solution
     /// that will do, stops there and returns its cost.
@@ -41,15 +45,4 @@ pub(crate) trait LocalSearch {
 
     /// Whether it has done well since this last gave an answer. `None` if it is too early to say.
     fn take_verdict(&mut self) -> Option<bool>;
-}
-
-/// x
-#[macro_export]
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var($name).map_or($default as f64, |v| v.parse().unwrap())
-        });
-        *V
-    }};
 }

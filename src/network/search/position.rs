@@ -77,11 +77,11 @@ impl Position {
     }
 
     /// The values are in the order of [`Position::assignment`].
-    #[cfg(test)]
     pub fn move_to(&mut self, values: &[i64]) {
         let (listed, wide) = values.split_at(self.current.len());
         for (variable, &value) in (0..).zip(listed) {
-            let atom = self.network.atom_for(variable, value).unwrap();
+            let atom = self.network.atom_for(variable, value);
+            let atom = atom.expect("the values are within their domains");
             self.make(Move::Take { atom });
         }
         for (wide, &value) in wide.iter().enumerate() {

@@ -71,6 +71,8 @@ pub(super) struct Sums {
     places: Vec<u32>,
     /// By node.
     scales: Vec<Scale>,
+    /// The violations whose weights [`Sums::scale_violated`] has raised.
+    scaled: Vec<u32>,
     /// The nodes that have yet to pass on a change, lowest first. Empty between moves.
     waiting: BinaryHeap<Reverse<u32>>,
     /// By node: if it is waiting, the output that its readers last heard of.
@@ -88,6 +90,7 @@ impl Sums {
             work: 0,
             places: vec![NOWHERE; nodes],
             scales,
+            scaled: Vec::new(),
             waiting: BinaryHeap::new(),
             stale_outputs: vec![None; nodes],
         };
@@ -156,20 +159,22 @@ impl Sums {
     pub fn scale_violated(&mut self, factor: f64) {
         for &violation in &self.violated {
             let weight = &mut self.states[violation as usize].weight;
-            *weight = ((*weight as f64 * factor) as i64)
-                .max(*weight + 1)
-                .min(HEAVIEST);
+            if *weight == self.scales[violation as usize].gain {
+                self.scaled.push(violation);
+            }
+            *weight = ((*weight as f64 * factor) as i64).min(HEAVIEST) + 1;
         }
     }
 
-    /// Takes each weight this part of the way back to what it started as, on a logarithmic scale.
+    /// Takes each scaled weight this part of the way back to what it started as, on a logarithmic scale.
     pub fn relax_weights(&mut self, part: f64) {
-        for (state, &Scale { gain, .. }) in self.states.iter_mut().zip(&self.scales) {
-            if state.weight > gain {
-                let growth = state.weight as f64 / gain as f64;
-                state.weight = ((gain as f64 * growth.powf(1.0 - part)) as i64).max(gain);
-            }
-        }
+        self.scaled.retain(|&node| {
+            let gain = self.scales[node as usize].gain;
+            let weight = &mut self.states[node as usize].weight;
+            let growth = *weight as f64 / gain as f64;
+            *weight = ((gain as f64 * growth.powf(1.0 - part)) as i64).max(gain);
+            *weight > gain
+        });
     }
 
     pub fn has_large_steps(&self, violation: u32) -> bool {

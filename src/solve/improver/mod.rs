@@ -25,7 +25,6 @@ use super::portfolio::{Board, Worker};
 use super::problem::{Problem, task::Task};
 use crate::effects::Effect;
 use crate::error::Result;
-use crate::knob;
 use crate::presolve::Lever;
 
 /// The work of a method's first go, about 5 ms.
@@ -113,7 +112,10 @@ impl Improver {
             && board.best().is_some()
         {
             let neighbourhoods = Neighbourhoods::new(pipeline, &meaning.map, self.seed)?;
-            let loading = setup_work(task);
+            let loading = match self.descent {
+                Some(_) => 0,
+                None => setup_work(task),
+            };
             self.schedule.open(Method::Assumptions, loading);
             if neighbourhoods.has_ints() {
                 self.subproblems = Some(Subproblems::new(pipeline, neighbourhoods.clone()));
@@ -191,18 +193,8 @@ impl Worker for Improver {
             let go = (self.total_work / GOES_PER_TOTAL)
                 .max(SHORTEST_GO)
                 .min(effort);
-            let t = std::time::Instant::now();
             match self.go(method, go, board)? {
                 Some(outcome) => {
-                    if knob!("T", 0) > 0.0 {
-                        eprintln!(
-                            "{method:?} {:.4} {} {:?} {:?}",
-                            t.elapsed().as_secs_f64(),
-                            outcome.work,
-                            outcome.has_succeeded,
-                            board.best().map(|b| b.cost)
-                        );
-                    }
                     self.total_work = self.total_work.saturating_add(outcome.work.max(1));
                     self.schedule.record(method, &outcome);
                 }

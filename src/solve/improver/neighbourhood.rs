@@ -1,13 +1,15 @@
 //! Which part of the best solution to free, so that the solver can look for a better one near it.
 
+use std::hash::{BuildHasher, Hash};
+
 use fastrand::Rng;
 use rr2sat_encodings::Lit;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::compile::Map;
 use crate::error::Result;
 use crate::kernel::{DefinedBy, Int, Variable};
-use crate::model::{Solution, Sort};
+use crate::model::{Model, Solution};
 use crate::network::Decision;
 use crate::solve::problem::Pipeline;
 
@@ -48,7 +50,15 @@ struct Choice {
     position: usize,
     /// Among the model's integers.
     index: usize,
-    /// Its place in a row of its grid, and the length of that. Outside a grid it is a row by itself.
+    /// `None` outside an array of two or more dimensions.
+    place: Option<Place>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    /// The array's number, and the index in its first dimension.
+    row: (usize, usize),
+    /// The other dimensions are laid end to end, `width` cells in all.
     column: usize,
     width: usize,
 }
@@ -70,22 +80,17 @@ impl Neighbourhoods {
         // What FlatZinc does not print, it has made up.
         let shown = map.shown(&pipeline.model);
         let active: FxHashSet<Int> = kernel.active_ints().collect();
+        let places = places(&pipeline.model);
         let mut ints = Vec::new();
         for (position, &(index, _)) in map.ints.iter().enumerate() {
             let is_objective = matches!(kernel.objective[..], [(_, only)] if only == Int(index));
             let is_defined = defined.contains_key(&Variable::Int(Int(index)));
             if shown.ints[index] && active.contains(&Int(index)) && !is_objective && !is_defined {
-                let array = pipeline.model.declaration_of(Sort::Int, index);
-                let width = match array.shape[..] {
-                    [_, .., width] => width,
-                    _ => 1,
-                };
-                let column = (index - array.cells.start) % width;
+                let place = places.get(&index).copied();
                 ints.push(Choice {
                     position,
                     index,
-                    column,
-                    width,
+                    place,
                 });
             }
         }
@@ -109,7 +114,7 @@ impl Neighbourhoods {
             .collect();
         for &position in &self.sets {
             let members = spelled[position].iter();
-            kept.extend(members.filter(|lit| !self.is_drawn(lit.index() as u64, salt)));
+            kept.extend(members.filter(|lit| !self.is_drawn(lit.index(), salt)));
         }
         kept
     }
@@ -127,8 +132,8 @@ impl Neighbourhoods {
     }
 
     /// The same key gets the same lot throughout one draw.
-    fn is_drawn(&self, key: u64, salt: u64) -> bool {
-        Rng::with_seed(key ^ salt).f64() < self.freed_share
+    fn is_drawn(&self, key: impl Hash, salt: u64) -> bool {
+        Rng::with_seed(FxBuildHasher.hash_one(key) ^ salt).f64() < self.freed_share
     }
 
     /// Those that are kept.
@@ -142,16 +147,15 @@ impl Neighbourhoods {
 
         let mut kept = Vec::new();
         for (nth, &choice) in self.ints.iter().enumerate() {
-            let is_freed = match kind {
-                Neighbourhood::Run => is_in_run(nth, start, count),
-                Neighbourhood::Rows => self.is_drawn((choice.index - choice.column) as u64, salt),
-                Neighbourhood::Columns if choice.width > 1 => {
-                    is_in_run(choice.column, start, choice.width)
+            let is_freed = match (kind, choice.place) {
+                (Neighbourhood::Run, _) => is_in_run(nth, start, count),
+                (Neighbourhood::Rows, Some(Place { row, .. })) => self.is_drawn(row, salt),
+                (Neighbourhood::Columns, Some(Place { column, width, .. })) => {
+                    is_in_run(column, start, width)
                 }
-                Neighbourhood::Values => self.is_drawn(solution.ints[choice.index] as u64, salt),
-                Neighbourhood::Columns | Neighbourhood::Scattered => {
-                    self.is_drawn(choice.position as u64, salt)
-                }
+                (Neighbourhood::Values, _) => self.is_drawn(solution.ints[choice.index], salt),
+                (Neighbourhood::Rows | Neighbourhood::Columns, None)
+                | (Neighbourhood::Scattered, _) => self.is_drawn(choice.position, salt),
             };
             if !is_freed {
                 kept.push(choice);
@@ -169,4 +173,24 @@ impl Neighbourhoods {
     pub fn shrink(&mut self) {
         self.freed_share = (self.freed_share * SHRINKAGE).max(LEAST_SHARE);
     }
+}
+
+/// By integer of the model.
+fn places(model: &Model) -> FxHashMap<usize, Place> {
+    let mut places = FxHashMap::default();
+    for (number, grid) in model.grids().into_iter().enumerate() {
+        if grid.shape.len() < 2 {
+            continue;
+        }
+        let width: usize = grid.shape[1..].iter().product();
+        for (cell, x) in grid.cells.into_iter().enumerate() {
+            let place = Place {
+                row: (number, cell / width),
+                column: cell % width,
+                width,
+            };
+            places.extend(x.map(|x| (x.0, place)));
+        }
+    }
+    places
 }

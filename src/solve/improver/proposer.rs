@@ -117,6 +117,9 @@ impl Proposer {
             && self.network.has_whole_cost
         {
             search.aim_at(best.cost - 1);
+            if let Some(solution) = &best.solution {
+                search.hear_of(solution);
+            }
         }
         let edges = effort.saturating_mul(EDGES_PER_WORK);
         let mut visited = 0;

@@ -18,8 +18,8 @@ use super::{Listener, News, SolveOptions, Strategy, prover};
 use crate::background::{self, POLL};
 use crate::error::{Error, ErrorKind, Result};
 
-/// The effort of a worker's first turn, a few milliseconds. Each later turn is half as long again.
-const FIRST_TURN: u64 = 200_000;
+/// The effort of a worker's first turn, about 10 ms. Each later turn is half as long again.
+const FIRST_TURN: u64 = 40_000;
 /// Between the seeds of workers that have one job. A prime, so that runs with near seeds share none.
 const SEED_STEP: u64 = 7919;
 

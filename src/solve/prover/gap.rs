@@ -103,13 +103,6 @@ impl GapCloser {
         let before = round.sat.work();
         let verdict = round.sat.solve(&[], Some(CONFLICTS_PER_CALL));
         let after = round.sat.work();
-        if crate::knob!("G", 0) > 0.0 {
-            eprintln!(
-                "gap target {} clauses {} work {after} {verdict:?}",
-                round.target,
-                round.task.formula.cnf.len()
-            );
-        }
         match verdict {
             Verdict::Satisfiable => {
                 board.offer(round.task.accept_at_its_cost(round.sat.assignment())?);

@@ -89,9 +89,9 @@ enum OnClauses {
 
 impl Worker for Prover {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
+        self.relax(effort, board);
         self.work_on_clauses(effort, board)?;
         board.stop.check()?;
-        self.relax(effort, board);
         if let Some(brancher) = &mut self.brancher {
             let divisor = if brancher.suits_the_model() {
                 1

@@ -84,14 +84,6 @@ impl Relaxer {
         let Some(bound) = self.best.as_ref().map(Certificate::least_cost) else {
             return;
         };
-        if crate::knob!("G", 0) > 0.0 {
-            eprintln!(
-                "lp {bound} left {} rows {} size {}",
-                self.iterations_left,
-                self.program.rows.len(),
-                self.program.size()
-            );
-        }
         match self.pipeline.ceiling() {
             Some(ceiling) if bound > ceiling => {
                 self.pipeline.note(Effect::RowsRefute);

@@ -92,11 +92,9 @@ impl Sat {
         }
         if seed != 0 {
             solver.set("seed", (seed % SEEDS) as i32);
-            solver.set("shuffle", 1);
             // It would try some fixed assignments first, which are the same for every seed.
             solver.set("lucky", 0);
         }
-        solver.set("shufflerandom", 1);
         solver.connect_terminator(stop.clone());
         solver.resize(cnf.variables() as i32);
         let mut sat = Sat {
