@@ -13,6 +13,7 @@ mod proposer;
 mod schedule;
 mod subproblems;
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use descent::Descent;
@@ -21,7 +22,7 @@ use proposer::Proposer;
 use schedule::{Method, Outcome, Schedule};
 use subproblems::Subproblems;
 
-use super::portfolio::{Board, Worker};
+use super::portfolio::{Board, Standing, Worker};
 use super::problem::{Problem, task::Task};
 use crate::effects::Effect;
 use crate::error::Result;
@@ -35,8 +36,10 @@ const GOES_PER_TOTAL: u64 = 24;
 const WORK_PER_CLAUSE: u64 = 1;
 /// With an objective, the first calls also build and work through a sum of all costs.
 const WORK_PER_CLAUSE_WITH_COSTS: u64 = 10;
-/// Descent alone can prove anything, and what it learns shows only when it ends.
-const LEAST_SHARE_OF_DESCENT: f64 = 0.4;
+/// Descent is guaranteed this share over the gap between the best cost and the bound, within the
+/// range below. It suits the last steps to an optimum, and it alone can prove anything.
+const DESCENT_SHARE_AT_GAP_OF_ONE: f64 = 6.0;
+const DESCENT_SHARES: RangeInclusive<f64> = 0.2..=4.0;
 
 pub(super) struct Improver {
     problem: Arc<Problem>,
@@ -93,12 +96,6 @@ impl Improver {
     fn make_formula(&mut self) -> Result<()> {
         let task = self.problem.whole()?;
         self.schedule.open(Method::Descent, setup_work(&task));
-        let share = if task.optimises() {
-            LEAST_SHARE_OF_DESCENT
-        } else {
-            1.0
-        };
-        self.schedule.guarantee(Method::Descent, share);
         self.task = Some(task);
         Ok(())
     }
@@ -165,6 +162,13 @@ impl Improver {
     }
 }
 
+/// Finding a first solution counts as closing a gap of one.
+fn share_of_descent(board: &Board) -> f64 {
+    let Standing { best, bound } = board.standing();
+    let gap = best.map_or(1, |best| best.cost.saturating_sub(bound).max(1));
+    (DESCENT_SHARE_AT_GAP_OF_ONE / gap as f64).clamp(*DESCENT_SHARES.start(), *DESCENT_SHARES.end())
+}
+
 fn setup_work(task: &Task) -> u64 {
     let per_clause = if task.optimises() {
         WORK_PER_CLAUSE_WITH_COSTS
@@ -187,6 +191,8 @@ impl Worker for Improver {
                 self.make_formula()?;
             }
             self.open_neighbourhoods(board)?;
+            self.schedule
+                .guarantee(Method::Descent, share_of_descent(board));
             let Some(method) = self.schedule.next() else {
                 break;
             };

@@ -30,7 +30,7 @@ pub(super) struct Outcome {
 
 struct Account {
     method: Method,
-    /// At most 1.
+    /// What its successes have earned it, at most 1.
     share: f64,
     least_share: f64,
     work: f64,
@@ -89,9 +89,9 @@ impl Schedule {
                     account.work_at_last_success = account.work;
                 }
                 let fruitful = account.work_at_last_success / account.work;
-                account.share = (fruitful * fruitful).max(account.least_share);
+                account.share = fruitful * fruitful;
             }
-            account.clock += outcome.work as f64 / account.share;
+            account.clock += outcome.work as f64 / account.share.max(account.least_share);
         }
     }
 

@@ -15,7 +15,8 @@ use crate::solve::prover::CoreGuided;
 use crate::solve::task::Found;
 
 /// For the search in one subproblem.
-const EFFORT: u64 = 150_000;
+const EFFORT: u64 = 100_000;
+const CONFLICTS_PER_CALL: u64 = 200;
 
 pub(super) struct Subproblems {
     pipeline: Arc<Pipeline>,
@@ -73,7 +74,7 @@ impl Subproblems {
             Default::default(),
         );
         let clauses = task.formula.cnf.len() as u64;
-        let mut cores = CoreGuided::new(task, 0, &own);
+        let mut cores = CoreGuided::new(task, 0, &own).with_calls_of_at_most(CONFLICTS_PER_CALL);
         cores.work(EFFORT, &own)?;
 
         let standing = own.standing();

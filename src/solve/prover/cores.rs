@@ -68,6 +68,8 @@ pub(crate) struct CoreGuided {
     patience: u64,
     /// The work that the current turn may take. No one step should take much more.
     effort: u64,
+    /// No call gets more, however patient it would be.
+    most_conflicts: u64,
 }
 
 impl CoreGuided {
@@ -91,7 +93,14 @@ impl CoreGuided {
             is_started: false,
             patience: FIRST_PATIENCE,
             effort: 0,
+            most_conflicts: u64::MAX,
         }
+    }
+
+    /// For a search that is given only one short turn, which no single call should outlast.
+    pub fn with_calls_of_at_most(mut self, conflicts: u64) -> CoreGuided {
+        self.most_conflicts = conflicts;
+        self
     }
 
     pub fn bound(&self) -> i128 {
@@ -106,7 +115,7 @@ impl CoreGuided {
     fn step(&mut self, board: &Board) -> Result<()> {
         self.harden(board);
         let assumed = self.assumptions();
-        match self.sat.solve(&assumed, Some(self.patience)) {
+        match self.ask(&assumed, self.patience) {
             Verdict::Unknown => self.patience = self.patience.saturating_add(self.patience / 2),
             Verdict::Unsatisfiable => {
                 let core = self.sat.core(&assumed);
@@ -186,7 +195,12 @@ impl CoreGuided {
     }
 
     fn refutes(&mut self, assumed: &[Lit], conflicts: u64) -> bool {
-        self.sat.solve(assumed, Some(conflicts)) == Verdict::Unsatisfiable
+        self.ask(assumed, conflicts) == Verdict::Unsatisfiable
+    }
+
+    fn ask(&mut self, assumed: &[Lit], conflicts: u64) -> Verdict {
+        self.sat
+            .solve(assumed, Some(conflicts.min(self.most_conflicts)))
     }
 
     fn use_core(&mut self, lits: Vec<Lit>) -> Result<()> {
