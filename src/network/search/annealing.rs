@@ -37,8 +37,10 @@ const LENIENT_PART: f64 = 0.8;
 const COMMON_FACTOR: f64 = 1.01;
 /// and each violation that is there grows by this one.
 const OWN_FACTOR: f64 = 1.03;
-/// Every few stages, the weights lose this part of what they have grown, and the kinds of move are reviewed.
-const FADING: f64 = 0.01;
+/// Every few stages, the weights lose this part of what they have grown.
+const FADING: f64 = 0.04;
+const STAGES_PER_FADE: u32 = 32;
+/// Of the kinds of move.
 const STAGES_PER_REVIEW: u32 = 8;
 
 /// A move counts for its kind as its change in energy over the temperature, but at most as this.
@@ -131,6 +133,8 @@ impl Annealing {
         self.stage_work = self.cooling.work_per_stage;
         if self.cooling.stage.is_multiple_of(STAGES_PER_REVIEW) {
             self.repertoire.review();
+        }
+        if self.cooling.stage.is_multiple_of(STAGES_PER_FADE) {
             sums.relax_weights(FADING);
         }
         if self.cooling.stage == 0 {

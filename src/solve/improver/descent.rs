@@ -51,7 +51,7 @@ impl Descent {
             Workload::Finding
         };
         Descent {
-            sat: Sat::new(&task.formula.cnf, workload, seed, &board.stop),
+            sat: Sat::varied(&task.formula.cnf, workload, seed, &board.stop),
             task,
             limit: None,
             centre: None,

@@ -40,6 +40,8 @@ const WORK_PER_CLAUSE_WITH_COSTS: u64 = 10;
 /// range below. It suits the last steps to an optimum, and it alone can prove anything.
 const DESCENT_SHARE_AT_GAP_OF_ONE: f64 = 6.0;
 const DESCENT_SHARES: RangeInclusive<f64> = 0.2..=4.0;
+/// On packings and schedules of games, annealing often makes that last step ten times sooner.
+const ANNEALING_BESIDE_DESCENT: f64 = 0.3;
 
 pub(super) struct Improver {
     problem: Arc<Problem>,
@@ -123,6 +125,13 @@ impl Improver {
         Ok(())
     }
 
+    fn guarantee_shares(&mut self, board: &Board) {
+        let share = share_of_descent(board);
+        self.schedule.guarantee(Method::Descent, share);
+        self.schedule
+            .guarantee(Method::Annealing, share * ANNEALING_BESIDE_DESCENT);
+    }
+
     /// `None` if the method can do no more.
     fn go(&mut self, method: Method, effort: u64, board: &Board) -> Result<Option<Outcome>> {
         if matches!(method, Method::Descent | Method::Assumptions) {
@@ -191,8 +200,7 @@ impl Worker for Improver {
                 self.make_formula()?;
             }
             self.open_neighbourhoods(board)?;
-            self.schedule
-                .guarantee(Method::Descent, share_of_descent(board));
+            self.guarantee_shares(board);
             let Some(method) = self.schedule.next() else {
                 break;
             };

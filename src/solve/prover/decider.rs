@@ -7,27 +7,45 @@ use crate::solve::portfolio::{Board, Worker};
 use crate::solve::sat::{Sat, Verdict, Workload};
 use crate::solve::task::Task;
 
+const WORK_PER_CONFLICT: u64 = 500;
+/// A formula is easy if it is quick to load twice, and takes few conflicts.
+const EASY_CLAUSES: usize = 100_000;
+const EASY_CONFLICTS: u64 = 100;
+
 /// Plain CDCL.
 pub(super) struct Decider {
     task: Arc<Task>,
     sat: Sat,
+    /// Makes the solution of an easy formula depend on the seed. It is dropped after one short try.
+    varied: Option<Sat>,
 }
 
 impl Decider {
     pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> Decider {
-        let sat = Sat::new(&task.formula.cnf, Workload::Balanced, seed, &board.stop);
-        Decider { task, sat }
+        let cnf = &task.formula.cnf;
+        let may_vary = seed != 0 && cnf.len() <= EASY_CLAUSES;
+        Decider {
+            sat: Sat::new(cnf, Workload::Balanced, seed, &board.stop),
+            varied: may_vary.then(|| Sat::varied(cnf, Workload::Balanced, seed, &board.stop)),
+            task,
+        }
     }
 }
 
 impl Worker for Decider {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
-        const WORK_PER_CONFLICT: u64 = 500;
-        match self.sat.solve(&[], Some(effort / WORK_PER_CONFLICT)) {
-            Verdict::Satisfiable => drop(board.offer(self.task.accept(self.sat.assignment())?)),
-            Verdict::Unsatisfiable => board.exhaust(),
-            Verdict::Unknown => {}
+        if let Some(mut varied) = self.varied.take() {
+            decide(&self.task, &mut varied, EASY_CONFLICTS, board)?;
         }
-        Ok(())
+        decide(&self.task, &mut self.sat, effort / WORK_PER_CONFLICT, board)
     }
+}
+
+fn decide(task: &Task, sat: &mut Sat, conflicts: u64, board: &Board) -> Result<()> {
+    match sat.solve(&[], Some(conflicts)) {
+        Verdict::Satisfiable => drop(board.offer(task.accept(sat.assignment())?)),
+        Verdict::Unsatisfiable => board.exhaust(),
+        Verdict::Unknown => {}
+    }
+    Ok(())
 }

@@ -51,10 +51,14 @@ impl GapCloser {
         })
     }
 
+    pub fn floor(&self) -> i128 {
+        self.floor.certificate.least_cost()
+    }
+
     /// The lowest and the highest cost that a better solution could have.
     fn open_costs(&self, board: &Board) -> (i128, i128) {
         let standing = board.standing();
-        let lowest = standing.bound.max(self.floor.certificate.least_cost());
+        let lowest = standing.bound.max(self.floor());
         let highest = match standing.best {
             Some(best) => best.cost - 1,
             None => *self.floor.pipeline.model.possible_costs().end(),

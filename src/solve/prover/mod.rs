@@ -29,6 +29,9 @@ use crate::presolve::Lever;
 
 /// A method that is behind still gets a turn's effort over this, since it may yet overtake.
 const TRAILING_DIVISOR: u64 = 8;
+/// In turns up to this long, neither is behind. If the cores reach the relaxation's floor within them,
+/// that floor says nothing that clauses miss.
+const LONGEST_TRIAL_TURN: u64 = 150_000;
 /// With an objective, the other methods gain by having the relaxation early, so it gets this many turns in one.
 const BOUNDING_FACTOR: u64 = 40;
 /// Without one it can only refute, and presolve has tried that already.
@@ -121,7 +124,12 @@ impl Prover {
         let Some(gap) = &mut self.gap else {
             return cores.work(effort, board);
         };
-        if board.standing().bound <= cores.bound() {
+        if effort <= LONGEST_TRIAL_TURN {
+            gap.work(effort, board)?;
+            cores.work(effort, board)?;
+            self.gap.take_if(|gap| gap.floor() <= cores.bound());
+            Ok(())
+        } else if board.standing().bound <= cores.bound() {
             gap.work(effort / TRAILING_DIVISOR, board)?;
             cores.work(effort, board)
         } else {

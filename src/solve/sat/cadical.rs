@@ -79,6 +79,21 @@ impl Sat {
         Sat::load(CaDiCal::new(), cnf, workload, seed, stop)
     }
 
+    /// CaDiCaL first uses its seed after a thousand conflicts, so alone it would give every seed
+    /// the same solution of an easy formula. This solver starts from random phases, unless the seed
+    /// is 0. They linger as saved phases, and can make a proof take twice as long.
+    pub fn varied(cnf: &Cnf, workload: Workload, seed: u64, stop: &Stop) -> Sat {
+        if seed == 0 {
+            return Sat::new(cnf, workload, seed, stop);
+        }
+        let mut solver = CaDiCal::new();
+        // It would try some fixed assignments first, which are the same for every seed.
+        solver.set("lucky", 0);
+        let mut sat = Sat::load(solver, cnf, workload, seed, stop);
+        sat.set_random_phases(seed);
+        sat
+    }
+
     /// A solver that reports each step of its reasoning.
     pub fn traced(cnf: &Cnf, seed: u64, stop: &Stop, steps: impl ProofSteps + 'static) -> Sat {
         let mut solver = CaDiCal::new();
@@ -90,11 +105,7 @@ impl Sat {
         for &(name, value) in workload.options() {
             solver.set(name, value);
         }
-        if seed != 0 {
-            solver.set("seed", (seed % SEEDS) as i32);
-            // It would try some fixed assignments first, which are the same for every seed.
-            solver.set("lucky", 0);
-        }
+        solver.set("seed", (seed % SEEDS) as i32);
         solver.connect_terminator(stop.clone());
         solver.resize(cnf.variables() as i32);
         let mut sat = Sat {
@@ -111,14 +122,9 @@ impl Sat {
             }
             sat.add(clause);
         }
-        if seed != 0 && workload != Workload::Incremental {
-            sat.set_random_phases(seed);
-        }
         sat
     }
 
-    /// CaDiCaL first uses its seed after a thousand conflicts, so alone it would give every seed
-    /// the same solution of an easy formula.
     fn set_random_phases(&mut self, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         for variable in 1..=self.loaded as i32 {
