@@ -17,8 +17,7 @@ const DIRECTIONS: usize = 2;
 /// The part of the kernel with which the prediction passes `most_clauses`, if it does.
 pub(super) fn first_past_limit(kernel: &Kernel, plan: &Plan, most_clauses: u64) -> Option<Origin> {
     let predictor = Predictor { kernel, plan };
-    let idle = kernel.idle.iter().map(|(_, test, origin)| (test, origin));
-    let hard = idle.chain(kernel.hard.iter().map(|(test, origin)| (test, origin)));
+    let hard = kernel.required_tests();
     let soft = kernel.soft.iter().map(|(test, _, origin)| (test, origin));
     let mut total: usize = 0;
     for (test, origin) in hard.chain(soft) {

@@ -176,6 +176,12 @@ impl Kernel {
         self.declared_ints().filter(move |x| !is_idle[x.0])
     }
 
+    /// All tests that must hold: the idle ones, then the hard.
+    pub fn required_tests(&self) -> impl Iterator<Item = (&Test, &Origin)> {
+        let idle = self.idle.iter().map(|(_, test, origin)| (test, origin));
+        idle.chain(self.hard.iter().map(|(test, origin)| (test, origin)))
+    }
+
     pub fn declared_sets(&self) -> impl Iterator<Item = Set> + use<> {
         (0..self.declared_sets).map(Set)
     }

@@ -47,10 +47,7 @@ pub(super) fn of_each_int(kernel: &Kernel) -> Vec<Uses> {
             Definition::Set(_, definition) => survey.set_definition(definition),
         }
     }
-    for (test, _) in &kernel.hard {
-        survey.test(test);
-    }
-    for (_, test, _) in &kernel.idle {
+    for (test, _) in kernel.required_tests() {
         survey.test(test);
     }
     for (test, _, _) in &kernel.soft {

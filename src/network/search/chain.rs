@@ -64,7 +64,8 @@ impl Chain {
     /// Applies the mirror to a variable, if that is still possible.
     pub fn reflect(&mut self, position: &mut Position, mirror: Mirror, variable: u32) {
         if !self.is_changed[variable as usize]
-            && let Some((atom, partners)) = mirror.reflect_in(position, variable)
+            && let Some((atom, partners)) =
+                mirror.reflect(&position.network, &position.current, variable)
         {
             self.make(position, Move::Take { atom });
             if let Some(atom) = partners {

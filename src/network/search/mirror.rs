@@ -6,7 +6,6 @@
 
 use super::culprits::Push;
 use super::grids::{Axis, FreeGrid};
-use super::position::Position;
 use crate::network::Network;
 
 #[derive(Clone, Copy)]
@@ -48,10 +47,6 @@ impl Mirror<'_> {
                 Some((to_theirs, Some(network.atom_for(partner, own)?)))
             }
         }
-    }
-
-    pub fn reflect_in(self, position: &Position, variable: u32) -> Option<Reflection> {
-        self.reflect(&position.network, &position.current, variable)
     }
 
     /// Whether reflecting the culprit's variable would move the culprit as it should.

@@ -40,7 +40,7 @@ const WORK_PER_CLAUSE_WITH_COSTS: u64 = 10;
 /// range below. It suits the last steps to an optimum, and it alone can prove anything.
 const DESCENT_SHARE_AT_GAP_OF_ONE: f64 = 6.0;
 const DESCENT_SHARES: RangeInclusive<f64> = 0.2..=4.0;
-/// On packings and schedules of games, annealing often makes that last step ten times sooner.
+/// Annealing is guaranteed this part of descent's share, as on packings it often makes the last step sooner.
 const ANNEALING_BESIDE_DESCENT: f64 = 0.3;
 
 pub(super) struct Improver {
@@ -138,20 +138,22 @@ impl Improver {
             self.load_formula(board);
         }
         let optimises = self.problem.optimises();
+        let propose = |proposer: &mut Option<Proposer>| {
+            proposer.take_if(|proposer| proposer.has_given_up());
+            Some(proposer.as_mut()?.search(optimises, effort, board))
+        };
         let outcome = match method {
-            Method::Weighting => (self.weighting.as_mut())
-                .filter(|proposer| !proposer.has_given_up())
-                .map(|proposer| proposer.search(optimises, effort, board)),
-            Method::Annealing => (self.annealing.as_mut())
-                .filter(|proposer| !proposer.has_given_up())
-                .map(|proposer| proposer.search(optimises, effort, board)),
+            Method::Weighting => propose(&mut self.weighting),
+            Method::Annealing => propose(&mut self.annealing),
             Method::Descent => {
                 (self.descent.as_mut()).map(|descent| descent.search_everywhere(effort, board))
             }
             Method::Assumptions => {
-                self.problem.note(Effect::NeighbourhoodSearched);
-                (self.descent.as_mut().zip(self.neighbourhoods.as_mut()))
-                    .map(|(descent, nearby)| descent.search_nearby(nearby, effort, board))
+                let both = self.descent.as_mut().zip(self.neighbourhoods.as_mut());
+                both.map(|(descent, nearby)| {
+                    self.problem.note(Effect::NeighbourhoodSearched);
+                    descent.search_nearby(nearby, effort, board)
+                })
             }
             Method::Subproblems => {
                 (self.subproblems.as_mut()).map(|subproblems| subproblems.search(effort, board))

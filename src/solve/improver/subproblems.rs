@@ -47,7 +47,7 @@ impl Subproblems {
             let next = found.filter(|found| found.cost <= centre.cost);
             if let Some(better) = next.as_ref().filter(|found| found.cost < centre.cost) {
                 self.pipeline.note(Effect::SubproblemImproved);
-                board.offer_shared(better);
+                board.offer(better.clone());
                 has_improved = true;
             }
             self.centre = next.or(Some(centre));

@@ -90,13 +90,8 @@ impl Board {
         self.lock().best.clone()
     }
 
-    pub fn offer(&self, found: Found) -> Arc<Found> {
-        let found = Arc::new(found);
-        self.offer_shared(&found);
-        found
-    }
-
-    pub fn offer_shared(&self, found: &Arc<Found>) {
+    pub fn offer(&self, found: impl Into<Arc<Found>>) -> Arc<Found> {
+        let found = found.into();
         let mut standing = self.lock();
         if standing
             .best
@@ -106,6 +101,7 @@ impl Board {
             standing.best = Some(found.clone());
             self.announce(&standing, Event::Improved(found.clone()));
         }
+        found
     }
 
     /// No solution that is better than the best one known costs less than `bound`.

@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::solve::portfolio::{Board, Worker};
-use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::sat::{EASY_CONFLICTS, Sat, Verdict, Workload};
 use crate::solve::task::Task;
 
 const WORK_PER_CONFLICT: u64 = 500;
-/// A formula is easy if it is quick to load twice, and takes few conflicts.
+/// Up to this size a formula is quick to load twice.
 const EASY_CLAUSES: usize = 100_000;
-const EASY_CONFLICTS: u64 = 100;
 
 /// Plain CDCL.
 pub(super) struct Decider {

@@ -13,7 +13,7 @@ use crate::limits::Stop;
 /// CaDiCaL takes no larger seed.
 const SEEDS: u64 = 2_000_000_000;
 /// A call that takes more conflicts is no longer easy, and is better served by the solver's own phases.
-const EASY_CONFLICTS: u64 = 100;
+pub(crate) const EASY_CONFLICTS: u64 = 100;
 const CLAUSES_BETWEEN_CLOCKS: usize = 1 << 16;
 /// The weights that make the solver's counters about proportional to its time.
 const TICKS_PER_WORK: u64 = 4;

@@ -4,6 +4,6 @@ mod cadical;
 mod cost_limit;
 mod incremental;
 
-pub(super) use cadical::{ProofSteps, Sat, Verdict, Workload};
+pub(super) use cadical::{EASY_CONFLICTS, ProofSteps, Sat, Verdict, Workload};
 pub(super) use cost_limit::CostLimit;
 pub(super) use incremental::Totalizer;
