@@ -36,13 +36,17 @@ pub(crate) enum Effect {
     SlackLimited,
     RelaxationBound,
     Branched,
+    EngineSolution,
+    EngineNeighbourhood,
+    EngineCores,
+    EngineRefuted,
 }
 
 pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 31] = [
+    pub const ALL: [Effect; 35] = [
         Effect::EqualIntegers,
         Effect::FlagsHaveMeanings,
         Effect::IdleFlags,
@@ -74,6 +78,10 @@ impl Effect {
         Effect::SlackLimited,
         Effect::RelaxationBound,
         Effect::Branched,
+        Effect::EngineSolution,
+        Effect::EngineNeighbourhood,
+        Effect::EngineCores,
+        Effect::EngineRefuted,
     ];
 
     pub fn description(self) -> &'static str {
@@ -109,6 +117,12 @@ impl Effect {
             Effect::SlackLimited => "relaxation: some counts have little to spare",
             Effect::RelaxationBound => "the relaxation raised the bound",
             Effect::Branched => "relaxation: branching found a solution, or the lack of one",
+            Effect::EngineSolution => "propagators: search found a solution",
+            Effect::EngineNeighbourhood => "propagators: a neighbourhood had a better solution",
+            Effect::EngineCores => "propagators: cores raised the bound",
+            Effect::EngineRefuted => {
+                "propagators: search showed that there is no solution, or no better"
+            }
         }
     }
 }

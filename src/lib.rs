@@ -31,6 +31,7 @@ pub mod cli;
 mod compile;
 mod crosscheck;
 mod effects;
+mod engine;
 mod error;
 mod format;
 #[cfg(any(fuzzing, test))]

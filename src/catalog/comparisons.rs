@@ -92,38 +92,8 @@ impl Alternatives {
             Type::Disjoint | Type::Uses | Type::Common => (both(), length(a.y()), 0),
             Type::UsedBy => (a.y().to_vec(), length(a.y()), 0),
             Type::AssignAndNValues => (both(), length(a.x()), 0),
-            Type::SymmetricAllDifferent
-            | Type::Inverse
-            | Type::Element
-            | Type::Roots
-            | Type::Among
-            | Type::Gcc
-            | Type::OpenGcc
-            | Type::Contiguity
-            | Type::BinPacking
-            | Type::Member
-            | Type::Subset
-            | Type::SetEqual
-            | Type::SetDisjoint
-            | Type::SetCompare
-            | Type::Union
-            | Type::Intersection
-            | Type::Difference
-            | Type::SymmetricDifference
-            | Type::Card
-            | Type::SetMin
-            | Type::SetMax
-            | Type::SetWeight
-            | Type::Compare
-            | Type::Linear
-            | Type::Table
-            | Type::Minimum
-            | Type::Maximum
-            | Type::Abs
-            | Type::Product
-            | Type::Quotient
-            | Type::Remainder
-            | Type::Power => return None,
+            // Any other type keeps its usual decomposition, which is right however wide its integers are.
+            _ => return None,
         };
         if !k.has_wide(&listed) {
             return None;

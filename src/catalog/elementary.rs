@@ -1,8 +1,12 @@
 //! The set, linear and table constraints, which need neither pattern.
 
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
 use super::Operands;
 use crate::kernel::{Int, Kernel, List, Set, SetOperation, Test};
-use crate::model::{Arguments, Key, Op, Values};
+use crate::model::{Arguments, Key, Op, Row, Values};
 
 pub(super) fn card(k: &mut Kernel, s: Set, op: Op, n: Int) -> Test {
     let size = k.size(s);
@@ -87,8 +91,23 @@ pub(super) fn linear(k: &mut Kernel, operands: &Operands) -> Test {
 
 pub(super) fn table(k: &mut Kernel, x: &List, args: &Arguments) -> Test {
     match (args.rows(Key::Allowed), args.rows(Key::Forbidden)) {
-        (Some(allowed), _) => k.table(x, allowed),
-        (None, Some(forbidden)) => !k.table(x, forbidden),
+        (Some(allowed), _) => some_row_fits(k, x, allowed),
+        (None, Some(forbidden)) => !some_row_fits(k, x, forbidden),
         (None, None) => unreachable!("a posted table has rows of one kind"),
     }
+}
+
+/// The rows with wildcards in the same places are a table on the other columns.
+fn some_row_fits(k: &mut Kernel, x: &List, rows: &[Row]) -> Test {
+    let mut by_wildcards: BTreeMap<Vec<usize>, Vec<Vec<i64>>> = BTreeMap::new();
+    for row in rows {
+        let wildcards = row.iter().positions(Option::is_none).collect();
+        let cells = row.iter().flatten().copied().collect();
+        by_wildcards.entry(wildcards).or_default().push(cells);
+    }
+    Test::any(by_wildcards.into_iter().map(|(wildcards, rows)| {
+        let columns = (0..x.len()).filter(|column| wildcards.binary_search(column).is_err());
+        let columns = k.list(&columns.map(|column| x[column]).collect_vec());
+        k.table(&columns, &rows)
+    }))
 }

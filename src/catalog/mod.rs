@@ -3,13 +3,18 @@
 //! `if`, `iff` and `weight` are handled here, once, for all types.
 
 mod comparisons;
+mod cycles;
 mod elementary;
+mod globals;
 mod operands;
 mod range;
 mod range_and_roots;
 mod roots;
+mod scheduling;
+mod sequences;
 mod size;
 
+pub(crate) use globals::{is_taken_whole, whole};
 use operands::Operands;
 pub(crate) use size::blame_size;
 
@@ -37,7 +42,18 @@ pub(crate) fn lower(
     wanted: impl Fn(&Constraint) -> bool,
     stop: &Stop,
 ) -> Result<Kernel> {
-    let mut k = Kernel::new(domains, model.limits.most_clauses());
+    let k = Kernel::new(domains, model.limits.most_clauses());
+    lower_into(k, model, encoding, wanted, stop)
+}
+
+/// As [`lower`], into a kernel that has only the model's variables so far.
+pub(crate) fn lower_into(
+    mut k: Kernel,
+    model: &Model,
+    encoding: Encoding,
+    wanted: impl Fn(&Constraint) -> bool,
+    stop: &Stop,
+) -> Result<Kernel> {
     size::afford_variables(model, &mut k)?;
     for (at, constraint) in model.constraints.iter().enumerate() {
         if !wanted(constraint) {
@@ -80,7 +96,7 @@ fn guarded(k: &mut Kernel, constraint: &Constraint, encoding: Encoding) -> Test 
 }
 
 fn decompose(k: &mut Kernel, kind: Type, a: &Operands, encoding: Encoding) -> Test {
-    use {elementary::*, range::*, range_and_roots::*, roots::*};
+    use {elementary::*, range::*, range_and_roots::*, roots::*, sequences::*};
 
     match kind {
         Type::Range => range(k, a.x(), a.s(), a.t()),
@@ -132,5 +148,22 @@ fn decompose(k: &mut Kernel, kind: Type, a: &Operands, encoding: Encoding) -> Te
         Type::Quotient => k.function(Function::Quotient, &a.left_and_right(), a.n()),
         Type::Remainder => k.function(Function::Remainder, &a.left_and_right(), a.n()),
         Type::Power => k.function(Function::Power, &a.left_and_right(), a.n()),
+
+        Type::Sequence => {
+            let (window, allowed) = (a.args.integer(Key::Window), a.args.values(Key::Between));
+            sequence(k, a.x(), a.optional_set(Key::T), window, &allowed)
+        }
+        Type::Lex => lex(k, a.x(), a.op, a.y()),
+        Type::ValuePrecede => value_precede(k, a.x(), a.args.integers(Key::Values)),
+        Type::Regular
+        | Type::Mdd
+        | Type::Circuit
+        | Type::Subcircuit
+        | Type::NoOverlap
+        | Type::Cumulative
+        | Type::Diffn => {
+            let global = globals::global(k, kind, a);
+            globals::decompose(k, &global, encoding)
+        }
     }
 }

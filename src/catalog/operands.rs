@@ -54,6 +54,14 @@ impl<'a> Operands<'a> {
         required(&self.lists, Key::Y)
     }
 
+    pub fn list(&self, key: Key) -> &List {
+        required(&self.lists, key)
+    }
+
+    pub fn optional_set(&self, key: Key) -> Option<Set> {
+        find(&self.sets, key).copied()
+    }
+
     pub fn s(&self) -> Set {
         self.set(Key::S)
     }

@@ -44,7 +44,7 @@ pub(super) struct FlatZincCommand {
     /// Each improving solution
     #[arg(short)]
     intermediate: bool,
-    /// Free search, which is the only kind
+    /// Free search: the annotations only advise
     #[arg(short)]
     free: bool,
     /// Threads; the default for 0 or less
@@ -139,6 +139,7 @@ impl FlatZincCommand {
             options: SolveOptions {
                 stop: search_stop.clone(),
                 threads: self.threads(),
+                follows_annotations: !self.free,
                 // Only the low bits of a seed matter.
                 seed: self.random_seed as u64,
                 ..terminal.solve_options()

@@ -32,7 +32,7 @@ const MOST_CELLS: u64 = 1 << 30;
 const MOST_CLAUSES: u64 = 2_000_000_000;
 
 names! {
-    Engine { "cp" Cp, "cnf" Cnf, "presolve" Presolve, "exact" Exact }
+    Engine { "cp" Cp, "cnf" Cnf, "presolve" Presolve, "exact" Exact, "search" Search }
     Strategy { "auto" Auto, "cores" Cores, "improving" Improving }
 }
 
@@ -186,8 +186,8 @@ impl EncodingArgs {
             cardinality: self.cardinality,
             amo: self.amo,
             bound,
-            break_symmetry: false,
             levers,
+            ..CompileOptions::default()
         }
     }
 }

@@ -20,7 +20,7 @@ use crate::solve::Auditor;
 pub(super) struct PropagateCommand {
     /// JSON or FlatZinc
     model: PathBuf,
-    /// The paper's propagators, unit propagation, the compiler's presolve, or full hybrid consistency
+    /// The paper's propagators, unit propagation, the compiler's presolve, full hybrid consistency, or the search's propagators
     #[arg(long, default_value = "cp", value_parser = named::<Engine>())]
     engine: Engine,
     /// What `cp` enforces on Roots

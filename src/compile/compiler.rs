@@ -52,7 +52,13 @@ impl<'a> Compiler<'a> {
         stop: &'a Stop,
     ) -> Compiler<'a> {
         let mut circuit = Circuit::new(options.amo, options.cardinality);
-        circuit.limit(model.limits.most_clauses().try_into().unwrap_or(usize::MAX));
+        circuit.limit(
+            options
+                .passes()
+                .allowance(model)
+                .try_into()
+                .unwrap_or(usize::MAX),
+        );
         let groups = if options.passes().has(Lever::Groups) {
             Groups::new(kernel)
         } else {
@@ -84,7 +90,7 @@ impl<'a> Compiler<'a> {
         if self.kernel.failed {
             return Ok(self.refutation());
         }
-        let most_clauses = self.model.limits.most_clauses();
+        let most_clauses = self.options.passes().allowance(self.model);
         if let Some(origin) = first_past_limit(self.kernel, &self.plan, most_clauses) {
             return Err(blame_size(self.model, origin));
         }

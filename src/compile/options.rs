@@ -23,6 +23,8 @@ pub struct CompileOptions {
     /// Leave out solutions that mirror others. The clauses then no longer count the solutions.
     pub break_symmetry: bool,
     pub(crate) levers: Levers,
+    /// A lower limit than the model's.
+    pub(crate) most_clauses: Option<u64>,
 }
 
 /// Which forms integers may take.
@@ -55,6 +57,7 @@ impl CompileOptions {
         Passes {
             encoding: self.encoding,
             levers: self.levers,
+            most_clauses: self.most_clauses,
         }
     }
 

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use rr2sat_encodings::Size;
 
 use crate::effects::Effects;
+use crate::engine::Unfit;
 use crate::kernel::Origin;
 use crate::network::{Idleness, Omissions};
 
@@ -18,6 +19,7 @@ pub(crate) struct Stats {
     pub idle_symmetry: Option<Idleness>,
     /// What both of them had to leave out.
     pub omissions: Option<Omissions>,
+    pub unfit_engine: Option<Unfit>,
 }
 
 impl Stats {
@@ -28,6 +30,7 @@ impl Stats {
         self.idle_local_search = self.idle_local_search.or(other.idle_local_search);
         self.idle_symmetry = self.idle_symmetry.or(other.idle_symmetry);
         self.omissions = self.omissions.or(other.omissions);
+        self.unfit_engine = self.unfit_engine.or(other.unfit_engine);
         if self.sizes.is_empty() {
             self.sizes.append(&mut other.sizes);
         }

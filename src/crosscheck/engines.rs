@@ -2,22 +2,28 @@
 
 use std::sync::Arc;
 
+use fastrand::Rng;
 use rr2sat_encodings::UnitPropagator;
 
 use crate::catalog::{Encoding, lower};
 use crate::compile::{CompileOptions, Encoded, FormPolicy, Stats, encode};
+use crate::engine;
 use crate::error::{Error, Result};
 use crate::kernel::{Int, Kernel};
 use crate::limits::Stop;
 use crate::model::{Domains, Model, Sort};
-use crate::presolve::{self, Lever};
+use crate::presolve::{self, Lever, Levers, Passes};
 use crate::propagate::{Consistency, Propagation};
-use crate::solve::{Task, supported_domains};
+use crate::solve::{SolveOptions, Task, supported_domains};
 
 /// About a minute. Only sums over huge domains, narrowing each other one value at a time, get there.
 const MOST_STEPS: u64 = 5_000_000_000;
 /// What ties a value literal to the order literals.
 const CLAUSES_PER_LISTED_VALUE: u128 = 4;
+
+/// For each instance, the reasons on this many dives are held against up to this many solutions.
+const AUDITED_DIVES: usize = 10;
+const AUDITED_SOLUTIONS: u64 = 300;
 
 /// A way to find the values that belong to no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +37,8 @@ pub enum Engine {
     Presolve,
     /// All of them, by SAT calls on the whole model.
     Exact,
+    /// The propagators that run inside the search, with no presolve.
+    Search,
 }
 
 /// How the engines are set up.
@@ -50,6 +58,10 @@ impl Engine {
         stats: &mut Stats,
     ) -> Result<Option<Domains>> {
         let model = Arc::new(model.hard_part());
+        if self == Engine::Search {
+            let engine = stats.timed("propagate", || loaded_engine(&model, settings))?;
+            return Ok(engine.domains(&model.domains));
+        }
         let stop = &settings.stop;
         let mut options = CompileOptions {
             bound: None,
@@ -60,7 +72,7 @@ impl Engine {
         }
         let kernel = stats.timed("kernel", || match self {
             Engine::Cp => lower(&model, &model.domains, Encoding::Paper, |_| true, stop),
-            Engine::Cnf | Engine::Presolve | Engine::Exact => {
+            Engine::Cnf | Engine::Presolve | Engine::Exact | Engine::Search => {
                 let (mut kernel, _) =
                     presolve::prepare(&model, options.passes(), None, false, stop)?;
                 if self == Engine::Presolve {
@@ -83,10 +95,54 @@ impl Engine {
                 let encoded = listed(&model, &kernel, &options, stop)?;
                 supported_domains(&Task::new(model.clone(), encoded, None), stop)
             }
+            Engine::Search => unreachable!("it has a kernel of its own"),
             Engine::Cnf => Ok(left_by_units(&listed(&model, &kernel, &options, stop)?)),
         })?;
         Ok(domains.map(|domains| domains.truncate_to(&model.domains)))
     }
+}
+
+/// For a model with only hard constraints.
+pub(crate) fn loaded_engine(model: &Model, settings: &Settings) -> Result<engine::Engine> {
+    let passes = Passes {
+        encoding: Encoding::Tuned,
+        levers: Levers::NONE,
+        most_clauses: None,
+    };
+    let stop = &settings.stop;
+    let (kernel, globals) = presolve::narrowed_with_whole_globals(model, passes, stop)?;
+    let loaded = engine::Engine::new(
+        &kernel,
+        &globals,
+        &model.guidance,
+        passes.allowance(model),
+        stop,
+    );
+    loaded.map_err(|unfit| {
+        stop.or(Error::input(format!(
+            "this engine does not take {}",
+            unfit.description()
+        )))
+    })
+}
+
+/// What is wrong with the reasons that [`Engine::Search`] gives, by solutions from plain clauses.
+pub(super) fn fault_in_reasons(model: &Model, settings: &Settings) -> Result<Option<String>> {
+    let model = model.hard_part();
+    let mut options = SolveOptions {
+        stop: settings.stop.clone(),
+        threads: Some(1),
+        ..SolveOptions::default()
+    };
+    options.compile.levers = Levers::NONE;
+    let mut solutions = Vec::new();
+    crate::solve_all(&model, &options, AUDITED_SOLUTIONS, |solution| {
+        solutions.push(solution.clone())
+    })?;
+    let engine = loaded_engine(&model, settings)?;
+    Ok(engine
+        .audit(&solutions, AUDITED_DIVES, &mut Rng::with_seed(0))
+        .err())
 }
 
 fn fixpoint(kernel: &Kernel, settings: &Settings) -> Result<Option<Domains>> {

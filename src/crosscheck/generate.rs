@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use crate::error::Result;
 use crate::model::{
-    Argument, Constraint, Count, IntArg, IntVar, Key, Model, Op, SetArg, SetVar, Shape, Type,
+    Argument, Constraint, Count, IntArg, IntVar, Key, Model, Op, Row, SetArg, SetVar, Shape, Type,
     Values,
 };
 
@@ -17,6 +17,8 @@ const CROWD_OF_SETS: usize = 5;
 const FIRST_INDICES: RangeInclusive<i64> = -1..=2;
 /// Both signs, 0, and some that leave a remainder.
 const COEFFICIENTS: RangeInclusive<i64> = -3..=3;
+
+const STATES: RangeInclusive<i64> = 1..=3;
 
 enum Provenance {
     Constant,
@@ -142,6 +144,9 @@ impl Generator {
             // Totals outgrow their terms.
             (Type::Linear | Type::SetWeight | Type::Product | Type::Power, Key::N)
             | (Type::BinPacking, Key::Y) => lowest - 1..=2 * highest,
+            (_, Key::Present) => 0..=1,
+            (_, Key::Durations | Key::Demands | Key::Widths | Key::Heights) => lowest..=3,
+            (Type::Sequence, Key::Between) => lowest - 1..=2 * highest,
             // Counts can be 0.
             (_, Key::N | Key::M | Key::Counts) => lowest.min(0)..=highest,
             _ => lowest..=highest,
@@ -190,15 +195,19 @@ impl Generator {
                 Argument::List(list.collect::<Result<_>>()?)
             }
             Shape::Values => Argument::Values(self.some_of(range)),
+            Shape::Integer if key == Key::Window => Argument::Integer(self.rng.i64(1..=3)),
+            Shape::Integer if key == Key::Start => Argument::Integer(self.rng.i64(STATES)),
             Shape::Integer => Argument::Integer(self.rng.i64(FIRST_INDICES)),
             Shape::Integers => Argument::Integers(self.integers(key, range, length)),
             Shape::Counts => {
                 let counts = (0..length).map(|_| self.count(model, range.clone()));
                 Argument::Counts(counts.collect::<Result<_>>()?)
             }
+            Shape::Rows if key == Key::Transitions => Argument::Rows(self.transitions(kind).into()),
             Shape::Rows => {
                 let rows = self.rng.usize(..=3 * self.size);
-                Argument::Rows((0..rows).map(|_| self.values(length)).collect())
+                let has_wildcards = self.corners && self.one_in(3);
+                Argument::Rows((0..rows).map(|_| self.row(length, has_wildcards)).collect())
             }
             Shape::Op => {
                 let (_, op) = Op::SYMBOLS[self.rng.usize(..Op::SYMBOLS.len())];
@@ -207,6 +216,29 @@ impl Generator {
             Shape::Flag => Argument::Flag(self.rng.bool()),
             Shape::Text => Argument::Text(kind.name().into()),
         })
+    }
+
+    fn row(&mut self, length: usize, has_wildcards: bool) -> Row {
+        let cell = |_| Some(self.value()).filter(|_| !(has_wildcards && self.one_in(3)));
+        (0..length).map(cell).collect()
+    }
+
+    /// Half of the automata are deterministic. A diagram needs a node that nothing leaves.
+    fn transitions(&mut self, kind: Type) -> Vec<Row> {
+        let last_target = STATES.end() + i64::from(kind == Type::Mdd);
+        let most_targets = self.rng.usize(1..=2);
+        let mut rows = Vec::new();
+        for from in STATES {
+            for value in self.usual_range() {
+                for _ in 0..most_targets {
+                    let to = self.rng.i64(1..=last_target);
+                    if !self.one_in(3) {
+                        rows.push(vec![Some(from), Some(value), Some(to)]);
+                    }
+                }
+            }
+        }
+        rows
     }
 
     fn integers(&mut self, key: Key, range: RangeInclusive<i64>, length: usize) -> Vec<i64> {

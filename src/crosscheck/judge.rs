@@ -27,6 +27,8 @@ pub(super) enum Response {
     Domains(Option<Domains>),
     /// How it misbehaved, in words.
     Broken(String),
+    /// What is wrong with a reason that it gave, in words.
+    WrongReason(String),
 }
 
 /// The worst way in which `response` differs from the `exact` domains, which are `None` if there is no solution.
@@ -37,6 +39,7 @@ pub(super) fn fault(
 ) -> Option<Fault> {
     let (kind, detail) = match response {
         Response::Broken(how) => (FaultKind::Broken, how.clone()),
+        Response::WrongReason(how) => (FaultKind::Unsound, how.clone()),
         Response::Domains(Some(left)) => fault_in_domains(instance, exact, left)?,
         Response::Domains(None) if exact.is_some() => (
             FaultKind::Unsound,

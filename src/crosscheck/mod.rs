@@ -14,6 +14,8 @@ use itertools::Itertools;
 
 pub use engines::Engine;
 pub(crate) use engines::Settings;
+#[cfg(test)]
+pub(crate) use engines::loaded_engine;
 pub(crate) use generate::Generator;
 use judge::Response;
 pub(crate) use judge::{Fault, FaultKind};
@@ -178,6 +180,11 @@ impl CrossCheck {
     fn ask(&self, subject: &mut Subject, instance: &Model) -> Result<Response> {
         match subject {
             Subject::Engine(engine) => {
+                if *engine == Engine::Search
+                    && let Some(fault) = engines::fault_in_reasons(instance, &self.settings)?
+                {
+                    return Ok(Response::WrongReason(fault));
+                }
                 let left = engine.run(instance, &self.settings, &mut Stats::default())?;
                 Ok(Response::Domains(left))
             }

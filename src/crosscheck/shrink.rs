@@ -190,7 +190,7 @@ fn remove_entry(constraint: &mut Constraint, key: Key, entry: usize) {
             Argument::Counts(list) if is_cut => *list = without(list, entry),
             Argument::Rows(rows) if is_cut => *rows = without(rows, entry).into(),
             // A table's columns go with the entries of `x`.
-            Argument::Rows(rows) if key == Key::X => {
+            Argument::Rows(rows) if key == Key::X && *other != Key::Transitions => {
                 *rows = rows.iter().map(|row| without(row, entry)).collect()
             }
             _ => {}

@@ -6,7 +6,7 @@ use super::selection::Selection;
 use crate::error::Result;
 use crate::limits::too_large;
 use crate::model::{
-    Argument, Count, IntArg, IntVar, Key, Model, Op, SetArg, SetVar, Shape, Sort, Values,
+    Argument, Count, IntArg, IntVar, Key, Model, Op, Row, SetArg, SetVar, Shape, Sort, Values,
 };
 
 pub(super) struct ArgumentReader<'a> {
@@ -129,16 +129,49 @@ impl<'a> ArgumentReader<'a> {
         self.json.values(value)
     }
 
-    fn rows(&self, value: &Value) -> Result<Vec<Vec<i64>>> {
+    fn rows(&self, value: &Value) -> Result<Vec<Row>> {
         let json = self.json;
+        let cell = |cell: &Value| match cell {
+            Value::StringLit(text) if text.value == "*" => Ok(None),
+            _ => json.integer(cell).map(Some),
+        };
         let row = |row| {
             let cells = json.list(row, "a row: a list of integers")?;
-            cells.iter().map(|cell| json.integer(cell)).collect()
+            cells.iter().map(cell).collect()
         };
         json.list(value, "a list of rows")?
             .iter()
             .map(row)
             .collect()
+    }
+
+    /// For a variable, an array or a slice, and a value or nested lists of them. `null` is no hint.
+    pub fn hints(&self, variables: &str, values: &Value) -> Result<Vec<(IntVar, i64)>> {
+        let selection = Selection::parse(self.model, variables, Sort::Int)?;
+        let mut cells = Vec::new();
+        self.extend_hints(values, &mut cells)?;
+        if cells.len() != selection.len() {
+            let (needed, given) = (selection.len(), cells.len());
+            let message = format!("{needed} value(s) are needed, but there are {given}");
+            return Err(self.json.error(values, message));
+        }
+        let hints = selection.cells().zip(cells);
+        Ok(hints
+            .filter_map(|(x, value)| Some((IntVar(x), value?)))
+            .collect())
+    }
+
+    fn extend_hints(&self, value: &Value, cells: &mut Vec<Option<i64>>) -> Result<()> {
+        match value {
+            Value::Array(parts) => {
+                for part in &parts.elements {
+                    self.extend_hints(part, cells)?;
+                }
+            }
+            Value::NullKeyword(_) => cells.push(None),
+            _ => cells.push(Some(self.json.integer(value)?)),
+        }
+        Ok(())
     }
 
     fn op(&self, value: &Value) -> Result<Op> {

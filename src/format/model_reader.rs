@@ -11,7 +11,7 @@ use crate::model::{
     Constraint, Goal, MOST_DIMENSIONS, Model, Sort, Type, Values, describe_constraint,
 };
 
-const TOP_LEVEL: [&str; 8] = [
+const TOP_LEVEL: [&str; 9] = [
     "$schema",
     "name",
     "description",
@@ -20,6 +20,7 @@ const TOP_LEVEL: [&str; 8] = [
     "constraints",
     "minimize",
     "maximize",
+    "hint",
 ];
 
 /// A generated model may repeat one slip thousands of times. Past this many, they are only counted.
@@ -63,6 +64,9 @@ pub(super) fn read(json: &Document, limits: Limits) -> Result<Model> {
             reader.read_objective(entry)?;
         }
     }
+    if let Some(hints) = find(&top, "hint") {
+        reader.read_hints(hints)?;
+    }
     Ok(reader.finish())
 }
 
@@ -99,6 +103,22 @@ impl ModelReader<'_> {
         }
         let outcome = self.goal(entry).and_then(|goal| self.model.set_goal(goal));
         self.conclude(outcome, || entry.key.to_owned(), entry.offset)
+    }
+
+    fn read_hints(&mut self, section: &Value) -> Result<()> {
+        for entry in self
+            .json
+            .object(section, "an object with values for some integers")?
+        {
+            let hints = self.arguments().hints(entry.key, entry.value);
+            let outcome = hints.map(|hints| self.model.guidance.hints.extend(hints));
+            self.conclude(
+                outcome,
+                || format!("hint for `{}`", entry.key),
+                entry.offset,
+            )?;
+        }
+        Ok(())
     }
 
     /// Ends one variable, constraint or objective. Its doubts become warnings or, if it has failed,

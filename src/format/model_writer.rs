@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::json::quoted;
 use crate::model::{
-    Argument, Constraint, Count, Declaration, Goal, IntArg, IntVar, Model, SetArg, SetBounds,
+    Argument, Constraint, Count, Declaration, Goal, IntArg, IntVar, Model, Row, SetArg, SetBounds,
     SetVar, Sort, Values,
 };
 
@@ -65,6 +65,14 @@ impl<'a> ModelWriter<'a> {
         keys.push(format!(r#""constraints":[{constraints}]"#));
         if let Some(goal) = &model.goal {
             keys.push(self.goal(goal));
+        }
+        if !model.guidance.hints.is_empty() {
+            // A key may stand only once, and a later hint replaces an earlier.
+            let hints = model.guidance.hints.iter().rev().unique_by(|&&(x, _)| x);
+            let hints = hints.map(|&(x, value)| format!("{}:{value}", self.int(x.into())));
+            let mut hints = hints.collect_vec();
+            hints.reverse();
+            keys.push(format!(r#""hint":{{{}}}"#, self.block(1, &hints)));
         }
         format!("{{{}}}", self.block(0, &keys))
     }
@@ -140,7 +148,7 @@ impl<'a> ModelWriter<'a> {
             Argument::Integer(number) => number.to_string(),
             Argument::Integers(numbers) => json_list(numbers),
             Argument::Counts(counts) => json_list(counts.iter().map(|count| self.count(count))),
-            Argument::Rows(rows) => json_list(rows.iter().map(json_list)),
+            Argument::Rows(rows) => json_list(rows.iter().map(row)),
             Argument::Op(op) => quoted(op.symbol()),
             Argument::Flag(flag) => flag.to_string(),
             Argument::Text(text) => quoted(text),
@@ -164,6 +172,11 @@ impl<'a> ModelWriter<'a> {
 
 fn json_list(items: impl IntoIterator<Item: Display>) -> String {
     format!("[{}]", items.into_iter().format(","))
+}
+
+fn row(row: &Row) -> String {
+    let cell = |cell: &Option<i64>| cell.map_or_else(|| quoted("*"), |value| value.to_string());
+    json_list(row.iter().map(cell))
 }
 
 fn values(values: &Values) -> String {

@@ -18,7 +18,7 @@ fn any_of<const N: usize>(choices: [Json; N]) -> Json {
 }
 
 fn key_schema(key: Key) -> Json {
-    if key == Key::Weight {
+    if matches!(key, Key::Weight | Key::Window) {
         return json!({"type": "integer", "minimum": 1});
     }
     match key.shape() {
@@ -28,7 +28,10 @@ fn key_schema(key: Key) -> Json {
         Shape::Values | Shape::Integers => reference("values"),
         Shape::Integer => json!({"type": "integer"}),
         Shape::Counts => reference("counts"),
-        Shape::Rows => list_of(list_of(json!({"type": "integer"}))),
+        Shape::Rows => list_of(list_of(any_of([
+            json!({"type": "integer"}),
+            json!({"const": "*"}),
+        ]))),
         Shape::Op => json!({"enum": Op::SYMBOLS.map(|(symbol, _)| symbol)}),
         Shape::Flag => json!({"type": "boolean"}),
         Shape::Text => json!({"type": "string"}),
@@ -88,6 +91,7 @@ fn top_level() -> Json {
         "constraints": list_of(reference("constraint")),
         "minimize": objective,
         "maximize": objective,
+        "hint": variables(reference("hints")),
     })
 }
 
@@ -104,6 +108,7 @@ fn definitions() -> Json {
         "values": any_of([integer(), reference("interval"), list_of(reference("values"))]),
         "int": any_of([integer(), reference("name")]),
         "list": any_of([reference("int"), list_of(reference("list"))]),
+        "hints": any_of([integer(), json!({"type": "null"}), list_of(reference("hints"))]),
         "counts": any_of([reference("int"), reference("interval"), list_of(reference("counts"))]),
         "constraint": {
             "type": "object",

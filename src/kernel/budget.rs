@@ -43,6 +43,13 @@ impl Kernel {
         }
     }
 
+    /// Starts afresh with this many, unless it has been exceeded.
+    pub fn renew_budget(&mut self, clauses: u64) {
+        if !self.is_over_budget() {
+            self.budget.clauses_left = Some(clauses.into());
+        }
+    }
+
     /// Books predicted clauses, and says whether they are within the budget.
     pub fn afford(&mut self, clauses: u128) -> bool {
         let left = self.budget.clauses_left;

@@ -98,6 +98,21 @@ impl Kernel {
         self.members_where((1..).zip(tests).collect())
     }
 
+    /// For each test a short one that means the same: membership of the set where they hold. Tests
+    /// that build on each other stay flat that way. The caller books them.
+    pub fn named(&mut self, tests: Vec<Test>) -> Vec<Test> {
+        let members = 1..=tests.len() as i64;
+        let holding = self.set_where(tests);
+        let name = |member| {
+            let bounds = self.set_bounds(holding);
+            if bounds.lb.contains(member) || !bounds.ub.contains(member) {
+                return Test::Constant(bounds.lb.contains(member));
+            }
+            Test::Member(self.constant(member), holding)
+        };
+        members.map(name).collect()
+    }
+
     /// `{i : test_i}`, by rising i.
     pub fn members_where(&mut self, mut tests: Vec<(i64, Test)>) -> Set {
         tests.retain(|(_, test)| *test != Test::Constant(false));

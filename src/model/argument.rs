@@ -113,6 +113,9 @@ impl Op {
     }
 }
 
+/// A row of a table, in which `None` stands for any value.
+pub(crate) type Row = Vec<Option<i64>>;
+
 /// The value of one key.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Argument {
@@ -123,7 +126,7 @@ pub(crate) enum Argument {
     Integer(i64),
     Integers(Vec<i64>),
     Counts(Vec<Count>),
-    Rows(Arc<[Vec<i64>]>),
+    Rows(Arc<[Row]>),
     Op(Op),
     Flag(bool),
     Text(String),

@@ -5,8 +5,11 @@
 
 use std::sync::Arc;
 
-use super::argument::{Argument, Shape};
+use super::argument::{Argument, Row, Shape};
 use super::{Count, IntArg, Op, SetArg, Type, Values};
+
+pub(super) const KEYS_ARE_CHECKED: &str =
+    "`Model::post` refuses a constraint that lacks a required key";
 
 /// A constraint, built by setting the keys of the model format.
 ///
@@ -38,6 +41,10 @@ impl Constraint {
     }
 }
 
+fn without_wildcards(row: Vec<i64>) -> Row {
+    row.into_iter().map(Some).collect()
+}
+
 /// The builder's method for one key. The first rules pick its parameter by the key's [`Shape`], and
 /// the last, marked `@`, writes it.
 macro_rules! setter {
@@ -58,7 +65,7 @@ macro_rules! setter {
         setter!(@ $($rest)*, list: impl IntoIterator<Item = i64> => Argument::Integers(list.into_iter().collect()));
     };
     (Rows $($rest:tt)*) => {
-        setter!(@ $($rest)*, rows: impl IntoIterator<Item = Vec<i64>> => Argument::Rows(rows.into_iter().collect()));
+        setter!(@ $($rest)*, rows: impl IntoIterator<Item = Vec<i64>> => Argument::Rows(rows.into_iter().map(without_wildcards).collect()));
     };
     (@ $key:ident $method:ident $name:literal, $parameter:ident: $type:ty => $argument:expr) => {
         #[doc = concat!("Sets the key `", $name, "`.")]
@@ -112,6 +119,16 @@ keys! {
     Coeffs "coeffs" coeffs: Integers,
     Allowed "allowed" allowed: Rows,
     Forbidden "forbidden" forbidden: Rows,
+    Transitions "transitions" transitions: Rows,
+    Start "start" start: Integer,
+    Accepting "accepting" accepting: Values,
+    Window "window" window: Integer,
+    Between "between" between: Values,
+    Durations "durations" durations: List,
+    Demands "demands" demands: List,
+    Widths "widths" widths: List,
+    Heights "heights" heights: List,
+    Present "present" present: List,
     Name "name" name: Text,
     If "if" only_if: Int,
     Iff "iff" iff: Int,
@@ -166,8 +183,26 @@ impl Arguments {
         getter!(self, key, Integers).map_or(&[], |list| list)
     }
 
-    pub fn rows(&self, key: Key) -> Option<&Arc<[Vec<i64>]>> {
+    pub fn rows(&self, key: Key) -> Option<&Arc<[Row]>> {
         getter!(self, key, Rows)
+    }
+
+    /// Each a state, a value and the next state.
+    pub fn transitions(&self) -> impl Iterator<Item = [i64; 3]> + '_ {
+        let rows = self.rows(Key::Transitions).expect(KEYS_ARE_CHECKED);
+        rows.iter().map(|row| match row[..] {
+            [Some(from), Some(value), Some(to)] => [from, value, to],
+            _ => unreachable!("a posted transition is three integers"),
+        })
+    }
+
+    /// For a key that the type requires.
+    pub fn integer(&self, key: Key) -> i64 {
+        *getter!(self, key, Integer).expect(KEYS_ARE_CHECKED)
+    }
+
+    pub fn values(&self, key: Key) -> Values {
+        getter!(self, key, Values).cloned().unwrap_or_default()
     }
 
     /// `first` or `y_first`.
@@ -180,9 +215,7 @@ impl Arguments {
     }
 
     pub fn except(&self) -> Values {
-        getter!(self, Key::Except, Values)
-            .cloned()
-            .unwrap_or_default()
+        self.values(Key::Except)
     }
 
     pub fn counts(&self) -> &[Count] {

@@ -2,11 +2,13 @@
 //!
 //! This is the second opinion on every answer, so it shares no logic with the catalogue.
 
-use itertools::Itertools;
+use std::iter::repeat;
 
-use super::{Arguments, Constraint, Count, Key, Op, Solution, Type, Values};
+use itertools::{Itertools, izip};
 
-const KEYS_ARE_CHECKED: &str = "`Model::post` refuses a constraint that lacks a required key";
+use super::constraint::KEYS_ARE_CHECKED;
+use super::structures::{self, Interval};
+use super::{Arguments, Constraint, Count, Key, Op, Row, Solution, Type, Values};
 
 /// Whether the constraint holds, with its `if` or `iff`.
 pub(super) fn holds(constraint: &Constraint, solution: &Solution) -> bool {
@@ -105,7 +107,56 @@ impl Evaluation<'_> {
             Type::Quotient => left().checked_div(right()) == Some(n()),
             Type::Remainder => left().checked_rem(right()) == Some(n()),
             Type::Power => power(left(), right()) == Some(n()),
+            Type::Regular => {
+                let start = self.args.integer(Key::Start);
+                let ends = structures::states_after(x, self.args.transitions(), start);
+                !ends.is_disjoint(&self.args.values(Key::Accepting))
+            }
+            Type::Mdd => structures::spells_a_path(x, &self.args.transitions().collect_vec()),
+            Type::Sequence => self.sequence(x),
+            Type::Lex => compare(x, op, y),
+            Type::ValuePrecede => structures::appear_in_order(x, self.args.integers(Key::Values)),
+            Type::Circuit => structures::cycle_length(x, first) == Some(x.len()),
+            Type::Subcircuit => structures::cycle_length(x, first).is_some(),
+            Type::NoOverlap => {
+                let tasks = self.intervals(Key::X, Key::Durations);
+                let mut pairs = tasks.iter().flatten().tuple_combinations();
+                pairs.all(|(a, b)| a.is_clear_of(b))
+            }
+            Type::Cumulative => {
+                let tasks = self.intervals(Key::X, Key::Durations);
+                structures::peak_load(&tasks, &self.list(Key::Demands)) <= n()
+            }
+            Type::Diffn => {
+                let across = self.intervals(Key::X, Key::Widths).into_iter().flatten();
+                let upwards = self.intervals(Key::Y, Key::Heights).into_iter().flatten();
+                let rectangles = across.zip(upwards).collect_vec();
+                let mut pairs = rectangles.iter().tuple_combinations();
+                pairs.all(|(a, b)| a.0.is_clear_of(&b.0) || a.1.is_clear_of(&b.1))
+            }
         }
+    }
+
+    /// `None` for those that are not present.
+    fn intervals(&self, starts: Key, lengths: Key) -> Vec<Option<Interval>> {
+        let present = self.list(Key::Present).into_iter().chain(repeat(1));
+        let interval =
+            |(start, length, present)| (present == 1).then(|| Interval::new(start, length));
+        izip!(self.list(starts), self.list(lengths), present)
+            .map(interval)
+            .collect()
+    }
+
+    fn sequence(&self, x: &[i64]) -> bool {
+        let allowed = self.args.values(Key::Between);
+        let length = usize::try_from(self.args.integer(Key::Window)).unwrap_or(usize::MAX);
+        x.windows(length).all(|window| {
+            let total = match self.args.set(Key::T) {
+                Some(t) => count_within(window, self.solution.set_arg(t)),
+                None => window.iter().copied().map(i128::from).sum(),
+            };
+            i64::try_from(total).is_ok_and(|total| allowed.contains(total))
+        })
     }
 
     fn int(&self, key: Key) -> i128 {
@@ -157,7 +208,8 @@ impl Evaluation<'_> {
     }
 
     fn table(&self, x: &[i64]) -> bool {
-        let is_listed = |rows: &[Vec<i64>]| rows.iter().any(|row| row == x);
+        let fits = |(cell, &value): (&Option<i64>, &i64)| cell.is_none_or(|cell| cell == value);
+        let is_listed = |rows: &[Row]| rows.iter().any(|row| row.iter().zip(x).all(fits));
         match self.args.rows(Key::Allowed) {
             Some(allowed) => is_listed(allowed),
             None => !is_listed(self.args.rows(Key::Forbidden).expect(KEYS_ARE_CHECKED)),

@@ -7,7 +7,9 @@ mod describe;
 mod domains;
 mod meaning;
 mod runs;
+mod search;
 mod solution;
+mod structures;
 mod types;
 mod validate;
 mod values;
@@ -18,13 +20,14 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-pub(crate) use argument::{Argument, Shape};
+pub(crate) use argument::{Argument, Row, Shape};
 pub use argument::{Count, IntArg, IntVar, Op, SetArg, SetVar};
 pub use constraint::Constraint;
 pub(crate) use constraint::{Arguments, Key};
 pub(crate) use declaration::{Declaration, Grid, MOST_DIMENSIONS, Output, Sort};
 pub(crate) use describe::describe_constraint;
 pub(crate) use domains::{Domains, SetBounds};
+pub(crate) use search::{Branched, Guidance, Pick, Split, Stage};
 pub use solution::Solution;
 pub use types::Type;
 pub(crate) use types::{EXAMPLE_VARIABLES, is_same_word};
@@ -46,6 +49,7 @@ pub struct Model {
     pub(crate) domains: Domains,
     pub(crate) constraints: Vec<Constraint>,
     pub(crate) goal: Option<Goal>,
+    pub(crate) guidance: Guidance,
     /// What to print, if the model came from FlatZinc.
     pub(crate) outputs: Option<Vec<Output>>,
     /// The integers that FlatZinc declared with no bounds, whose domains are only assumed.
@@ -195,6 +199,16 @@ impl Model {
         self.set_goal(Goal::new(true, terms))
     }
 
+    /// Has the search try this value first. A hint that leads to no solution only costs time.
+    ///
+    /// # Errors
+    /// The variable belongs to another model.
+    pub fn hint(&mut self, x: IntVar, value: i64) -> Result<()> {
+        validate::domain(self, x.into())?;
+        self.guidance.hints.push((x, value));
+        Ok(())
+    }
+
     /// The integer variable or cell with this name, such as `x` or `m[2,3]`.
     pub fn find_int(&self, name: &str) -> Option<IntVar> {
         self.find(name, Sort::Int).map(IntVar)
@@ -234,6 +248,7 @@ impl Model {
             domains: self.domains.clone(),
             constraints,
             goal: None,
+            guidance: Guidance::default(),
             outputs: None,
             unbounded: self.unbounded.clone(),
             warnings: Vec::new(),

@@ -249,7 +249,7 @@ types! {
         r#""x": "x", "coeffs": [1, 2, -1], "op": "<=", "n": 4"#
     Table "table" [X] [Allowed Forbidden]
         "Use it when it is easiest to list the combinations that are allowed or forbidden, such as which shift may follow which."
-        "x is one of the rows of `allowed`, or none of the rows of `forbidden`"
+        "x is one of the rows of `allowed`, or none of the rows of `forbidden`; a cell \"*\" stands for any value"
         "a kernel test"
         r#""x": "x[1..2]", "allowed": [[1, 2], [3, 0]]"#
     Minimum "minimum" [X N] []
@@ -287,6 +287,56 @@ types! {
         "left to the power right is n; a negative power is the quotient of 1 and the positive one"
         "a kernel function"
         r#""left": "x[1]", "right": 2, "n": "n""#
+    Regular "regular" [X Transitions Start Accepting] []
+        "Use it for rules on what may follow what, such as no more than three nights in a row and then two days off."
+        "some path of transitions, each [state, value, next state], leads from `start` to a state of `accepting` and spells x"
+        "for each item, the set of transitions followed and the set of states reached"
+        r#""x": "x", "transitions": [[1, 0, 1], [1, 2, 2], [2, 0, 1]], "start": 1, "accepting": [1, 2]"#
+    Mdd "mdd" [X Transitions] []
+        "Use it for a table that is shorter as a decision diagram, because many rows begin or end alike."
+        "some path of transitions, each [node, value, next node], leads from the first one's node to a node that none leaves, and spells x"
+        "as `regular`"
+        r#""x": "x[1..2]", "transitions": [[1, 0, 2], [1, 3, 2], [2, 1, 3], [2, 2, 3]]"#
+    Sequence "sequence" [X Window Between] [T]
+        "Use it to limit a count or a sum in every stretch of a list, such as at most two nights in any five days."
+        "in every `window` neighbours of x, the number that are in t, or without t their sum, is within `between`"
+        "|preimage(w, t)|, or a sum, for each window w"
+        r#""x": "x", "t": [3], "window": 2, "between": "0..1""#
+    Lex "lex" [X Op Y] []
+        "Use it to put interchangeable rows in order, so that mirrored solutions are left out."
+        "x op y, comparing them as words in a dictionary"
+        "x_i ≤ y_i for as long as no earlier item has been smaller"
+        r#""x": "x", "op": "<=", "y": "y""#
+    ValuePrecede "value_precede" [X Values] []
+        "Use it to make interchangeable values appear in order, such as colours that are opened one after another."
+        "an item takes values_j, for j > 1, only if an earlier item takes values_(j−1)"
+        "for each item, the set of values that have appeared"
+        r#""x": "x", "values": [1, 2, 3]"#
+    Circuit "circuit" [X] [First]
+        "Use it for a round trip through every place, where each entry names the place that comes next."
+        "every x_i ∈ I ∖ {i}, and going from i to x_i passes all of I before it returns"
+        "x is all different, and repeated preimages of the first node reach every node"
+        r#""x": "x""#
+    Subcircuit "subcircuit" [X] [First]
+        "Use it for a round trip through some of the places; one that is left out names itself."
+        "x is a permutation of I, and the i with x_i ≠ i, if any, form one cycle"
+        "as `circuit`, from the least node that is visited"
+        r#""x": "x""#
+    NoOverlap "no_overlap" [X Durations] [Present]
+        "Use it when tasks that start at `x` need one machine, room or person; a task counts only if its entry of `present` is 1."
+        "for any two tasks that are present, x_i + durations_i ≤ x_j or x_j + durations_j ≤ x_i"
+        "a test for each pair"
+        r#""x": "x", "durations": [2, 1, 1]"#
+    Cumulative "cumulative" [X Durations Demands N] [Present]
+        "Use it when tasks that start at `x` share a resource of which there is only so much, such as workers or power."
+        "at every time t, the positive demands of the present tasks with x_i ≤ t < x_i + durations_i add up to at most n"
+        "the weight of the set of running tasks, at each time or at each start"
+        r#""x": "x", "durations": [2, 2, 1], "demands": [1, 2, 2], "n": 3"#
+    Diffn "diffn" [X Y Widths Heights] [Present]
+        "Use it when rectangles with corners at `x` and `y` may not overlap, as in cutting, packing and layout."
+        "any two rectangles that are present keep to `no_overlap` on x with `widths`, or on y with `heights`"
+        "a test for each pair"
+        r#""x": "x", "y": "y", "widths": [2, 1, 3], "heights": [1, 2, 2]"#
 }
 
 impl Type {
@@ -316,6 +366,14 @@ impl Type {
             Type::AssignAndNValues => &[(Key::X, Key::Y)],
             Type::BinPacking => &[(Key::X, Key::Weights)],
             Type::Linear => &[(Key::X, Key::Coeffs)],
+            Type::NoOverlap | Type::Cumulative | Type::Diffn => &[
+                (Key::X, Key::Durations),
+                (Key::X, Key::Demands),
+                (Key::X, Key::Y),
+                (Key::X, Key::Widths),
+                (Key::X, Key::Heights),
+                (Key::X, Key::Present),
+            ],
             _ => &[],
         }
     }

@@ -29,6 +29,7 @@ pub(super) fn constraint(model: &Model, constraint: &mut Constraint) -> Result<(
     check_keys(constraint)?;
     check_variables(model, &mut constraint.args)?;
     check_lengths(constraint)?;
+    check_sequences(constraint)?;
     check_common_keys(model, &constraint.args)?;
     check_indices(constraint)?;
     check_sums(model, constraint)
@@ -125,6 +126,27 @@ fn check_lengths(constraint: &Constraint) -> Result<()> {
     Ok(())
 }
 
+fn check_sequences(Constraint { kind, args, .. }: &Constraint) -> Result<()> {
+    if let Some(rows) = args.rows(Key::Transitions)
+        && let Some(at) = rows
+            .iter()
+            .position(|row| row.len() != 3 || row.contains(&None))
+    {
+        return Err(Error::input(format!(
+            "transition {} is not three integers: a state, a value and the next state",
+            at + 1
+        )));
+    }
+    if *kind == Type::Sequence
+        && let window @ ..=0 = args.integer(Key::Window)
+    {
+        return Err(Error::input(format!(
+            "`window` must be a positive integer, not {window}"
+        )));
+    }
+    Ok(())
+}
+
 fn check_common_keys(model: &Model, args: &Arguments) -> Result<()> {
     for key in [Key::If, Key::Iff] {
         let Some(b) = args.int(key) else {
@@ -203,7 +225,7 @@ fn magnitude(model: &Model, terms: impl Iterator<Item = (i64, IntArg)>) -> Resul
     Ok(sum)
 }
 
-fn domain(model: &Model, x: IntArg) -> Result<Values> {
+pub(super) fn domain(model: &Model, x: IntArg) -> Result<Values> {
     match x {
         IntArg::Constant(value) => Ok(Values::single(value)),
         IntArg::Variable(IntVar(x)) => {

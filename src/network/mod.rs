@@ -59,7 +59,7 @@ struct Node {
 }
 
 /// What a free variable of the network decides.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Decision {
     Int(Int),
     /// Whether the value is in the set: 0 or 1.

@@ -12,6 +12,10 @@ pub(crate) enum Lever {
     Annealing,
     Neighbourhoods,
     Relaxation,
+    /// The engine.
+    Propagators,
+    /// The workers on clauses, beside the engine. They run all the same if it cannot.
+    Clauses,
 }
 
 /// Which levers are on. By default, all are.

@@ -15,10 +15,10 @@ pub(crate) use levers::{Lever, Levers};
 pub(crate) use normalise::gather_cliques;
 pub(crate) use symmetry::break_symmetries;
 
-use crate::catalog::{Encoding, lower};
+use crate::catalog::{Encoding, is_taken_whole, lower, lower_into, whole};
 use crate::effects::Effect;
 use crate::error::Result;
-use crate::kernel::{Int, Kernel, Origin, WIDE};
+use crate::kernel::{Global, Int, Kernel, Origin, WIDE};
 use crate::limits::Stop;
 use crate::model::{Constraint, Domains, Model, Type, Values};
 use crate::network::{Idleness, Network};
@@ -28,7 +28,8 @@ use crate::propagate::{Consistency, Failure, Propagation};
 const PROPAGATION_STEPS: u64 = 60_000_000;
 
 /// The types whose decompositions never list a wide domain value by value.
-const LISTING_NOTHING: [Type; 15] = [
+const LISTING_NOTHING: [Type; 16] = [
+    Type::Lex,
     Type::Compare,
     Type::Linear,
     Type::Member,
@@ -51,9 +52,17 @@ const LISTING_NOTHING: [Type; 15] = [
 pub(crate) struct Passes {
     pub encoding: Encoding,
     pub levers: Levers,
+    /// A lower limit than the model's.
+    pub most_clauses: Option<u64>,
 }
 
 impl Passes {
+    /// How many clauses the model may have.
+    pub fn allowance(self, model: &Model) -> u64 {
+        let limit = model.limits.most_clauses();
+        self.most_clauses.map_or(limit, |most| most.min(limit))
+    }
+
     pub fn has(self, lever: Lever) -> bool {
         self.encoding == Encoding::Tuned && self.levers.has(lever)
     }
@@ -98,8 +107,37 @@ pub(crate) fn propagate_to_idle_flags(kernel: &mut Kernel, stop: &Stop) {
 
 /// The model in the kernel's normal forms, with the domains that propagation leaves.
 pub(crate) fn narrowed(model: &Model, passes: Passes, stop: &Stop) -> Result<Kernel> {
+    narrowed_part(model, passes, |_| true, stop)
+}
+
+/// As [`narrowed`], but with the globals beside the kernel and not in it.
+pub(crate) fn narrowed_with_whole_globals(
+    model: &Model,
+    passes: Passes,
+    stop: &Stop,
+) -> Result<(Kernel, Vec<Global>)> {
+    let is_whole = |constraint: &Constraint| is_taken_whole(constraint, &model.domains);
+    let mut kernel = narrowed_part(model, passes, |constraint| !is_whole(constraint), stop)?;
+    kernel.renew_budget(passes.allowance(model));
+    let globals = model
+        .constraints
+        .iter()
+        .filter(|constraint| is_whole(constraint));
+    let globals = globals
+        .map(|constraint| whole(&mut kernel, constraint))
+        .collect();
+    Ok((kernel, globals))
+}
+
+fn narrowed_part(
+    model: &Model,
+    passes: Passes,
+    wanted: impl Fn(&Constraint) -> bool,
+    stop: &Stop,
+) -> Result<Kernel> {
     let lower_over = |domains| -> Result<Kernel> {
-        let mut kernel = lower(model, domains, passes.encoding, |_| true, stop)?;
+        let empty = Kernel::new(domains, passes.allowance(model));
+        let mut kernel = lower_into(empty, model, passes.encoding, &wanted, stop)?;
         if passes.has(Lever::Normalise) {
             normalise::normalise(&mut kernel);
         }

@@ -35,6 +35,7 @@ fn every_solution_of_a_mixed_model_is_a_point_of_the_same_cost() {
 /// Gives each column the value that its meaning has, and searches for values of the auxiliary ones.
 fn assert_solutions_are_points(model: &Model, rng: &mut Rng) {
     let passes = Passes {
+        most_clauses: None,
         encoding: rng.choice([Encoding::Paper, Encoding::Tuned]).unwrap(),
         levers: rng.choice([Levers::NONE, Levers::default()]).unwrap(),
     };
@@ -181,6 +182,7 @@ fn optimum(model: &Model) -> Option<i128> {
 
 fn plain_program(model: &Model) -> Program {
     let passes = Passes {
+        most_clauses: None,
         encoding: Encoding::Tuned,
         levers: Levers::NONE,
     };

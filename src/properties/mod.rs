@@ -4,6 +4,7 @@
 
 mod differential;
 mod encodings;
+mod engine;
 mod levers;
 mod linear;
 mod network;
@@ -20,6 +21,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use crate::crosscheck::Generator;
 use crate::format::model_json;
 use crate::model::{Domains, SetBounds};
+use crate::presolve::{Lever, Levers};
 use crate::{
     Amo, Cardinality, CompileOptions, Encoding, IntVar, Model, Solution, SolveOptions, Type, Values,
 };
@@ -179,10 +181,11 @@ fn random_options(rng: &mut Rng) -> SolveOptions {
         amo: rng
             .choice([Amo::Auto, Amo::Pairwise, Amo::Ladder, Amo::Product])
             .unwrap(),
-        levers: if rng.u8(..3) == 0 {
-            crate::presolve::Levers::NONE
-        } else {
-            Default::default()
+        levers: match rng.u8(..6) {
+            0 | 1 => Levers::NONE,
+            2 | 3 => Levers::default().without(Lever::Propagators),
+            4 => Levers::default().without(Lever::Clauses),
+            _ => Levers::default(),
         },
         ..CompileOptions::default()
     };

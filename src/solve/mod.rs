@@ -1,4 +1,4 @@
-//! Search on CaDiCaL: deciding, optimising, listing, explaining and proving.
+//! Search, on CaDiCaL and on the engine: deciding, optimising, listing, explaining and proving.
 //!
 //! | Folder | Job |
 //! |---|---|
@@ -6,16 +6,21 @@
 //! | `portfolio` | Threads, turns, and the board that workers share |
 //! | `prover` | The workers that refute and bound |
 //! | `improver` | The worker that finds solutions, and better ones |
+//! | `lazy` | The workers that run the engine |
+//! | `neighbourhood`, `schedule` | What those two share: parts of a solution to free, and time by success |
 //! | `sat` | CaDiCaL, and the encodings that are added to it while it runs |
 //! | `questions` | Other solutions, conflicts, proofs and supports |
 //! | `unbounded` | Integers whose bounds are only assumed |
 
 mod improver;
+mod lazy;
+mod neighbourhood;
 mod portfolio;
 mod problem;
 mod prover;
 mod questions;
 mod sat;
+mod schedule;
 mod unbounded;
 
 use std::sync::Arc;
@@ -39,6 +44,7 @@ pub(crate) use unbounded::Ranges;
 use crate::compile::CompileOptions;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Stop};
+use crate::presolve::Lever;
 
 /// Each thread holds a copy of the formula, and more of them than this add little.
 const MOST_DEFAULT_THREADS: usize = 8;
@@ -56,6 +62,8 @@ pub struct SolveOptions {
     /// With one thread, runs with the same seed give the same answer.
     pub seed: u64,
     pub(crate) strategy: Strategy,
+    /// Whether the model's search annotations decide the order of solutions, rather than only advise.
+    pub(crate) follows_annotations: bool,
     /// In place of the usual effort. Tests shorten it, so that every method gets a turn on a small model.
     pub(crate) first_turn: Option<u64>,
     /// For clauses with no model, whose limits would say.
@@ -68,6 +76,11 @@ impl SolveOptions {
             .model()
             .map_or(self.limits, |model| model.limits)
             .memory_bytes()
+    }
+
+    fn is_ordered(&self, problem: &Problem) -> bool {
+        let pipeline = problem.with_lever(Lever::Propagators);
+        self.follows_annotations && pipeline.is_some_and(|it| !it.model.guidance.stages.is_empty())
     }
 
     fn threads(&self) -> usize {

@@ -1,88 +1,95 @@
-//! Which method works next: the one that has had least of its share. Shares follow recent success.
+//! Who works next: the one that has had least of its share. Shares follow recent success.
 //!
-//! A search that has run for some time needs about as long again for its next success. So a method's
-//! share depends on how much of its work came before its last success, whatever the scale.
+//! A search that has run for some time needs about as long again for its next success. So a share
+//! depends on how much of the work came before the last success, whatever the scale.
 
-/// A method that fails is never dropped, as it may succeed from a later solution.
+/// One that fails is never dropped, as it may succeed from a later solution.
 const LEAST_SHARE: f64 = 0.05;
-/// A method starts as if it had succeeded after this much work, about 5 ms.
+/// Each starts as if it had succeeded after this much work, about 5 ms.
 const FIRST_CREDIT: f64 = 25_000.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Method {
-    /// Local search with constraint weights.
-    Weighting,
-    Annealing,
-    /// CaDiCaL on the whole formula.
-    Descent,
-    /// The same solver, with most of the best solution assumed.
-    Assumptions,
-    /// Neighbourhoods of the best solution, each compiled afresh.
-    Subproblems,
-}
-
-/// What a method has to show for one go.
+/// What there is to show for one go.
 pub(super) struct Outcome {
     pub work: u64,
     /// `None` if it is too early to say.
     pub has_succeeded: Option<bool>,
 }
 
-struct Account {
-    method: Method,
+struct Account<Who> {
+    who: Who,
     /// What its successes have earned it, at most 1.
     share: f64,
     least_share: f64,
+    /// What a share of 1 is worth.
+    weight: f64,
     work: f64,
     work_at_last_success: f64,
     /// Its work so far, each part divided by the share that it then had.
     clock: f64,
 }
 
-#[derive(Default)]
-pub(super) struct Schedule {
-    accounts: Vec<Account>,
-    /// The clock of the method that was chosen last.
+pub(super) struct Schedule<Who> {
+    accounts: Vec<Account<Who>>,
+    /// The clock of the one that was chosen last.
     now: f64,
 }
 
-impl Schedule {
-    /// Adds a method. It waits until the others have done `setup`, which is what starting it will take.
-    pub fn open(&mut self, method: Method, setup: u64) {
+impl<Who: Copy + PartialEq> Schedule<Who> {
+    pub fn new() -> Self {
+        Schedule {
+            accounts: Vec::new(),
+            now: 0.0,
+        }
+    }
+
+    /// The newcomer waits until the others have done `setup`, which is what starting it will take.
+    pub fn open(&mut self, who: Who, setup: u64) {
         self.accounts.push(Account {
-            method,
+            who,
             share: 1.0,
             least_share: LEAST_SHARE,
+            weight: 1.0,
             work: FIRST_CREDIT,
             work_at_last_success: FIRST_CREDIT,
             clock: self.now + setup as f64,
         });
     }
 
-    /// Keeps the share of a method from falling below this.
-    pub fn guarantee(&mut self, method: Method, least_share: f64) {
-        for account in self.accounts_of(method) {
+    /// Keeps a share from falling below this.
+    pub fn guarantee(&mut self, who: Who, least_share: f64) {
+        for account in self.accounts_of(who) {
             account.least_share = least_share;
         }
     }
 
-    pub fn close(&mut self, method: Method) {
-        self.accounts.retain(|account| account.method != method);
+    /// Sets the share that unbroken success earns. It is 1 by default.
+    pub fn cap(&mut self, who: Who, greatest_share: f64) {
+        for account in self.accounts_of(who) {
+            account.weight = greatest_share;
+        }
+    }
+
+    pub fn close(&mut self, who: Who) {
+        self.accounts.retain(|account| account.who != who);
+    }
+
+    pub fn len(&self) -> usize {
+        self.accounts.len()
     }
 
     pub fn is_empty(&self) -> bool {
         self.accounts.is_empty()
     }
 
-    pub fn next(&mut self) -> Option<Method> {
+    pub fn next(&mut self) -> Option<Who> {
         let accounts = self.accounts.iter();
         let account = accounts.min_by(|a, b| a.clock.total_cmp(&b.clock))?;
         self.now = account.clock;
-        Some(account.method)
+        Some(account.who)
     }
 
-    pub fn record(&mut self, method: Method, outcome: &Outcome) {
-        for account in self.accounts_of(method) {
+    pub fn record(&mut self, who: Who, outcome: &Outcome) {
+        for account in self.accounts_of(who) {
             account.work += outcome.work as f64;
             if let Some(has_succeeded) = outcome.has_succeeded {
                 if has_succeeded {
@@ -91,13 +98,14 @@ impl Schedule {
                 let fruitful = account.work_at_last_success / account.work;
                 account.share = fruitful * fruitful;
             }
-            account.clock += outcome.work as f64 / account.share.max(account.least_share);
+            let share = (account.weight * account.share).max(account.least_share);
+            account.clock += outcome.work as f64 / share;
         }
     }
 
-    fn accounts_of(&mut self, method: Method) -> impl Iterator<Item = &mut Account> {
+    fn accounts_of(&mut self, who: Who) -> impl Iterator<Item = &mut Account<Who>> {
         let accounts = self.accounts.iter_mut();
-        accounts.filter(move |account| account.method == method)
+        accounts.filter(move |account| account.who == who)
     }
 }
 
@@ -107,17 +115,17 @@ mod tests {
 
     #[test]
     fn a_method_that_keeps_failing_gets_the_least_share_but_no_less() {
-        let mut schedule = Schedule::default();
-        schedule.open(Method::Annealing, 0);
-        schedule.open(Method::Descent, 0);
+        let mut schedule = Schedule::new();
+        schedule.open("succeeding", 0);
+        schedule.open("failing", 0);
         let mut failures = 0;
         for _ in 0..2100 {
             let method = schedule.next().unwrap();
             let outcome = Outcome {
                 work: FIRST_CREDIT as u64,
-                has_succeeded: Some(method == Method::Annealing),
+                has_succeeded: Some(method == "succeeding"),
             };
-            failures += usize::from(method == Method::Descent);
+            failures += usize::from(method == "failing");
             schedule.record(method, &outcome);
         }
         assert!((100..115).contains(&failures), "{failures}");

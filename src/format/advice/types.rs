@@ -76,9 +76,13 @@ const EQUIVALENTS: &[(&str, Equivalent)] = &[
     ("diff set_diff", Same(Type::Difference)),
     ("symdiff set_symdiff", Same(Type::SymmetricDifference)),
     ("sum_set", Same(Type::SetWeight)),
-    ("cumulative disjunctive no_overlap no_overlap_2d diffn circuit subcircuit regular automaton mdd \
-      lex lex_less lex_lesseq lex_greater lex_greatereq sliding_sum sort value_precede value_precede_chain \
-      precedence reservoir", InMiniZinc),
+    ("disjunctive disjunctive_strict unary", Same(Type::NoOverlap)),
+    ("no_overlap_2d", Same(Type::Diffn)),
+    ("automaton dfa nfa regular_nfa", Same(Type::Regular)),
+    ("lex_less lex_lesseq lex_greater lex_greatereq", Same(Type::Lex)),
+    ("sliding_sum sliding_among among_seq", Same(Type::Sequence)),
+    ("value_precede_chain seq_precede_chain precedence", Same(Type::ValuePrecede)),
+    ("sort reservoir", InMiniZinc),
 ];
 
 /// What CP-SAT and FlatZinc put before a name, as in `AddMaxEquality` and `array_var_int_element`.

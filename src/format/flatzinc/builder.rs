@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::annotations::Annotation;
 use super::expr::{Expr, no_floats};
 use super::unbounded_sets::UnboundedSets;
 use crate::error::{Error, Result, did_you_mean};
@@ -58,6 +59,10 @@ impl ModelBuilder {
             return Err(Error::input(format!("unknown name `{name}`{hint}")));
         };
         Ok(value.clone())
+    }
+
+    pub fn knows(&self, name: &str) -> bool {
+        self.names.contains_key(name)
     }
 
     pub fn bind(&mut self, name: &str, value: Expr) -> Result<()> {
@@ -167,6 +172,11 @@ impl ModelBuilder {
         }
         self.model.outputs.get_or_insert_default().push(output);
         Ok(())
+    }
+
+    /// Takes the advice of an annotation of the `solve` item.
+    pub fn heed(&mut self, annotation: &Annotation) {
+        annotation.add_to(&mut self.model.guidance);
     }
 
     /// `method` is `satisfy`, `minimize` or `maximize`.

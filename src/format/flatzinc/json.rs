@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::annotations::Annotation;
 use super::builder::{EMPTY_INDEX_SET, IndexSet, ModelBuilder, VarType};
 use super::call;
 use super::expr::Expr;
@@ -167,17 +168,37 @@ impl FlatZincJsonReader<'_> {
         self.builder.output(name, &value, index_sets)
     }
 
-    fn solve(self, solve: &Value) -> Result<Model> {
+    fn solve(mut self, solve: &Value) -> Result<Model> {
         let json = self.json;
         let keys = json.object(solve, "an object with a `method`")?;
         let objective = match find(&keys, "objective") {
             Some(objective) => Some(self.expression(objective)?),
             None => None,
         };
+        if let Some(annotations) = find(&keys, "ann") {
+            let annotations = self.annotation(annotations);
+            self.builder.heed(&annotations);
+        }
         let method = json.text(json.required(&keys, "method", solve)?, "a method")?;
         self.builder
             .finish(method, objective)
             .map_err(|error| error.at(json.source, offset(solve)))
+    }
+
+    fn annotation(&self, value: &Value) -> Annotation {
+        let each = |items: &[Value]| items.iter().map(|item| self.annotation(item)).collect();
+        match (value, field(value, "id"), field(value, "args")) {
+            (Value::Array(items), ..) => Annotation::List(each(&items.elements)),
+            (Value::StringLit(name), ..) if !self.builder.knows(&name.value) => {
+                Annotation::Call(name.value.to_string(), Vec::new())
+            }
+            (_, Some(Value::StringLit(name)), Some(Value::Array(arguments))) => {
+                Annotation::Call(name.value.to_string(), each(&arguments.elements))
+            }
+            _ => self
+                .expression(value)
+                .map_or(Annotation::Other, Annotation::Value),
+        }
     }
 
     fn expressions(&self, values: &[Value]) -> Result<Vec<Expr>> {

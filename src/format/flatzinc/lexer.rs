@@ -80,6 +80,11 @@ impl<'a> Lexer<'a> {
         Ok((Token::Float(value), length))
     }
 
+    /// Whether the token after the current one starts so.
+    pub fn is_followed_by(&self, first: char) -> bool {
+        skip_blanks(&self.source.text[self.end..]).starts_with(first)
+    }
+
     /// Moves past `text` if it is the current token.
     pub fn take(&mut self, text: &str) -> Result<bool> {
         let is_next = self.token == Token::Word(text) || self.token == Token::Symbol(text);

@@ -67,35 +67,78 @@ test rr2sat_has_few_bins(array[int] of var int: bin) =
     false
   endif;
 
-% Automata. States count from 1, but MiniZinc may leave the rows of `d` with the user's numbers, so
-% each use of `d` below numbers them afresh.
+% Sequences, routes and schedules. A task or a box counts only where `present` holds.
+predicate rr2sat_sliding_sum(array[int] of var int: xs, int: window, set of int: sums);
+predicate rr2sat_sliding_sum_reif(array[int] of var int: xs, int: window, set of int: sums, var bool: holds);
+predicate rr2sat_lex_less(array[int] of var int: xs, array[int] of var int: ys);
+predicate rr2sat_lex_less_reif(array[int] of var int: xs, array[int] of var int: ys, var bool: holds);
+predicate rr2sat_lex_lesseq(array[int] of var int: xs, array[int] of var int: ys);
+predicate rr2sat_lex_lesseq_reif(array[int] of var int: xs, array[int] of var int: ys, var bool: holds);
+predicate rr2sat_value_precede(array[int] of var int: xs, array[int] of int: order);
+predicate rr2sat_value_precede_reif(array[int] of var int: xs, array[int] of int: order, var bool: holds);
+predicate rr2sat_circuit(array[int] of var int: xs, int: first);
+predicate rr2sat_circuit_reif(array[int] of var int: xs, int: first, var bool: holds);
+predicate rr2sat_subcircuit(array[int] of var int: xs, int: first);
+predicate rr2sat_subcircuit_reif(array[int] of var int: xs, int: first, var bool: holds);
+predicate rr2sat_no_overlap(
+  array[int] of var int: start, array[int] of var int: duration, array[int] of var bool: present
+);
+predicate rr2sat_no_overlap_reif(
+  array[int] of var int: start, array[int] of var int: duration, array[int] of var bool: present,
+  var bool: holds
+);
+predicate rr2sat_cumulative(
+  array[int] of var int: start, array[int] of var int: duration, array[int] of var int: demand,
+  array[int] of var bool: present, var int: capacity
+);
+predicate rr2sat_cumulative_reif(
+  array[int] of var int: start, array[int] of var int: duration, array[int] of var int: demand,
+  array[int] of var bool: present, var int: capacity, var bool: holds
+);
+predicate rr2sat_diffn(
+  array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy,
+  array[int] of var bool: present
+);
+predicate rr2sat_diffn_reif(
+  array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy,
+  array[int] of var bool: present, var bool: holds
+);
 
-% Some run along `moves`, each a state, a symbol and the next state, reads xs and ends in F. The
-% standard form computes each move's place in the matrix, where a table propagates far better.
-predicate rr2sat_run(array[int] of var int: xs, int: Q, array[int] of int: moves, int: q0, set of int: F) =
-  let { array[0..length(xs)] of var 1..Q: state } in
-  state[0] = q0 /\ state[length(xs)] in F /\
-  forall(i in index_set(xs))(rr2sat_table([state[i - 1], xs[i], state[i]], moves));
+% The values from 1 that a list can take if each must appear before the next.
+function array[int] of int: rr2sat_openings(array[int] of var int: xs) =
+  let { int: most = max([0] ++ [if has_bounds(x) then ub(x) else length(xs) endif | x in xs]) } in
+  [value | value in 1..min(most, length(xs))];
 
-predicate rr2sat_regular(
-  array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F
+% Automata. `next` is a matrix, row by row, and `moves` has triples of a state, a symbol and a state.
+predicate rr2sat_regular(array[int] of var int: xs, set of int: S, array[int] of int: next, int: q0, set of int: F);
+predicate rr2sat_regular_reif(
+  array[int] of var int: xs, set of int: S, array[int] of int: next, int: q0, set of int: F, var bool: holds
+);
+predicate rr2sat_automaton(array[int] of var int: xs, array[int] of int: moves, int: q0, set of int: F);
+predicate rr2sat_automaton_reif(
+  array[int] of var int: xs, array[int] of int: moves, int: q0, set of int: F, var bool: holds
+);
+
+% States count from 1, but MiniZinc may leave the rows of `d` with the user's numbers, so each use of
+% `d` below numbers them afresh.
+function array[int] of int: rr2sat_moves(int: Q, set of int: S, array[int, int] of set of int: d) =
+  let { array[int, int] of set of int: next = array2d(1..Q, S, d) } in
+  [[q, s, target][cell] | q in 1..Q, s in S, target in next[q, s], cell in 1..3];
+
+% Node 1 is the root, and node 0 accepts.
+predicate rr2sat_diagram(
+  array[int] of var int: xs, array[int] of int: level, int: E, array[int] of int: from,
+  array[int] of set of int: label, array[int] of int: to
 ) =
   let {
-    array[int, int] of int: next = array2d(1..Q, S, d);
-    array[int] of int: moves = [[q, s, next[q, s]][cell] | q in 1..Q, s in S, cell in 1..3 where next[q, s] > 0];
-  } in rr2sat_run(array1d(xs), Q, moves, q0, F);
+    array[int] of int: moves = [
+      [from[e], value, to[e]][cell] | e in 1..E, value in label[e] intersect dom(xs[level[from[e]]]), cell in 1..3
+    ];
+  } in rr2sat_automaton(array1d(xs), moves, 1, {0});
 
-predicate rr2sat_regular_nfa(
-  array[int] of var int: xs, int: Q, set of int: S, array[int, int] of set of int: d, int: q0, set of int: F
-) =
-  let {
-    array[int, int] of set of int: next = array2d(1..Q, S, d);
-    array[int] of int: moves = [[q, s, target][cell] | q in 1..Q, s in S, target in next[q, s], cell in 1..3];
-  } in rr2sat_run(array1d(xs), Q, moves, q0, F);
-
-% The states that a deterministic automaton passes through, from index 0. Unlike a run, they exist
-% for every word, so they can be tested under a negation: a failed move or a symbol outside S leads
-% to state 0, for good.
+% The states that a deterministic automaton passes through, from index 0. They exist for every
+% word, so they can be tested under a negation: a failed move or a symbol outside S leads to state 0,
+% for good.
 function array[int] of var int: rr2sat_states(
   array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0
 ) :: promise_total =
@@ -110,19 +153,6 @@ function array[int] of var int: rr2sat_states(
     constraint state[0] = q0;
     constraint forall(i in index_set(symbols))(rr2sat_table([state[i - 1], symbols[i], state[i]], moves));
   } in state;
-
-% Likewise for a nondeterministic automaton: for each state, whether some run ends in it.
-function array[int] of var bool: rr2sat_ends_in(
-  array[int] of var int: xs, int: Q, set of int: S, array[int, int] of set of int: d, int: q0
-) :: promise_total =
-  let {
-    array[int, int] of set of int: next = array2d(1..Q, S, d);
-    array[0..length(xs), 1..Q] of var bool: reached;
-    constraint forall(q in 1..Q)(reached[0, q] <-> q = q0);
-    constraint forall(i in index_set(xs), q in 1..Q)(
-      reached[i, q] <-> exists(p in 1..Q)(reached[i - 1, p] /\ xs[i] in {s | s in S where q in next[p, s]})
-    );
-  } in [reached[length(xs), q] | q in 1..Q];
 
 %%% redefinitions-2.0.mzn
 % The standard file decomposes all of these, so ours must declare them all.
@@ -342,21 +372,19 @@ predicate fzn_table_bool_reif(array[int] of var bool: xs, array[int, int] of boo
   holds <-> rr2sat_rows([bool2int(x) | x in xs], card(index_set_1of2(tuples)), [bool2int(b) | b in tuples]);
 
 %%% fzn_regular.mzn
-predicate fzn_regular(
-  array[int] of var int: xs, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F
-) =
-  rr2sat_regular(xs, Q, 1..S, d, q0, F);
+predicate fzn_regular(array[int] of var int: xs, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F) =
+  rr2sat_regular(array1d(xs), 1..S, array1d(d), q0, F);
 %%% fzn_regular_reif.mzn
 predicate fzn_regular_reif(
   array[int] of var int: xs, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F, var bool: holds
 ) =
-  holds <-> rr2sat_states(xs, Q, 1..S, d, q0)[length(xs)] in F;
+  holds <-> rr2sat_regular(array1d(xs), 1..S, array1d(d), q0, F);
 
 %%% fzn_regular_set.mzn
 predicate fzn_regular_set(
   array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F
 ) =
-  rr2sat_regular(xs, Q, S, d, q0, F);
+  rr2sat_regular(array1d(xs), S, array1d(d), q0, F);
 % Its name before MiniZinc 2.6.
 predicate fzn_regular(
   array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F
@@ -367,7 +395,7 @@ predicate fzn_regular_set_reif(
   array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F,
   var bool: holds
 ) =
-  holds <-> rr2sat_states(xs, Q, S, d, q0)[length(xs)] in F;
+  holds <-> rr2sat_regular(array1d(xs), S, array1d(d), q0, F);
 predicate fzn_regular_reif(
   array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F,
   var bool: holds
@@ -386,37 +414,216 @@ predicate fzn_cost_regular_reif(
 predicate fzn_regular_nfa(
   array[int] of var int: xs, int: Q, int: S, array[int, int] of set of int: d, int: q0, set of int: F
 ) =
-  rr2sat_regular_nfa(xs, Q, 1..S, d, q0, F);
+  rr2sat_automaton(array1d(xs), rr2sat_moves(Q, 1..S, d), q0, F);
 %%% fzn_regular_nfa_reif.mzn
 predicate fzn_regular_nfa_reif(
   array[int] of var int: xs, int: Q, int: S, array[int, int] of set of int: d, int: q0, set of int: F,
   var bool: holds
 ) =
-  let { array[int] of var bool: ends_in = rr2sat_ends_in(array1d(xs), Q, 1..S, d, q0) } in
-  holds <-> exists(q in F)(ends_in[q]);
+  holds <-> rr2sat_automaton(array1d(xs), rr2sat_moves(Q, 1..S, d), q0, F);
 
 %%% fzn_regular_nfa_set.mzn
 predicate fzn_regular_nfa(
   array[int] of var int: xs, int: Q, set of int: S, array[int, int] of set of int: d, int: q0, set of int: F
 ) =
-  rr2sat_regular_nfa(xs, Q, S, d, q0, F);
+  rr2sat_automaton(array1d(xs), rr2sat_moves(Q, S, d), q0, F);
 %%% fzn_regular_nfa_set_reif.mzn
 predicate fzn_regular_nfa_reif(
   array[int] of var int: xs, int: Q, set of int: S, array[int, int] of set of int: d, int: q0, set of int: F,
   var bool: holds
 ) =
-  let { array[int] of var bool: ends_in = rr2sat_ends_in(array1d(xs), Q, S, d, q0) } in
-  holds <-> exists(q in F)(ends_in[q]);
+  holds <-> rr2sat_automaton(array1d(xs), rr2sat_moves(Q, S, d), q0, F);
 
+%%% fzn_mdd.mzn
+predicate fzn_mdd(
+  array[int] of var int: xs, int: N, array[int] of int: level, int: E, array[int] of int: from,
+  array[int] of set of int: label, array[int] of int: to
+) =
+  rr2sat_diagram(xs, level, E, from, label, to);
+%%% fzn_mdd_reif.mzn
+predicate fzn_mdd_reif(
+  array[int] of var int: xs, int: N, array[int] of int: level, int: E, array[int] of int: from,
+  array[int] of set of int: label, array[int] of int: to, var bool: b
+) =
+  b <-> rr2sat_diagram(xs, level, E, from, label, to);
+
+%%% fzn_mdd_nondet.mzn
+predicate fzn_mdd_nondet(
+  array[int] of var int: xs, int: N, array[int] of int: level, int: E, array[int] of int: from,
+  array[int] of set of int: label, array[int] of int: to
+) =
+  rr2sat_diagram(xs, level, E, from, label, to);
 %%% fzn_mdd_nondet_reif.mzn
-% The standard form has no solution for some words that the diagram rejects. Node 1 is the root,
-% and node 0 accepts.
 predicate fzn_mdd_nondet_reif(
   array[int] of var int: xs, int: N, array[int] of int: level, int: E, array[int] of int: from,
   array[int] of set of int: label, array[int] of int: to, var bool: holds
 ) =
-  let { array[0..N] of var bool: reached } in
-  reached[1] /\ (holds <-> reached[0]) /\
-  forall(node in 0..N where node != 1)(
-    reached[node] <-> exists(e in 1..E where to[e] = node)(reached[from[e]] /\ xs[level[from[e]]] in label[e])
+  holds <-> rr2sat_diagram(xs, level, E, from, label, to);
+
+%%% fzn_sliding_sum.mzn
+predicate fzn_sliding_sum(int: low, int: up, int: window_size, array[int] of var int: xs) =
+  if window_size < 1 then 0 in low..up else rr2sat_sliding_sum(array1d(xs), window_size, low..up) endif;
+%%% fzn_sliding_sum_reif.mzn
+predicate fzn_sliding_sum_reif(int: low, int: up, int: window_size, array[int] of var int: xs, var bool: b) =
+  b <-> if window_size < 1 then 0 in low..up else rr2sat_sliding_sum(array1d(xs), window_size, low..up) endif;
+
+%%% fzn_lex_less_int.mzn
+predicate fzn_lex_less_int(array[int] of var int: xs, array[int] of var int: ys) =
+  rr2sat_lex_less(array1d(xs), array1d(ys));
+%%% fzn_lex_less_int_reif.mzn
+predicate fzn_lex_less_int_reif(array[int] of var int: xs, array[int] of var int: ys, var bool: c) =
+  c <-> rr2sat_lex_less(array1d(xs), array1d(ys));
+
+%%% fzn_lex_less_bool.mzn
+predicate fzn_lex_less_bool(array[int] of var bool: xs, array[int] of var bool: ys) =
+  rr2sat_lex_less([bool2int(x) | x in xs], [bool2int(y) | y in ys]);
+%%% fzn_lex_less_bool_reif.mzn
+predicate fzn_lex_less_bool_reif(array[int] of var bool: xs, array[int] of var bool: ys, var bool: c) =
+  c <-> rr2sat_lex_less([bool2int(x) | x in xs], [bool2int(y) | y in ys]);
+
+%%% fzn_lex_lesseq_int.mzn
+predicate fzn_lex_lesseq_int(array[int] of var int: xs, array[int] of var int: ys) =
+  rr2sat_lex_lesseq(array1d(xs), array1d(ys));
+%%% fzn_lex_lesseq_int_reif.mzn
+predicate fzn_lex_lesseq_int_reif(array[int] of var int: xs, array[int] of var int: ys, var bool: c) =
+  c <-> rr2sat_lex_lesseq(array1d(xs), array1d(ys));
+
+%%% fzn_lex_lesseq_bool.mzn
+predicate fzn_lex_lesseq_bool(array[int] of var bool: xs, array[int] of var bool: ys) =
+  rr2sat_lex_lesseq([bool2int(x) | x in xs], [bool2int(y) | y in ys]);
+%%% fzn_lex_lesseq_bool_reif.mzn
+predicate fzn_lex_lesseq_bool_reif(array[int] of var bool: xs, array[int] of var bool: ys, var bool: c) =
+  c <-> rr2sat_lex_lesseq([bool2int(x) | x in xs], [bool2int(y) | y in ys]);
+
+%%% fzn_value_precede_int.mzn
+predicate fzn_value_precede_int(int: before, int: after, array[int] of var int: xs) =
+  rr2sat_value_precede(array1d(xs), [before, after]);
+%%% fzn_value_precede_int_reif.mzn
+predicate fzn_value_precede_int_reif(int: before, int: after, array[int] of var int: xs, var bool: b) =
+  b <-> rr2sat_value_precede(array1d(xs), [before, after]);
+
+%%% fzn_value_precede_chain_int.mzn
+predicate fzn_value_precede_chain_int(array[int] of int: order, array[int] of var int: xs) =
+  rr2sat_value_precede(array1d(xs), array1d(order));
+%%% fzn_value_precede_chain_int_reif.mzn
+predicate fzn_value_precede_chain_int_reif(array[int] of int: order, array[int] of var int: xs, var bool: b) =
+  b <-> rr2sat_value_precede(array1d(xs), array1d(order));
+
+%%% fzn_seq_precede_chain_int.mzn
+predicate fzn_seq_precede_chain_int(array[int] of var int: xs) =
+  forall(x in xs)(x <= length(xs)) /\ rr2sat_value_precede(array1d(xs), rr2sat_openings(xs));
+%%% fzn_seq_precede_chain_int_reif.mzn
+predicate fzn_seq_precede_chain_int_reif(array[int] of var int: xs, var bool: b) =
+  b <-> (forall(x in xs)(x <= length(xs)) /\ rr2sat_value_precede(array1d(xs), rr2sat_openings(xs)));
+
+%%% fzn_circuit.mzn
+predicate fzn_circuit(array[int] of var int: xs) =
+  rr2sat_circuit(array1d(xs), rr2sat_first(index_set(xs)));
+%%% fzn_circuit_reif.mzn
+predicate fzn_circuit_reif(array[int] of var int: xs, var bool: b) =
+  b <-> rr2sat_circuit(array1d(xs), rr2sat_first(index_set(xs)));
+
+%%% fzn_subcircuit.mzn
+predicate fzn_subcircuit(array[int] of var int: xs) =
+  rr2sat_subcircuit(array1d(xs), rr2sat_first(index_set(xs)));
+%%% fzn_subcircuit_reif.mzn
+predicate fzn_subcircuit_reif(array[int] of var int: xs, var bool: b) =
+  b <-> rr2sat_subcircuit(array1d(xs), rr2sat_first(index_set(xs)));
+
+%%% fzn_disjunctive.mzn
+predicate fzn_disjunctive(array[int] of var int: start, array[int] of var int: duration) =
+  forall(d in duration)(d >= 0) /\
+  rr2sat_no_overlap(array1d(start), array1d(duration), [d != 0 | d in duration]);
+%%% fzn_disjunctive_reif.mzn
+predicate fzn_disjunctive_reif(array[int] of var int: start, array[int] of var int: duration, var bool: b) =
+  b <->
+  (forall(d in duration)(d >= 0) /\
+  rr2sat_no_overlap(array1d(start), array1d(duration), [d != 0 | d in duration]));
+
+%%% fzn_disjunctive_strict.mzn
+predicate fzn_disjunctive_strict(array[int] of var int: start, array[int] of var int: duration) =
+  forall(d in duration)(d >= 0) /\
+  rr2sat_no_overlap(array1d(start), array1d(duration), [true | d in duration]);
+%%% fzn_disjunctive_strict_reif.mzn
+predicate fzn_disjunctive_strict_reif(array[int] of var int: start, array[int] of var int: duration, var bool: b) =
+  b <->
+  (forall(d in duration)(d >= 0) /\
+  rr2sat_no_overlap(array1d(start), array1d(duration), [true | d in duration]));
+
+%%% fzn_disjunctive_opt.mzn
+predicate fzn_disjunctive_opt(array[int] of var opt int: start, array[int] of var int: duration) =
+  rr2sat_no_overlap(
+    [deopt(s) | s in start], array1d(duration), [occurs(start[i]) /\ duration[i] != 0 | i in index_set(start)]
   );
+%%% fzn_disjunctive_opt_reif.mzn
+predicate fzn_disjunctive_opt_reif(array[int] of var opt int: start, array[int] of var int: duration, var bool: b) =
+  b <->
+  (rr2sat_no_overlap(
+    [deopt(s) | s in start], array1d(duration), [occurs(start[i]) /\ duration[i] != 0 | i in index_set(start)]
+  ));
+
+%%% fzn_disjunctive_strict_opt.mzn
+predicate fzn_disjunctive_strict_opt(array[int] of var opt int: start, array[int] of var int: duration) =
+  forall(d in duration)(d >= 0) /\
+  rr2sat_no_overlap([deopt(s) | s in start], array1d(duration), [occurs(s) | s in start]);
+%%% fzn_disjunctive_strict_opt_reif.mzn
+predicate fzn_disjunctive_strict_opt_reif(
+  array[int] of var opt int: start, array[int] of var int: duration, var bool: b
+) =
+  b <->
+  (forall(d in duration)(d >= 0) /\
+  rr2sat_no_overlap([deopt(s) | s in start], array1d(duration), [occurs(s) | s in start]));
+
+%%% fzn_cumulative.mzn
+predicate fzn_cumulative(
+  array[int] of var int: start, array[int] of var int: duration, array[int] of var int: resource,
+  var int: capacity
+) =
+  rr2sat_cumulative(array1d(start), array1d(duration), array1d(resource), [true | s in start], capacity);
+%%% fzn_cumulative_reif.mzn
+predicate fzn_cumulative_reif(
+  array[int] of var int: start, array[int] of var int: duration, array[int] of var int: resource,
+  var int: capacity, var bool: bb
+) =
+  bb <-> rr2sat_cumulative(array1d(start), array1d(duration), array1d(resource), [true | s in start], capacity);
+
+%%% fzn_cumulative_opt.mzn
+predicate fzn_cumulative_opt(
+  array[int] of var opt int: start, array[int] of var int: duration, array[int] of var int: resource,
+  var int: capacity
+) =
+  length(start) = 0 \/
+  rr2sat_cumulative([deopt(s) | s in start], array1d(duration), array1d(resource), [occurs(s) | s in start], capacity);
+%%% fzn_cumulative_opt_reif.mzn
+predicate fzn_cumulative_opt_reif(
+  array[int] of var opt int: start, array[int] of var int: duration, array[int] of var int: resource,
+  var int: capacity, var bool: bb
+) =
+  bb <->
+  length(start) = 0 \/
+  rr2sat_cumulative([deopt(s) | s in start], array1d(duration), array1d(resource), [occurs(s) | s in start], capacity);
+
+%%% fzn_diffn.mzn
+predicate fzn_diffn(
+  array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy
+) =
+  rr2sat_diffn(array1d(x), array1d(y), array1d(dx), array1d(dy), [true | i in index_set(x)]);
+%%% fzn_diffn_reif.mzn
+predicate fzn_diffn_reif(
+  array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy,
+  var bool: b
+) =
+  b <-> rr2sat_diffn(array1d(x), array1d(y), array1d(dx), array1d(dy), [true | i in index_set(x)]);
+
+%%% fzn_diffn_nonstrict.mzn
+predicate fzn_diffn_nonstrict(
+  array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy
+) =
+  rr2sat_diffn(array1d(x), array1d(y), array1d(dx), array1d(dy), [dx[i] != 0 /\ dy[i] != 0 | i in index_set(x)]);
+%%% fzn_diffn_nonstrict_reif.mzn
+predicate fzn_diffn_nonstrict_reif(
+  array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx, array[int] of var int: dy,
+  var bool: b
+) =
+  b <->
+  (rr2sat_diffn(array1d(x), array1d(y), array1d(dx), array1d(dy), [dx[i] != 0 /\ dy[i] != 0 | i in index_set(x)]));

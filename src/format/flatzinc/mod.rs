@@ -6,6 +6,7 @@
 //! The `flatzinc-serde` crate is not used because it drops the index sets of `output_array`, which
 //! the output needs, and because its errors have no line.
 
+mod annotations;
 mod builder;
 mod call;
 mod expr;

@@ -160,6 +160,17 @@ pub(super) const PREDICATES: &[(&str, Translation)] = &[
     ("rr2sat_symmetric_all_different", Keys(Type::SymmetricAllDifferent, &[Key::X, Key::First], None)),
     ("rr2sat_bin_packing_capa", Keys(Type::BinPacking, &[Key::Y, Key::First, Key::X, Key::Weights], Some(Op::Le))),
     ("rr2sat_bin_packing_load", Keys(Type::BinPacking, &[Key::Y, Key::First, Key::X, Key::Weights], None)),
+    ("rr2sat_regular", Built(5, |_, args| regular(args))),
+    ("rr2sat_automaton", Built(4, |_, args| automaton(args))),
+    ("rr2sat_sliding_sum", Keys(Type::Sequence, &[Key::X, Key::Window, Key::Between], None)),
+    ("rr2sat_lex_less", Keys(Type::Lex, &[Key::X, Key::Y], Some(Op::Lt))),
+    ("rr2sat_lex_lesseq", Keys(Type::Lex, &[Key::X, Key::Y], Some(Op::Le))),
+    ("rr2sat_value_precede", Keys(Type::ValuePrecede, &[Key::X, Key::Values], None)),
+    ("rr2sat_circuit", Keys(Type::Circuit, &[Key::X, Key::First], None)),
+    ("rr2sat_subcircuit", Keys(Type::Subcircuit, &[Key::X, Key::First], None)),
+    ("rr2sat_no_overlap", Keys(Type::NoOverlap, &[Key::X, Key::Durations, Key::Present], None)),
+    ("rr2sat_cumulative", Keys(Type::Cumulative, &[Key::X, Key::Durations, Key::Demands, Key::Present, Key::N], None)),
+    ("rr2sat_diffn", Keys(Type::Diffn, &[Key::X, Key::Y, Key::Widths, Key::Heights, Key::Present], None)),
     ("rr2sat_table", TABLE),
     ("fzn_table_int", TABLE),
     ("fzn_table_bool", TABLE),
@@ -314,4 +325,27 @@ fn table(x: &Expr, cells: &Expr) -> Result<Constraint> {
     }
     let rows = cells.chunks(x.len()).map(<[i64]>::to_vec);
     Ok(Constraint::new(Type::Table).allowed(rows).x(x))
+}
+
+/// The matrix has a row for each state from 1, and a column for each symbol. 0 in it is no move.
+fn regular(arguments: &[Expr]) -> Result<Constraint> {
+    let (symbols, matrix) = (arguments[1].values()?, arguments[2].constants()?);
+    let places = (1..).flat_map(|state| symbols.iter().map(move |symbol| (state, symbol)));
+    let cells = if symbols.is_empty() { 0 } else { matrix.len() };
+    let moves = zip(places.take(cells), matrix).filter(|&(_, next)| next != 0);
+    let transitions = moves.map(|((state, symbol), next)| vec![state, symbol, next]);
+    Ok(Constraint::new(Type::Regular)
+        .x(arguments[0].ints()?)
+        .transitions(transitions)
+        .start(arguments[3].constant()?)
+        .accepting(arguments[4].values()?))
+}
+
+/// The transitions come one after another.
+fn automaton(arguments: &[Expr]) -> Result<Constraint> {
+    Ok(Constraint::new(Type::Regular)
+        .x(arguments[0].ints()?)
+        .transitions(arguments[1].constants()?.chunks(3).map(<[i64]>::to_vec))
+        .start(arguments[2].constant()?)
+        .accepting(arguments[3].values()?))
 }

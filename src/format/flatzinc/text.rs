@@ -1,5 +1,6 @@
-//! The grammar of FlatZinc text. Nothing in it nests but annotations, which are skipped by counting brackets.
+//! The grammar of FlatZinc text. Nothing in it nests but annotations.
 
+use super::annotations::{Annotation, DEEPEST_ANNOTATION};
 use super::builder::{EMPTY_INDEX_SET, IndexSet, ModelBuilder, VarType};
 use super::call;
 use super::expr::Expr;
@@ -91,7 +92,13 @@ impl Parser<'_> {
     }
 
     fn solve(mut self) -> Result<Model> {
-        self.annotations()?;
+        while self.lexer.take("::")? {
+            if !matches!(self.lexer.token, Token::Word(_) | Token::Text) {
+                return Err(self.lexer.error("expected an annotation after `::`"));
+            }
+            let annotation = self.annotation(0)?;
+            self.builder.heed(&annotation);
+        }
         let method = self.lexer.word("`satisfy`, `minimize` or `maximize`")?;
         let mut objective = None;
         if method != "satisfy" && self.lexer.token != Token::Symbol(";") {
@@ -231,6 +238,37 @@ impl Parser<'_> {
             }
         }
         Ok(annotations)
+    }
+
+    fn annotation(&mut self, depth: usize) -> Result<Annotation> {
+        let inner = |parser: &mut Self| parser.annotation(depth + 1);
+        match self.lexer.token {
+            Token::Symbol("[") if depth >= DEEPEST_ANNOTATION => {
+                Err(self.lexer.error("these lists nest too deeply"))
+            }
+            Token::Symbol("[") => {
+                self.lexer.advance()?;
+                Ok(Annotation::List(self.list("]", inner)?))
+            }
+            Token::Text => self.lexer.advance().map(|_| Annotation::Other),
+            Token::Word(name) if !self.is_value(name) => {
+                self.lexer.advance()?;
+                let mut arguments = Vec::new();
+                if depth >= DEEPEST_ANNOTATION && self.lexer.token == Token::Symbol("(") {
+                    self.skip_brackets()?;
+                } else if self.lexer.take("(")? {
+                    arguments = self.list(")", inner)?;
+                }
+                Ok(Annotation::Call(name.into(), arguments))
+            }
+            _ => Ok(Annotation::Value(self.basic()?)),
+        }
+    }
+
+    /// An annotation may have the name of a variable, but only the annotation takes arguments.
+    fn is_value(&self, word: &str) -> bool {
+        matches!(word, "true" | "false" | "infinity")
+            || (self.builder.knows(word) && !self.lexer.is_followed_by('('))
     }
 
     fn skip_brackets(&mut self) -> Result<()> {

@@ -8,7 +8,7 @@ use crate::crosscheck::Generator;
 use crate::model::Key;
 use crate::{Constraint, IntVar, Model, Op, Type, Values};
 
-const MOTIFS: [Motif; 12] = [
+const MOTIFS: [Motif; 14] = [
     colouring,
     tight_clique,
     counts,
@@ -21,6 +21,8 @@ const MOTIFS: [Motif; 12] = [
     wide_sums,
     arithmetic,
     wide_counting,
+    schedule,
+    tour,
 ];
 
 pub(super) fn medium_model(generator: &mut Generator) -> Model {
@@ -75,6 +77,42 @@ fn glue(draft: &mut Draft, generator: &mut Generator) {
 
 fn differ(a: IntVar, b: IntVar) -> Constraint {
     Constraint::new(Type::Compare).left(a).op(Op::Ne).right(b)
+}
+
+/// Tasks on a resource and on a machine, to be done early.
+fn schedule(d: &mut Draft) {
+    let count = d.rng.usize(4..=6);
+    let starts = d.ints(count, 0..=8);
+    let [durations, demands] = [(); 2].map(|()| (0..count).map(|_| d.rng.i64(1..=3)).collect_vec());
+    let machine = Constraint::new(Type::NoOverlap).x(&starts[..3]);
+    d.post(machine.durations(durations[..3].to_vec()));
+    let resource = Constraint::new(Type::Cumulative).x(&starts).n(4);
+    d.post(resource.durations(durations).demands(demands));
+    for start in starts {
+        let cost = d.rng.i64(1..=3);
+        d.costs.push((cost, start));
+    }
+}
+
+/// A round trip, with a price for each leg.
+fn tour(d: &mut Draft) {
+    let places = d.rng.i64(4..=6);
+    let next = d.ints(places as usize, 1..=places);
+    let kind = d.pick(&[Type::Circuit, Type::Subcircuit]);
+    d.post(Constraint::new(kind).x(&next));
+    for to in next {
+        let (prices, leg) = (
+            (0..places).map(|_| d.rng.i64(0..=6)).collect_vec(),
+            d.fresh(0..=6),
+        );
+        d.post(
+            Constraint::new(Type::Element)
+                .x(prices)
+                .index(to)
+                .value(leg),
+        );
+        d.costs.push((1, leg));
+    }
 }
 
 /// Cliques that bound a number of values, and interchangeable values.

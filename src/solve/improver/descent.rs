@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rr2sat_encodings::Lit;
 
 use super::neighbourhood::Neighbourhoods;
-use super::schedule::Outcome;
 use crate::error::Result;
 use crate::solve::portfolio::Board;
 use crate::solve::sat::{CostLimit, Sat, Verdict, Workload};
+use crate::solve::schedule::Outcome;
 use crate::solve::task::{Found, Task};
 
 /// Conflicts for a neighbourhood, and for a leap of more than one below the best cost.

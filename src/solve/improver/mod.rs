@@ -10,7 +10,6 @@
 mod descent;
 mod neighbourhood;
 mod proposer;
-mod schedule;
 mod subproblems;
 
 use std::ops::RangeInclusive;
@@ -19,13 +18,13 @@ use std::sync::Arc;
 use descent::Descent;
 use neighbourhood::Neighbourhoods;
 use proposer::Proposer;
-use schedule::{Method, Outcome, Schedule};
 use subproblems::Subproblems;
 
 use super::portfolio::{Board, Standing, Worker};
 use super::problem::{Problem, task::Task};
+use super::schedule::{Outcome, Schedule};
 use crate::effects::Effect;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::presolve::Lever;
 
 /// The work of a method's first go, about 5 ms.
@@ -43,9 +42,22 @@ const DESCENT_SHARES: RangeInclusive<f64> = 0.2..=4.0;
 /// Annealing is guaranteed this part of descent's share, as on packings it often makes the last step sooner.
 const ANNEALING_BESIDE_DESCENT: f64 = 0.3;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Method {
+    /// Local search with constraint weights.
+    Weighting,
+    Annealing,
+    /// CaDiCaL on the whole formula.
+    Descent,
+    /// The same solver, with most of the best solution assumed.
+    Assumptions,
+    /// Neighbourhoods of the best solution, each compiled afresh.
+    Subproblems,
+}
+
 pub(super) struct Improver {
     problem: Arc<Problem>,
-    schedule: Schedule,
+    schedule: Schedule<Method>,
     weighting: Option<Proposer>,
     annealing: Option<Proposer>,
     /// The whole formula, once its methods are in the schedule.
@@ -57,6 +69,7 @@ pub(super) struct Improver {
     subproblems: Option<Subproblems>,
     total_work: u64,
     is_beside_prover: bool,
+    is_formula_refused: bool,
     seed: u64,
 }
 
@@ -67,7 +80,7 @@ impl Improver {
         let annealing = pipeline
             .filter(|pipeline| pipeline.has(Lever::Annealing))
             .and_then(|pipeline| Proposer::annealing(pipeline, seed));
-        let mut schedule = Schedule::default();
+        let mut schedule = Schedule::new();
         if weighting.is_some() {
             schedule.open(Method::Weighting, 0);
         }
@@ -85,6 +98,7 @@ impl Improver {
             subproblems: None,
             total_work: 0,
             is_beside_prover,
+            is_formula_refused: false,
             seed,
         }
     }
@@ -92,11 +106,30 @@ impl Improver {
     /// While the prover compiles, going on with local search is better than waiting for it.
     fn should_make_formula(&self) -> bool {
         let is_being_made = self.is_beside_prover && !self.problem.is_reduced();
-        self.task.is_none() && (self.schedule.is_empty() || (self.total_work > 0 && !is_being_made))
+        let is_due = self.total_work > 0 && !is_being_made && !self.is_formula_refused;
+        self.task.is_none() && (self.schedule.is_empty() || is_due)
+    }
+
+    fn is_beside_engine(&self) -> Result<bool> {
+        match self.problem.with_lever(Lever::Propagators) {
+            Some(pipeline) if self.is_beside_prover => Ok(pipeline.engine()?.is_some()),
+            Some(_) | None => Ok(false),
+        }
     }
 
     fn make_formula(&mut self) -> Result<()> {
-        let task = self.problem.whole()?;
+        let task = match self.problem.whole() {
+            // Local search can do without a formula that is too large, as long as it lasts.
+            Err(error)
+                if error.kind() == ErrorKind::Input
+                    && !self.schedule.is_empty()
+                    && self.is_beside_engine()? =>
+            {
+                self.is_formula_refused = true;
+                return Ok(());
+            }
+            task => task?,
+        };
         self.schedule.open(Method::Descent, setup_work(&task));
         self.task = Some(task);
         Ok(())

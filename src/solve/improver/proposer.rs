@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::schedule::Outcome;
 use crate::effects::Effect;
 use crate::error::{Error, Result};
 use crate::network::{Annealing, Decision, Idleness, LocalSearch, Network, Weighting};
 use crate::solve::portfolio::Board;
 use crate::solve::problem::Pipeline;
 use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::schedule::Outcome;
 use crate::solve::task::Found;
 
 /// Edges of the network that local search visits in the time of one unit of the solver's work.

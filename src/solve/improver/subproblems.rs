@@ -6,12 +6,12 @@
 use std::sync::{Arc, mpsc};
 
 use super::neighbourhood::Neighbourhoods;
-use super::schedule::Outcome;
 use crate::effects::Effect;
 use crate::error::Result;
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::problem::Pipeline;
 use crate::solve::prover::CoreGuided;
+use crate::solve::schedule::Outcome;
 use crate::solve::task::Found;
 
 /// For the search in one subproblem.

@@ -2,11 +2,15 @@
 
 use std::ops::RangeInclusive;
 use std::sync::mpsc::Sender;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, ThreadId};
+
+use rustc_hash::FxHashMap;
 
 use super::room::Room;
 use crate::error::Error;
 use crate::limits::Stop;
+use crate::solve::lazy::Exchange;
 use crate::solve::task::Found;
 
 /// The bound of a problem with no solution.
@@ -59,6 +63,12 @@ pub(crate) struct Board {
     pub stop: Stop,
     /// To be asked before a formula is loaded.
     pub room: Room,
+    pub exchange: Exchange,
+    /// For each thread, how often it has improved the solution or the bound.
+    gains: Mutex<FxHashMap<ThreadId, u64>>,
+    /// While this is set and its lock is not, only the leading thread may offer a solution.
+    hold: OnceLock<OnceLock<()>>,
+    leader: OnceLock<ThreadId>,
 }
 
 impl Board {
@@ -79,7 +89,33 @@ impl Board {
             events,
             stop,
             room,
+            exchange: Exchange::default(),
+            gains: Mutex::default(),
+            hold: OnceLock::new(),
+            leader: OnceLock::new(),
         }
+    }
+
+    /// Until [`Board::release_offers`], any thread but the one that leads waits with its offers.
+    pub fn hold_offers(&self) {
+        self.hold.get_or_init(OnceLock::new);
+    }
+
+    /// Makes the calling thread the one that leads.
+    pub fn lead(&self) {
+        self.leader.get_or_init(|| thread::current().id());
+    }
+
+    pub fn release_offers(&self) {
+        if let Some(release) = self.hold.get() {
+            release.get_or_init(|| ());
+        }
+    }
+
+    /// How often the calling thread has improved the solution or the bound.
+    pub fn own_gains(&self) -> u64 {
+        let gains = self.gains.lock().unwrap_or_else(PoisonError::into_inner);
+        gains.get(&thread::current().id()).copied().unwrap_or(0)
     }
 
     pub fn standing(&self) -> Standing {
@@ -91,6 +127,11 @@ impl Board {
     }
 
     pub fn offer(&self, found: impl Into<Arc<Found>>) -> Arc<Found> {
+        if let Some(release) = self.hold.get()
+            && self.leader.get() != Some(&thread::current().id())
+        {
+            release.wait();
+        }
         let found = found.into();
         let mut standing = self.lock();
         if standing
@@ -130,6 +171,8 @@ impl Board {
     }
 
     fn announce(&self, standing: &Standing, event: Event) {
+        let mut gains = self.gains.lock().unwrap_or_else(PoisonError::into_inner);
+        *gains.entry(thread::current().id()).or_default() += 1;
         if standing.is_settled() {
             self.stop.request();
         }

@@ -1,27 +1,36 @@
 //! Runs workers side by side until one of them settles the search.
 //!
-//! Workers take turns measured in steps, not seconds. On one thread a run therefore repeats exactly.
+//! Workers that share a thread take turns, and one that is gaining gets more of them. With one
+//! thread the turns are measured in steps, not seconds, so a run repeats exactly.
 
 mod board;
 mod room;
+mod seating;
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 pub(crate) use board::{Board, Event, Standing};
 use room::Room;
+use seating::{Job, Seat};
 
 use super::improver::Improver;
+use super::lazy::{CoreSearch, Explorer, Searcher, Style};
 use super::problem::Problem;
+use super::schedule::{Outcome, Schedule};
 use super::{Listener, News, SolveOptions, Strategy, prover};
 use crate::background::{self, POLL};
 use crate::error::{Error, ErrorKind, Result};
+use crate::presolve::Lever;
 
 /// The effort of a worker's first turn, about 10 ms. Each later turn is half as long again.
 const FIRST_TURN: u64 = 40_000;
-/// Between the seeds of workers that have one job. A prime, so that runs with near seeds share none.
-const SEED_STEP: u64 = 7919;
+/// Turns stop growing here for a worker that loses nothing by a break.
+const LONGEST_FREE_TURN: u64 = 150_000;
+const WORK_PER_SECOND: f64 = 4e6;
+/// An objective is improved by the model's annotations alone for about two seconds.
+const ORDERED_TURN: u64 = 8_000_000;
 
 pub(crate) trait Worker {
     /// Works for about `effort` units of [`Sat::work`](super::sat::Sat::work), and posts what it finds.
@@ -36,34 +45,32 @@ pub(crate) trait Worker {
     fn needs_turns(&self) -> bool {
         true
     }
+
+    /// Whether it goes on from a break just where it was.
+    fn resumes_for_free(&self) -> bool {
+        false
+    }
 }
 
-#[derive(Clone, Copy)]
-enum Job {
-    /// Look for a refutation or a bound, on the formula without mirrored solutions.
-    Prove,
-    /// Look for solutions, and for better ones.
-    Improve { beside_prover: bool },
-}
-
-/// A worker, which is made when its first turn comes.
-enum Seat {
-    Waiting {
-        job: Job,
-        seed: u64,
-    },
-    Working(Box<dyn Worker>),
-    /// There was no room for it.
-    Empty,
+/// A seat, with its worker once that is made.
+struct Place {
+    seat: Seat,
+    worker: Option<Box<dyn Worker>>,
+    /// Whether the worker only searches until there is a solution to explore from.
+    is_stand_in: bool,
+    effort: u64,
 }
 
 /// What all threads have.
 struct Shared {
     problem: Arc<Problem>,
+    options: SolveOptions,
     board: Board,
-    first_turn: u64,
-    /// Set when the threads after the first may begin.
-    head_start: OnceLock<()>,
+    threads: usize,
+    /// By thread. It takes presolve to know, so the first thread that asks works it out.
+    seats: OnceLock<Result<Vec<Vec<Seat>>>>,
+    /// The threads that have not ended, and why the first worker that was refused was so.
+    remaining: Mutex<(usize, Option<Error>)>,
 }
 
 /// Searches until the problem is settled or `options.stop` is due. `listen` hears each step forward.
@@ -77,67 +84,30 @@ pub(crate) fn search(
     let threads = options.threads().min(room.most_threads());
     let shared = Arc::new(Shared {
         problem: problem.clone(),
+        options: options.clone(),
         board: Board::new(problem.possible_costs(), sender, options.stop.child(), room),
-        first_turn: options.first_turn.unwrap_or(FIRST_TURN),
-        head_start: OnceLock::new(),
+        threads,
+        seats: OnceLock::new(),
+        remaining: Mutex::new((threads, None)),
     });
-    // Whoever gives a seed wants the solution to depend on it. The prover may have only one left
-    // to find, so on an easy model it must not win the race against the first thread.
-    if options.seed == 0 || options.strategy != Strategy::Auto {
-        shared.end_head_start();
+    // Whoever gives a seed, a hint or an order wants the solution to depend on it. So on an easy model the
+    // other threads must not win the race against the first.
+    let has_hints = problem
+        .model()
+        .is_some_and(|model| !model.guidance.hints.is_empty());
+    if options.strategy == Strategy::Auto
+        && (options.seed != 0 || has_hints || options.is_ordered(problem))
+    {
+        shared.board.hold_offers();
     }
-    let started =
-        (0..threads).try_for_each(|thread| start_thread(thread, threads, options, &shared));
+    let started = (0..threads).try_for_each(|thread| {
+        let shared = shared.clone();
+        background::spawn(move || shared.run_thread(thread))
+    });
     // The workers are not waited for: they end by themselves, and freeing a large solver takes a while.
     let outcome = started.and_then(|()| follow(&shared.board, &events, listen));
     shared.board.stop.request();
     outcome
-}
-
-fn start_thread(
-    thread: usize,
-    threads: usize,
-    options: &SolveOptions,
-    shared: &Arc<Shared>,
-) -> Result<()> {
-    let jobs: &[Job] = match options.strategy {
-        Strategy::Auto => &[
-            Job::Improve {
-                beside_prover: true,
-            },
-            Job::Prove,
-        ],
-        Strategy::Cores => &[Job::Prove],
-        Strategy::Improving => &[Job::Improve {
-            beside_prover: false,
-        }],
-    };
-    // Every job gets a worker, and every thread. They are dealt out in turn.
-    let workers = (thread..threads.max(jobs.len())).step_by(threads);
-    let jobs: Vec<(Job, u64)> = workers
-        .map(|nth| {
-            let earlier_on_job = (nth / jobs.len()) as u64;
-            (
-                jobs[nth % jobs.len()],
-                options.seed.wrapping_add(earlier_on_job * SEED_STEP),
-            )
-        })
-        .collect();
-
-    let shared = shared.clone();
-    background::spawn(move || {
-        let seats = jobs
-            .into_iter()
-            .map(|(job, seed)| Seat::Waiting { job, seed });
-        let outcome =
-            background::catching_panics(|| shared.take_turns(seats.collect(), thread == 0));
-        if let Err(error) = outcome
-            && error.kind() != ErrorKind::Stopped
-        {
-            shared.board.fail(error);
-        }
-        shared.end_head_start();
-    })
 }
 
 /// Passes on the workers' news until the search is over.
@@ -161,44 +131,148 @@ fn follow(board: &Board, events: &Receiver<Event>, listen: Listener) -> Result<S
 }
 
 impl Shared {
-    fn take_turns(&self, mut seats: Vec<Seat>, is_first_thread: bool) -> Result<()> {
-        let mut effort = self.first_turn;
-        while !seats.is_empty() {
-            let is_alone = seats.len() == 1;
-            for seat in &mut seats {
-                self.board.stop.check()?;
-                if let Seat::Waiting { job, seed } = *seat {
-                    *seat = self
-                        .start_worker(job, seed)?
-                        .map_or(Seat::Empty, Seat::Working);
+    fn run_thread(&self, thread: usize) {
+        if thread == 0 {
+            self.board.lead();
+        }
+        let outcome = background::catching_panics(|| {
+            let plan = || seating::plan(&self.problem, &self.options, self.threads);
+            let seats = self
+                .seats
+                .get_or_init(plan)
+                .as_ref()
+                .map_err(Clone::clone)?;
+            self.take_turns(&seats[thread], thread == 0)
+        });
+        if let Err(error) = outcome
+            && error.kind() != ErrorKind::Stopped
+        {
+            self.board.fail(error);
+        }
+        if thread == 0 {
+            self.board.release_offers();
+        }
+        let (threads, refusal) = &mut *self
+            .remaining
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        *threads -= 1;
+        if *threads == 0 && !self.board.stop.is_due() {
+            let given_up = || {
+                Error::input(
+                    "no method can go on: some bounds narrow each other one value at a time",
+                )
+            };
+            self.board.fail(refusal.take().unwrap_or_else(given_up));
+        }
+    }
+
+    fn take_turns(&self, seats: &[Seat], is_first_thread: bool) -> Result<()> {
+        let mut schedule = Schedule::new();
+        let mut places = Vec::new();
+        for (nth, &seat) in seats.iter().enumerate() {
+            // Tests shorten the turns so that every worker gets some.
+            schedule.open(
+                nth,
+                if self.options.first_turn.is_some() {
+                    0
+                } else {
+                    seat.delay
+                },
+            );
+            schedule.guarantee(nth, seat.shares.0);
+            schedule.cap(nth, seat.shares.1);
+            places.push(Place {
+                seat,
+                worker: None,
+                is_stand_in: false,
+                effort: self.options.first_turn.unwrap_or(FIRST_TURN),
+            });
+        }
+        while let Some(nth) = schedule.next() {
+            self.board.stop.check()?;
+            let (start, gains, effort) =
+                (Instant::now(), self.board.own_gains(), places[nth].effort);
+            let goes_on = match self.give_turn(&mut places[nth], schedule.len() == 1) {
+                // The model is too large for this worker, but maybe not for the others.
+                Err(error) if error.kind() == ErrorKind::Input => {
+                    let (_, refusal) = &mut *self
+                        .remaining
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner);
+                    refusal.get_or_insert(error);
+                    false
                 }
-                if let Seat::Working(worker) = seat {
-                    if !is_first_thread {
-                        self.head_start.wait();
-                    }
-                    let is_endless = is_alone && !worker.needs_turns();
-                    worker.work(if is_endless { u64::MAX } else { effort }, &self.board)?;
-                    self.end_head_start();
-                }
+                outcome => outcome?,
+            };
+            if is_first_thread {
+                self.board.release_offers();
             }
-            seats.retain(|seat| matches!(seat, Seat::Working(worker) if !worker.is_idle()));
-            effort = effort.saturating_add(effort / 2);
+            let measured = (start.elapsed().as_secs_f64() * WORK_PER_SECOND) as u64;
+            let outcome = Outcome {
+                work: if self.threads == 1 { effort } else { measured },
+                has_succeeded: Some(self.board.own_gains() > gains),
+            };
+            schedule.record(nth, &outcome);
+            if !goes_on {
+                schedule.close(nth);
+                places[nth].worker = None;
+            }
         }
         Ok(())
     }
 
-    fn start_worker(&self, job: Job, seed: u64) -> Result<Option<Box<dyn Worker>>> {
-        match job {
-            Job::Improve { beside_prover } => Ok(Some(Box::new(Improver::new(
-                self.problem.clone(),
-                beside_prover,
-                seed,
-            )))),
-            Job::Prove => prover::start(&self.problem, seed, &self.board),
+    /// Says whether the worker wants further turns.
+    fn give_turn(&self, place: &mut Place, is_alone: bool) -> Result<bool> {
+        let needs_stand_in = place.seat.job == Job::Explore && self.board.best().is_none();
+        let mut effort = place.effort;
+        if place.worker.is_none() || place.is_stand_in != needs_stand_in {
+            place.is_stand_in = needs_stand_in;
+            // The old one's memory is freed first.
+            place.worker = None;
+            let job = if needs_stand_in {
+                Job::Search(Style::Unguided)
+            } else {
+                place.seat.job
+            };
+            place.worker = self.start_worker(job, place.seat.seed)?;
+            if job == Job::Search(Style::Ordered) {
+                effort = if self.problem.optimises() {
+                    ORDERED_TURN
+                } else {
+                    u64::MAX
+                };
+            }
         }
+        let Some(worker) = &mut place.worker else {
+            return Ok(false);
+        };
+        if is_alone && !worker.needs_turns() {
+            effort = u64::MAX;
+        }
+        worker.work(effort, &self.board)?;
+        place.effort = place.effort.saturating_add(place.effort / 2);
+        if worker.resumes_for_free() {
+            place.effort = place.effort.min(LONGEST_FREE_TURN);
+        }
+        Ok(!worker.is_idle())
     }
 
-    fn end_head_start(&self) {
-        self.head_start.get_or_init(|| ());
+    /// `None` if there is no room or no use for it.
+    fn start_worker(&self, job: Job, seed: u64) -> Result<Option<Box<dyn Worker>>> {
+        fn boxed(worker: Option<impl Worker + 'static>) -> Option<Box<dyn Worker>> {
+            worker.map(|worker| Box::new(worker) as _)
+        }
+        let problem = &self.problem;
+        Ok(match (job, problem.with_lever(Lever::Propagators)) {
+            (Job::Improve { beside_prover }, _) => {
+                boxed(Some(Improver::new(problem.clone(), beside_prover, seed)))
+            }
+            (Job::Prove, _) => prover::start(problem, seed, &self.board)?,
+            (Job::Search(style), Some(pipeline)) => boxed(Searcher::new(pipeline, style, seed)?),
+            (Job::Explore, Some(pipeline)) => boxed(Explorer::new(pipeline, seed)?),
+            (Job::Bound, Some(pipeline)) => boxed(CoreSearch::new(pipeline, seed)?),
+            (Job::Search(_) | Job::Explore | Job::Bound, None) => None,
+        })
     }
 }

@@ -1,11 +1,13 @@
 //! What is to be solved: a model, or clauses as they are.
 
+mod leaning;
 mod pipeline;
 pub(super) mod task;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+pub(super) use leaning::Leaning;
 pub(super) use pipeline::Pipeline;
 use task::Task;
 
@@ -41,9 +43,7 @@ impl Problem {
     pub fn optimises(&self) -> bool {
         match self {
             Problem::Clauses(task) => task.optimises(),
-            Problem::Model(pipeline) => {
-                pipeline.model.optimises() && pipeline.options.bound.is_none()
-            }
+            Problem::Model(pipeline) => pipeline.optimises(),
         }
     }
 

@@ -2,30 +2,43 @@
 //! needs it first.
 //!
 //! ```text
-//! model ─▶ narrowed ─┬─▶ strengthened ─┬─▶ whole
-//!                    └─▶ network ──────┴─▶ reduced
+//! model ─┬─▶ narrowed ─┬─▶ strengthened ─┬─▶ whole
+//!        │             └─▶ network ──────┴─▶ reduced
+//!        └─▶ with whole globals ─▶ engine
 //! ```
+//!
+//! A model that has no globals has one kernel for both branches.
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
-use super::task::Task;
-use crate::compile::{CompileOptions, Encoded, Stats, encode};
+use super::Leaning;
+use super::task::{Found, Task};
+use crate::catalog::is_taken_whole;
+use crate::compile::{Assignment, CompileOptions, Encoded, Stats, encode};
 use crate::effects::Effect;
+use crate::engine::{Engine, Unfit};
 use crate::error::{Error, Result};
-use crate::kernel::Kernel;
+use crate::kernel::{Global, Kernel};
 use crate::limits::Stop;
-use crate::model::{Model, SetBounds, Values};
+use crate::model::{Model, SetBounds, Solution, Values};
 use crate::network::{Decision, Idleness, Network, Obstacle};
 use crate::presolve::{self, Lever};
 
 /// For each constraint and integer of the model.
 const WORK_PER_FOLDED_PART: u64 = 12;
+const WORK_PER_CHECKED_PART: u64 = 1;
+/// Where the engine leads, a larger formula would cost more time and memory than it gains.
+const MOST_CLAUSES_BESIDE_ENGINE: u64 = 600_000;
 
 pub(crate) struct Pipeline {
     pub model: Arc<Model>,
     pub options: CompileOptions,
     stop: Stop,
+    has_globals: bool,
+    with_whole_globals: OnceLock<Result<(Kernel, Vec<Global>)>>,
+    leaning: OnceLock<Leaning>,
+    engine: OnceLock<Result<Engine, Unfit>>,
     narrowed: OnceLock<Result<Kernel>>,
     strengthened: OnceLock<Result<Kernel>>,
     network: OnceLock<Result<Arc<Network>, Obstacle>>,
@@ -37,7 +50,13 @@ pub(crate) struct Pipeline {
 
 impl Pipeline {
     pub(super) fn new(model: Arc<Model>, options: CompileOptions, stop: &Stop) -> Pipeline {
+        let is_global = |constraint| is_taken_whole(constraint, &model.domains);
         Pipeline {
+            has_globals: options.passes().has(Lever::Propagators)
+                && model.constraints.iter().any(is_global),
+            with_whole_globals: OnceLock::new(),
+            leaning: OnceLock::new(),
+            engine: OnceLock::new(),
             model,
             options,
             stop: stop.clone(),
@@ -55,10 +74,97 @@ impl Pipeline {
         self.options.passes().has(lever)
     }
 
+    pub fn optimises(&self) -> bool {
+        self.model.optimises() && self.options.bound.is_none()
+    }
+
+    /// The kernel of all other constraints, and the globals.
+    pub fn with_whole_globals(&self) -> Result<(&Kernel, &[Global])> {
+        let made = self.with_whole_globals.get_or_init(|| {
+            let (model, passes) = (&self.model, self.options.passes());
+            self.timed("presolve", || match self.has_globals {
+                true => presolve::narrowed_with_whole_globals(model, passes, &self.stop),
+                false => Ok((presolve::narrowed(model, passes, &self.stop)?, Vec::new())),
+            })
+        });
+        let (kernel, globals) = made.as_ref().map_err(Clone::clone)?;
+        Ok((kernel, globals))
+    }
+
+    pub fn leaning(&self) -> Result<Leaning> {
+        let (kernel, globals) = self.with_whole_globals()?;
+        Ok(
+            *self.leaning.get_or_init(|| match self.has(Lever::Clauses) {
+                true => Leaning::of(kernel, globals, &self.model.guidance),
+                false => Leaning::Engine,
+            }),
+        )
+    }
+
+    /// Loaded and propagated, for workers to copy. `None` if it does not take the model.
+    pub fn engine(&self) -> Result<Option<&Engine>> {
+        let (kernel, globals) = self.with_whole_globals()?;
+        let engine = self.engine.get_or_init(|| {
+            let (guidance, allowance) = (&self.model.guidance, self.model.limits.most_clauses());
+            let loaded = self.timed("engine", || {
+                Engine::new(kernel, globals, guidance, allowance, &self.stop)
+            });
+            let mut engine =
+                loaded.inspect_err(|&unfit| self.stats().unfit_engine = Some(unfit))?;
+            if let Some(ceiling) = self.ceiling() {
+                engine.add_clause(&[!engine.cost().reaches(ceiling + 1)]);
+            }
+            Ok(engine)
+        });
+        if engine.is_err() {
+            self.stop.check()?;
+        }
+        Ok(engine.as_ref().ok())
+    }
+
+    /// Checks a solution that no formula stands behind.
+    pub fn accept(&self, solution: Solution) -> Result<Found> {
+        if let Some(fault) = self.model.fault(&solution) {
+            return Err(Error::internal(format!(
+                "the engine's answer does not fit the model: {fault}"
+            )));
+        }
+        let cost = self.model.cost(&solution);
+        if self.ceiling().is_some_and(|ceiling| cost > ceiling) {
+            return Err(Error::internal("the engine's answer misses the bound"));
+        }
+        Ok(Found {
+            cost: if self.optimises() { cost } else { 0 },
+            assignment: Assignment::new([]),
+            solution: Some(solution),
+        })
+    }
+
+    /// About what [`Pipeline::accept`] takes, in units of the solver's work.
+    pub fn work_of_checking(&self) -> u64 {
+        WORK_PER_CHECKED_PART
+            * (self.model.constraints.len() + self.model.domains.ints.len()) as u64
+    }
+
+    /// The options for whatever leads to clauses, which are allowed fewer where the engine leads.
+    fn clause_options(&self) -> Result<CompileOptions> {
+        let is_second = self.has(Lever::Propagators)
+            && self.leaning()? == Leaning::Engine
+            && self.engine()?.is_some();
+        Ok(CompileOptions {
+            most_clauses: is_second.then_some(MOST_CLAUSES_BESIDE_ENGINE),
+            ..self.options
+        })
+    }
+
     pub fn narrowed(&self) -> Result<&Kernel> {
+        if !self.has_globals {
+            return Ok(self.with_whole_globals()?.0);
+        }
         let kernel = self.narrowed.get_or_init(|| {
-            self.timed("presolve", || {
-                presolve::narrowed(&self.model, self.options.passes(), &self.stop)
+            let passes = self.clause_options()?.passes();
+            self.timed("decompose", || {
+                presolve::narrowed(&self.model, passes, &self.stop)
             })
         });
         kernel.as_ref().map_err(Clone::clone)
@@ -160,7 +266,7 @@ impl Pipeline {
             .map_err(|_| Error::internal("a target is beyond every objective"))?;
         let options = CompileOptions {
             bound: Some(bound),
-            ..self.options
+            ..self.clause_options()?
         };
         let policy = options.form_policy();
         let encoded = encode(&self.model, kernel, &options, policy, &self.stop)?;
@@ -219,7 +325,7 @@ impl Pipeline {
     }
 
     fn encode(&self, kernel: &Kernel) -> Result<Encoded> {
-        let options = &self.options;
+        let options = &self.clause_options()?;
         encode(
             &self.model,
             kernel,

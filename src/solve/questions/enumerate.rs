@@ -8,7 +8,9 @@ use crate::background;
 use crate::error::{Error, Result};
 use crate::limits::Stop;
 use crate::model::{Model, Solution};
+use crate::presolve::Lever;
 use crate::solve::SolveOptions;
+use crate::solve::lazy::Lister;
 use crate::solve::problem::Problem;
 use crate::solve::sat::{CostLimit, Sat, Verdict, Workload};
 use crate::solve::task::{Found, Task};
@@ -22,10 +24,16 @@ pub(crate) fn others(
     each: impl FnMut(Found) -> Result<()>,
 ) -> Result<bool> {
     let problem = problem.clone();
-    let seed = options.seed;
+    let (seed, is_ordered) = (options.seed, options.is_ordered(&problem));
     let stop = options.stop.child();
     let worker_stop = stop.clone();
     let work = move |emit: &dyn Fn(Found) -> bool| {
+        if let Some(pipeline) = problem.with_lever(Lever::Propagators)
+            && (is_ordered || !pipeline.has(Lever::Clauses) || problem.whole().is_err())
+            && let Some(lister) = Lister::after(&first, pipeline, is_ordered)?
+        {
+            return list_by_engine(lister, wanted, &worker_stop, emit);
+        }
         let task = problem.whole()?;
         let sat = solver_after(&task, &first, seed, &worker_stop)?;
         list(&task, sat, &first, wanted, emit)
@@ -34,6 +42,22 @@ pub(crate) fn others(
     // If `each` has failed, the worker may be deep in a search whose result nobody wants.
     stop.request();
     outcome
+}
+
+fn list_by_engine(
+    mut lister: Lister,
+    wanted: u64,
+    stop: &Stop,
+    emit: &dyn Fn(Found) -> bool,
+) -> Result<bool> {
+    for _ in 0..wanted {
+        match lister.next(stop)?.map(emit) {
+            Some(true) => {}
+            Some(false) => break,
+            None => return Ok(true),
+        }
+    }
+    Ok(false)
 }
 
 /// A solver for the other solutions that are as good as `first`.

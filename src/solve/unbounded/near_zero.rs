@@ -219,7 +219,7 @@ impl NearZero {
 
 /// The objective is left out, as it goes where the model sends it.
 fn loose_integers(pipeline: &Pipeline) -> Result<Vec<Loose>> {
-    let kernel = pipeline.narrowed()?;
+    let (kernel, _) = pipeline.with_whole_globals()?;
     let objective = objective_variables(&pipeline.model);
     let mut loose = Vec::new();
     for &x in &pipeline.model.unbounded {

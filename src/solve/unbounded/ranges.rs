@@ -242,8 +242,16 @@ impl Ranges {
             Type::Table => {
                 let rows = args.rows(Key::Allowed).map_or(&[][..], |rows| rows);
                 for (column, &item) in x.iter().enumerate() {
-                    let values = rows.iter().map(|row| row[column]).collect();
-                    implied.extend(Span::around(&values).map(|span| (item, span)));
+                    // A wildcard leaves its column open.
+                    let values: Option<Values> = rows.iter().map(|row| row[column]).collect();
+                    let span = values.and_then(|values| Span::around(&values));
+                    implied.extend(span.map(|span| (item, span)));
+                }
+            }
+            Type::Regular | Type::Mdd => {
+                let values = args.transitions().map(|[_, value, _]| value).collect();
+                if let Some(span) = Span::around(&values) {
+                    implied.extend(x.iter().map(|&item| (item, span)));
                 }
             }
             _ => {}

@@ -126,6 +126,7 @@ impl Analysis<'_> {
     fn rows(&self, constraint: &Constraint) -> Rows {
         let args = &constraint.args;
         let is_open = |key| args.int(key).is_some_and(|x| self.is_open(x));
+        let has_open = |key| args.list(key).iter().any(|&x| self.is_open(x));
         let size = |key| args.int(key).map_or(HUGE, |x| self.size(x));
         let mut rows = Rows {
             factor: 1,
@@ -163,6 +164,17 @@ impl Analysis<'_> {
                 let exponent = size(Key::Right).try_into().unwrap_or(u32::MAX);
                 rows.constant = size(Key::Left).max(1).saturating_pow(exponent);
             }
+            // With bounded lengths and demands, the rows are differences of starts and bounds on n.
+            Type::NoOverlap | Type::Cumulative | Type::Diffn => {
+                let sizes = [Key::Durations, Key::Demands, Key::Widths, Key::Heights];
+                if sizes.into_iter().any(has_open) {
+                    rows.factor = HUGE;
+                }
+                rows.constant = rows
+                    .constant
+                    .saturating_mul(args.list(Key::X).len() as u128 + 1);
+            }
+            Type::Sequence if has_open(Key::X) && args.set(Key::T).is_none() => rows.factor = HUGE,
             // These only compare an integer with others, and with numbers that their arguments give.
             Type::Range
             | Type::Roots
@@ -201,6 +213,13 @@ impl Analysis<'_> {
             | Type::SetMax
             | Type::SetWeight
             | Type::Table
+            | Type::Regular
+            | Type::Mdd
+            | Type::Sequence
+            | Type::Lex
+            | Type::ValuePrecede
+            | Type::Circuit
+            | Type::Subcircuit
             | Type::Minimum
             | Type::Maximum => {}
         }
@@ -270,7 +289,7 @@ impl Analysis<'_> {
             Argument::Integers(numbers) => {
                 numbers.iter().map(size).sum::<u128>() + numbers.len() as u128
             }
-            Argument::Rows(rows) => rows.iter().flatten().map(size).fold(0, u128::max),
+            Argument::Rows(rows) => rows.iter().flatten().flatten().map(size).fold(0, u128::max),
             Argument::Int(_)
             | Argument::List(_)
             | Argument::Counts(_)

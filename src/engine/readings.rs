@@ -1,0 +1,79 @@
+//! What stands for the model's variables and its cost in the engine.
+
+use rustc_hash::FxHashMap;
+
+use super::atom::{Atom, Term, View};
+use super::load::Members;
+use super::store::Store;
+use crate::model::{Solution, Values};
+
+pub(super) struct Readings {
+    /// By the model's integer, and by its set.
+    pub ints: Vec<Term>,
+    pub sets: Vec<Members>,
+    /// For a variable: the values that have atoms, rising.
+    pub values: FxHashMap<View, Vec<(i64, Atom)>>,
+    /// By variable, as loaded.
+    pub domains: Vec<Values>,
+    pub cost: Term,
+    /// Terms with positive coefficients, and a constant, that add up to the cost.
+    pub cost_terms: (Vec<(i64, View)>, i128),
+    /// The starts of tasks.
+    pub starts: Vec<Term>,
+    /// Values that are likely to fit.
+    pub hints: Vec<(Term, i64)>,
+}
+
+impl Default for Readings {
+    /// For a model that is refuted before it is loaded.
+    fn default() -> Readings {
+        Readings {
+            ints: Vec::new(),
+            sets: Vec::new(),
+            values: FxHashMap::default(),
+            domains: Vec::new(),
+            cost: Term::constant(0),
+            cost_terms: (Vec::new(), 0),
+            starts: Vec::new(),
+            hints: Vec::new(),
+        }
+    }
+}
+
+impl Readings {
+    /// Every variable is fixed.
+    pub fn solution(&self, store: &Store) -> Solution {
+        let members = |set: &Members| {
+            let chosen = set.open.iter().filter(|&&(_, has)| store.holds(has));
+            set.certain
+                .union(&chosen.map(|&(value, _)| value).collect())
+        };
+        Solution {
+            ints: self.ints.iter().map(|&term| store.lower(term)).collect(),
+            sets: self.sets.iter().map(members).collect(),
+        }
+    }
+
+    /// Atoms that together say `term = value`.
+    pub fn spell(&self, term: Term, value: i64) -> [Atom; 2] {
+        let bounds = [
+            term.reaches(value.into()),
+            !term.reaches(i128::from(value) + 1),
+        ];
+        let own_value = if term.view.is_negated() {
+            -bounds[0].bound
+        } else {
+            bounds[0].bound
+        };
+        let atom = self
+            .values
+            .get(&View::of(term.view.variable()))
+            .and_then(|atoms| {
+                let at = atoms
+                    .binary_search_by_key(&own_value, |&(value, _)| value)
+                    .ok()?;
+                Some(atoms[at].1)
+            });
+        atom.map_or(bounds, |atom| [atom, Atom::TRUE])
+    }
+}

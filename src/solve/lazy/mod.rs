@@ -1,0 +1,22 @@
+//! The workers that run the [engine](crate::engine). Each has a copy of its own.
+//!
+//! | Worker | Looks for | By |
+//! |---|---|---|
+//! | `searcher` | Solutions, and the proof that there is no better | Restarts with changing tactics |
+//! | `explorer` | Better solutions | Neighbourhoods of the best one |
+//! | `cores` | Bounds | Assuming that every term of the cost is at its least |
+
+mod cores;
+mod driver;
+mod exchange;
+mod explorer;
+mod listing;
+mod moves;
+mod partial_order;
+mod searcher;
+
+pub(super) use cores::CoreSearch;
+pub(super) use exchange::Exchange;
+pub(super) use explorer::Explorer;
+pub(super) use listing::Lister;
+pub(super) use searcher::{Searcher, Style};

@@ -1,0 +1,219 @@
+//! Complete search with the engine. Each restart takes the next tactic, and one that finds a
+//! solution goes again.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::driver::Driver;
+use crate::effects::Effect;
+use crate::engine::{Order, Phases, Run, Step, Term};
+use crate::error::Result;
+use crate::kernel::Int;
+use crate::solve::portfolio::{Board, Worker};
+use crate::solve::problem::Pipeline;
+
+/// Runs have this many conflicts, times the Luby sequence.
+const SHORTEST_RUN: u64 = 100;
+/// For the run that follows the user's hints, which may need some mending.
+const HINTED_RUN: u64 = 2000;
+/// For the run from random values, which is there so that the seed matters on an easy model.
+const SEEDED_RUN: u64 = 30;
+/// After this many solutions in a row, it asks for more than the least improvement.
+const SOLUTIONS_BEFORE_LEAPING: u32 = 3;
+/// The seed picks among no more of an integer's values than this.
+const SEEDED_VALUES: i64 = 1000;
+
+type Tactic = (Order, Phases);
+
+/// Until there is a solution to follow.
+const FIRST_TACTICS: &[Tactic] = &[
+    (Order::Guide, Phases::Saved),
+    (Order::Activity, Phases::Saved),
+];
+const LATER_TACTICS: &[Tactic] = &[
+    (Order::Guide, Phases::Saved),
+    (Order::Activity, Phases::FromTarget),
+    (Order::Activity, Phases::Target),
+    (Order::Guide, Phases::Target),
+    (Order::Activity, Phases::FromTarget),
+    (Order::Activity, Phases::Saved),
+];
+const UNGUIDED_TACTICS: &[Tactic] = &[
+    (Order::Activity, Phases::Cheap),
+    (Order::Activity, Phases::FromTarget),
+    (Order::Activity, Phases::Saved),
+    (Order::Activity, Phases::Saved),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// Its first turn keeps to the model's annotations, and the rest are mixed.
+    Ordered,
+    Mixed,
+    /// It leaves the guide to other workers.
+    Unguided,
+}
+
+pub(crate) struct Searcher {
+    driver: Driver,
+    style: Style,
+    /// For the next run only, with its conflicts.
+    wishes: Option<(Vec<(Term, i64)>, u64)>,
+    is_running: bool,
+    /// The runs that ended without a solution.
+    restarts: u64,
+    solutions_in_a_row: u32,
+    /// How far below the best cost to ask. It doubles while that works, so a poor start is soon left behind.
+    leap: i128,
+}
+
+impl Searcher {
+    /// `None` if the engine does not take the model.
+    pub fn new(pipeline: &Arc<Pipeline>, style: Style, seed: u64) -> Result<Option<Searcher>> {
+        Ok(Driver::new(pipeline, seed)?.map(|driver| Searcher {
+            wishes: first_wishes(&driver, style, seed),
+            driver,
+            style,
+            is_running: false,
+            restarts: 0,
+            solutions_in_a_row: 0,
+            leap: 1,
+        }))
+    }
+
+    fn tactic(&self) -> Tactic {
+        let tactics = match self.style {
+            Style::Ordered => &FIRST_TACTICS[..1],
+            Style::Unguided => UNGUIDED_TACTICS,
+            Style::Mixed if self.driver.best.is_none() => FIRST_TACTICS,
+            Style::Mixed => LATER_TACTICS,
+        };
+        tactics[(self.restarts % tactics.len() as u64) as usize]
+    }
+
+    fn begin_run(&mut self, board: &Board) {
+        self.driver.catch_up(1, board);
+        self.driver.trade_nogoods(board);
+        self.driver.post_bound(board);
+        let (order, phases) = self.tactic();
+        let mut run = Run {
+            order,
+            phases,
+            halves_domains: self.restarts % 4 == 3,
+            conflicts: SHORTEST_RUN * luby(self.restarts / 2),
+            ..Run::default()
+        };
+        if let Some(wishes) = self.wishes.take() {
+            (run.wishes, run.conflicts) = wishes;
+        }
+        if let Some(best) = &self.driver.best
+            && self.leap > 1
+        {
+            let halfway = (best.cost - 1).midpoint(board.standing().bound.min(best.cost - 1));
+            run.assumptions = vec![
+                self.driver
+                    .costs_at_most(halfway.max(best.cost - self.leap)),
+            ];
+            run.conflicts = SHORTEST_RUN;
+        }
+        self.driver.engine.begin(run);
+    }
+
+    fn leap_further(&mut self) {
+        self.solutions_in_a_row += 1;
+        let cost = i128::from(self.driver.engine.bounds(self.driver.engine.cost()).0);
+        if let Some(best) = &self.driver.best
+            && self.solutions_in_a_row >= SOLUTIONS_BEFORE_LEAPING
+            && self.style != Style::Ordered
+        {
+            self.leap = 2 * (best.cost - cost);
+        }
+    }
+}
+
+impl Worker for Searcher {
+    fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
+        let deadline = self.driver.clock().saturating_add(effort);
+        while !board.stop.is_due() && !self.is_idle() {
+            if !self.is_running {
+                self.begin_run(board);
+            }
+            let step = self.driver.advance(deadline, board);
+            self.is_running = step == Step::Paused;
+            match step {
+                Step::Paused | Step::Refuted => break,
+                Step::Solution => {
+                    self.leap_further();
+                    self.driver.offer_solution(Effect::EngineSolution, board)?;
+                }
+                Step::Blocked(_) | Step::OutOfConflicts if self.leap > 1 => {
+                    self.leap = (self.leap / 4).max(1);
+                    self.solutions_in_a_row = 0;
+                }
+                Step::Blocked(_) | Step::OutOfConflicts | Step::Stuck => {
+                    self.restarts += 1;
+                    self.solutions_in_a_row = 0;
+                }
+            }
+        }
+        if self.style == Style::Ordered {
+            self.style = Style::Mixed;
+        }
+        Ok(())
+    }
+
+    fn is_idle(&self) -> bool {
+        self.driver.has_given_up()
+    }
+
+    fn resumes_for_free(&self) -> bool {
+        true
+    }
+}
+
+/// The user's hints, or failing those whatever makes for a quick or a varied first solution.
+fn first_wishes(driver: &Driver, style: Style, seed: u64) -> Option<(Vec<(Term, i64)>, u64)> {
+    let (engine, model) = (&driver.engine, &driver.pipeline.model);
+    if engine.is_refuted() || style == Style::Unguided {
+        return None;
+    }
+    let hints = model
+        .guidance
+        .hints
+        .iter()
+        .map(|&(x, value)| (engine.term(Int(x.0)), value));
+    let mut wishes: Vec<(Term, i64)> = hints.collect();
+    if style != Style::Ordered {
+        wishes.extend(engine.likely_values());
+    }
+    if !wishes.is_empty() {
+        return Some((wishes, HINTED_RUN));
+    }
+    if seed == 0 || style == Style::Ordered {
+        return None;
+    }
+    let mut rng = Rng::with_seed(seed);
+    for x in 0..model.domains.ints.len() {
+        let term = engine.term(Int(x));
+        let (least, most) = engine.bounds(term);
+        let near_zero = 0.clamp(least, most);
+        if term.view.variable() != engine.cost().view.variable() {
+            wishes.push((
+                term,
+                rng.i64(least.max(near_zero - SEEDED_VALUES)..=most.min(near_zero + SEEDED_VALUES)),
+            ));
+        }
+    }
+    rng.shuffle(&mut wishes);
+    Some((wishes, SEEDED_RUN))
+}
+
+/// 1, 1, 2, 1, 1, 2, 4, …, counted from 0.
+pub(super) fn luby(nth: u64) -> u64 {
+    let mut position = nth + 1;
+    while !(position + 1).is_power_of_two() {
+        position -= (1 << position.ilog2()) - 1;
+    }
+    position.div_ceil(2)
+}

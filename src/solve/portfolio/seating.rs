@@ -1,0 +1,174 @@
+//! Which workers a search has, on which threads, and with what shares of the time.
+
+use super::super::lazy::Style;
+use super::super::problem::{Leaning, Pipeline, Problem};
+use super::super::{SolveOptions, Strategy};
+use crate::error::Result;
+use crate::presolve::Lever;
+
+/// Between the seeds of workers that have one job. A prime, so that runs with near seeds share none.
+const SEED_STEP: u64 = 7919;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Job {
+    /// Look for a refutation or a bound, on the formula without mirrored solutions.
+    Prove,
+    /// Look for solutions, and for better ones, by local search and on the whole formula.
+    Improve { beside_prover: bool },
+    /// Complete search with the engine.
+    Search(Style),
+    /// Neighbourhoods with the engine. Until there is a solution, a search without the guide.
+    Explore,
+    /// Cores with the engine.
+    Bound,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seat {
+    pub job: Job,
+    pub seed: u64,
+    /// Its share of its thread while it has no success, and while it has nothing but.
+    pub shares: (f64, f64),
+    /// The work that the others on its thread do before it starts.
+    pub delay: u64,
+}
+
+const IMPROVE: Job = Job::Improve {
+    beside_prover: true,
+};
+
+impl Seat {
+    fn main(job: Job) -> Seat {
+        Seat::shared(job, (1.0, 1.0), 0)
+    }
+
+    fn shared(job: Job, shares: (f64, f64), delay: u64) -> Seat {
+        Seat {
+            job,
+            seed: 0,
+            shares,
+            delay,
+        }
+    }
+}
+
+/// Beside an engine of more variables and literals, clauses would take seconds and hundreds of
+/// megabytes before their first step.
+const LARGEST_ENGINE_BESIDE_CLAUSES: usize = 70_000;
+
+/// The seats of each thread. The first seat of the first thread has the first turn.
+pub(super) fn plan(
+    problem: &Problem,
+    options: &SolveOptions,
+    threads: usize,
+) -> Result<Vec<Vec<Seat>>> {
+    let mut seats = match (options.strategy, problem.with_lever(Lever::Propagators)) {
+        (Strategy::Cores, _) => dealt(&[Job::Prove], threads),
+        (Strategy::Improving, _) => dealt(
+            &[Job::Improve {
+                beside_prover: false,
+            }],
+            threads,
+        ),
+        (Strategy::Auto, None) => dealt(&[IMPROVE, Job::Prove], threads),
+        (Strategy::Auto, Some(pipeline)) => {
+            let style = if options.is_ordered(problem) {
+                Style::Ordered
+            } else {
+                Style::Mixed
+            };
+            let leaning = pipeline.leaning()?;
+            if leaning == Leaning::Clauses {
+                led_by_clauses(pipeline, threads)
+            } else if let Some(engine) = pipeline.engine()? {
+                let is_small = engine.size() <= LARGEST_ENGINE_BESIDE_CLAUSES;
+                let has_clauses =
+                    pipeline.has(Lever::Clauses) && (is_small || leaning == Leaning::Both);
+                led_by_engine(pipeline, style, has_clauses.then_some(leaning), threads)
+            } else {
+                dealt(&[IMPROVE, Job::Prove], threads)
+            }
+        }
+    };
+    let mut earlier = Vec::new();
+    for seat in seats.iter_mut().flatten() {
+        let alike = earlier.iter().filter(|&&job| job == seat.job).count() as u64;
+        seat.seed = options.seed.wrapping_add(alike * SEED_STEP);
+        earlier.push(seat.job);
+    }
+    Ok(seats)
+}
+
+/// Every job gets a worker, and every thread. They are dealt out in turn.
+fn dealt(jobs: &[Job], threads: usize) -> Vec<Vec<Seat>> {
+    let mut seats = vec![Vec::new(); threads];
+    for nth in 0..threads.max(jobs.len()) {
+        seats[nth % threads].push(Seat::main(jobs[nth % jobs.len()]));
+    }
+    seats
+}
+
+/// The engine has the third thread. Without one, it joins only a search that lasts.
+fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
+    let mut seats = dealt(&[IMPROVE, Job::Prove], threads);
+    let delay = 2_000_000 + 100 * pipeline.work_of_checking();
+    let search = Job::Search(Style::Mixed);
+    match seats.get_mut(2) {
+        Some(third) => *third = vec![Seat::main(search)],
+        None => seats[0].push(Seat::shared(search, (0.06, 0.3), delay)),
+    }
+    if pipeline.optimises() {
+        seats[threads - 1].push(Seat::shared(Job::Explore, (0.05, 0.5), delay));
+    }
+    seats
+}
+
+/// One thread searches. The next has all other workers, and further ones take them over.
+/// `leaning` is `None` if there are to be no clauses.
+fn led_by_engine(
+    pipeline: &Pipeline,
+    style: Style,
+    leaning: Option<Leaning>,
+    threads: usize,
+) -> Vec<Vec<Seat>> {
+    let mut helpers = vec![Seat::shared(Job::Explore, (0.4, 1.0), 0)];
+    if pipeline.optimises() {
+        helpers.push(Seat::shared(Job::Bound, (0.1, 0.4), 40_000));
+    }
+    let delay = 40_000 + 20 * pipeline.work_of_checking();
+    let on_clauses = |prove, improve| {
+        vec![
+            Seat::shared(Job::Prove, prove, delay),
+            Seat::shared(IMPROVE, improve, delay),
+        ]
+    };
+    let on_clauses = match leaning {
+        Some(Leaning::Engine) => on_clauses((0.2, 0.6), (0.1, 1.0)),
+        Some(Leaning::Both | Leaning::Clauses) => on_clauses((0.5, 1.0), (0.4, 1.0)),
+        None => Vec::new(),
+    };
+    let mut seats = vec![vec![Seat::main(Job::Search(style))], helpers, on_clauses];
+    spread(&mut seats, threads, |nth| match nth % 3 {
+        0 => Seat::main(Job::Search(Style::Unguided)),
+        _ => Seat::main(Job::Explore),
+    });
+    seats
+}
+
+/// Makes one group for each thread: by joining the last ones, or by splitting them and then by
+/// adding `extra` seats.
+fn spread(groups: &mut Vec<Vec<Seat>>, threads: usize, extra: impl Fn(usize) -> Seat) {
+    groups.retain(|group| !group.is_empty());
+    while groups.len() > threads {
+        let last = groups.remove(groups.len() - 1);
+        let before = groups.len() - 1;
+        groups[before].extend(last);
+    }
+    while groups.len() < threads {
+        let shared = groups.iter_mut().rev().find(|group| group.len() > 1);
+        let seat = shared
+            .and_then(Vec::pop)
+            .unwrap_or_else(|| extra(groups.len()));
+        groups.push(vec![seat]);
+    }
+}

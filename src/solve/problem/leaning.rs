@@ -1,0 +1,105 @@
+//! Whether a model is better served by clauses or by the engine. The other side still gets some time.
+//!
+//! Counting, and logic on few values, make small clauses, and suit local search and symmetry
+//! breaking. Arithmetic on many values, and tasks and routes, suit propagators.
+
+use crate::kernel::{Definition, Global, Int, IntDefinition, Kernel, SetDefinition, Test};
+use crate::model::Guidance;
+
+/// An integer with more values has no literal for each in the clauses.
+const FEW_VALUES: u128 = 64;
+/// A longer list of constants, or a table with more rows, makes for more clauses than all the rest.
+const LONGEST_LISTING: usize = 1000;
+/// A model is one of counting if that outweighs its arithmetic by this factor.
+const COUNTING_FACTOR: usize = 5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Leaning {
+    Clauses,
+    /// A model of counting that comes with an order of search, which only the engine follows.
+    Both,
+    Engine,
+}
+
+/// Sizes, in mentions of variables.
+#[derive(Default)]
+struct Tally {
+    counting: usize,
+    arithmetic: usize,
+}
+
+impl Leaning {
+    pub fn of(kernel: &Kernel, globals: &[Global], guidance: &Guidance) -> Leaning {
+        let Tally {
+            counting,
+            arithmetic,
+        } = Tally::of(kernel);
+        let has_structure = globals
+            .iter()
+            .any(|global| !matches!(global, Global::Path(..)));
+        if has_structure || COUNTING_FACTOR * arithmetic > counting {
+            Leaning::Engine
+        } else if guidance.stages.is_empty() && guidance.hints.is_empty() {
+            Leaning::Clauses
+        } else {
+            Leaning::Both
+        }
+    }
+}
+
+impl Tally {
+    fn of(kernel: &Kernel) -> Tally {
+        let mut tally = Tally::default();
+        for (definition, _) in &kernel.definitions {
+            tally.counting += match definition {
+                Definition::Int(_, IntDefinition::Size(s) | IntDefinition::Weight(s, _)) => {
+                    kernel.set_bounds(*s).ub.len().min(u32::MAX.into()) as usize
+                }
+                Definition::Set(_, SetDefinition::Image(x, _)) => x.len(),
+                Definition::Int(..) | Definition::Set(..) => 1,
+            };
+        }
+        let hard = kernel.hard.iter().map(|(test, _)| test);
+        for test in hard.chain(kernel.soft.iter().map(|(test, ..)| test)) {
+            test.for_each_atom(&mut |atom| tally.add(kernel, atom));
+        }
+        tally
+    }
+
+    fn add(&mut self, kernel: &Kernel, atom: &Test) {
+        let is_wide =
+            |&x: &Int| kernel.int_definition(x).is_none() && kernel.domain(x).len() > FEW_VALUES;
+        let is_variable = |&x: &Int| kernel.domain(x).len() > 1;
+        let (size, is_arithmetic) = match atom {
+            Test::Linear(linear) => {
+                let is_large = |(coefficient, x): &(i128, Int)| {
+                    let values = kernel.domain(*x).len();
+                    is_wide(x) || (values > 2 && coefficient.unsigned_abs() > FEW_VALUES)
+                };
+                // One wide term is mostly the total, which the clauses do without.
+                let large = linear.terms.iter().filter(|term| is_large(term)).count();
+                (linear.terms.len(), large > 1)
+            }
+            Test::Element { x, .. } if x.len() > LONGEST_LISTING || x.iter().any(is_variable) => {
+                (x.len(), true)
+            }
+            Test::Element { value, .. } => (2, is_wide(value)),
+            Test::Function(_, x, result) => (x.len() + 1, x.iter().any(is_wide) || is_wide(result)),
+            Test::Table(x, rows) if rows.len() > LONGEST_LISTING => {
+                (rows.len(), x.iter().any(is_wide))
+            }
+            Test::Table(x, _) | Test::Distinct { x, .. } => (x.len(), false),
+            Test::Constant(_)
+            | Test::Within(..)
+            | Test::Member(..)
+            | Test::Subset(..)
+            | Test::Equal(..) => (1, false),
+            Test::Not(_) | Test::All(_) | Test::Iff(_) => unreachable!("a connective is no atom"),
+        };
+        if is_arithmetic {
+            self.arithmetic += size;
+        } else {
+            self.counting += size;
+        }
+    }
+}
