@@ -15,6 +15,8 @@ LEVERS = [
     "annealing",
     "neighbourhoods",
     "relaxation",
+    "propagators",
+    "clauses",
 ]
 VARIANTS = [*(["--without", lever] for lever in LEVERS), ["--threads", "1"], ["--encoding", "paper"]]
 

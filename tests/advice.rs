@@ -187,7 +187,8 @@ fn keys_and_types_of_other_tools_lead_to_ours() {
         (r#""type": "global_cardinality""#, "`gcc`"),
         (r#""type": "AddMaxEquality""#, "`maximum`"),
         (r#""type": "array_var_int_element""#, "`element`"),
-        (r#""type": "cumulative""#, "MiniZinc"),
+        (r#""type": "reservoir""#, "MiniZinc"),
+        (r#""type": "disjunctive""#, "no_overlap"),
         (
             r#""type": "gcc", "x": "x", "values": 1, "counts": [0, 2]"#,
             r#""0..2""#,

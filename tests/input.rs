@@ -269,7 +269,7 @@ fn limits_name_what_is_to_blame_and_can_be_raised() {
             &["constraint 0 (nvalue)", "`x[9000]` has 1000000001 values"],
         ),
         (
-            r#"{"ints": {"x": {"size": 9000, "domain": "1..9000"}}, "constraints": [{"type": "all_different", "x": "x"}]}"#,
+            r#"{"ints": {"x": {"size": 9000, "domain": "1..9000"}}, "constraints": [{"type": "all_different", "x": "x", "except": 1}]}"#,
             &["all_different", "--max-clauses"],
         ),
         (

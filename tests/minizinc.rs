@@ -287,6 +287,33 @@ const AUTOMATA: &[Case] = &[
     ("cost_regular(x, 3, 2, dfa, 1, {2, 3}, price, n)", "costs(x, 1, 1, {2, 3}, n)"),
 ];
 
+#[rustfmt::skip]
+const SEQUENCES: &[Case] = &[
+    ("sliding_sum(1, 3, 2, x)", "x[-1] + x[0] in 1..3 /\\ x[0] + x[1] in 1..3"),
+    ("lex_less(pair, [v, n])", "pair[0] < v \\/ pair[0] = v /\\ pair[1] < n"),
+    ("lex_lesseq(pair, y)", "pair[0] < y[1] \\/ pair[0] = y[1] /\\ pair[1] <= y[2]"),
+    ("lex_less(pair, y)", "pair[0] < y[1] \\/ pair[0] = y[1] /\\ pair[1] <= y[2]"),
+    ("lex_greater(flags, [false, true, false])", "flags[-1] \\/ flags[0] /\\ flags[1]"),
+    ("value_precede(2, 1, x)", "precedes(x, 2, 1)"),
+    ("value_precede_chain([3, 0, 1], x)", "precedes(x, 3, 0) /\\ precedes(x, 0, 1)"),
+    ("seq_precede_chain(x)", "precedes(x, 1, 2) /\\ precedes(x, 2, 3)"),
+    ("circuit(array1d(0..2, x))", "x[-1] = 1 /\\ x[0] = 2 /\\ x[1] = 0 \\/ x[-1] = 2 /\\ x[0] = 0 /\\ x[1] = 1"),
+    ("subcircuit(array1d(-1..1, y))", "differ(y, {})"),
+];
+
+#[rustfmt::skip]
+const SCHEDULES: &[Case] = &[
+    ("disjunctive(y, [1, v, 1])", "forall(time in -1..2)(load_at(time, y, [1, v, 1], [1, 1, 1]) <= 1)"),
+    ("disjunctive_strict(pair, [2, v])", "pair[0] + 2 <= pair[1] \\/ pair[1] + v <= pair[0]"),
+    ("cumulative(y, [2, v, 1], [1, 1, 2], n)", "forall(time in -1..2)(load_at(time, y, [2, v, 1], [1, 1, 2]) <= n)"),
+    ("diffn([v, 1], [n, 0], [2, 0], [1, 2])", "v >= 1 \\/ n != 0 /\\ n != 1"),
+    ("diffn_nonstrict([1, 0], [n, 0], [v, 2], [1, 2])", "v = 0 \\/ n != 0 /\\ n != 1"),
+    ("cumulative(maybe, [2, 1, 2], [1, 2, 2], 3)",
+     "forall(time in 0..3)(load_at(time, [m default 9 | m in maybe], [2, 1, 2], [1, 2, 2]) <= 3)"),
+    ("disjunctive(maybe, [2, 1, v])",
+     "forall(time in 0..3)(load_at(time, [m default 9 | m in maybe], [2, 1, v], [1, 1, 1]) <= 1)"),
+];
+
 /// Calls that Debian's MiniZinc cannot flatten in every position, for any solver.
 #[rustfmt::skip]
 const SINCE_2_10: &[Case] = &[
@@ -397,4 +424,16 @@ fn automata_and_newer_forms_are_right_in_every_position() {
     if minizinc.minor_version() >= 10 {
         check(&minizinc, SINCE_2_10);
     }
+}
+
+#[test]
+#[ignore = "needs minizinc"]
+fn sequences_and_routes_are_right_in_every_position() {
+    check(&MiniZinc::new(), SEQUENCES);
+}
+
+#[test]
+#[ignore = "needs minizinc"]
+fn schedules_are_right_in_every_position() {
+    check(&MiniZinc::new(), SCHEDULES);
 }

@@ -1,11 +1,11 @@
 //! Minimum, maximum, absolute value, product, quotient, remainder and power.
 
 use itertools::Itertools;
-use rr2sat_encodings::number::Integer;
+use rr2sat_encodings::number::{Integer, Unary};
 use rr2sat_encodings::sum::Sum;
 use rr2sat_encodings::{Lit, roots};
 
-use super::Compiler;
+use super::{Compiler, FormPolicy};
 use crate::kernel::{Function, Int, Linear};
 
 /// Up to this many pairs of arguments, a function is written out as a table.
@@ -28,7 +28,13 @@ impl Compiler<'_> {
             .collect_vec();
         let n = self.literals(result);
         let signed = |sign| x.iter().map(move |argument| (sign, argument)).collect_vec();
+        let is_ordered = |x: &Integer| x.as_binary().is_none();
+        let are_ordered =
+            self.form_policy != FormPolicy::Paper && is_ordered(&n) && x.iter().all(is_ordered);
         match function {
+            Function::Minimum | Function::Maximum if are_ordered => {
+                self.is_extreme_by_order(function, &n, &x)
+            }
             Function::Minimum => self.is_greatest((-1, &n), &signed(-1)),
             Function::Maximum => self.is_greatest((1, &n), &signed(1)),
             _ if is_small(&x) => self.tabulate(function, &x, &n, &mut Vec::new()),
@@ -89,6 +95,34 @@ impl Compiler<'_> {
             .collect_vec();
         conditions.push(self.circuit.any(reached));
         self.circuit.all(conditions)
+    }
+
+    /// The maximum is at least v just when some item is, and the minimum when all are. That takes a
+    /// clause for each value of each item, and no literal but those of the order encoding.
+    fn is_extreme_by_order(&mut self, function: Function, n: &Integer, items: &[Integer]) -> Lit {
+        let circuit = &mut self.circuit;
+        let n = n.unary(circuit).clone();
+        let items = items
+            .iter()
+            .map(|item| item.unary(circuit).clone())
+            .collect_vec();
+        // For a minimum, the same is said of `≤ v`, which is the negation of `≥` the next value.
+        let is_minimum = function == Function::Minimum;
+        let passes = |x: &Unary, value: i64| match value.checked_add(is_minimum.into()) {
+            Some(threshold) => x.at_least(threshold).negated_if(is_minimum),
+            None => Lit::TRUE,
+        };
+        let mut conditions = Vec::new();
+        for item in &items {
+            for &(value, _) in item.entries() {
+                conditions.push(circuit.or(!passes(item, value), passes(&n, value)));
+            }
+        }
+        for &(value, _) in n.entries() {
+            let reaching = items.iter().map(|item| passes(item, value));
+            conditions.push(circuit.any(reaching.chain([!passes(&n, value)])));
+        }
+        circuit.all(conditions)
     }
 
     /// For each value of the next argument, what the remaining arguments must do.

@@ -59,7 +59,7 @@ impl Engine {
     ) -> Result<Option<Domains>> {
         let model = Arc::new(model.hard_part());
         if self == Engine::Search {
-            let engine = stats.timed("propagate", || loaded_engine(&model, settings))?;
+            let engine = stats.timed("propagate", || loaded_engine(&model, false, settings))?;
             return Ok(engine.domains(&model.domains));
         }
         let stop = &settings.stop;
@@ -102,8 +102,12 @@ impl Engine {
     }
 }
 
-/// For a model with only hard constraints.
-pub(crate) fn loaded_engine(model: &Model, settings: &Settings) -> Result<engine::Engine> {
+/// With the linear relaxation if `is_relaxed`, though that has not run yet.
+pub(crate) fn loaded_engine(
+    model: &Model,
+    is_relaxed: bool,
+    settings: &Settings,
+) -> Result<engine::Engine> {
     let passes = Passes {
         encoding: Encoding::Tuned,
         levers: Levers::NONE,
@@ -118,12 +122,16 @@ pub(crate) fn loaded_engine(model: &Model, settings: &Settings) -> Result<engine
         passes.allowance(model),
         stop,
     );
-    loaded.map_err(|unfit| {
+    let mut engine = loaded.map_err(|unfit| {
         stop.or(Error::input(format!(
             "this engine does not take {}",
             unfit.description()
         )))
-    })
+    })?;
+    if is_relaxed {
+        engine.add_relaxation(&kernel, &globals);
+    }
+    Ok(engine)
 }
 
 /// What is wrong with the reasons that [`Engine::Search`] gives, by solutions from plain clauses.
@@ -139,7 +147,7 @@ pub(super) fn fault_in_reasons(model: &Model, settings: &Settings) -> Result<Opt
     crate::solve_all(&model, &options, AUDITED_SOLUTIONS, |solution| {
         solutions.push(solution.clone())
     })?;
-    let engine = loaded_engine(&model, settings)?;
+    let engine = loaded_engine(&model, true, settings)?;
     Ok(engine
         .audit(&solutions, AUDITED_DIVES, &mut Rng::with_seed(0))
         .err())

@@ -100,8 +100,12 @@ impl Engine {
             ..Run::default()
         });
         (copy.advance(u64::MAX, &Stop::default()) == Step::Solution).then(|| {
-            copy.aim_at_solution();
-            Point(copy.target().to_vec())
+            let variables = 0..copy.constraints.store.variables();
+            Point(
+                variables
+                    .map(|variable| copy.bounds(View::of(variable)).0)
+                    .collect(),
+            )
         })
     }
 }
@@ -109,6 +113,11 @@ impl Engine {
 /// Decides at random until there is a conflict or a solution.
 fn dive(mut constraints: Constraints, points: &[Point], rng: &mut Rng) -> Result<usize, String> {
     let mut variables: Vec<usize> = (0..constraints.store.variables()).collect();
+    match constraints.propagate() {
+        Err(Halt::Conflict(_)) if !points.is_empty() => return Err("it fails at the root".into()),
+        Err(_) => return Ok(0),
+        Ok(()) => {}
+    }
     let mut conflict = None;
     while conflict.is_none() {
         let store = &mut constraints.store;

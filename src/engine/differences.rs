@@ -1,5 +1,7 @@
 //! Differences: `guard → to ≥ from + offset`. They are most of a schedule, and need no queue.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::atom::{Atom, Lit, View};
@@ -21,9 +23,9 @@ pub(super) struct Difference {
 
 #[derive(Clone, Default)]
 pub(super) struct Differences {
-    all: Vec<Difference>,
+    all: Arc<Vec<Difference>>,
     /// By view: those that start from it, and those whose guard is a bound on it.
-    woken: Vec<Vec<Difference>>,
+    woken: Arc<Vec<Vec<Difference>>>,
 }
 
 impl Differences {
@@ -40,11 +42,12 @@ impl Differences {
         offset: i64,
         store: &mut Store,
     ) -> Result<[View; 3], Conflict> {
-        self.woken.resize_with(2 * store.variables(), Vec::new);
+        let (all, woken) = (Arc::make_mut(&mut self.all), Arc::make_mut(&mut self.woken));
+        woken.resize_with(2 * store.variables(), Vec::new);
         let guarding = store.literals.atom(guard).view;
         let mut outcome = Ok(());
         for (from, to) in [(from, to), (-to, -from)] {
-            let number = self.all.len() as u32;
+            let number = all.len() as u32;
             let difference = Difference {
                 guard,
                 from,
@@ -52,10 +55,10 @@ impl Differences {
                 offset,
                 number,
             };
-            self.all.push(difference);
-            self.woken[from.index()].push(difference);
+            all.push(difference);
+            woken[from.index()].push(difference);
             if guard != Lit::TRUE {
-                self.woken[guarding.index()].push(difference);
+                woken[guarding.index()].push(difference);
             }
             outcome = outcome.and(difference.propagate(store));
         }
@@ -64,9 +67,9 @@ impl Differences {
 
     /// Removes all but the first `kept`. No event may have one of the others for its reason.
     pub fn truncate(&mut self, kept: usize, store: &Store) {
-        for difference in self.all.drain(kept..) {
+        for difference in Arc::make_mut(&mut self.all).drain(kept..) {
             for view in [difference.from, store.literals.atom(difference.guard).view] {
-                let woken = &mut self.woken[view.index()];
+                let woken = &mut Arc::make_mut(&mut self.woken)[view.index()];
                 while woken.pop_if(|last| last.number as usize >= kept).is_some() {}
             }
         }

@@ -15,6 +15,7 @@
 //! | `learning` | From a conflict to a nogood |
 //! | `search` | Decisions, and runs |
 //! | `load`, `readings`, `queries` | From the kernel, and back to the model |
+//! | `relaxing` | The linear relaxation, for the one copy that has it |
 //! | `audit` | Checking reasons against known solutions |
 
 mod atom;
@@ -28,6 +29,7 @@ mod load;
 mod propagators;
 mod queries;
 mod readings;
+mod relaxing;
 mod search;
 mod short_clauses;
 mod store;

@@ -5,12 +5,17 @@ use rustc_hash::FxHashMap;
 use super::atom::{Atom, Term, View};
 use super::load::Members;
 use super::store::Store;
+use crate::kernel::Set;
 use crate::model::{Solution, Values};
 
 pub(super) struct Readings {
     /// By the model's integer, and by its set.
     pub ints: Vec<Term>,
     pub sets: Vec<Members>,
+    /// By the kernel's sets after those.
+    pub other_sets: Vec<Option<Members>>,
+    /// For each soft test, its weight and whether it fails.
+    pub soft_flags: Vec<(i128, Term)>,
     /// For a variable: the values that have atoms, rising.
     pub values: FxHashMap<View, Vec<(i64, Atom)>>,
     /// By variable, as loaded.
@@ -30,6 +35,8 @@ impl Default for Readings {
         Readings {
             ints: Vec::new(),
             sets: Vec::new(),
+            other_sets: Vec::new(),
+            soft_flags: Vec::new(),
             values: FxHashMap::default(),
             domains: Vec::new(),
             cost: Term::constant(0),
@@ -41,6 +48,14 @@ impl Default for Readings {
 }
 
 impl Readings {
+    /// `None` for a set that nothing has used.
+    pub fn members(&self, s: Set) -> Option<&Members> {
+        match s.0.checked_sub(self.sets.len()) {
+            None => Some(&self.sets[s.0]),
+            Some(at) => self.other_sets.get(at)?.as_ref(),
+        }
+    }
+
     /// Every variable is fixed.
     pub fn solution(&self, store: &Store) -> Solution {
         let members = |set: &Members| {

@@ -80,6 +80,8 @@ pub(super) struct Store {
     listed: Vec<Atom>,
     /// The propagator that is running.
     pub propagator: u32,
+    /// What a propagator last thought worth deciding next.
+    pub advice: Option<Atom>,
     /// A clock that runs the same on every machine: about one tick for each item that a loop visits.
     pub ticks: u64,
 }
@@ -95,6 +97,7 @@ impl Store {
             levels: Vec::new(),
             listed: Vec::new(),
             propagator: 0,
+            advice: None,
             ticks: 0,
         };
         store.add_variable(0, 0);

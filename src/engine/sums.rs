@@ -3,6 +3,7 @@
 //! Each keeps its slack up to date, and is looked at only once some term could use more than that.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::atom::{Atom, Lit, View};
 use super::literals::Truth;
@@ -28,14 +29,14 @@ struct Sum {
     limit: i128,
     guard: Lit,
     is_queued: bool,
-    terms: Box<[Summand]>,
+    terms: Arc<[Summand]>,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Sums {
     all: Vec<Sum>,
     /// By view: each sum with the view's coefficient in it, which is 0 for its guard.
-    occurrences: Vec<Vec<(u32, i64)>>,
+    occurrences: Arc<Vec<Vec<(u32, i64)>>>,
     /// The short ones, and the long.
     queues: [VecDeque<u32>; 2],
 }
@@ -44,8 +45,8 @@ impl Sums {
     /// At the root, before any event on the trail has been heard. The coefficients are positive, and
     /// the views are of different variables.
     pub fn add(&mut self, guard: Lit, terms: &[(i64, View)], limit: i128, store: &Store) {
-        self.occurrences
-            .resize_with(2 * store.variables(), Vec::new);
+        let occurrences = Arc::make_mut(&mut self.occurrences);
+        occurrences.resize_with(2 * store.variables(), Vec::new);
         let number = self.all.len() as u32;
         let mut slack = limit;
         let mut summands = Vec::with_capacity(terms.len());
@@ -58,10 +59,10 @@ impl Sums {
                 view,
                 reach,
             });
-            self.occurrences[view.index()].push((number, coefficient));
+            occurrences[view.index()].push((number, coefficient));
         }
         if guard != Lit::TRUE {
-            self.occurrences[store.literals.atom(guard).view.index()].push((number, 0));
+            occurrences[store.literals.atom(guard).view.index()].push((number, 0));
         }
         summands.sort_by_key(|term| -term.reach);
         self.all.push(Sum {

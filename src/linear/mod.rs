@@ -5,7 +5,8 @@
 //!
 //! ```text
 //! kernel ─▶ view ─▶ Program ─┬─▶ first_order ─┬─▶ multipliers ─▶ Certificate ─┬─▶ a refutation or a bound
-//!                            └─▶ simplex ─────┘    (floats)       (integers)  └─▶ slack, as kernel tests
+//!                            ├─▶ simplex ─────┤    (floats)       (integers)  ├─▶ slack, as kernel tests
+//!                            └─▶ revised ─────┘                               └─▶ reasons for the engine
 //! ```
 //!
 //! Floating point only chooses the multipliers. A [`Certificate`] redoes the sum in integers and is
@@ -16,14 +17,18 @@ mod certificate;
 mod expression;
 mod first_order;
 mod program;
+mod revised;
 mod scaling;
 mod simplex;
 mod slack;
+mod subtours;
 mod view;
 
 pub(crate) use branching::{Search, Step};
 pub(crate) use certificate::Certificate;
 pub(crate) use first_order::{Aim, FirstOrder, Progress};
 pub(crate) use program::{Meaning, Program, Row};
+pub(crate) use revised::{Outcome, Revised};
 pub(crate) use slack::limit_slack;
+pub(crate) use subtours::Tour;
 pub(crate) use view::Detail;

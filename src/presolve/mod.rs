@@ -9,11 +9,13 @@ mod implied;
 mod levers;
 mod normalise;
 mod symmetry;
+mod tours;
 
 pub(crate) use counting::add_up;
 pub(crate) use levers::{Lever, Levers};
 pub(crate) use normalise::gather_cliques;
 pub(crate) use symmetry::break_symmetries;
+pub(crate) use tours::implied_circuits;
 
 use crate::catalog::{Encoding, is_taken_whole, lower, lower_into, whole};
 use crate::effects::Effect;

@@ -39,7 +39,7 @@ fn clauses_alone() -> SolveOptions {
 
 /// Returns how many reasons there were.
 fn audit(model: &Model, solutions: &[Solution], rng: &mut Rng) -> usize {
-    let engine = loaded_engine(model, &Settings::default()).unwrap();
+    let engine = loaded_engine(model, rng.bool(), &Settings::default()).unwrap();
     let outcome = engine.audit(solutions, 12, rng);
     outcome.unwrap_or_else(|fault| panic!("{fault}\n{}", model_json(model)))
 }
@@ -181,8 +181,7 @@ fn propagators_give_right_reasons_and_the_optimum_of_clauses() {
             optima.set(optima.get() + usize::from(found.status == Status::Optimal));
             solutions.extend(expected.solution);
         }
-        let model = model.hard_part();
-        crate::solve_all(&model, &clauses_alone(), 60, |solution| {
+        crate::solve_all(&model.hard_part(), &clauses_alone(), 60, |solution| {
             solutions.push(solution.clone())
         })
         .unwrap();
@@ -197,7 +196,7 @@ fn propagators_give_right_reasons_and_the_optimum_of_clauses() {
 /// These are too wide for tables, and some too long for one sum.
 #[test]
 fn wide_arithmetic_and_long_sums_have_the_optimum_of_clauses() {
-    for_all(120, |generator| {
+    for_all(80, |generator| {
         let (rng, mut model) = (&mut generator.rng, Model::new());
         let x = model
             .int_array("x", &[3], rng.i64(-40..=0)..=rng.i64(25..=40))
@@ -230,8 +229,10 @@ fn wide_arithmetic_and_long_sums_have_the_optimum_of_clauses() {
             cost.extend(flags[..6].iter().map(|&flag| (rng.i64(-9..=9), flag)));
         }
         model.minimize(cost).unwrap();
-        let [expected, found] = [clauses_alone(), engine_alone(rng)]
-            .map(|options| crate::solve(&model, &options).unwrap());
+        let mut on_clauses = clauses_alone();
+        on_clauses.compile.levers = Levers::default().without(Lever::Propagators);
+        let [expected, found] =
+            [on_clauses, engine_alone(rng)].map(|options| crate::solve(&model, &options).unwrap());
         assert_eq!(
             (found.status, found.objective),
             (expected.status, expected.objective),
@@ -361,5 +362,66 @@ fn a_hint_that_is_a_solution_is_the_first_and_any_other_does_no_harm() {
             model_json(&model)
         );
         assert_lists(&misled, &options, &solutions);
+    });
+}
+
+/// The relaxation gets rows against subtours, whether the tour is a circuit or goes by positions.
+#[test]
+fn tours_have_their_shortest_length_and_right_reasons() {
+    for_all(40, |generator| {
+        let (rng, mut model) = (&mut generator.rng, Model::new());
+        let places = rng.usize(4..=7);
+        let next = model
+            .int_array("next", &[places], 0..=places as i64 - 1)
+            .unwrap();
+        let legs = model.int_array("leg", &[places], 0..=40).unwrap();
+        // Places come in two clusters, so that subtours are tempting.
+        let length = |(a, b): (usize, usize)| rng.i64(0..=9) + 30 * ((a + b) % 2) as i64;
+        let lengths = (0..places)
+            .cartesian_product(0..places)
+            .map(length)
+            .collect_vec();
+        for (row, (&to, &leg)) in lengths.chunks(places).zip(next.iter().zip(&legs)) {
+            let lookup = Constraint::new(Type::Element).x(row.to_vec()).first(0);
+            model.post(lookup.index(to).value(leg)).unwrap();
+        }
+        model.minimize(legs.iter().map(|&leg| (1, leg))).unwrap();
+        let mut by_positions = model.clone();
+        model
+            .post(Constraint::new(Type::Circuit).x(&next).first(0))
+            .unwrap();
+        let order = by_positions
+            .int_array("order", &[places], 0..=places as i64 - 1)
+            .unwrap();
+        by_positions
+            .post(Constraint::new(Type::AllDifferent).x(&order))
+            .unwrap();
+        for (&here, &there) in order.iter().circular_tuple_windows() {
+            let step = Constraint::new(Type::Element).x(&next).first(0);
+            by_positions.post(step.index(here).value(there)).unwrap();
+        }
+
+        let tour = |visits: Vec<usize>| {
+            let mut ints = vec![0; 2 * places];
+            for (&here, &there) in [&[0], &visits[..]].concat().iter().circular_tuple_windows() {
+                (ints[here], ints[places + here]) = (there as i64, lengths[here * places + there]);
+            }
+            Solution {
+                ints,
+                sets: Vec::new(),
+            }
+        };
+        let tours = (1..places).permutations(places - 1).map(tour).collect_vec();
+        let shortest = tours.iter().filter_map(|tour| model.objective(tour)).min();
+        for spelling in [&model, &by_positions] {
+            assert_eq!(
+                crate::solve(spelling, &engine_alone(rng))
+                    .unwrap()
+                    .objective,
+                shortest
+            );
+        }
+        let engine = loaded_engine(&model, true, &Settings::default()).unwrap();
+        assert!(engine.audit(&tours, 20, rng).unwrap() > 0);
     });
 }

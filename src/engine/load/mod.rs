@@ -181,7 +181,10 @@ impl<'k> Loader<'k> {
             let atoms = atoms.into_iter().sorted_unstable().collect();
             values.insert(View::of(variable), atoms);
         }
+        let other_sets = self.sets.drain(kernel.declared_sets().count()..);
         Readings {
+            other_sets: other_sets.map(|set| set.map(Rc::unwrap_or_clone)).collect(),
+            soft_flags: std::mem::take(&mut self.soft_flags),
             ints,
             sets,
             values,

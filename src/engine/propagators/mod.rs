@@ -9,10 +9,12 @@ mod matching;
 mod maximum;
 mod picked;
 mod product;
+mod relaxation;
 mod tasks;
 mod timetable;
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use dyn_clone::DynClone;
 use itertools::Itertools;
@@ -24,6 +26,7 @@ pub(super) use matching::{Claimant, Matching};
 pub(super) use maximum::Maximum;
 pub(super) use picked::PickedFloor;
 pub(super) use product::Product;
+pub(super) use relaxation::{Column, Relaxation};
 pub(super) use tasks::{Resource, Task};
 pub(super) use timetable::Timetable;
 
@@ -80,7 +83,7 @@ struct Entry {
 pub(super) struct Propagators {
     entries: Vec<Entry>,
     /// By view.
-    watchers: Vec<Vec<u32>>,
+    watchers: Arc<Vec<Vec<u32>>>,
     /// By rank.
     queues: [VecDeque<u32>; 3],
 }
@@ -88,7 +91,8 @@ pub(super) struct Propagators {
 impl Propagators {
     /// Returns the views that it watches.
     pub fn add(&mut self, propagator: Box<dyn Propagator>, store: &Store) -> Vec<View> {
-        self.watchers.resize_with(2 * store.variables(), Vec::new);
+        let watchers = Arc::make_mut(&mut self.watchers);
+        watchers.resize_with(2 * store.variables(), Vec::new);
         let number = self.entries.len() as u32;
         let views = propagator
             .watched()
@@ -96,7 +100,7 @@ impl Propagators {
             .filter(|&view| store.value(view).is_none());
         let views = views.sorted_unstable().dedup().collect_vec();
         for view in &views {
-            self.watchers[view.index()].push(number);
+            watchers[view.index()].push(number);
         }
         let rank = propagator.rank();
         self.queues[rank as usize].push_back(number);

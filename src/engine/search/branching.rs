@@ -150,6 +150,7 @@ impl Brancher {
         }
         let guided = match run.order {
             Order::Guide => self.guided(run.phases, store),
+            Order::Advice => store.advice.filter(|&atom| is_open(atom, store)),
             Order::Activity => None,
         };
         guided
@@ -205,12 +206,22 @@ impl Brancher {
         let atom = store.literals.atom(lit);
         let variable = atom.view.variable();
         let (saved, era) = self.saved[lit.pair()];
-        let is_high = match self.target.get(variable) {
-            _ if variable == self.readings.cost.view.variable() => self.prefers_high(variable),
-            _ if era == self.era && phases != Phases::Target => saved == lit,
-            Some(&value) if phases != Phases::Cheap => value >= atom.bound,
-            _ if era == self.era => saved == lit,
-            _ => self.prefers_high(variable) || atom.bound < FAR_BELOW,
+        let target = self.target.get(variable);
+        let is_high = if variable == self.readings.cost.view.variable() {
+            // Until there is a solution, a low cost would only make it harder to find one.
+            self.prefers_high(variable) == target.is_some()
+        } else if era == self.era && (phases != Phases::Target || target.is_none()) {
+            saved == lit
+        } else {
+            match (phases, target) {
+                (Phases::Random, _) => self.rng.bool(),
+                (Phases::Saved | Phases::FromTarget | Phases::Target, Some(&value)) => {
+                    value >= atom.bound
+                }
+                (Phases::Cheap, _) | (_, None) => {
+                    self.prefers_high(variable) || atom.bound < FAR_BELOW
+                }
+            }
         };
         Some(atom.negated_if(!is_high))
     }

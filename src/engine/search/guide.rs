@@ -11,6 +11,9 @@ use crate::model::{Branched, Guidance, Pick, Split};
 /// The holes of a wider domain are not counted.
 const WIDEST_COUNTED: i64 = 2000;
 
+/// A bound beyond this is only assumed, and no annotation means to start from there.
+const AS_GOOD_AS_INFINITE: i64 = 1 << 59;
+
 pub(super) struct Guide {
     stages: Vec<Stage>,
 }
@@ -192,6 +195,12 @@ impl Item {
         let term = self.term;
         let (least, most) = (store.lower(term), store.upper(term));
         let middle = least + (most - least) / 2;
+        if least < -AS_GOOD_AS_INFINITE {
+            return Choice::Atom(term.at_least(most.min(0)));
+        }
+        if most > AS_GOOD_AS_INFINITE && !matches!(split, Split::Least | Split::AllButLeast) {
+            return Choice::Atom(term.at_most(least.max(i32::MAX.into())));
+        }
         Choice::Atom(match split {
             Split::Least => term.at_most(least),
             Split::Greatest => term.at_least(most),

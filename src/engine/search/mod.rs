@@ -49,6 +49,8 @@ pub(crate) struct Run {
 pub(crate) enum Order {
     /// By the model's annotations, or by its tasks and its cost.
     Guide,
+    /// As the linear relaxation advises, where it does.
+    Advice,
     #[default]
     Activity,
 }
@@ -61,6 +63,8 @@ pub(crate) enum Phases {
     Saved,
     /// At first the way that costs less, and from then on as it last went.
     Cheap,
+    /// At first either way, and from then on as it last went.
+    Random,
     /// At first as in the target, and from then on as it last went.
     FromTarget,
     /// Always as in the target.

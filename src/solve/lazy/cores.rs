@@ -21,6 +21,9 @@ const SIDE_RUN: u64 = 30;
 /// A larger core is not shrunk one term at a time.
 const LARGEST_SHRUNK_CORE: usize = 40;
 
+/// One more copy of a larger engine would take more memory than its cores are worth.
+const LARGEST_ENGINE: usize = 200_000;
+
 struct WeightedTerm {
     view: View,
     weight: i64,
@@ -45,7 +48,7 @@ impl CoreSearch {
     pub fn new(pipeline: &Arc<Pipeline>, seed: u64) -> Result<Option<CoreSearch>> {
         if pipeline
             .engine()?
-            .is_none_or(|engine| engine.cost_terms().0.len() < 2)
+            .is_none_or(|engine| engine.cost_terms().0.len() < 2 || engine.size() > LARGEST_ENGINE)
         {
             return Ok(None);
         }

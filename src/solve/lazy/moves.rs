@@ -199,7 +199,7 @@ impl Moves {
             match decision {
                 Decision::Int(x) if is_freed => self.freed.push(x),
                 Decision::Int(x) if keeps_order && self.starts.contains(&x) => {
-                    drop(ordered.insert(x))
+                    ordered.insert(x);
                 }
                 Decision::Int(x) => kept.extend(engine.spell_int(x, centre.ints[x.0])),
                 Decision::Member(..) if is_freed => {}

@@ -24,6 +24,9 @@ const SOLUTIONS_BEFORE_LEAPING: u32 = 3;
 /// The seed picks among no more of an integer's values than this.
 const SEEDED_VALUES: i64 = 1000;
 
+/// The linear relaxation of a larger model is not even made.
+const LARGEST_RELAXED_ENGINE: usize = 120_000;
+
 type Tactic = (Order, Phases);
 
 /// Until there is a solution to follow.
@@ -39,9 +42,16 @@ const LATER_TACTICS: &[Tactic] = &[
     (Order::Activity, Phases::FromTarget),
     (Order::Activity, Phases::Saved),
 ];
+const RELAXED_TACTICS: &[Tactic] = &[
+    (Order::Advice, Phases::Cheap),
+    (Order::Advice, Phases::FromTarget),
+    (Order::Activity, Phases::FromTarget),
+];
 const UNGUIDED_TACTICS: &[Tactic] = &[
     (Order::Activity, Phases::Cheap),
     (Order::Activity, Phases::FromTarget),
+    (Order::Activity, Phases::Saved),
+    (Order::Activity, Phases::Random),
     (Order::Activity, Phases::Saved),
     (Order::Activity, Phases::Saved),
 ];
@@ -53,6 +63,8 @@ pub(crate) enum Style {
     Mixed,
     /// It leaves the guide to other workers.
     Unguided,
+    /// It has the linear relaxation too.
+    Relaxed,
 }
 
 pub(crate) struct Searcher {
@@ -71,7 +83,18 @@ pub(crate) struct Searcher {
 impl Searcher {
     /// `None` if the engine does not take the model.
     pub fn new(pipeline: &Arc<Pipeline>, style: Style, seed: u64) -> Result<Option<Searcher>> {
-        Ok(Driver::new(pipeline, seed)?.map(|driver| Searcher {
+        let is_relaxed = style == Style::Relaxed;
+        if is_relaxed
+            && pipeline
+                .engine()?
+                .is_none_or(|engine| engine.size() > LARGEST_RELAXED_ENGINE)
+        {
+            return Ok(None);
+        }
+        let (kernel, globals) = pipeline.with_whole_globals()?;
+        let mut driver = Driver::new(pipeline, seed)?;
+        driver.take_if(|driver| is_relaxed && !driver.engine.add_relaxation(kernel, globals));
+        Ok(driver.map(|driver| Searcher {
             wishes: first_wishes(&driver, style, seed),
             driver,
             style,
@@ -85,6 +108,7 @@ impl Searcher {
     fn tactic(&self) -> Tactic {
         let tactics = match self.style {
             Style::Ordered => &FIRST_TACTICS[..1],
+            Style::Relaxed => RELAXED_TACTICS,
             Style::Unguided => UNGUIDED_TACTICS,
             Style::Mixed if self.driver.best.is_none() => FIRST_TACTICS,
             Style::Mixed => LATER_TACTICS,
@@ -175,7 +199,7 @@ impl Worker for Searcher {
 /// The user's hints, or failing those whatever makes for a quick or a varied first solution.
 fn first_wishes(driver: &Driver, style: Style, seed: u64) -> Option<(Vec<(Term, i64)>, u64)> {
     let (engine, model) = (&driver.engine, &driver.pipeline.model);
-    if engine.is_refuted() || style == Style::Unguided {
+    if engine.is_refuted() || matches!(style, Style::Unguided | Style::Relaxed) {
         return None;
     }
     let hints = model

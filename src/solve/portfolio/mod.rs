@@ -28,6 +28,8 @@ use crate::presolve::Lever;
 const FIRST_TURN: u64 = 40_000;
 /// Turns stop growing here for a worker that loses nothing by a break.
 const LONGEST_FREE_TURN: u64 = 150_000;
+/// A listener that has had news waiting for longer hears only of the best solution.
+const LONGEST_LAG: Duration = Duration::from_millis(500);
 const WORK_PER_SECOND: f64 = 4e6;
 /// An objective is improved by the model's annotations alone for about two seconds.
 const ORDERED_TURN: u64 = 8_000_000;
@@ -112,12 +114,22 @@ pub(crate) fn search(
 
 /// Passes on the workers' news until the search is over.
 fn follow(board: &Board, events: &Receiver<Event>, listen: Listener) -> Result<Standing> {
+    let mut last_caught_up = Instant::now();
     loop {
         // Both are read before the events, so that none that led to this standing is missed.
         let is_over = board.stop.is_due();
         let standing = board.standing();
         let patience = if is_over { Duration::ZERO } else { POLL };
-        match events.recv_timeout(patience) {
+        let event = events.try_recv().or_else(|_| {
+            let event = events.recv_timeout(patience);
+            last_caught_up = Instant::now();
+            event
+        });
+        // Solutions can come faster than they are printed, and those that wait would pile up.
+        let is_behind = last_caught_up.elapsed() > LONGEST_LAG;
+        let is_outdone = |cost| standing.best.as_ref().is_some_and(|best| best.cost < cost);
+        match event {
+            Ok(Event::Improved(found)) if is_behind && is_outdone(found.cost) => {}
             Ok(Event::Improved(found)) => listen(News::Improved(&found))?,
             Ok(Event::Bound(bound)) => listen(News::Bound(bound))?,
             Ok(Event::Failed(error)) => return Err(error),
@@ -268,7 +280,9 @@ impl Shared {
             (Job::Improve { beside_prover }, _) => {
                 boxed(Some(Improver::new(problem.clone(), beside_prover, seed)))
             }
-            (Job::Prove, _) => prover::start(problem, seed, &self.board)?,
+            (Job::Prove { beside_engine }, _) => {
+                prover::start(problem, beside_engine, seed, &self.board)?
+            }
             (Job::Search(style), Some(pipeline)) => boxed(Searcher::new(pipeline, style, seed)?),
             (Job::Explore, Some(pipeline)) => boxed(Explorer::new(pipeline, seed)?),
             (Job::Bound, Some(pipeline)) => boxed(CoreSearch::new(pipeline, seed)?),

@@ -12,7 +12,7 @@ const SEED_STEP: u64 = 7919;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Job {
     /// Look for a refutation or a bound, on the formula without mirrored solutions.
-    Prove,
+    Prove { beside_engine: bool },
     /// Look for solutions, and for better ones, by local search and on the whole formula.
     Improve { beside_prover: bool },
     /// Complete search with the engine.
@@ -33,9 +33,18 @@ pub(super) struct Seat {
     pub delay: u64,
 }
 
+const PROVE: Job = Job::Prove {
+    beside_engine: false,
+};
 const IMPROVE: Job = Job::Improve {
     beside_prover: true,
 };
+
+/// In units of work.
+const SECOND: u64 = 4_000_000;
+/// Beside an engine of more variables and literals, clauses would take seconds and hundreds of
+/// megabytes before their first step.
+const LARGEST_ENGINE_BESIDE_CLAUSES: usize = 40_000;
 
 impl Seat {
     fn main(job: Job) -> Seat {
@@ -52,10 +61,6 @@ impl Seat {
     }
 }
 
-/// Beside an engine of more variables and literals, clauses would take seconds and hundreds of
-/// megabytes before their first step.
-const LARGEST_ENGINE_BESIDE_CLAUSES: usize = 70_000;
-
 /// The seats of each thread. The first seat of the first thread has the first turn.
 pub(super) fn plan(
     problem: &Problem,
@@ -63,14 +68,14 @@ pub(super) fn plan(
     threads: usize,
 ) -> Result<Vec<Vec<Seat>>> {
     let mut seats = match (options.strategy, problem.with_lever(Lever::Propagators)) {
-        (Strategy::Cores, _) => dealt(&[Job::Prove], threads),
+        (Strategy::Cores, _) => dealt(&[PROVE], threads),
         (Strategy::Improving, _) => dealt(
             &[Job::Improve {
                 beside_prover: false,
             }],
             threads,
         ),
-        (Strategy::Auto, None) => dealt(&[IMPROVE, Job::Prove], threads),
+        (Strategy::Auto, None) => dealt(&[IMPROVE, PROVE], threads),
         (Strategy::Auto, Some(pipeline)) => {
             let style = if options.is_ordered(problem) {
                 Style::Ordered
@@ -86,7 +91,7 @@ pub(super) fn plan(
                     pipeline.has(Lever::Clauses) && (is_small || leaning == Leaning::Both);
                 led_by_engine(pipeline, style, has_clauses.then_some(leaning), threads)
             } else {
-                dealt(&[IMPROVE, Job::Prove], threads)
+                dealt(&[IMPROVE, PROVE], threads)
             }
         }
     };
@@ -110,8 +115,8 @@ fn dealt(jobs: &[Job], threads: usize) -> Vec<Vec<Seat>> {
 
 /// The engine has the third thread. Without one, it joins only a search that lasts.
 fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
-    let mut seats = dealt(&[IMPROVE, Job::Prove], threads);
-    let delay = 2_000_000 + 100 * pipeline.work_of_checking();
+    let mut seats = dealt(&[IMPROVE, PROVE], threads);
+    let delay = SECOND / 2 + 100 * pipeline.work_of_checking();
     let search = Job::Search(Style::Mixed);
     match seats.get_mut(2) {
         Some(third) => *third = vec![Seat::main(search)],
@@ -131,28 +136,49 @@ fn led_by_engine(
     leaning: Option<Leaning>,
     threads: usize,
 ) -> Vec<Vec<Seat>> {
+    let size = pipeline.work_of_checking();
     let mut helpers = vec![Seat::shared(Job::Explore, (0.4, 1.0), 0)];
     if pipeline.optimises() {
-        helpers.push(Seat::shared(Job::Bound, (0.1, 0.4), 40_000));
+        if pipeline.has(Lever::Relaxation) {
+            helpers.push(Seat::shared(
+                Job::Search(Style::Relaxed),
+                (0.12, 1.0),
+                SECOND / 200 + 5 * size,
+            ));
+        }
+        helpers.push(Seat::shared(Job::Bound, (0.1, 0.4), SECOND / 100));
     }
-    let delay = 40_000 + 20 * pipeline.work_of_checking();
-    let on_clauses = |prove, improve| {
-        vec![
-            Seat::shared(Job::Prove, prove, delay),
-            Seat::shared(IMPROVE, improve, delay),
-        ]
-    };
-    let on_clauses = match leaning {
-        Some(Leaning::Engine) => on_clauses((0.2, 0.6), (0.1, 1.0)),
-        Some(Leaning::Both | Leaning::Clauses) => on_clauses((0.5, 1.0), (0.4, 1.0)),
-        None => Vec::new(),
-    };
+    let on_clauses = leaning.map_or_else(Vec::new, |leaning| beside_engine(pipeline, leaning));
     let mut seats = vec![vec![Seat::main(Job::Search(style))], helpers, on_clauses];
     spread(&mut seats, threads, |nth| match nth % 3 {
         0 => Seat::main(Job::Search(Style::Unguided)),
         _ => Seat::main(Job::Explore),
     });
     seats
+}
+
+/// Their first turns take up to seconds and cannot be cut short. So with an objective they wait
+/// until the neighbourhoods have had their quick gains.
+fn beside_engine(pipeline: &Pipeline, leaning: Leaning) -> Vec<Seat> {
+    let (proving, improving, wait) = match leaning {
+        Leaning::Engine => ((0.2, 0.5), (0.1, 1.0), 5 * SECOND),
+        Leaning::Both | Leaning::Clauses => ((0.4, 0.8), (0.3, 1.0), SECOND),
+    };
+    let delay = if pipeline.optimises() {
+        wait
+    } else {
+        SECOND / 20
+    } + 100 * pipeline.work_of_checking();
+    vec![
+        Seat::shared(
+            Job::Prove {
+                beside_engine: true,
+            },
+            proving,
+            2 * delay,
+        ),
+        Seat::shared(IMPROVE, improving, delay),
+    ]
 }
 
 /// Makes one group for each thread: by joining the last ones, or by splitting them and then by

@@ -29,7 +29,8 @@ use crate::presolve::{self, Lever};
 const WORK_PER_FOLDED_PART: u64 = 12;
 const WORK_PER_CHECKED_PART: u64 = 1;
 /// Where the engine leads, a larger formula would cost more time and memory than it gains.
-const MOST_CLAUSES_BESIDE_ENGINE: u64 = 600_000;
+const MOST_CLAUSES_BESIDE_ENGINE: u64 = 300_000;
+const MOST_COUNTING_CLAUSES_BESIDE_ENGINE: u64 = 1_000_000;
 
 pub(crate) struct Pipeline {
     pub model: Arc<Model>,
@@ -82,10 +83,14 @@ impl Pipeline {
     pub fn with_whole_globals(&self) -> Result<(&Kernel, &[Global])> {
         let made = self.with_whole_globals.get_or_init(|| {
             let (model, passes) = (&self.model, self.options.passes());
-            self.timed("presolve", || match self.has_globals {
+            let (kernel, mut globals) = self.timed("presolve", || match self.has_globals {
                 true => presolve::narrowed_with_whole_globals(model, passes, &self.stop),
                 false => Ok((presolve::narrowed(model, passes, &self.stop)?, Vec::new())),
-            })
+            })?;
+            if passes.has(Lever::Implied) && passes.has(Lever::Propagators) {
+                globals.extend(presolve::implied_circuits(&kernel));
+            }
+            Ok((kernel, globals))
         });
         let (kernel, globals) = made.as_ref().map_err(Clone::clone)?;
         Ok((kernel, globals))
@@ -148,13 +153,17 @@ impl Pipeline {
 
     /// The options for whatever leads to clauses, which are allowed fewer where the engine leads.
     fn clause_options(&self) -> Result<CompileOptions> {
-        let is_second = self.has(Lever::Propagators)
-            && self.leaning()? == Leaning::Engine
-            && self.engine()?.is_some();
-        Ok(CompileOptions {
-            most_clauses: is_second.then_some(MOST_CLAUSES_BESIDE_ENGINE),
-            ..self.options
-        })
+        let mut options = self.options;
+        if self.has(Lever::Propagators)
+            && self.leaning()? != Leaning::Clauses
+            && self.engine()?.is_some()
+        {
+            options.most_clauses = Some(match self.leaning()? {
+                Leaning::Engine => MOST_CLAUSES_BESIDE_ENGINE,
+                Leaning::Both | Leaning::Clauses => MOST_COUNTING_CLAUSES_BESIDE_ENGINE,
+            });
+        }
+        Ok(options)
     }
 
     pub fn narrowed(&self) -> Result<&Kernel> {

@@ -97,7 +97,7 @@ impl CoreGuided {
         }
     }
 
-    /// For a search that is given only one short turn, which no single call should outlast.
+    /// For a search that is given only short turns, which no single call should outlast.
     pub fn with_calls_of_at_most(mut self, conflicts: u64) -> CoreGuided {
         self.most_conflicts = conflicts;
         self
@@ -223,9 +223,11 @@ impl CoreGuided {
     /// Builds a core's totalizer, and raises its bound for as long as that is cheaply refuted: exhaustion.
     fn relax(&mut self, Core { lits, weight }: Core) -> Result<()> {
         let mut totalizer = Totalizer::new(lits.iter().map(|&lit| !lit));
-        let mut most = 1;
+        let (start, mut most) = (self.sat.work(), 1);
         while let Some(output) = totalizer.at_most(&mut self.sat, most)? {
-            if !self.refutes(&[output], EXHAUSTING_CONFLICTS) {
+            let must_yield =
+                self.most_conflicts < u64::MAX && self.sat.work() - start > self.effort;
+            if must_yield || !self.refutes(&[output], EXHAUSTING_CONFLICTS) {
                 break;
             }
             self.sat.add(&[!output]);

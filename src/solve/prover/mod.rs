@@ -39,9 +39,13 @@ const REFUTING_FACTOR: u64 = 3;
 /// A few hundredths of a second, in which branching settles many a small integer program.
 const BRANCHING_BEFORE_CLAUSES: u64 = 2_000_000;
 
+/// Conflicts for one call on a thread that the engine's workers are waiting for.
+const SHORT_CALL: u64 = 1000;
+
 /// `None` if there is no room for it.
 pub(super) fn start(
     problem: &Arc<Problem>,
+    is_beside_engine: bool,
     seed: u64,
     board: &Board,
 ) -> Result<Option<Box<dyn Worker>>> {
@@ -64,7 +68,13 @@ pub(super) fn start(
         return Ok(None);
     }
     let on_clauses = if problem.optimises() {
-        OnClauses::Cores(Box::new(CoreGuided::new(task, seed, board)))
+        let cores = CoreGuided::new(task, seed, board);
+        let most_conflicts = if is_beside_engine {
+            SHORT_CALL
+        } else {
+            u64::MAX
+        };
+        OnClauses::Cores(Box::new(cores.with_calls_of_at_most(most_conflicts)))
     } else {
         OnClauses::Decider(Box::new(Decider::new(task, seed, board)))
     };

@@ -45,3 +45,11 @@ predicate costs(array[int] of var int: word, int: at, int: q, set of int: F, var
       array1d(word)[at] = s /\ costs(word, at + 1, dfa[q, s], F, total - price[q, s])
     )
   endif;
+
+predicate precedes(array[int] of var int: xs, int: earlier, int: later) =
+  forall(i in index_set(xs))(xs[i] = later -> exists(j in index_set(xs) where j < i)(xs[j] = earlier));
+
+function var int: load_at(
+  int: time, array[int] of var int: start, array[int] of var int: duration, array[int] of int: demand
+) =
+  sum(i in index_set(start))(demand[i] * (start[i] <= time /\ time < start[i] + duration[i]));
