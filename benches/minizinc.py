@@ -12,6 +12,7 @@ import os
 import re
 import sys
 import tempfile
+from collections import Counter
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -47,6 +48,10 @@ class Result:
     @property
     def finished(self) -> bool:
         return self.verdict in ("satisfiable", "optimal", "unsatisfiable")
+
+    @property
+    def has_run(self) -> bool:
+        return self.seconds > self.flattening
 
     @property
     def answered(self) -> bool:
@@ -168,6 +173,13 @@ def report(chosen: list[Problem], results: dict[str, dict[str, Result]]) -> None
     heading = ["half", "solver", "problems", "finished", "answered", "peak MB", "flattening s", "our points"]
     print_table(heading, totals)
 
+    ours = results["rr2sat"]
+    missed = [name for name in ours if not ours[name].answered and any(results[p][name].answered for p in PEERS)]
+    heavy = [name for name in ours if ours[name].megabytes > max(300, 2 * results["cpsat"][name].megabytes)]
+    print(f"\nAnswered only by a peer: {', '.join(missed) or 'none'}")
+    print(f"Over 300 MB and twice CP-SAT's memory: {', '.join(heavy) or 'none'}")
+    print(f"Our solutions, as judged: {dict(Counter(r.verified for r in ours.values() if r.verified))}")
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -192,24 +204,33 @@ def main() -> None:
         path: Path = args.scratch / f"{problem.name}.{solver}.json"
         return path
 
+    def load(problem: Problem, solver: str) -> Result:
+        return Result(**json.loads(saved(problem, solver).read_text()))
+
+    def measure(problem: Problem, solver: str) -> None:
+        solution = saved(problem, solver).with_suffix(".dzn")
+        solution.unlink(missing_ok=True)
+        result = solve(problem, solver, args.limit, args.scratch)
+        if solution.exists() and not args.unverified:
+            result.verified = verify(problem, solution)
+        saved(problem, solver).write_text(json.dumps(asdict(result)))
+        print(problem.name, solver, cell(result), result.verified, file=sys.stderr)
+
     with tempfile.TemporaryDirectory() as solvers:
         run([RR2SAT, "minizinc", "install", "--dir", solvers])
         run([*CPSAT, "--install", solvers])
         os.environ["MZN_SOLVER_PATH"] = os.pathsep.join([solvers, os.environ.get("MZN_SOLVER_PATH", "")])
-        for problem in chosen:
-            for solver in args.run:
-                solution = saved(problem, solver).with_suffix(".dzn")
-                solution.unlink(missing_ok=True)
-                result = solve(problem, solver, args.limit, args.scratch)
-                if solution.exists() and not args.unverified:
-                    result.verified = verify(problem, solution)
-                saved(problem, solver).write_text(json.dumps(asdict(result)))
-                print(problem.name, solver, cell(result), result.verified, file=sys.stderr)
+        for problem in list(chosen):
+            for peer in PEERS:
+                if peer in args.run:
+                    measure(problem, peer)
+            if not any(load(problem, peer).has_run for peer in PEERS):
+                print(f"{problem.name} is left out: MiniZinc does not flatten it in time for either peer")
+                chosen.remove(problem)
+            elif "rr2sat" in args.run:
+                measure(problem, "rr2sat")
 
-    results = {
-        solver: {problem.name: Result(**json.loads(saved(problem, solver).read_text())) for problem in chosen}
-        for solver in ["rr2sat", *PEERS]
-    }
+    results = {solver: {problem.name: load(problem, solver) for problem in chosen} for solver in ["rr2sat", *PEERS]}
     report(chosen, results)
     for name, ours in results["rr2sat"].items():
         theirs = [results[peer][name] for peer in PEERS]

@@ -247,11 +247,7 @@ fn limits_name_what_is_to_blame_and_can_be_raised() {
         "[".repeat(100_000),
         "]".repeat(100_000)
     );
-    let cases: [(&str, &[&str]); 8] = [
-        (
-            r#"{"sets": {"S": {"ub": "1..900000"}}, "constraints": [{"type": "card", "s": "S", "n": 450000}]}"#,
-            &["(card)", "--max-clauses"],
-        ),
+    let cases: [(&str, &[&str]); 7] = [
         (
             r#"{"ints": {"big": {"size": [100000, 100000], "domain": 1}}}"#,
             &["`big`", "--max-cells"],
@@ -283,6 +279,12 @@ fn limits_name_what_is_to_blame_and_can_be_raised() {
             .write("m.json", model)
             .fails("ulimit -v 2000000; rr2sat solve m.json", 2, words);
     }
+    // Propagators could solve this one, but its counter cannot be written.
+    let half = r#"{"sets": {"S": {"ub": "1..900000"}}, "constraints": [{"type": "card", "s": "S", "n": 450000}]}"#;
+    let script = "ulimit -v 2000000; rr2sat m.json";
+    shell
+        .write("m.json", half)
+        .fails(script, 2, &["(card)", "--max-clauses"]);
     shell.fails("echo 'p cnf 2000000000 0' | solve", 2, &["--max-cells"]);
     shell.fails(
         "rr2sat examples/tasks.json --max-bytes 50",

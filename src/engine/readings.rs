@@ -23,6 +23,10 @@ pub(super) struct Readings {
     pub cost: Term,
     /// Terms with positive coefficients, and a constant, that add up to the cost.
     pub cost_terms: (Vec<(i64, View)>, i128),
+    /// Sets of atoms of which at most one holds, each with whether one must.
+    pub choices: Vec<(Vec<Atom>, bool)>,
+    /// Pairs of atoms for values, which hold together.
+    pub equivalences: Vec<[Atom; 2]>,
     /// The starts of tasks.
     pub starts: Vec<Term>,
     /// Values that are likely to fit.
@@ -30,7 +34,6 @@ pub(super) struct Readings {
 }
 
 impl Default for Readings {
-    /// For a model that is refuted before it is loaded.
     fn default() -> Readings {
         Readings {
             ints: Vec::new(),
@@ -41,6 +44,8 @@ impl Default for Readings {
             domains: Vec::new(),
             cost: Term::constant(0),
             cost_terms: (Vec::new(), 0),
+            choices: Vec::new(),
+            equivalences: Vec::new(),
             starts: Vec::new(),
             hints: Vec::new(),
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::crosscheck::{Settings, loaded_engine};
+use crate::engine::{Order, Run, Step};
 use crate::model::{Branched, Pick, Split, Stage};
 use crate::presolve::{Lever, Levers};
 use crate::solve::{self, News, Problem};
@@ -424,4 +425,67 @@ fn tours_have_their_shortest_length_and_right_reasons() {
         let engine = loaded_engine(&model, true, &Settings::default()).unwrap();
         assert!(engine.audit(&tours, 20, rng).unwrap() > 0);
     });
+}
+
+/// A round robin in which each match is possible in its planted round, and in about half of the others.
+fn league(teams: usize, rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let mut rounds = Vec::new();
+    for round in 0..teams - 1 {
+        let is_planted = |a: usize, b: usize| {
+            (if b == teams - 1 { 2 * a } else { a + b }) % (teams - 1) == round
+        };
+        let pairs = (0..teams)
+            .tuple_combinations()
+            .filter(|&(a, b)| is_planted(a, b) || rng.f64() < 0.55);
+        let pairs = pairs
+            .flat_map(|(a, b)| [(a, b as i64), (b, a as i64)])
+            .into_group_map();
+        let opponents = (0..teams)
+            .flat_map(|team| ints(&mut model, 1, || pairs[&team].iter().copied().collect()));
+        rounds.push(opponents.collect_vec());
+        model
+            .post(
+                Constraint::new(Type::SymmetricAllDifferent)
+                    .x(&rounds[round])
+                    .first(0),
+            )
+            .unwrap();
+    }
+    for team in 0..teams {
+        model
+            .post(Constraint::new(Type::AllDifferent).x(rounds.iter().map(|round| round[team])))
+            .unwrap();
+    }
+    model
+}
+
+#[test]
+fn beliefs_schedule_a_league_with_fewer_conflicts_than_activity() {
+    let mut conflicts = [0, 0];
+    for seed in 0..4 {
+        let model = league(22, &mut Rng::with_seed(seed));
+        let mut loaded = loaded_engine(&model, false, &Settings::default()).unwrap();
+        assert!(loaded.add_beliefs());
+        for (order, total) in [Order::Likeliest, Order::Activity]
+            .into_iter()
+            .zip(&mut conflicts)
+        {
+            let mut engine = loaded.clone();
+            while engine.conflicts < 1000 {
+                engine.return_to_root();
+                engine.begin(Run {
+                    order,
+                    conflicts: 30,
+                    ..Run::default()
+                });
+                if engine.advance(u64::MAX, &crate::Stop::default()) == Step::Solution {
+                    assert_eq!(model.fault(&engine.solution()), None);
+                    break;
+                }
+            }
+            *total += engine.conflicts;
+        }
+    }
+    assert!(2 * conflicts[0] < conflicts[1], "{conflicts:?}");
 }

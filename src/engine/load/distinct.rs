@@ -70,9 +70,16 @@ impl Loader<'_> {
             if all_are_taken {
                 self.clause(&atoms);
             }
+            self.readings.choices.push((atoms, all_are_taken));
             for &(position, atom) in takers {
                 claimants[position].options.push((place, atom));
             }
+        }
+        for claimant in &claimants {
+            let atoms = claimant.options.iter().map(|&(_, atom)| atom).collect();
+            self.readings
+                .choices
+                .push((atoms, self.holds(claimant.is_active)));
         }
         self.add_matching(
             claimants,
@@ -101,7 +108,7 @@ impl Loader<'_> {
         // so would each value after it.
         let first = hints.len().min(1);
         hints.rotate_left(first);
-        self.hints.extend(hints);
+        self.readings.hints.extend(hints);
         self.constraints.add_propagator(Different::new(items));
     }
 }

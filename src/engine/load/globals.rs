@@ -70,7 +70,9 @@ impl Loader<'_> {
     }
 
     fn require_no_overlap(&mut self, tasks: Vec<Task>) {
-        self.starts.extend(tasks.iter().map(|task| task.start));
+        self.readings
+            .starts
+            .extend(tasks.iter().map(|task| task.start));
         // A profile lets a task of no length stand inside another, which this constraint does not.
         let profile_suffices = tasks.iter().all(|task| self.bounds(task.length).0 > 0);
         if tasks.len() <= MOST_ORDERED_TASKS || !profile_suffices {
@@ -139,7 +141,8 @@ impl Loader<'_> {
                 && self.bounds(task.demand).1 > 0
         };
         resource.tasks.retain(may_count);
-        self.starts
+        self.readings
+            .starts
             .extend(resource.tasks.iter().map(|task| task.start));
         if resource.tasks.len() <= MOST_ORDERED_SHARERS {
             let capacity = self.bounds(resource.capacity).1;

@@ -86,12 +86,8 @@ struct Loader<'k> {
     /// These wait until it is known which integers have atoms for their values.
     equalities: Vec<Equality>,
     equations: Vec<Expression>,
-    /// For each soft test, its weight and whether it fails.
-    soft_flags: Vec<(i128, Term)>,
-    /// The starts of tasks.
-    starts: Vec<Term>,
-    /// Values that are likely to fit, for integers where searching for one is slow.
-    hints: Vec<(Term, i64)>,
+    /// It is filled in as loading goes.
+    readings: Readings,
     /// About how many more clauses may be made.
     allowance: u64,
     /// Once this is set, what has been loaded means nothing.
@@ -156,9 +152,7 @@ impl<'k> Loader<'k> {
             equality_atoms: FxHashMap::default(),
             equalities: Vec::new(),
             equations: Vec::new(),
-            soft_flags: Vec::new(),
-            starts: Vec::new(),
-            hints: Vec::new(),
+            readings: Readings::default(),
             allowance,
             unfit: None,
         }
@@ -184,15 +178,13 @@ impl<'k> Loader<'k> {
         let other_sets = self.sets.drain(kernel.declared_sets().count()..);
         Readings {
             other_sets: other_sets.map(|set| set.map(Rc::unwrap_or_clone)).collect(),
-            soft_flags: std::mem::take(&mut self.soft_flags),
             ints,
             sets,
             values,
             domains: std::mem::take(&mut self.domains),
             cost,
             cost_terms,
-            starts: std::mem::take(&mut self.starts),
-            hints: std::mem::take(&mut self.hints),
+            ..std::mem::take(&mut self.readings)
         }
     }
 

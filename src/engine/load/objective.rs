@@ -21,14 +21,14 @@ impl Loader<'_> {
     }
 
     fn add_soft_costs(&mut self, sum: &mut Expression) {
-        if self.soft_flags.is_empty() {
+        if self.readings.soft_flags.is_empty() {
             for (test, weight, _) in &self.kernel.soft {
                 let holds = self.atom(test, None);
                 let fails = self.flag(!holds);
-                self.soft_flags.push(((*weight).into(), fails));
+                self.readings.soft_flags.push(((*weight).into(), fails));
             }
         }
-        for &(weight, fails) in &self.soft_flags {
+        for &(weight, fails) in &self.readings.soft_flags {
             sum.add(weight, fails);
         }
     }

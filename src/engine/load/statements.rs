@@ -48,6 +48,9 @@ impl Loader<'_> {
             Test::Iff(sides) => {
                 let left = self.atom(&sides[0], None).negated_if(!outcome);
                 let right = self.atom(&sides[1], self.holds(guard).then_some(left));
+                if self.holds(guard) && left != right {
+                    self.readings.equivalences.push([left, right]);
+                }
                 self.clause(&[!guard, !left, right]);
                 self.clause(&[!guard, left, !right]);
             }

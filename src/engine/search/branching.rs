@@ -6,6 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::activity::Activity;
+use super::beliefs::Beliefs;
 use super::guide::{Choice, Guide, Progress};
 use super::{Order, Phases, Run};
 use crate::engine::atom::{Atom, Lit, Term, View};
@@ -40,6 +41,7 @@ pub(super) struct Brancher {
     readings: Arc<Readings>,
     guide: Arc<Guide>,
     pub activity: Activity,
+    pub beliefs: Option<Beliefs>,
     /// By pair: the literal that held last, and the era in which it did.
     saved: Vec<(Lit, u32)>,
     /// Phases from an earlier era give way to the target.
@@ -72,6 +74,7 @@ impl Brancher {
             guide: Arc::new(Guide::new(guidance, &readings, store)),
             readings,
             activity: Activity::new(),
+            beliefs: None,
             saved: Vec::new(),
             era: 1,
             target: Vec::new(),
@@ -99,6 +102,9 @@ impl Brancher {
     /// Before a run.
     pub fn begin(&mut self, run: &Run) {
         self.cursor = Cursor::default();
+        if let Some(beliefs) = &mut self.beliefs {
+            beliefs.forget();
+        }
         if run.phases != Phases::Saved {
             self.era += 1;
         }
@@ -151,6 +157,10 @@ impl Brancher {
         let guided = match run.order {
             Order::Guide => self.guided(run.phases, store),
             Order::Advice => store.advice.filter(|&atom| is_open(atom, store)),
+            Order::Likeliest => self
+                .beliefs
+                .as_mut()
+                .and_then(|beliefs| beliefs.likeliest(store, &mut self.rng)),
             Order::Activity => None,
         };
         guided

@@ -1,11 +1,13 @@
 //! Conflict-driven search, in runs. Whoever calls decides what each run assumes and how it branches.
 
 mod activity;
+mod beliefs;
 mod branching;
 mod guide;
 
 use std::sync::Arc;
 
+use beliefs::Beliefs;
 use branching::{Brancher, Next};
 
 use super::atom::{Atom, Lit, Term, View};
@@ -49,6 +51,8 @@ pub(crate) struct Run {
 pub(crate) enum Order {
     /// By the model's annotations, or by its tasks and its cost.
     Guide,
+    /// The likeliest value of an all-different first. See [`Engine::add_beliefs`].
+    Likeliest,
     /// As the linear relaxation advises, where it does.
     Advice,
     #[default]
@@ -146,6 +150,12 @@ impl Engine {
 
     pub fn reseed(&mut self, seed: u64) {
         self.brancher.rng.seed(seed);
+    }
+
+    /// Prepares [`Order::Likeliest`], and says whether that suits the model. It is at the root.
+    pub fn add_beliefs(&mut self) -> bool {
+        self.brancher.beliefs = Beliefs::new(&self.readings, &self.constraints.store);
+        self.brancher.beliefs.is_some()
     }
 
     /// A clock that runs the same on every machine.

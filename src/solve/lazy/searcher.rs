@@ -19,6 +19,11 @@ const SHORTEST_RUN: u64 = 100;
 const HINTED_RUN: u64 = 2000;
 /// For the run from random values, which is there so that the seed matters on an easy model.
 const SEEDED_RUN: u64 = 30;
+/// A dive by beliefs is worth little once it has gone wrong, so its runs do not grow.
+const DIVING_CONFLICTS: u64 = 30;
+const MENDING_CONFLICTS: u64 = 200;
+/// Where beliefs help, one of the first dives succeeds.
+const MOST_BELIEVING_RUNS: u64 = 20;
 /// After this many solutions in a row, it asks for more than the least improvement.
 const SOLUTIONS_BEFORE_LEAPING: u32 = 3;
 /// The seed picks among no more of an integer's values than this.
@@ -47,6 +52,10 @@ const RELAXED_TACTICS: &[Tactic] = &[
     (Order::Advice, Phases::FromTarget),
     (Order::Activity, Phases::FromTarget),
 ];
+const BELIEVING_TACTICS: &[Tactic] = &[
+    (Order::Likeliest, Phases::Saved),
+    (Order::Activity, Phases::Saved),
+];
 const UNGUIDED_TACTICS: &[Tactic] = &[
     (Order::Activity, Phases::Cheap),
     (Order::Activity, Phases::FromTarget),
@@ -65,6 +74,8 @@ pub(crate) enum Style {
     Unguided,
     /// It has the linear relaxation too.
     Relaxed,
+    /// It dives by belief propagation, and mends the end of each dive by activity.
+    Believing,
 }
 
 pub(crate) struct Searcher {
@@ -93,7 +104,11 @@ impl Searcher {
         }
         let (kernel, globals) = pipeline.with_whole_globals()?;
         let mut driver = Driver::new(pipeline, seed)?;
-        driver.take_if(|driver| is_relaxed && !driver.engine.add_relaxation(kernel, globals));
+        driver.take_if(|Driver { engine, .. }| match style {
+            Style::Relaxed => !engine.add_relaxation(kernel, globals),
+            Style::Believing => !engine.add_beliefs(),
+            Style::Ordered | Style::Mixed | Style::Unguided => false,
+        });
         Ok(driver.map(|driver| Searcher {
             wishes: first_wishes(&driver, style, seed),
             driver,
@@ -109,6 +124,7 @@ impl Searcher {
         let tactics = match self.style {
             Style::Ordered => &FIRST_TACTICS[..1],
             Style::Relaxed => RELAXED_TACTICS,
+            Style::Believing => BELIEVING_TACTICS,
             Style::Unguided => UNGUIDED_TACTICS,
             Style::Mixed if self.driver.best.is_none() => FIRST_TACTICS,
             Style::Mixed => LATER_TACTICS,
@@ -128,6 +144,12 @@ impl Searcher {
             conflicts: SHORTEST_RUN * luby(self.restarts / 2),
             ..Run::default()
         };
+        if self.style == Style::Believing {
+            run.conflicts = match order {
+                Order::Likeliest => DIVING_CONFLICTS,
+                _ => MENDING_CONFLICTS,
+            };
+        }
         if let Some(wishes) = self.wishes.take() {
             (run.wishes, run.conflicts) = wishes;
         }
@@ -189,6 +211,7 @@ impl Worker for Searcher {
 
     fn is_idle(&self) -> bool {
         self.driver.has_given_up()
+            || (self.style == Style::Believing && self.restarts >= MOST_BELIEVING_RUNS)
     }
 
     fn resumes_for_free(&self) -> bool {
@@ -199,7 +222,7 @@ impl Worker for Searcher {
 /// The user's hints, or failing those whatever makes for a quick or a varied first solution.
 fn first_wishes(driver: &Driver, style: Style, seed: u64) -> Option<(Vec<(Term, i64)>, u64)> {
     let (engine, model) = (&driver.engine, &driver.pipeline.model);
-    if engine.is_refuted() || matches!(style, Style::Unguided | Style::Relaxed) {
+    if engine.is_refuted() || !matches!(style, Style::Ordered | Style::Mixed) {
         return None;
     }
     let hints = model

@@ -4,6 +4,7 @@ use super::super::lazy::Style;
 use super::super::problem::{Leaning, Pipeline, Problem};
 use super::super::{SolveOptions, Strategy};
 use crate::error::Result;
+use crate::kernel::Test;
 use crate::presolve::Lever;
 
 /// Between the seeds of workers that have one job. A prime, so that runs with near seeds share none.
@@ -45,6 +46,8 @@ const SECOND: u64 = 4_000_000;
 /// Beside an engine of more variables and literals, clauses would take seconds and hundreds of
 /// megabytes before their first step.
 const LARGEST_ENGINE_BESIDE_CLAUSES: usize = 40_000;
+
+const FEWEST_CROSSING: usize = 4;
 
 impl Seat {
     fn main(job: Job) -> Seat {
@@ -125,6 +128,7 @@ fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
     if pipeline.optimises() {
         seats[threads - 1].push(Seat::shared(Job::Explore, (0.05, 0.5), delay));
     }
+    seats[threads - 1].extend(believer(pipeline));
     seats
 }
 
@@ -148,6 +152,7 @@ fn led_by_engine(
         }
         helpers.push(Seat::shared(Job::Bound, (0.1, 0.4), SECOND / 100));
     }
+    helpers.extend(believer(pipeline));
     let on_clauses = leaning.map_or_else(Vec::new, |leaning| beside_engine(pipeline, leaning));
     let mut seats = vec![vec![Seat::main(Job::Search(style))], helpers, on_clauses];
     spread(&mut seats, threads, |nth| match nth % 3 {
@@ -155,6 +160,18 @@ fn led_by_engine(
         _ => Seat::main(Job::Explore),
     });
     seats
+}
+
+/// For a model with no objective, in which all-differents may cross.
+fn believer(pipeline: &Pipeline) -> Option<Seat> {
+    let (kernel, _) = pipeline.with_whole_globals().ok()?;
+    let all_differents = kernel
+        .hard
+        .iter()
+        .filter(|(test, _)| matches!(test, Test::Distinct { .. }));
+    let delay = SECOND / 20 + 20 * pipeline.work_of_checking();
+    let seat = Seat::shared(Job::Search(Style::Believing), (1.0, 1.0), delay);
+    (!pipeline.optimises() && all_differents.count() >= FEWEST_CROSSING).then_some(seat)
 }
 
 /// Their first turns take up to seconds and cannot be cut short. So with an objective they wait
