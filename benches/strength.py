@@ -1,4 +1,4 @@
-"""The share of inconsistent values that `cp` and `cnf` miss on random instances of each type."""
+"""The share of inconsistent values that each engine misses on random instances of each type."""
 
 import json
 
@@ -9,7 +9,7 @@ INSTANCES = 2000
 
 def row(kind: str) -> list[str]:
     command = [RR2SAT, "crosscheck", "--constraint", kind, "--size", "5", "-n", str(INSTANCES), "--json"]
-    tuned = run([*command, "--engine", "cp,cnf,presolve"]).last_json()["engines"]
+    tuned = run([*command, "--engine", "cp,cnf,presolve,search"]).last_json()["engines"]
     paper = run([*command, "--engine", "cnf", "--encoding", "paper"]).last_json()["engines"]
     scores = [tuned[0], paper[0], *tuned[1:]]
     return [f"`{kind}`", *(f"{100 * s['missed_share']:.2g}%" if s["missed"] else "none" for s in scores)]
@@ -18,4 +18,4 @@ def row(kind: str) -> list[str]:
 if __name__ == "__main__":
     build()
     kinds = json.loads(run([RR2SAT, "schema"]).output)["definitions"]["constraint"]["properties"]["type"]["enum"]
-    print_table(["type", "`cp`", "`cnf`, paper", "`cnf`, tuned", "`presolve`"], map(row, kinds))
+    print_table(["type", "`cp`", "`cnf`, paper", "`cnf`, tuned", "`presolve`", "`search`"], map(row, kinds))
