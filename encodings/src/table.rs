@@ -10,6 +10,16 @@
 //! every value consistent. A table that fails has m clauses, one against each row, which prune only
 //! once all columns but one are fixed.
 //!
+//! Where many rows begin or end alike, a decision diagram is smaller. With `a` for "the variables
+//! follow arc a" and `n` for "they reach node n":
+//!
+//! ```text
+//! a ↔ n ∧ ∨ {x_iv : v is on a}  for the node that a leaves      n ↔ ∨ {a : a enters n}
+//! x_iv → ∨ {a : v is on a}                                      n → ∨ {a : a leaves n}
+//! ```
+//!
+//! That is about five clauses an arc, and it too keeps every value consistent if the table holds.
+//!
 //! Two columns need no row literals. Gent's support clauses are one for each value of either:
 //!
 //! ```text
@@ -17,6 +27,8 @@
 //! ```
 //!
 //! These 2d clauses keep every value consistent, and so do those of the complement if the table fails.
+
+use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -49,6 +61,56 @@ pub fn one_of_rows(circuit: &mut Circuit, columns: &[Direct], rows: &[Vec<i64>])
     }
     let to_hold = circuit.all(clauses);
     circuit.twofold(to_hold, some_row)
+}
+
+/// An arc of a decision diagram. Nodes are numbered from 0 within their level.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// The node that it leaves.
+    pub from: usize,
+    /// It is followed if the column takes one of these.
+    pub values: Vec<i64>,
+    /// The node that it enters.
+    pub to: usize,
+}
+
+/// True when `columns` spell a path through the `layers`, of which there is one for each.
+///
+/// The first and last level have one node each, every node is on a path between those, and no value
+/// is on two arcs that leave one node.
+pub fn on_path(circuit: &mut Circuit, columns: &[Direct], layers: &[Vec<Step>]) -> Lit {
+    let mut clauses = Vec::new();
+    let mut is_reached = vec![Lit::TRUE];
+    for (x, layer) in columns.iter().zip(layers) {
+        if circuit.is_full() {
+            return UNBUILT;
+        }
+        let mut exits = vec![Vec::new(); is_reached.len()];
+        let mut entries: BTreeMap<usize, Vec<Lit>> = BTreeMap::new();
+        let mut arcs_by_value: FxHashMap<i64, Vec<Lit>> = FxHashMap::default();
+        for Step { from, values, to } in layer {
+            let fits = circuit.any(values.iter().map(|&value| x.equals(value)));
+            let is_followed = circuit.and(is_reached[*from], fits);
+            exits[*from].push(is_followed);
+            entries.entry(*to).or_default().push(is_followed);
+            for &value in values {
+                arcs_by_value.entry(value).or_default().push(is_followed);
+            }
+        }
+        for (&node, exits) in is_reached.iter().zip(exits) {
+            clauses.push(circuit.any(exits.into_iter().chain([!node])));
+        }
+        for &(value, x_v) in x.entries() {
+            let supports = arcs_by_value.remove(&value).into_iter().flatten();
+            clauses.push(circuit.any(supports.chain([!x_v])));
+        }
+        is_reached = entries
+            .into_values()
+            .map(|arcs| circuit.any(arcs))
+            .collect();
+    }
+    let to_hold = circuit.all(clauses);
+    circuit.twofold(to_hold, is_reached[0])
 }
 
 /// True when `(x, y)` is one of `rows`, by support clauses: one for each value of either variable.

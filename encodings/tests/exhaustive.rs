@@ -409,6 +409,32 @@ fn tables_are_right_and_complete() {
 }
 
 #[test]
+fn a_diagram_allows_its_paths_and_keeps_every_value_consistent() {
+    let step = |from, values: &[i64], to| table::Step {
+        from,
+        values: values.to_vec(),
+        to,
+    };
+    let layers = [
+        vec![step(0, &[0, 1], 0), step(0, &[2], 1)],
+        vec![step(0, &[0], 0), step(0, &[2], 1), step(1, &[0, 1, 7], 1)],
+        vec![step(0, &[0, 2], 0), step(1, &[1], 0)],
+    ];
+    let is_path = |x: &[usize]| matches!(x, [0 | 1, 0, 0 | 2] | [0 | 1, 2, 1] | [2, 0 | 1, 1]);
+    for wanted in [true, false] {
+        let (cnf, inputs) = over_integers(3, 0, |c, x, _| {
+            table::on_path(c, x, &layers).negated_if(!wanted)
+        });
+        let solutions = check_meaning(&cnf, &inputs, |row| {
+            decode(row, 3).is_some_and(|x| is_path(&x) == wanted)
+        });
+        if wanted {
+            check_complete(&cnf, &inputs, &solutions);
+        }
+    }
+}
+
+#[test]
 fn only_the_direction_in_use_is_written() {
     let (cnf, _) = required(Circuit::default(), 4, |c, lits| {
         let both = c.and(lits[0], lits[1]);

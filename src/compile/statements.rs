@@ -5,11 +5,13 @@ use rr2sat_encodings::number::Integer;
 use rr2sat_encodings::{Lit, count, roots, table};
 
 use super::{Compiler, FormPolicy};
-use crate::kernel::{Int, List, Set, Test};
+use crate::kernel::{Diagram, Int, List, Move, Set, Test};
 use crate::model::Values;
 
 /// Support clauses grow with the product of two domains, rows with their number.
 const PAIRS_PER_ROW: usize = 64;
+/// In a decision diagram, with those for the values on the arc.
+const CLAUSES_PER_ARC: usize = 8;
 
 impl Compiler<'_> {
     pub(super) fn test(&mut self, test: &Test) -> Lit {
@@ -93,6 +95,11 @@ impl Compiler<'_> {
         {
             return table::one_of_pairs(&mut self.circuit, first, second, rows);
         }
+        if self.form_policy != FormPolicy::Paper
+            && let Some(layers) = smaller_diagram(rows, columns.len())
+        {
+            return table::on_path(&mut self.circuit, &columns, &layers);
+        }
         table::one_of_rows(&mut self.circuit, &columns, rows)
     }
 
@@ -152,6 +159,26 @@ impl Compiler<'_> {
         }
         self.circuit.all(agreements)
     }
+}
+
+/// The table's diagram, if that has fewer clauses than the rows, which have one for each cell.
+fn smaller_diagram(rows: &[Vec<i64>], width: usize) -> Option<Vec<Vec<table::Step>>> {
+    let rows = rows.iter().map(Vec::as_slice).collect_vec();
+    let diagram = Diagram::of_rows(&rows, width);
+    if CLAUSES_PER_ARC * diagram.arcs() >= rows.len() * width {
+        return None;
+    }
+    let step = |Move { from, values, to }| table::Step {
+        from,
+        values: values.iter().collect(),
+        to,
+    };
+    let layers = diagram.layers?.into_iter();
+    Some(
+        layers
+            .map(|arcs| arcs.into_iter().map(step).collect())
+            .collect(),
+    )
 }
 
 /// Whether its value literals are there, or cost nothing.

@@ -9,10 +9,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::{Global, Int, Kernel, List, Test};
 
+/// By the index of an `element`, its value.
+type Steps = FxHashMap<Int, Int>;
+
 /// The circuits that follow from the kernel's hard tests.
 pub(crate) fn implied_circuits(kernel: &Kernel) -> Vec<Global> {
     // By list: from each integer that indexes it, to the one that is looked up.
-    let mut steps: BTreeMap<(usize, i64), (&List, FxHashMap<Int, Int>)> = BTreeMap::new();
+    let mut steps: BTreeMap<(usize, i64), (&List, Steps)> = BTreeMap::new();
     let mut orders = Vec::new();
     for (test, _) in &kernel.hard {
         if let Test::Element { x, index, value } = test {
@@ -27,7 +30,7 @@ pub(crate) fn implied_circuits(kernel: &Kernel) -> Vec<Global> {
             orders.push(x);
         }
     }
-    let is_circuit = |(next, successors): &(&List, FxHashMap<Int, Int>)| {
+    let is_circuit = |(next, successors): &(&List, Steps)| {
         let goes_round =
             |order: &&List| order.len() == next.len() && is_one_cycle(order, successors);
         next.len() > 1 && successors.len() >= next.len() && orders.iter().any(goes_round)

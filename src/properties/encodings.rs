@@ -35,6 +35,27 @@ fn constraints_that_share_variables_have_the_solutions_of_their_definitions() {
     });
 }
 
+/// Unions of a few boxes have many rows and a small diagram.
+#[test]
+fn a_table_of_like_rows_has_its_solutions_and_fewer_variables_than_rows() {
+    for_all(40, |generator| {
+        let (rng, mut model) = (&mut generator.rng, Model::new());
+        let x = model.int_array("x", &[4], 0..=4).unwrap();
+        let holds = model.int("holds", rng.i64(0..=1)..=1).unwrap();
+        let mut rows: Vec<Vec<i64>> = Vec::new();
+        for _ in 0..3 {
+            let sides = x.iter().map(|_| rng.choose_multiple(0..=4, 3));
+            rows.extend(sides.multi_cartesian_product());
+        }
+        let table = Constraint::new(Type::Table).x(&x).allowed(rows.clone());
+        model.post(table.iff(holds)).unwrap();
+        assert_lists(&model, &random_options(rng), &brute_force(&model));
+
+        let formula = crate::compile(&model, &crate::CompileOptions::default()).unwrap();
+        assert!(formula.variables() < rows.iter().unique().count());
+    });
+}
+
 /// The domains are widened, and held to the old ones in a way that only the clauses can see. That
 /// brings in order and binary integers, and counting by comparisons.
 #[test]
