@@ -12,6 +12,8 @@ from reified import Expression, Int, Interval, Lit, Logic, Set, checked, constan
 
 # An entry of a list, with the literal that says whether it takes part.
 Entry = tuple[Lit, Int]
+# The one text that a cell may be is "*", for any value.
+Row = list[int | str]
 ABSENT = constant(0)
 
 
@@ -39,8 +41,19 @@ class Arguments:
     closed: bool = False
     weights: list[int] = field(default_factory=list)
     coeffs: list[int] | None = None
-    allowed: list[list[int]] | None = None
-    forbidden: list[list[int]] = field(default_factory=list)
+    allowed: list[Row] | None = None
+    forbidden: list[Row] = field(default_factory=list)
+    transitions: list[list[int]] = field(default_factory=list)
+    start: int = 0
+    accepting: Set = field(default_factory=lambda: Set([]))
+    window: int = 1
+    between: list[Interval] = field(default_factory=list)
+    is_sum: bool = False
+    durations: list[Int] = field(default_factory=list)
+    demands: list[Int] = field(default_factory=list)
+    widths: list[Int] = field(default_factory=list)
+    heights: list[Int] = field(default_factory=list)
+    present: list[Int] | None = None
 
 
 def indices(first: int, length: int) -> Set:
@@ -137,6 +150,45 @@ class Notions(Logic):
             )
             s_goes_on, t_goes_on = self.either(s_goes_on, in_s), self.either(t_goes_on, in_t)
         return before
+
+    def spells(self, x: list[Int], row: Row) -> Lit:
+        return self.all_of(self.takes(a, v) for a, v in zip(x, row, strict=True) if isinstance(v, int))
+
+    def states_after(self, c: Arguments, start: int) -> dict[int, Lit]:
+        """For each state, whether some path to it spells `x`."""
+        reached = {start: self.true}
+        for a in c.x:
+            ways: dict[int, list[Lit]] = {}
+            for state, value, target in c.transitions:
+                if state in reached:
+                    ways.setdefault(target, []).append(self.both(reached[state], self.takes(a, value)))
+            reached = {state: self.any_of(lits) for state, lits in ways.items()}
+        return reached
+
+    def form_one_cycle(self, c: Arguments) -> Lit:
+        """Each node that is not its own successor leads to every other such node, by Warshall's closure."""
+        nodes = list(range(len(c.x)))
+        leads = [[self.takes(a, c.first + j) for j in nodes] for a in c.x]
+        stays = [leads[i][i] for i in nodes]
+        for via in nodes:
+            leads = [[self.either(row[j], self.both(row[via], leads[via][j])) for j in nodes] for row in leads]
+        linked = self.all_of(self.either(stays[i], stays[j], leads[i][j]) for i in nodes for j in nodes)
+        inside = self.all_of(self.member(a, indices(c.first, len(c.x))) for a in c.x)
+        return self.both(inside, self.differ(self.whole(c.x)), linked)
+
+    def presence(self, c: Arguments) -> list[Lit]:
+        return [self.true for _ in c.x] if c.present is None else [self.takes(a, 1) for a in c.present]
+
+    def keep_apart(self, c: Arguments, *axes: tuple[list[Int], list[Int]]) -> Lit:
+        """Of any two that are present, one ends before the other starts on some axis of starts and lengths."""
+
+        def is_before(i: int, j: int) -> Lit:
+            return self.any_of(self.compare(x[i].expr + length[i].expr, "<=", x[j].expr) for x, length in axes)
+
+        pairs = itertools.combinations(enumerate(self.presence(c)), 2)
+        return self.all_of(
+            self.implies(self.both(p, q), self.either(is_before(i, j), is_before(j, i))) for (i, p), (j, q) in pairs
+        )
 
 
 class Definitions(Notions):
@@ -276,8 +328,72 @@ class Definitions(Notions):
 
     def table(self, c: Arguments) -> Lit:
         rows = c.forbidden if c.allowed is None else c.allowed
-        listed = self.any_of(self.all_of(self.takes(a, v) for a, v in zip(c.x, row, strict=True)) for row in rows)
+        listed = self.any_of(self.spells(c.x, row) for row in rows)
         return self.negate(listed) if c.allowed is None else listed
+
+    def regular(self, c: Arguments) -> Lit:
+        ends = self.states_after(c, c.start).items()
+        return self.any_of(self.both(is_reached, self.has(c.accepting, state)) for state, is_reached in ends)
+
+    def mdd(self, c: Arguments) -> Lit:
+        if not c.transitions:
+            return self.false
+        left = {node for node, _, _ in c.transitions}
+        ends = self.states_after(c, c.transitions[0][0]).items()
+        return self.any_of(is_reached for node, is_reached in ends if node not in left)
+
+    def sequence(self, c: Arguments) -> Lit:
+        def is_allowed(window: list[Int]) -> Lit:
+            total = sum(a.expr if c.is_sum else self.member(a, c.t) for a in window)
+            return self.any_of(
+                self.both(self.compare(total, ">=", checked(low)), self.compare(total, "<=", checked(high)))
+                for low, high in c.between
+            )
+
+        return self.all_of(is_allowed(c.x[i : i + c.window]) for i in range(len(c.x) - c.window + 1))
+
+    def lex(self, c: Arguments) -> Lit:
+        def is_before(x: list[Int], y: list[Int]) -> Lit:
+            before = self.true if len(x) < len(y) else self.false
+            for a, b in reversed(list(zip(x, y, strict=False))):
+                before = self.either(self.compare(a.expr, "<", b.expr), self.both(self.equal(a, b), before))
+            return before
+
+        return self.compare(is_before(c.y, c.x), c.op, is_before(c.x, c.y))
+
+    def value_precede(self, c: Arguments) -> Lit:
+        return self.all_of(
+            self.implies(self.takes(a, later), self.appears(constant(earlier), c.x[:i]))
+            for earlier, later in itertools.pairwise(c.values)
+            for i, a in enumerate(c.x)
+        )
+
+    def circuit(self, c: Arguments) -> Lit:
+        stays = self.any_of(self.takes(a, i) for i, a in enumerate(c.x, c.first))
+        return self.both(self.negate(stays), self.form_one_cycle(c))
+
+    def subcircuit(self, c: Arguments) -> Lit:
+        return self.form_one_cycle(c)
+
+    def no_overlap(self, c: Arguments) -> Lit:
+        return self.keep_apart(c, (c.x, c.durations))
+
+    def diffn(self, c: Arguments) -> Lit:
+        return self.keep_apart(c, (c.x, c.widths), (c.y, c.heights))
+
+    def cumulative(self, c: Arguments) -> Lit:
+        def load_at(time: Int) -> Expression:
+            loads = []
+            for present, start, duration, demand in zip(self.presence(c), c.x, c.durations, c.demands, strict=True):
+                has_started = self.compare(start.expr, "<=", time.expr)
+                goes_on = self.compare(time.expr, "<", start.expr + duration.expr)
+                counts = self.both(present, has_started, goes_on, self.compare(demand.expr, ">", 0))
+                loads.append(self.choose(counts, demand, constant(0)).expr)
+            return sum(loads)
+
+        # The load rises only where a task starts, and at some time it is 0.
+        fits = self.all_of(self.compare(load_at(start), "<=", c.n.expr) for start in c.x)
+        return self.both(self.compare(c.n.expr, ">=", 0), fits)
 
     def minimum(self, c: Arguments) -> Lit:
         return self.both(self.appears(c.n, c.x), self.all_of(self.compare(c.n.expr, "<=", a.expr) for a in c.x))

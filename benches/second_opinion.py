@@ -86,19 +86,21 @@ class Translation:
             match key:
                 case "type" | "name" | "if" | "iff" | "weight":
                     pass
-                case "x" | "y":
+                case "x" | "y" | "durations" | "demands" | "widths" | "heights" | "present":
                     read[key] = [self.int_argument(entry) for entry in spec]
-                case "s" | "t" | "result":
+                case "s" | "t" | "result" | "accepting":
                     read[key] = self.set_argument(spec)
                 case "n" | "m" | "value" | "index" | "left" | "right":
                     read[key] = self.int_argument(spec)
                 case "counts":
                     read[key] = [self.count_argument(entry) for entry in spec]
+                case "between":
+                    read[key] = intervals(spec)
                 case "except":
                     read["excepted"] = Set(intervals(spec))
                 case _:
                     read[key] = spec
-        arguments = Arguments(**read)
+        arguments = Arguments(**read, is_sum="t" not in constraint)
         if constraint["type"] == "range" and "s" not in constraint:
             arguments.s = indices(arguments.first, len(arguments.x))
         return arguments

@@ -304,7 +304,7 @@ const SEQUENCES: &[Case] = &[
 #[rustfmt::skip]
 const SCHEDULES: &[Case] = &[
     ("disjunctive(y, [1, v, 1])", "forall(time in -1..2)(load_at(time, y, [1, v, 1], [1, 1, 1]) <= 1)"),
-    ("disjunctive_strict(pair, [2, v])", "pair[0] + 2 <= pair[1] \\/ pair[1] + v <= pair[0]"),
+    ("disjunctive_strict(pair, array1d(0..1, [2, v]))", "pair[0] + 2 <= pair[1] \\/ pair[1] + v <= pair[0]"),
     ("cumulative(y, [2, v, 1], [1, 1, 2], n)", "forall(time in -1..2)(load_at(time, y, [2, v, 1], [1, 1, 2]) <= n)"),
     ("diffn([v, 1], [n, 0], [2, 0], [1, 2])", "v >= 1 \\/ n != 0 /\\ n != 1"),
     ("diffn_nonstrict([1, 0], [n, 0], [v, 2], [1, 2])", "v = 0 \\/ n != 0 /\\ n != 1"),
