@@ -5,7 +5,8 @@ use rr2sat_encodings::number::{Integer, Unary};
 use rr2sat_encodings::sum::Sum;
 use rr2sat_encodings::{Lit, roots};
 
-use super::{Compiler, FormPolicy};
+use super::Compiler;
+use crate::catalog::Encoding;
 use crate::kernel::{Function, Int, Linear};
 
 /// Up to this many pairs of arguments, a function is written out as a table.
@@ -30,7 +31,7 @@ impl Compiler<'_> {
         let signed = |sign| x.iter().map(move |argument| (sign, argument)).collect_vec();
         let is_ordered = |x: &Integer| x.as_binary().is_none();
         let are_ordered =
-            self.form_policy != FormPolicy::Paper && is_ordered(&n) && x.iter().all(is_ordered);
+            self.options.encoding == Encoding::Tuned && is_ordered(&n) && x.iter().all(is_ordered);
         match function {
             Function::Minimum | Function::Maximum if are_ordered => {
                 self.is_extreme_by_order(function, &n, &x)

@@ -4,7 +4,8 @@ use itertools::{EitherOrBoth, Itertools};
 use rr2sat_encodings::number::Integer;
 use rr2sat_encodings::{Lit, count, roots, table};
 
-use super::{Compiler, FormPolicy};
+use super::Compiler;
+use crate::catalog::Encoding;
 use crate::kernel::{Diagram, Int, List, Move, Set, Test};
 use crate::model::Values;
 
@@ -90,12 +91,12 @@ impl Compiler<'_> {
         }
         let columns = x.iter().map(|&item| self.direct(item)).collect_vec();
         if let [first, second] = &columns[..]
-            && self.form_policy != FormPolicy::Paper
+            && self.options.encoding == Encoding::Tuned
             && first.entries().len() * second.entries().len() <= PAIRS_PER_ROW * rows.len()
         {
             return table::one_of_pairs(&mut self.circuit, first, second, rows);
         }
-        if self.form_policy != FormPolicy::Paper
+        if self.options.encoding == Encoding::Tuned
             && let Some(layers) = smaller_diagram(rows, columns.len())
         {
             return table::on_path(&mut self.circuit, &columns, &layers);
