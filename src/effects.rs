@@ -36,10 +36,10 @@ pub(crate) enum Effect {
     SlackLimited,
     RelaxationBound,
     Branched,
-    EngineSolution,
-    EngineNeighbourhood,
-    EngineCores,
-    EngineRefuted,
+    LazySolution,
+    LazyNeighbourhood,
+    LazyCores,
+    LazyRefuted,
 }
 
 pub(crate) type Effects = BTreeSet<Effect>;
@@ -78,10 +78,10 @@ impl Effect {
         Effect::SlackLimited,
         Effect::RelaxationBound,
         Effect::Branched,
-        Effect::EngineSolution,
-        Effect::EngineNeighbourhood,
-        Effect::EngineCores,
-        Effect::EngineRefuted,
+        Effect::LazySolution,
+        Effect::LazyNeighbourhood,
+        Effect::LazyCores,
+        Effect::LazyRefuted,
     ];
 
     pub fn description(self) -> &'static str {
@@ -117,10 +117,10 @@ impl Effect {
             Effect::SlackLimited => "relaxation: some counts have little to spare",
             Effect::RelaxationBound => "the relaxation raised the bound",
             Effect::Branched => "relaxation: branching found a solution, or the lack of one",
-            Effect::EngineSolution => "propagators: search found a solution",
-            Effect::EngineNeighbourhood => "propagators: a neighbourhood had a better solution",
-            Effect::EngineCores => "propagators: cores raised the bound",
-            Effect::EngineRefuted => {
+            Effect::LazySolution => "propagators: search found a solution",
+            Effect::LazyNeighbourhood => "propagators: a neighbourhood had a better solution",
+            Effect::LazyCores => "propagators: cores raised the bound",
+            Effect::LazyRefuted => {
                 "propagators: search showed that there is no solution, or no better"
             }
         }

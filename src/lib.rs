@@ -31,7 +31,6 @@ pub mod cli;
 mod compile;
 mod crosscheck;
 mod effects;
-mod engine;
 mod error;
 mod format;
 #[cfg(any(fuzzing, test))]
@@ -39,6 +38,7 @@ mod format;
 pub mod fuzzing;
 mod job;
 mod kernel;
+mod lazy;
 mod limits;
 mod linear;
 mod memory;

@@ -155,15 +155,12 @@ fn decompose(k: &mut Kernel, kind: Type, a: &Operands, encoding: Encoding) -> Te
         }
         Type::Lex => lex(k, a.x(), a.op, a.y()),
         Type::ValuePrecede => value_precede(k, a.x(), a.args.integers(Key::Values)),
-        Type::Regular
-        | Type::Mdd
-        | Type::Circuit
-        | Type::Subcircuit
-        | Type::NoOverlap
-        | Type::Cumulative
-        | Type::Diffn => {
-            let global = globals::global(k, kind, a);
-            globals::decompose(k, &global, encoding)
-        }
+        Type::Regular => globals::decompose(k, globals::regular, a, encoding),
+        Type::Mdd => globals::decompose(k, globals::mdd, a, encoding),
+        Type::Circuit => globals::decompose(k, globals::circuit, a, encoding),
+        Type::Subcircuit => globals::decompose(k, globals::subcircuit, a, encoding),
+        Type::NoOverlap => globals::decompose(k, globals::no_overlap, a, encoding),
+        Type::Cumulative => globals::decompose(k, globals::cumulative, a, encoding),
+        Type::Diffn => globals::decompose(k, globals::diffn, a, encoding),
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use crate::kernel::{Diagram, Int, Kernel, List, Move, Set, Test};
+use crate::kernel::{Diagram, Int, Kernel, List, Set, Test, Transition};
 use crate::model::{Op, Values};
 
 /// What is booked for an arc of a diagram, or for one step along a list.
@@ -25,8 +25,9 @@ pub(super) fn path(k: &mut Kernel, x: &List, diagram: &Diagram) -> Test {
         if !k.afford(CLAUSES_PER_STEP * layer.len() as u128) {
             break;
         }
-        let follows =
-            |arc: &Move| (is_reached[arc.from].clone()).and(k.within(item, arc.values.clone()));
+        let follows = |arc: &Transition| {
+            (is_reached[arc.from].clone()).and(k.within(item, arc.values.clone()))
+        };
         let followed = layer.iter().map(follows).collect();
         let followed = k.named(followed);
         let any_of = |arcs: Vec<usize>| Test::any(arcs.into_iter().map(|at| followed[at].clone()));
@@ -49,8 +50,8 @@ pub(super) fn path(k: &mut Kernel, x: &List, diagram: &Diagram) -> Test {
 
 /// For each key, rising, the positions of the arcs that have it.
 fn arcs_by<'a, Key: Ord + Copy, Keys: IntoIterator<Item = Key>>(
-    layer: &'a [Move],
-    keys: impl Fn(&'a Move) -> Keys,
+    layer: &'a [Transition],
+    keys: impl Fn(&'a Transition) -> Keys,
 ) -> Vec<(Key, Vec<usize>)> {
     let mut groups: BTreeMap<Key, Vec<usize>> = BTreeMap::new();
     for (at, arc) in layer.iter().enumerate() {
@@ -61,8 +62,8 @@ fn arcs_by<'a, Key: Ord + Copy, Keys: IntoIterator<Item = Key>>(
     groups.into_iter().collect()
 }
 
-fn is_deterministic(layer: &[Move]) -> bool {
-    let exits = |arc: &Move| {
+fn is_deterministic(layer: &[Transition]) -> bool {
+    let exits = |arc: &Transition| {
         arc.values
             .iter()
             .map(|value| (arc.from, value))

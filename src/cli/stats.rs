@@ -29,7 +29,7 @@ pub(super) fn tables(stats: &Stats, model: Option<&Model>, total: Duration) -> S
 fn lever_lines(stats: &Stats) -> Vec<String> {
     let effects = stats.effects.iter();
     let mut lines: Vec<String> = effects.map(|effect| effect.description().into()).collect();
-    if let Some(unfit) = stats.unfit_engine {
+    if let Some(unfit) = stats.unfit_lazy_solver {
         lines.push(format!("no propagators: {}", unfit.description()));
     }
     if let Some(idleness) = stats.idle_symmetry {

@@ -17,14 +17,14 @@ use crate::kernel::{Int, Kernel, List, Set, Test};
 const MOST_SPLITS: usize = 2;
 
 /// For each position of a list, the first position of its group.
-type Split = Vec<usize>;
+type Grouping = Vec<usize>;
 
 #[derive(Default)]
 pub(super) struct Groups {
     /// By integer: the all-differents that hold it.
     holding: FxHashMap<Int, Vec<usize>>,
     /// By list.
-    splits: FxHashMap<usize, Vec<Split>>,
+    splits: FxHashMap<usize, Vec<Grouping>>,
 }
 
 impl Groups {
@@ -79,7 +79,7 @@ impl Groups {
 }
 
 /// Only those that at least halve the inputs of a counter.
-fn splits(holding: &FxHashMap<Int, Vec<usize>>, x: &List) -> Vec<Split> {
+fn splits(holding: &FxHashMap<Int, Vec<usize>>, x: &List) -> Vec<Grouping> {
     let mut unused = positions_by_group(holding, x);
     let mut found = Vec::new();
     while found.len() < MOST_SPLITS && !unused.is_empty() {
@@ -109,7 +109,7 @@ fn positions_by_group(holding: &FxHashMap<Int, Vec<usize>>, x: &List) -> Vec<Vec
 }
 
 /// Takes from `groups`, greedily, those that do not overlap. Any other position is a group by itself.
-fn take_split(groups: &mut Vec<Vec<usize>>, length: usize) -> Split {
+fn take_split(groups: &mut Vec<Vec<usize>>, length: usize) -> Grouping {
     let mut split = (0..length).collect_vec();
     let mut is_grouped = vec![false; length];
     for positions in std::mem::take(groups) {

@@ -6,7 +6,7 @@ use rr2sat_encodings::{Lit, count, roots, table};
 
 use super::Compiler;
 use crate::catalog::Encoding;
-use crate::kernel::{Diagram, Int, List, Move, Set, Test};
+use crate::kernel::{Diagram, Int, List, Set, Test, Transition};
 use crate::model::Values;
 
 /// Support clauses grow with the product of two domains, rows with their number.
@@ -169,7 +169,7 @@ fn smaller_diagram(rows: &[Vec<i64>], width: usize) -> Option<Vec<Vec<table::Ste
     if CLAUSES_PER_ARC * diagram.arcs() >= rows.len() * width {
         return None;
     }
-    let step = |Move { from, values, to }| table::Step {
+    let step = |Transition { from, values, to }| table::Step {
         from,
         values: values.iter().collect(),
         to,

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use rr2sat_encodings::Size;
 
 use crate::effects::Effects;
-use crate::engine::Unfit;
 use crate::kernel::Origin;
+use crate::lazy::Unfit;
 use crate::network::{Idleness, Omissions};
 
 #[derive(Clone, Debug, Default)]
@@ -19,7 +19,7 @@ pub(crate) struct Stats {
     pub idle_symmetry: Option<Idleness>,
     /// What both of them had to leave out.
     pub omissions: Option<Omissions>,
-    pub unfit_engine: Option<Unfit>,
+    pub unfit_lazy_solver: Option<Unfit>,
 }
 
 impl Stats {
@@ -30,7 +30,7 @@ impl Stats {
         self.idle_local_search = self.idle_local_search.or(other.idle_local_search);
         self.idle_symmetry = self.idle_symmetry.or(other.idle_symmetry);
         self.omissions = self.omissions.or(other.omissions);
-        self.unfit_engine = self.unfit_engine.or(other.unfit_engine);
+        self.unfit_lazy_solver = self.unfit_lazy_solver.or(other.unfit_lazy_solver);
         if self.sizes.is_empty() {
             self.sizes.append(&mut other.sizes);
         }

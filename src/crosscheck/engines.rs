@@ -7,9 +7,9 @@ use rr2sat_encodings::UnitPropagator;
 
 use crate::catalog::{Encoding, lower};
 use crate::compile::{CompileOptions, Encoded, FormPolicy, Stats, encode};
-use crate::engine;
 use crate::error::{Error, Result};
 use crate::kernel::{Int, Kernel};
+use crate::lazy::LazySolver;
 use crate::limits::Stop;
 use crate::model::{Domains, Model, Sort};
 use crate::presolve::{self, Lever, Levers, Passes};
@@ -59,8 +59,9 @@ impl Engine {
     ) -> Result<Option<Domains>> {
         let model = Arc::new(model.hard_part());
         if self == Engine::Search {
-            let engine = stats.timed("propagate", || loaded_engine(&model, false, settings))?;
-            return Ok(engine.domains(&model.domains));
+            let solver =
+                stats.timed("propagate", || loaded_lazy_solver(&model, false, settings))?;
+            return Ok(solver.domains(&model.domains));
         }
         let stop = &settings.stop;
         let mut options = CompileOptions {
@@ -103,11 +104,11 @@ impl Engine {
 }
 
 /// With the linear relaxation if `is_relaxed`, though that has not run yet.
-pub(crate) fn loaded_engine(
+pub(crate) fn loaded_lazy_solver(
     model: &Model,
     is_relaxed: bool,
     settings: &Settings,
-) -> Result<engine::Engine> {
+) -> Result<LazySolver> {
     let passes = Passes {
         encoding: Encoding::Tuned,
         levers: Levers::NONE,
@@ -115,23 +116,23 @@ pub(crate) fn loaded_engine(
     };
     let stop = &settings.stop;
     let (kernel, globals) = presolve::narrowed_with_whole_globals(model, passes, stop)?;
-    let loaded = engine::Engine::new(
+    let loaded = LazySolver::new(
         &kernel,
         &globals,
         &model.guidance,
         passes.allowance(model),
         stop,
     );
-    let mut engine = loaded.map_err(|unfit| {
+    let mut solver = loaded.map_err(|unfit| {
         stop.or(Error::input(format!(
             "this engine does not take {}",
             unfit.description()
         )))
     })?;
     if is_relaxed {
-        engine.add_relaxation(&kernel, &globals);
+        solver.add_relaxation(&kernel, &globals);
     }
-    Ok(engine)
+    Ok(solver)
 }
 
 /// What is wrong with the reasons that [`Engine::Search`] gives, by solutions from plain clauses.
@@ -147,8 +148,8 @@ pub(super) fn fault_in_reasons(model: &Model, settings: &Settings) -> Result<Opt
     crate::solve_all(&model, &options, AUDITED_SOLUTIONS, |solution| {
         solutions.push(solution.clone())
     })?;
-    let engine = loaded_engine(&model, true, settings)?;
-    Ok(engine
+    let solver = loaded_lazy_solver(&model, true, settings)?;
+    Ok(solver
         .audit(&solutions, AUDITED_DIVES, &mut Rng::with_seed(0))
         .err())
 }

@@ -15,7 +15,7 @@ use itertools::Itertools;
 pub use engines::Engine;
 pub(crate) use engines::Settings;
 #[cfg(test)]
-pub(crate) use engines::loaded_engine;
+pub(crate) use engines::loaded_lazy_solver;
 pub(crate) use generate::Generator;
 use judge::Response;
 pub(crate) use judge::{Fault, FaultKind};

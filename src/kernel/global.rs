@@ -1,7 +1,7 @@
 //! Constraints whose decompositions are far larger than they are.
 //!
-//! The catalogue turns each into definitions and a test, like any other constraint. Only the engine
-//! takes them whole, so no other stage has to know them.
+//! The catalogue turns each into definitions and a test, like any other constraint. Only the lazy
+//! solver takes them whole, so no other stage has to know them.
 
 use std::collections::BTreeMap;
 
@@ -41,12 +41,12 @@ pub(crate) struct Span {
 #[derive(Clone, Debug)]
 pub(crate) struct Diagram {
     /// `None` if there is no path.
-    pub layers: Option<Vec<Vec<Move>>>,
+    pub layers: Option<Vec<Vec<Transition>>>,
 }
 
 /// An arc, which the item may follow if it takes one of the values.
 #[derive(Clone, Debug)]
-pub(crate) struct Move {
+pub(crate) struct Transition {
     pub from: usize,
     pub values: Values,
     pub to: usize,
@@ -147,7 +147,7 @@ fn merged_level(
     domain: &Values,
     transitions: &Transitions,
     next_nodes: &FxHashMap<i64, usize>,
-) -> (FxHashMap<i64, usize>, Vec<Move>) {
+) -> (FxHashMap<i64, usize>, Vec<Transition>) {
     let mut nodes = FxHashMap::default();
     let mut node_by_exits: FxHashMap<Vec<(usize, Values)>, usize> = FxHashMap::default();
     let mut layer = Vec::new();
@@ -169,7 +169,7 @@ fn merged_level(
         let from = node_by_exits.len();
         let node = node_by_exits.entry(exits).or_insert_with_key(|exits| {
             let exits = exits.iter().cloned();
-            layer.extend(exits.map(|(to, values)| Move { from, values, to }));
+            layer.extend(exits.map(|(to, values)| Transition { from, values, to }));
             from
         });
         nodes.insert(*state, *node);

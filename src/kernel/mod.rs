@@ -23,7 +23,7 @@ use budget::Budget;
 pub(crate) use defined_by::DefinedBy;
 pub(crate) use definition::{Definition, IntDefinition, SetDefinition, SetOperation};
 pub(crate) use function::Function;
-pub(crate) use global::{Diagram, Global, Move, Span};
+pub(crate) use global::{Diagram, Global, Span, Transition};
 pub(crate) use list::List;
 pub(crate) use state::quotients;
 pub(crate) use test::{Linear, Test};

@@ -28,7 +28,7 @@ pub(crate) struct Search {
     parts_solved: u64,
 }
 
-pub(crate) enum Step {
+pub(crate) enum Finding {
     Going,
     /// A whole point within the ceiling. It comes again until the ceiling is below its cost.
     Point {
@@ -95,12 +95,12 @@ impl Search {
     }
 
     /// Takes one part. The ceiling, which is the highest cost that is wanted, must never rise.
-    pub fn step(&mut self, ceiling: i128) -> Step {
+    pub fn step(&mut self, ceiling: i128) -> Finding {
         let Some(mut part) = self.open.pop() else {
-            return Step::Exhausted;
+            return Finding::Exhausted;
         };
         if part.least_cost > ceiling {
-            return Step::Going;
+            return Finding::Going;
         }
         self.parts_solved += 1;
         match self.simplex.solve(&part.bounds) {
@@ -109,7 +109,7 @@ impl Search {
                 if let Some(certificate) = Certificate::for_cost(&self.program, &part.bounds, &y) {
                     part.least_cost = part.least_cost.max(certificate.least_cost());
                     if part.least_cost > ceiling {
-                        return Step::Going;
+                        return Finding::Going;
                     }
                     part.narrow(&certificate, ceiling);
                 }
@@ -117,7 +117,7 @@ impl Search {
             }
             Outcome::Infeasible(y) => {
                 if Certificate::refutes(&self.program, &part.bounds, &y) {
-                    return Step::Going;
+                    return Finding::Going;
                 }
                 self.go_on_blindly(part, ceiling)
             }
@@ -125,7 +125,7 @@ impl Search {
         }
     }
 
-    fn go_on_from(&mut self, part: Part, point: &[f64], ceiling: i128) -> Step {
+    fn go_on_from(&mut self, part: Part, point: &[f64], ceiling: i128) -> Finding {
         if let Some(column) = self.most_promising(&part, point) {
             let (below, fraction) = (point[column].floor(), point[column].rem_euclid(1.0));
             let cost = self.float_cost(point);
@@ -143,7 +143,7 @@ impl Search {
                 [down, up]
             };
             self.open.extend(nearer_last);
-            return Step::Going;
+            return Finding::Going;
         }
         let rounded = izip!(point, &part.bounds);
         let rounded = rounded.map(|(x, &(low, high))| (x.round() as i64).clamp(low, high));
@@ -157,25 +157,25 @@ impl Search {
     }
 
     /// Halves the widest column or, if the part is a single point, checks that.
-    fn go_on_blindly(&mut self, part: Part, ceiling: i128) -> Step {
+    fn go_on_blindly(&mut self, part: Part, ceiling: i128) -> Finding {
         let widths = part.bounds.iter().map(|&(low, high)| high.abs_diff(low));
         if let Some((column, 1..)) = widths.enumerate().max_by_key(|&(_, width)| width) {
             let (low, high) = part.bounds[column];
             let middle = low.saturating_add_unsigned(high.abs_diff(low) / 2);
             let (down, up) = part.split(column, middle);
             self.open.extend([up, down]);
-            return Step::Going;
+            return Finding::Going;
         }
         let point = part.bounds.iter().map(|&(low, _)| low).collect();
         let Some(found) = self.accepted(point, ceiling) else {
-            return Step::Going;
+            return Finding::Going;
         };
         self.open.push(part);
         found
     }
 
     /// The point, if in exact integers it keeps every row and the ceiling.
-    fn accepted(&self, values: Vec<i64>, ceiling: i128) -> Option<Step> {
+    fn accepted(&self, values: Vec<i64>, ceiling: i128) -> Option<Finding> {
         let sum = |entries: &[Entry]| -> i128 {
             let term = |at: &Entry| i128::from(at.coefficient) * i128::from(values[at.column]);
             entries.iter().map(term).sum()
@@ -186,7 +186,7 @@ impl Search {
         });
         let cost = self.program.cost.as_ref()?;
         let cost = cost.constant + sum(&cost.entries);
-        (rows_hold && cost <= ceiling).then_some(Step::Point { values, cost })
+        (rows_hold && cost <= ceiling).then_some(Finding::Point { values, cost })
     }
 
     /// The fractional column whose two branches are expected to raise the bound most, by their product.

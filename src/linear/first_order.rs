@@ -60,7 +60,7 @@ pub(crate) struct FirstOrder {
     /// How much longer the rows' steps are than the columns', since multipliers are on the scale of the costs.
     balance: f64,
     iterations: usize,
-    run: Run,
+    run: Epoch,
     best_bound: f64,
     best_multipliers: Vec<f64>,
 }
@@ -86,7 +86,7 @@ struct Coordinate {
 
 /// The iterations since the last restart.
 #[derive(Default)]
-struct Run {
+struct Epoch {
     length: usize,
     first_step: f64,
     step_at_last_check: f64,
@@ -127,7 +127,7 @@ impl FirstOrder {
             costs,
             balance: mean_cost.max(1.0) / 2.0,
             iterations: 0,
-            run: Run::default(),
+            run: Epoch::default(),
             best_bound: f64::MIN,
             best_multipliers: vec![0.0; program.rows.len()],
         }
@@ -270,7 +270,7 @@ impl FirstOrder {
         if !is_due {
             return;
         }
-        self.run = Run::default();
+        self.run = Epoch::default();
         let (columns_moved, rows_moved) = (restart(&mut self.columns), restart(&mut self.rows));
         // The balance goes halfway to that at which both would have moved equally far.
         if self.has_costs() && columns_moved > ROUNDING && rows_moved > ROUNDING {

@@ -6,7 +6,7 @@
 //! ```text
 //! kernel ─▶ view ─▶ Program ─┬─▶ first_order ─┬─▶ multipliers ─▶ Certificate ─┬─▶ a refutation or a bound
 //!                            ├─▶ simplex ─────┤    (floats)       (integers)  ├─▶ slack, as kernel tests
-//!                            └─▶ revised ─────┘                               └─▶ reasons for the engine
+//!                            └─▶ revised ─────┘                               └─▶ reasons for the lazy solver
 //! ```
 //!
 //! Floating point only chooses the multipliers. A [`Certificate`] redoes the sum in integers and is
@@ -24,7 +24,7 @@ mod slack;
 mod subtours;
 mod view;
 
-pub(crate) use branching::{Search, Step};
+pub(crate) use branching::{Finding, Search};
 pub(crate) use certificate::Certificate;
 pub(crate) use first_order::{Aim, FirstOrder, Progress};
 pub(crate) use program::{Meaning, Program, Row};

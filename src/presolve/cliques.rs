@@ -27,7 +27,7 @@ pub(super) fn disequality(test: &Test) -> Option<(Int, Int)> {
 
 /// The graph of the hard disequalities. Its nodes are any integers, defined ones too.
 #[derive(Default)]
-pub(super) struct Differences {
+pub(super) struct Disequalities {
     neighbours: FxHashMap<Int, Vec<Int>>,
     /// Each in both directions.
     edges: FxHashSet<(Int, Int)>,
@@ -42,9 +42,9 @@ struct Candidate {
     is_rival: bool,
 }
 
-impl Differences {
-    pub fn new(kernel: &Kernel) -> Differences {
-        let mut graph = Differences::default();
+impl Disequalities {
+    pub fn new(kernel: &Kernel) -> Disequalities {
+        let mut graph = Disequalities::default();
         for (x, y) in kernel.hard.iter().filter_map(|(test, _)| disequality(test)) {
             for (from, to) in [(x, y), (y, x)] {
                 if graph.edges.insert((from, to)) {

@@ -12,9 +12,9 @@ pub(crate) enum Lever {
     Annealing,
     Neighbourhoods,
     Relaxation,
-    /// The engine.
+    /// The lazy solver.
     Propagators,
-    /// The workers on clauses, beside the engine. They run all the same if it cannot.
+    /// The workers on clauses, beside the lazy solver. They run all the same if it cannot.
     Clauses,
 }
 

@@ -121,12 +121,8 @@ pub(crate) fn narrowed_with_whole_globals(
     let is_whole = |constraint: &Constraint| is_taken_whole(constraint, &model.domains);
     let mut kernel = narrowed_part(model, passes, |constraint| !is_whole(constraint), stop)?;
     kernel.renew_budget(passes.allowance(model));
-    let globals = model
-        .constraints
-        .iter()
-        .filter(|constraint| is_whole(constraint));
-    let globals = globals
-        .map(|constraint| whole(&mut kernel, constraint))
+    let globals = (model.constraints.iter())
+        .filter_map(|constraint| whole(&mut kernel, constraint, &model.domains))
         .collect();
     Ok((kernel, globals))
 }

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::cliques::Differences;
+use super::cliques::Disequalities;
 use super::implied::wholly_different;
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, Origin};
@@ -26,7 +26,7 @@ pub(crate) fn break_symmetries(kernel: &Kernel, network: &Network, stop: &Stop) 
     if values.is_empty() && variables.is_empty() {
         return None;
     }
-    let order = Order::new(kernel, network);
+    let order = Ranking::new(kernel, network);
     let mut k = kernel.clone();
     k.origin = Origin::Symmetry;
     for (group, values) in values {
@@ -64,21 +64,21 @@ fn precedence(k: &mut Kernel, group: &[Int], values: &[i64]) {
 
 /// The one order of the variables.
 #[derive(Default)]
-struct Order {
+struct Ranking {
     ranks: FxHashMap<Int, usize>,
 }
 
-impl Order {
+impl Ranking {
     /// The first variables are pinned down most, so it starts with those that are hardest to place:
     /// the largest set that must differ, then whichever differs from most of those placed.
-    fn new(kernel: &Kernel, network: &Network) -> Order {
-        let differences = Differences::new(kernel);
+    fn new(kernel: &Kernel, network: &Network) -> Ranking {
+        let differences = Disequalities::new(kernel);
         let influences = network
             .influences()
             .sorted_by_key(|&(x, influence)| (Reverse(influence), x));
         let by_influence = influences.map(|(x, _)| x).collect_vec();
 
-        let mut order = Order::default();
+        let mut order = Ranking::default();
         let mut clique = largest_clique(kernel, &differences).into_iter();
         let mut placed_neighbours: FxHashMap<Int, usize> = FxHashMap::default();
         for _ in 0..CHOSEN_BY_NEIGHBOURS {
@@ -115,7 +115,7 @@ impl Order {
 }
 
 /// The most integers that must all differ, by `!=` or by one all-different.
-fn largest_clique(kernel: &Kernel, differences: &Differences) -> Vec<Int> {
+fn largest_clique(kernel: &Kernel, differences: &Disequalities) -> Vec<Int> {
     let mut largest = differences
         .cliques(kernel)
         .into_iter()

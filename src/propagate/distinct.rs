@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use super::store::{FAILURE, Step, Store};
+use super::store::{FAILURE, Pruned, Store};
 use crate::kernel::{List, Set};
 use crate::model::Values;
 
@@ -17,7 +17,7 @@ pub(super) fn truth(store: &Store, x: &List, chosen: Set, except: &Values) -> Op
     is_fixed.then_some(true)
 }
 
-pub(super) fn holds(store: &mut Store, x: &List, chosen: Set, except: &Values) -> Step {
+pub(super) fn holds(store: &mut Store, x: &List, chosen: Set, except: &Values) -> Pruned {
     let Some(taken) = taken_once(store, x, chosen, except) else {
         return FAILURE;
     };

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::store::{Step, Store};
+use super::store::{Pruned, Store};
 use crate::kernel::{Int, List};
 
 pub(super) fn truth(store: &Store, x: &List, index: Int, value: Int) -> Option<bool> {
@@ -16,7 +16,7 @@ pub(super) fn truth(store: &Store, x: &List, index: Int, value: Int) -> Option<b
     is_fixed.then_some(true)
 }
 
-pub(super) fn holds(store: &mut Store, x: &List, index: Int, value: Int) -> Step {
+pub(super) fn holds(store: &mut Store, x: &List, index: Int, value: Int) -> Pruned {
     // First, as the index may be too wide to go through.
     store.keep(index, &x.indices())?;
     store.retain(index, |store, i| {

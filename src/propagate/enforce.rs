@@ -1,11 +1,11 @@
 //! Making a test true or false. Where no rule prunes, the test is still checked by its [`truth`].
 
-use super::store::{FAILURE, Step, Store};
+use super::store::{FAILURE, Pruned, Store};
 use super::truth::truth;
 use super::{distinct, element, functions, linear, roots, sets, table};
 use crate::kernel::{Int, Set, Test};
 
-pub(super) fn holds(store: &mut Store, test: &Test) -> Step {
+pub(super) fn holds(store: &mut Store, test: &Test) -> Pruned {
     match test {
         Test::Constant(true) => Ok(()),
         Test::Constant(false) => FAILURE,
@@ -29,7 +29,7 @@ pub(super) fn holds(store: &mut Store, test: &Test) -> Step {
     }
 }
 
-fn fails(store: &mut Store, test: &Test) -> Step {
+fn fails(store: &mut Store, test: &Test) -> Pruned {
     match test {
         Test::Within(x, values) => store.exclude(*x, values),
         Test::Member(x, s) => membership(store, *x, *s, false),
@@ -51,7 +51,7 @@ fn fails(store: &mut Store, test: &Test) -> Step {
 }
 
 /// `s = {i : test_i}`: each membership and its test decide each other.
-pub(super) fn members_where(store: &mut Store, s: Set, tests: &[(i64, Test)]) -> Step {
+pub(super) fn members_where(store: &mut Store, s: Set, tests: &[(i64, Test)]) -> Pruned {
     for (i, test) in tests {
         if let Some(is_member) = store[s].has(*i) {
             enforce(store, test, is_member)?;
@@ -62,7 +62,7 @@ pub(super) fn members_where(store: &mut Store, s: Set, tests: &[(i64, Test)]) ->
     Ok(())
 }
 
-fn enforce(store: &mut Store, test: &Test, outcome: bool) -> Step {
+fn enforce(store: &mut Store, test: &Test, outcome: bool) -> Pruned {
     if outcome {
         holds(store, test)
     } else {
@@ -71,7 +71,7 @@ fn enforce(store: &mut Store, test: &Test, outcome: bool) -> Step {
 }
 
 /// `x ∈ s` if `inside`, else `x ∉ s`.
-fn membership(store: &mut Store, x: Int, s: Set, inside: bool) -> Step {
+fn membership(store: &mut Store, x: Int, s: Set, inside: bool) -> Pruned {
     roots::filter(store, x, s, inside)?;
     if let Some(value) = store[x].only() {
         store.decide(s, value, inside)?;
@@ -80,7 +80,7 @@ fn membership(store: &mut Store, x: Int, s: Set, inside: bool) -> Step {
 }
 
 /// As a clause does, this waits until only one of the tests can still fail.
-fn one_fails(store: &mut Store, tests: &[Test]) -> Step {
+fn one_fails(store: &mut Store, tests: &[Test]) -> Pruned {
     let mut can_fail = tests.iter().filter(|test| truth(store, test) != Some(true));
     match (can_fail.next(), can_fail.next()) {
         (None, _) => FAILURE,
@@ -90,7 +90,7 @@ fn one_fails(store: &mut Store, tests: &[Test]) -> Step {
 }
 
 /// The two tests have the same truth if `agree`, else opposite ones.
-fn agreement(store: &mut Store, [a, b]: &[Test; 2], agree: bool) -> Step {
+fn agreement(store: &mut Store, [a, b]: &[Test; 2], agree: bool) -> Pruned {
     if let Some(a_holds) = truth(store, a) {
         enforce(store, b, a_holds == agree)
     } else if let Some(b_holds) = truth(store, b) {

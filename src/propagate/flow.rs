@@ -7,12 +7,12 @@ use itertools::Itertools;
 
 use super::matching::Graph;
 use super::occurs::cover;
-use super::store::{Shortage, Step, Store};
+use super::store::{Pruned, Shortage, Store};
 use crate::kernel::{Int, List, Set};
 use crate::model::Values;
 
 /// No value outside `except` is taken twice by the variables known to be chosen.
-pub(super) fn distinct(store: &mut Store, x: &List, chosen: Set, except: &Values) -> Step {
+pub(super) fn distinct(store: &mut Store, x: &List, chosen: Set, except: &Values) -> Pruned {
     let certain = x
         .indexed()
         .filter(|&(i, _)| store[chosen].has(i) == Some(true))
@@ -41,7 +41,7 @@ struct Quota {
 }
 
 /// Each value of `counts`, which is sorted, is taken as often as the integer beside it.
-pub(super) fn gcc(store: &mut Store, x: &[Int], counts: &[(i64, Int)]) -> Step {
+pub(super) fn gcc(store: &mut Store, x: &[Int], counts: &[(i64, Int)]) -> Pruned {
     let mut quotas = Vec::new();
     for &(value, count) in counts {
         // A count is the size of a set of indices, so it is within 0 and the length of the list.
@@ -70,7 +70,7 @@ pub(super) fn gcc(store: &mut Store, x: &[Int], counts: &[(i64, Int)]) -> Step {
 }
 
 /// No value is taken more often than its capacity.
-fn at_most(store: &mut Store, x: &[Int], capacity: impl Fn(i64) -> usize) -> Step {
+fn at_most(store: &mut Store, x: &[Int], capacity: impl Fn(i64) -> usize) -> Pruned {
     let all = store.union_of_domains(x);
     let values = all.iter().collect_vec();
     let mut graph = Graph::default();

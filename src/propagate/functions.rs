@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::store::{Step, Store};
+use super::store::{Pruned, Store};
 use crate::kernel::{Function, Int, Linear};
 use crate::model::Values;
 
@@ -42,7 +42,7 @@ impl Extent {
         self.low > 0 || self.high < 0
     }
 
-    fn impose(self, store: &mut Store, x: Int) -> Step {
+    fn impose(self, store: &mut Store, x: Int) -> Pruned {
         store.narrow(x, self.low, self.high)
     }
 }
@@ -66,7 +66,12 @@ pub(super) fn truth(
     store[result].only().is_some().then_some(true)
 }
 
-pub(super) fn holds(store: &mut Store, function: Function, arguments: &[Int], result: Int) -> Step {
+pub(super) fn holds(
+    store: &mut Store,
+    function: Function,
+    arguments: &[Int],
+    result: Int,
+) -> Pruned {
     if store.tuples(arguments) <= TRIED_ONE_BY_ONE {
         by_values(store, function, arguments, result)
     } else {
@@ -75,7 +80,7 @@ pub(super) fn holds(store: &mut Store, function: Function, arguments: &[Int], re
 }
 
 /// Lists the solutions as rows of the arguments and the result, and keeps the values in them.
-fn by_values(store: &mut Store, function: Function, arguments: &[Int], result: Int) -> Step {
+fn by_values(store: &mut Store, function: Function, arguments: &[Int], result: Int) -> Pruned {
     let mut rows = Vec::new();
     for mut row in arguments
         .iter()
@@ -97,7 +102,7 @@ fn by_values(store: &mut Store, function: Function, arguments: &[Int], result: I
 }
 
 /// Narrows the result by the arguments and, where that is simple, the arguments by the result.
-fn by_bounds(store: &mut Store, function: Function, arguments: &[Int], result: Int) -> Step {
+fn by_bounds(store: &mut Store, function: Function, arguments: &[Int], result: Int) -> Pruned {
     let given = arguments
         .iter()
         .map(|&x| Extent::of(store, x))

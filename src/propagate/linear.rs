@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::store::{FAILURE, Step, Store};
+use super::store::{FAILURE, Pruned, Store};
 use crate::kernel::{Int, Linear, WIDE, quotients};
 use crate::model::Values;
 
@@ -17,7 +17,7 @@ pub(super) fn truth(store: &Store, linear: &Linear) -> Option<bool> {
     }
 }
 
-pub(super) fn holds(store: &mut Store, linear: &Linear) -> Step {
+pub(super) fn holds(store: &mut Store, linear: &Linear) -> Pruned {
     sum_within(store, &linear.terms, linear.low, linear.high)?;
     if let [one, other] = linear.terms[..]
         && linear.low == linear.high
@@ -34,7 +34,7 @@ fn keep_partnered(
     (a, x): (i128, Int),
     (b, y): (i128, Int),
     total: i128,
-) -> Step {
+) -> Pruned {
     if store[x].size() > WIDE {
         return Ok(());
     }
@@ -46,7 +46,7 @@ fn keep_partnered(
     })
 }
 
-pub(super) fn fails(store: &mut Store, linear: &Linear) -> Step {
+pub(super) fn fails(store: &mut Store, linear: &Linear) -> Pruned {
     let (least, most) = sum_bounds(store, &linear.terms);
     // A sum that cannot miss the range on one side must miss it on the other.
     if linear.low <= least {
@@ -71,7 +71,12 @@ pub(super) fn fails(store: &mut Store, linear: &Linear) -> Step {
 }
 
 /// `low ≤ Σ coefficient · integer ≤ high`, by one pass over the bounds.
-pub(super) fn sum_within(store: &mut Store, terms: &[(i128, Int)], low: i128, high: i128) -> Step {
+pub(super) fn sum_within(
+    store: &mut Store,
+    terms: &[(i128, Int)],
+    low: i128,
+    high: i128,
+) -> Pruned {
     let (least, most) = sum_bounds(store, terms);
     if low > high || most < low || high < least {
         return FAILURE;

@@ -2,7 +2,7 @@
 
 use super::roots::{Consistency, Roots};
 use super::sets::End;
-use super::store::{Failure, Step, Store};
+use super::store::{Failure, Pruned, Store};
 use super::{enforce, flow, linear, range, sets};
 use crate::kernel::{
     Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition, SetOperation, Test, WIDE,
@@ -166,7 +166,7 @@ impl<'a> Propagator<'a> {
     }
 }
 
-fn defined_int(store: &mut Store, x: Int, definition: &IntDefinition) -> Step {
+fn defined_int(store: &mut Store, x: Int, definition: &IntDefinition) -> Pruned {
     match *definition {
         IntDefinition::Size(s) => sets::size(store, s, x),
         IntDefinition::Weight(s, ref weights) => sets::weight(store, s, weights, x),

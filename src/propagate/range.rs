@@ -4,10 +4,10 @@
 //! lb(T)". Here [`cover`] answers `None` for a variable that keeps its dummy.
 
 use super::occurs::cover;
-use super::store::{Step, Store};
+use super::store::{Pruned, Store};
 use crate::kernel::{Int, List, Set};
 
-pub(super) fn propagate(store: &mut Store, x: &List, s: Set, t: Set) -> Step {
+pub(super) fn propagate(store: &mut Store, x: &List, s: Set, t: Set) -> Pruned {
     // The variables that may still be chosen.
     let (indices, candidates): (Vec<i64>, Vec<Int>) = x
         .indexed()

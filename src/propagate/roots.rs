@@ -4,7 +4,7 @@
 //! that can be outside. Witnesses only move up, and only the news of S and T are read, so any
 //! sequence of runs takes O(nd) in all.
 
-use super::store::{FAILURE, Failure, Step, Store};
+use super::store::{FAILURE, Failure, Pruned, Store};
 use crate::kernel::{Int, List, Set, WIDE};
 
 /// How much of an integer's domain the Roots propagator sees and prunes.
@@ -102,7 +102,7 @@ impl<'a> Roots<'a> {
     }
 
     /// Brings the variables that are filtered already up to date with newly decided values of T.
-    fn filter_by_news(&self, store: &mut Store, news: &[i64]) -> Step {
+    fn filter_by_news(&self, store: &mut Store, news: &[i64]) -> Pruned {
         for ((i, x_i), &is_filtered) in self.x.indexed().zip(&self.filtered) {
             if !is_filtered {
                 continue;
@@ -118,7 +118,7 @@ impl<'a> Roots<'a> {
     }
 
     /// `i ∈ S ↔ X_i ∈ T` for one index.
-    fn revise(&mut self, store: &mut Store, position: usize) -> Step {
+    fn revise(&mut self, store: &mut Store, position: usize) -> Pruned {
         let i = self.x.first + position as i64;
         let x_i = self.x[position];
         let chosen = if let Some(known) = store[self.s].has(i) {
@@ -172,7 +172,7 @@ impl<'a> Roots<'a> {
 }
 
 /// Keeps the values of `x` whose membership in `t` can be `inside`.
-pub(super) fn filter(store: &mut Store, x: Int, t: Set, inside: bool) -> Step {
+pub(super) fn filter(store: &mut Store, x: Int, t: Set, inside: bool) -> Pruned {
     // Goes through the values of `x` or those of `t`, whichever are fewer.
     if store[x].size() <= store[t].possible().min(WIDE) {
         store.retain(x, |store, value| store[t].can_be(inside, value))
@@ -184,7 +184,7 @@ pub(super) fn filter(store: &mut Store, x: Int, t: Set, inside: bool) -> Step {
 }
 
 /// As [`filter`], but only at the bounds of `x`.
-fn trim_bounds(store: &mut Store, x: Int, t: Set, inside: bool) -> Step {
+fn trim_bounds(store: &mut Store, x: Int, t: Set, inside: bool) -> Pruned {
     let (min, max) = store[x].bounds();
     if store[t].can_be(inside, min) && store[t].can_be(inside, max) {
         return Ok(());

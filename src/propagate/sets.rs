@@ -2,12 +2,12 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::store::{FAILURE, Step, Store};
+use super::store::{FAILURE, Pruned, Store};
 use crate::kernel::{Int, Set, SetOperation};
 use crate::model::Values;
 
 /// `n = |s|`.
-pub(super) fn size(store: &mut Store, s: Set, n: Int) -> Step {
+pub(super) fn size(store: &mut Store, s: Set, n: Int) -> Pruned {
     // A set has at most 2^64 members.
     let required = store[s].required() as i128;
     let possible = store[s].possible() as i128;
@@ -27,7 +27,7 @@ pub(super) fn size(store: &mut Store, s: Set, n: Int) -> Step {
 }
 
 /// `total` is the sum of the weights beside the members of `s`, by bounds.
-pub(super) fn weight(store: &mut Store, s: Set, weights: &[(i64, i64)], total: Int) -> Step {
+pub(super) fn weight(store: &mut Store, s: Set, weights: &[(i64, i64)], total: Int) -> Pruned {
     let (mut low, mut high) = (0i128, 0i128);
     for &(member, weight) in weights {
         let weight = i128::from(weight);
@@ -84,7 +84,7 @@ impl End {
 }
 
 /// `x` is at this `end` of the members of `s` and `fallback`.
-pub(super) fn extreme(store: &mut Store, end: End, s: Set, fallback: i64, x: Int) -> Step {
+pub(super) fn extreme(store: &mut Store, end: End, s: Set, fallback: i64, x: Int) -> Pruned {
     let furthest_certain = match store[s].lb().bounds() {
         Some((least, greatest)) => end.of((least.min(fallback), greatest.max(fallback))),
         None => fallback,
@@ -114,7 +114,7 @@ pub(super) fn combine(
     operation: SetOperation,
     sets: [Set; 3],
     values: &Values,
-) -> Step {
+) -> Pruned {
     let [s, t, _] = sets;
     // Each case says whether a value is in `s`, in `t` and in the result.
     let cases = iproduct!([false, true], [false, true])
@@ -146,7 +146,7 @@ pub(super) fn combine(
     Ok(())
 }
 
-pub(super) fn subset_holds(store: &mut Store, s: Set, t: Set) -> Step {
+pub(super) fn subset_holds(store: &mut Store, s: Set, t: Set) -> Pruned {
     for (value, in_s) in store[s].entries().collect_vec() {
         match in_s {
             Some(true) => store.decide(t, value, true)?,
@@ -157,7 +157,7 @@ pub(super) fn subset_holds(store: &mut Store, s: Set, t: Set) -> Step {
     Ok(())
 }
 
-pub(super) fn subset_fails(store: &mut Store, s: Set, t: Set) -> Step {
+pub(super) fn subset_fails(store: &mut Store, s: Set, t: Set) -> Pruned {
     let first_two = counterexamples(store, s, t).take(2).collect_vec();
     match first_two[..] {
         [] => FAILURE,

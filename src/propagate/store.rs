@@ -24,9 +24,9 @@ impl From<Shortage> for Failure {
 }
 
 /// The outcome of propagating.
-pub(crate) type Step = Result<(), Failure>;
+pub(crate) type Pruned = Result<(), Failure>;
 
-pub(crate) const FAILURE: Step = Err(Failure::UNEXPLAINED);
+pub(crate) const FAILURE: Pruned = Err(Failure::UNEXPLAINED);
 
 /// What narrowing did to one domain.
 #[derive(Clone, Copy)]
@@ -119,7 +119,7 @@ impl Store {
     }
 
     /// Keeps the values within `low..=high`.
-    pub fn narrow(&mut self, x: Int, low: i128, high: i128) -> Step {
+    pub fn narrow(&mut self, x: Int, low: i128, high: i128) -> Pruned {
         let (min, max) = self[x].bounds();
         let (low, high) = (low.max(min.into()), high.min(max.into()));
         if low > high {
@@ -130,17 +130,17 @@ impl Store {
         self.note(Variable::Int(x), narrowing)
     }
 
-    pub fn remove(&mut self, x: Int, value: i64) -> Step {
+    pub fn remove(&mut self, x: Int, value: i64) -> Pruned {
         let narrowing = self.ints[x.0].remove(value);
         self.note(Variable::Int(x), narrowing)
     }
 
-    pub fn exclude(&mut self, x: Int, values: &Values) -> Step {
+    pub fn exclude(&mut self, x: Int, values: &Values) -> Pruned {
         let narrowing = self.ints[x.0].exclude(values);
         self.note(Variable::Int(x), narrowing)
     }
 
-    pub fn keep(&mut self, x: Int, values: &Values) -> Step {
+    pub fn keep(&mut self, x: Int, values: &Values) -> Pruned {
         let Some((low, high)) = values.bounds() else {
             return FAILURE;
         };
@@ -152,7 +152,7 @@ impl Store {
     }
 
     /// Walks the whole domain, so it is not for wide integers.
-    pub fn retain(&mut self, x: Int, wanted: impl Fn(&Store, i64) -> bool) -> Step {
+    pub fn retain(&mut self, x: Int, wanted: impl Fn(&Store, i64) -> bool) -> Pruned {
         let unwanted = self[x]
             .iter()
             .filter(|&value| !wanted(self, value))
@@ -164,12 +164,12 @@ impl Store {
     }
 
     /// Puts `value` in the set if `member`, else out of it.
-    pub fn decide(&mut self, s: Set, value: i64, member: bool) -> Step {
+    pub fn decide(&mut self, s: Set, value: i64, member: bool) -> Pruned {
         let narrowing = self.sets[s.0].decide(value, member);
         self.note(Variable::Set(s), narrowing)
     }
 
-    fn note(&mut self, variable: Variable, narrowing: Narrowing) -> Step {
+    fn note(&mut self, variable: Variable, narrowing: Narrowing) -> Pruned {
         match narrowing {
             Narrowing::Emptied => return FAILURE,
             Narrowing::Unchanged => {}

@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::store::{Step, Store};
+use super::store::{Pruned, Store};
 use super::truth::only_outcome;
 use crate::kernel::Int;
 use crate::model::Values;
@@ -16,7 +16,7 @@ pub(super) fn truth(store: &Store, x: &[Int], rows: &[Vec<i64>]) -> Option<bool>
 }
 
 /// A value stays while some live row has it.
-pub(super) fn holds(store: &mut Store, x: &[Int], rows: &[Vec<i64>]) -> Step {
+pub(super) fn holds(store: &mut Store, x: &[Int], rows: &[Vec<i64>]) -> Pruned {
     let live = live_rows(store, x, rows).collect_vec();
     for (column, &x_i) in x.iter().enumerate() {
         let supported: Values = live.iter().map(|row| row[column]).collect();
@@ -26,7 +26,7 @@ pub(super) fn holds(store: &mut Store, x: &[Int], rows: &[Vec<i64>]) -> Step {
 }
 
 /// A value goes when the live rows cover all the tuples that have it.
-pub(super) fn fails(store: &mut Store, x: &[Int], rows: &[Vec<i64>]) -> Step {
+pub(super) fn fails(store: &mut Store, x: &[Int], rows: &[Vec<i64>]) -> Pruned {
     // All counts are from before any pruning, so that they fit together.
     let live = live_rows(store, x, rows).collect_vec();
     let tuples = store.tuples(x);

@@ -73,7 +73,7 @@ fn wide_integers_have_the_same_solutions_as_narrow_ones() {
             let mut options = random_options(&mut generator.rng);
             options.compile.levers = Levers::NONE;
             assert_lists(&wide, &options, &expected);
-            assert_lists(&wide, &engine::engine_alone(&mut generator.rng), &expected);
+            assert_lists(&wide, &lazy::lazy_alone(&mut generator.rng), &expected);
         });
     }
 }

@@ -7,7 +7,7 @@ use super::levers::{check, roster};
 use super::*;
 use crate::effects::Effect;
 use crate::kernel::Kernel;
-use crate::linear::{Certificate, Detail, Meaning, Program, Search, Step};
+use crate::linear::{Certificate, Detail, Finding, Meaning, Program, Search};
 use crate::presolve::{self, Lever, Levers, Passes};
 use crate::solve::optima_by_rows;
 use crate::{Constraint, Op, Stop};
@@ -86,9 +86,9 @@ fn cheapest_point(program: Program) -> Option<i128> {
     let mut best = None;
     loop {
         match search.step(best.map_or(i128::MAX, |cost| cost - 1)) {
-            Step::Going => {}
-            Step::Point { cost, .. } => best = Some(cost),
-            Step::Exhausted => return best,
+            Finding::Going => {}
+            Finding::Point { cost, .. } => best = Some(cost),
+            Finding::Exhausted => return best,
         }
     }
 }

@@ -4,7 +4,7 @@
 
 mod differential;
 mod encodings;
-mod engine;
+mod lazy;
 mod levers;
 mod linear;
 mod network;

@@ -1,4 +1,5 @@
-//! Search, on CaDiCaL and on the engine: deciding, optimising, listing, explaining and proving.
+//! Search, on CaDiCaL and on the lazy solver: deciding, optimising, listing, explaining and
+//! proving.
 //!
 //! | Folder | Job |
 //! |---|---|
@@ -6,7 +7,7 @@
 //! | `portfolio` | Threads, turns, and the board that workers share |
 //! | `prover` | The workers that refute and bound |
 //! | `improver` | The worker that finds solutions, and better ones |
-//! | `lazy` | The workers that run the engine |
+//! | `lazy` | The workers that run the lazy solver |
 //! | `neighbourhood`, `schedule` | What those two share: parts of a solution to free, and time by success |
 //! | `sat` | CaDiCaL, and the encodings that are added to it while it runs |
 //! | `questions` | Other solutions, conflicts, proofs and supports |

@@ -9,7 +9,7 @@ const LEAST_SHARE: f64 = 0.05;
 const FIRST_CREDIT: f64 = 25_000.0;
 
 /// What there is to show for one go.
-pub(super) struct Outcome {
+pub(super) struct Yield {
     pub work: u64,
     /// `None` if it is too early to say.
     pub has_succeeded: Option<bool>,
@@ -88,7 +88,7 @@ impl<Who: Copy + PartialEq> Schedule<Who> {
         Some(account.who)
     }
 
-    pub fn record(&mut self, who: Who, outcome: &Outcome) {
+    pub fn record(&mut self, who: Who, outcome: &Yield) {
         for account in self.accounts_of(who) {
             account.work += outcome.work as f64;
             if let Some(has_succeeded) = outcome.has_succeeded {
@@ -121,7 +121,7 @@ mod tests {
         let mut failures = 0;
         for _ in 0..2100 {
             let method = schedule.next().unwrap();
-            let outcome = Outcome {
+            let outcome = Yield {
                 work: FIRST_CREDIT as u64,
                 has_succeeded: Some(method == "succeeding"),
             };

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use fastrand::Rng;
 
-use super::sums::{NodeState, Response, Sums};
+use super::sums::{NodeState, Reaction, Sums};
 use crate::kernel::Function;
 use crate::network::rule::distance;
 use crate::network::{Edge, Network, Node, Rule};
@@ -170,7 +170,7 @@ impl Tracer<'_> {
         // The two common rules are known without the node, which is seldom in the cache.
         let up = if self.network.atom(edge.node).is_some() {
             way_to_move(&Rule::Atom, sum, raise_output, self.rng)
-        } else if self.sums.responses[edge.node as usize] == Response::Threshold {
+        } else if self.sums.responses[edge.node as usize] == Reaction::Threshold {
             way_to_move(&Rule::Inside { low, high }, sum, raise_output, self.rng)
         } else {
             way_to_move(&nodes[edge.node as usize].rule, sum, raise_output, self.rng)

@@ -15,7 +15,7 @@ const WORK_OF_AN_UNTRIED_KIND: f64 = 100.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Kind {
-    pub exchange: Exchange,
+    pub exchange: Swap,
     /// If so, it begins with a run of neighbouring cells along this axis of a grid, and not with one.
     pub run: Option<(usize, Axis)>,
     pub most_repairs: usize,
@@ -25,7 +25,7 @@ pub(super) struct Kind {
 
 /// The mirror that a move uses.
 #[derive(Clone, Copy)]
-pub(super) enum Exchange {
+pub(super) enum Swap {
     /// None, so that any change may repair.
     Free,
     Values,
@@ -50,13 +50,13 @@ pub(super) struct Repertoire {
 
 impl Repertoire {
     pub fn new(grids: &[FreeGrid]) -> Repertoire {
-        let mut shapes = vec![(Exchange::Free, None), (Exchange::Values, None)];
+        let mut shapes = vec![(Swap::Free, None), (Swap::Values, None)];
         for (at, grid) in grids.iter().enumerate() {
             for &axis in &grid.axes {
-                shapes.push((Exchange::Values, Some((at, axis))));
-                shapes.push((Exchange::Slices(at, axis), None));
+                shapes.push((Swap::Values, Some((at, axis))));
+                shapes.push((Swap::Slices(at, axis), None));
                 for &along in grid.axes.iter().filter(|other| other.stride != axis.stride) {
-                    shapes.push((Exchange::Slices(at, axis), Some((at, along))));
+                    shapes.push((Swap::Slices(at, axis), Some((at, along))));
                 }
             }
         }

@@ -21,7 +21,7 @@ const WORK_PER_WAIT: u64 = 6;
 
 /// What a node that is no violation does when its sum changes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Response {
+pub(super) enum Reaction {
     /// It says whether the sum is in its state's range. Most nodes do, and this spares a look at their rule.
     Threshold,
     PassOn,
@@ -62,7 +62,7 @@ pub(super) struct Sums {
     /// By node.
     pub states: Vec<NodeState>,
     /// By node.
-    pub responses: Vec<Response>,
+    pub responses: Vec<Reaction>,
     /// The nodes whose sum is outside their range, in no order.
     pub violated: Vec<u32>,
     /// Edges visited since this was last set to 0.
@@ -113,10 +113,10 @@ impl Sums {
                 weight,
             });
             sums.responses.push(match node.rule {
-                _ if network.waits[id as usize] => Response::Wait,
-                Rule::Inside { .. } => Response::Threshold,
-                Rule::Sum => Response::PassOn,
-                _ => Response::ApplyRule,
+                _ if network.waits[id as usize] => Reaction::Wait,
+                Rule::Inside { .. } => Reaction::Threshold,
+                Rule::Sum => Reaction::PassOn,
+                _ => Reaction::ApplyRule,
             });
             if weight > 0 {
                 sums.update_violated(id);
@@ -279,12 +279,12 @@ impl Sums {
             } else {
                 let rule = || &network.nodes[reader.node as usize].rule;
                 let change = match self.responses[reader.node as usize] {
-                    Response::Threshold => {
+                    Reaction::Threshold => {
                         i64::from(state.is_inside()) - i64::from(before.is_inside())
                     }
-                    Response::PassOn => state.sum - before.sum,
-                    Response::ApplyRule => rule().apply(state.sum) - rule().apply(before.sum),
-                    Response::Wait => {
+                    Reaction::PassOn => state.sum - before.sum,
+                    Reaction::ApplyRule => rule().apply(state.sum) - rule().apply(before.sum),
+                    Reaction::Wait => {
                         self.make_wait(rule(), reader.node, before.sum);
                         continue;
                     }

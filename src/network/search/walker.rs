@@ -9,7 +9,7 @@ use super::culprits::{Push, Tracer};
 use super::grids::{Axis, FreeGrid};
 use super::mirror::Mirror;
 use super::position::{Move, Position};
-use super::repertoire::{Exchange, Kind};
+use super::repertoire::{Kind, Swap};
 
 /// A chain that has caused more violations than this hardly ever mends them all.
 const MOST_EXTRA_VIOLATIONS: usize = 6;
@@ -93,16 +93,15 @@ impl Walker {
             self.any_push()
         };
         let first = move_for(&self.position, push, &mut self.rng)?;
-        let (Move::Take { atom }, Exchange::Values | Exchange::Slices(..)) = (first, kind.exchange)
-        else {
+        let (Move::Take { atom }, Swap::Values | Swap::Slices(..)) = (first, kind.exchange) else {
             self.chain.make(&mut self.position, first);
             return None;
         };
         let atom = self.position.network.atoms[atom as usize];
         let variable = atom.variable;
         let mirror = match kind.exchange {
-            Exchange::Slices(at, axis) => self.slices(&grids[at], axis, variable, push)?,
-            Exchange::Free | Exchange::Values => {
+            Swap::Slices(at, axis) => self.slices(&grids[at], axis, variable, push)?,
+            Swap::Free | Swap::Values => {
                 Mirror::Values([self.position.value_of(variable), atom.value])
             }
         };

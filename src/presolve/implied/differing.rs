@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use crate::kernel::{Definition, Int, Kernel, List, Set, SetDefinition, Test};
-use crate::presolve::cliques::Differences;
+use crate::presolve::cliques::Disequalities;
 
 /// Cliques come largest first, and a later one is seldom the largest within an image.
 const CLIQUES_TRIED: usize = 16;
@@ -35,7 +35,7 @@ pub(super) fn cliques_need_values(k: &mut Kernel) {
 
 /// Largest first.
 fn cliques_and_all_differents(k: &Kernel) -> Vec<Vec<Int>> {
-    let mut cliques = Differences::new(k).cliques(k);
+    let mut cliques = Disequalities::new(k).cliques(k);
     let lists = k
         .hard
         .iter()

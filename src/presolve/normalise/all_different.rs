@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, List, Origin};
 use crate::model::Values;
-use crate::presolve::cliques::{Differences, disequality, pairs};
+use crate::presolve::cliques::{Disequalities, disequality, pairs};
 
 /// A clique this large is taken to be an all-different even with values to spare. Smaller ones
 /// arise by chance in any dense graph, and overlap.
@@ -16,7 +16,7 @@ const MOST_VALUES_PER_MEMBER: u128 = 16;
 
 /// Cliques replace their `!=`, so that matching and counting apply. Each has the origin of one `!=`.
 pub(crate) fn gather_cliques(k: &mut Kernel) {
-    let cliques = Differences::new(k).cliques(k);
+    let cliques = Disequalities::new(k).cliques(k);
     if cliques.is_empty() {
         return;
     }

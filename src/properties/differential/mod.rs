@@ -165,7 +165,8 @@ fn tuned(rng: &mut Rng) -> SolveOptions {
     }
 }
 
-/// Each strategy with every lever, the clauses and the engine each alone, and all with only some levers.
+/// Each strategy with every lever, the clauses and the lazy solver each alone, and all with only
+/// some levers.
 fn ways(rng: &mut Rng) -> Vec<SolveOptions> {
     let mut ways = Vec::new();
     for strategy in [Strategy::Auto, Strategy::Cores, Strategy::Improving] {
@@ -178,7 +179,7 @@ fn ways(rng: &mut Rng) -> Vec<SolveOptions> {
     }
     let mut on_clauses = tuned(rng);
     on_clauses.compile.levers = Levers::default().without(Lever::Propagators);
-    ways.extend([on_clauses, engine::engine_alone(rng)]);
+    ways.extend([on_clauses, lazy::lazy_alone(rng)]);
     let mut mixed = SolveOptions {
         first_turn: Some(SHORT_TURN),
         ..random_options(rng)

@@ -8,7 +8,7 @@ use super::neighbourhood::Neighbourhoods;
 use crate::error::Result;
 use crate::solve::portfolio::Board;
 use crate::solve::sat::{CostLimit, Sat, Verdict, Workload};
-use crate::solve::schedule::Outcome;
+use crate::solve::schedule::Yield;
 use crate::solve::task::{Found, Task};
 
 /// Conflicts for a neighbourhood, and for a leap of more than one below the best cost.
@@ -61,7 +61,7 @@ impl Descent {
         }
     }
 
-    pub fn search_everywhere(&mut self, effort: u64, board: &Board) -> Result<Outcome> {
+    pub fn search_everywhere(&mut self, effort: u64, board: &Board) -> Result<Yield> {
         let start = self.clock();
         let end = start.saturating_add(effort);
         let mut has_succeeded = false;
@@ -88,7 +88,7 @@ impl Descent {
         neighbourhoods: &mut Neighbourhoods,
         effort: u64,
         board: &Board,
-    ) -> Result<Outcome> {
+    ) -> Result<Yield> {
         let start = self.clock();
         let end = start.saturating_add(effort);
         let mut has_improved = false;
@@ -111,8 +111,8 @@ impl Descent {
         Ok(self.outcome(start, has_improved))
     }
 
-    fn outcome(&self, start: u64, has_succeeded: bool) -> Outcome {
-        Outcome {
+    fn outcome(&self, start: u64, has_succeeded: bool) -> Yield {
+        Yield {
             work: self.clock() - start,
             has_succeeded: Some(has_succeeded),
         }

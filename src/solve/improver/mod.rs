@@ -22,7 +22,7 @@ use subproblems::Subproblems;
 
 use super::portfolio::{Board, Standing, Worker};
 use super::problem::{Problem, task::Task};
-use super::schedule::{Outcome, Schedule};
+use super::schedule::{Schedule, Yield};
 use crate::effects::Effect;
 use crate::error::{ErrorKind, Result};
 use crate::presolve::Lever;
@@ -110,9 +110,9 @@ impl Improver {
         self.task.is_none() && (self.schedule.is_empty() || is_due)
     }
 
-    fn is_beside_engine(&self) -> Result<bool> {
+    fn is_beside_lazy_solver(&self) -> Result<bool> {
         match self.problem.with_lever(Lever::Propagators) {
-            Some(pipeline) if self.is_beside_prover => Ok(pipeline.engine()?.is_some()),
+            Some(pipeline) if self.is_beside_prover => Ok(pipeline.lazy_solver()?.is_some()),
             Some(_) | None => Ok(false),
         }
     }
@@ -123,7 +123,7 @@ impl Improver {
             Err(error)
                 if error.kind() == ErrorKind::Input
                     && !self.schedule.is_empty()
-                    && self.is_beside_engine()? =>
+                    && self.is_beside_lazy_solver()? =>
             {
                 self.is_formula_refused = true;
                 return Ok(());
@@ -166,7 +166,7 @@ impl Improver {
     }
 
     /// `None` if the method can do no more.
-    fn go(&mut self, method: Method, effort: u64, board: &Board) -> Result<Option<Outcome>> {
+    fn go(&mut self, method: Method, effort: u64, board: &Board) -> Result<Option<Yield>> {
         if matches!(method, Method::Descent | Method::Assumptions) {
             self.load_formula(board);
         }

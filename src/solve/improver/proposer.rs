@@ -8,7 +8,7 @@ use crate::network::{Annealing, Decision, Idleness, LocalSearch, Network, Weight
 use crate::solve::portfolio::Board;
 use crate::solve::problem::Pipeline;
 use crate::solve::sat::{Sat, Verdict, Workload};
-use crate::solve::schedule::Outcome;
+use crate::solve::schedule::Yield;
 use crate::solve::task::Found;
 
 /// Edges of the network that local search visits in the time of one unit of the solver's work.
@@ -68,7 +68,7 @@ impl Proposer {
     }
 
     /// Offers the best solution that it reaches, if that beats those known.
-    pub fn search(&mut self, optimises: bool, effort: u64, board: &Board) -> Result<Outcome> {
+    pub fn search(&mut self, optimises: bool, effort: u64, board: &Board) -> Result<Yield> {
         let mut search = self.search.take().unwrap_or_else(|| self.new_search());
         // Completing a proposal is not to take most of the time.
         let effort = effort.max(self.pipeline.work_of_folding());
@@ -83,7 +83,7 @@ impl Proposer {
                 board.offer(found);
             }
         }
-        Ok(Outcome {
+        Ok(Yield {
             work,
             has_succeeded,
         })

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::problem::Pipeline;
 use crate::solve::prover::CoreGuided;
-use crate::solve::schedule::Outcome;
+use crate::solve::schedule::Yield;
 use crate::solve::task::Found;
 
 /// For the search in one subproblem.
@@ -34,7 +34,7 @@ impl Subproblems {
         }
     }
 
-    pub fn search(&mut self, effort: u64, board: &Board) -> Result<Outcome> {
+    pub fn search(&mut self, effort: u64, board: &Board) -> Result<Yield> {
         let mut spent = 0;
         let mut has_improved = false;
         while spent < effort && !board.stop.is_due() {
@@ -52,7 +52,7 @@ impl Subproblems {
             }
             self.centre = next.or(Some(centre));
         }
-        Ok(Outcome {
+        Ok(Yield {
             work: spent,
             has_succeeded: Some(has_improved),
         })

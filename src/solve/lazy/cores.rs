@@ -10,8 +10,8 @@ use itertools::Itertools;
 use super::driver::Driver;
 use super::searcher::luby;
 use crate::effects::Effect;
-use crate::engine::{Atom, Run, Step, View};
 use crate::error::Result;
+use crate::lazy::{Atom, Run, RunState, View};
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::problem::Pipeline;
 
@@ -21,8 +21,8 @@ const SIDE_RUN: u64 = 30;
 /// A larger core is not shrunk one term at a time.
 const LARGEST_SHRUNK_CORE: usize = 40;
 
-/// One more copy of a larger engine would take more memory than its cores are worth.
-const LARGEST_ENGINE: usize = 200_000;
+/// One more copy of a larger lazy solver would take more memory than its cores are worth.
+const LARGEST_LAZY_SOLVER: usize = 200_000;
 
 struct WeightedTerm {
     view: View,
@@ -44,16 +44,15 @@ pub(crate) struct CoreSearch {
 }
 
 impl CoreSearch {
-    /// `None` if the engine does not take the model, or its cost is no sum.
+    /// `None` if the lazy solver does not take the model, or its cost is no sum.
     pub fn new(pipeline: &Arc<Pipeline>, seed: u64) -> Result<Option<CoreSearch>> {
-        if pipeline
-            .engine()?
-            .is_none_or(|engine| engine.cost_terms().0.len() < 2 || engine.size() > LARGEST_ENGINE)
-        {
+        if pipeline.lazy_solver()?.is_none_or(|solver| {
+            solver.cost_terms().0.len() < 2 || solver.size() > LARGEST_LAZY_SOLVER
+        }) {
             return Ok(None);
         }
         Ok(Driver::new(pipeline, seed)?.map(|driver| {
-            let (terms, constant) = driver.engine.cost_terms();
+            let (terms, constant) = driver.solver.cost_terms();
             let term = |&(weight, view): &(i64, View)| WeightedTerm {
                 view,
                 weight,
@@ -74,7 +73,7 @@ impl CoreSearch {
     }
 
     fn least(&self, view: View) -> i64 {
-        self.driver.engine.bounds(view).0
+        self.driver.solver.bounds(view).0
     }
 
     /// Takes in the next lighter terms, if there are any.
@@ -96,18 +95,18 @@ impl CoreSearch {
             .map(|term| i128::from(term.weight) * i128::from(self.least(term.view)));
         let bound = self.constant + floors.sum::<i128>();
         if bound > board.standing().bound {
-            self.driver.pipeline.note(Effect::EngineCores);
+            self.driver.pipeline.note(Effect::LazyCores);
             board.raise_bound(bound);
         }
         let Some(gap) = self.driver.best.as_ref().map(|best| best.cost - 1 - bound) else {
             return;
         };
         for term in self.terms.iter().filter(|term| term.weight > 0) {
-            let (least, most) = self.driver.engine.bounds(term.view);
+            let (least, most) = self.driver.solver.bounds(term.view);
             let rise = gap.max(0) / i128::from(term.weight);
             if rise < (most - least).into() {
                 self.driver
-                    .engine
+                    .solver
                     .add_clause(&[term.view.at_most(least + rise as i64)]);
             }
         }
@@ -125,7 +124,7 @@ impl CoreSearch {
         let assumptions = heaviest_first
             .map(|term| term.view.at_most(self.least(term.view)))
             .collect();
-        self.driver.engine.begin(Run {
+        self.driver.solver.begin(Run {
             assumptions,
             conflicts: SHORTEST_RUN * luby(self.restarts),
             ..Run::default()
@@ -139,10 +138,10 @@ impl CoreSearch {
             ..Run::default()
         };
         match self.driver.run(run, board) {
-            Step::Blocked(atom) => return Ok(Some(self.driver.engine.core(atom))),
-            Step::Solution => self.driver.offer_solution(Effect::EngineSolution, board)?,
-            Step::Stuck => self.has_given_up = true,
-            Step::Refuted | Step::OutOfConflicts | Step::Paused => {}
+            RunState::Blocked(atom) => return Ok(Some(self.driver.solver.core(atom))),
+            RunState::Solution => self.driver.offer_solution(Effect::LazySolution, board)?,
+            RunState::Stuck => self.has_given_up = true,
+            RunState::Refuted | RunState::OutOfConflicts | RunState::Paused => {}
         }
         Ok(None)
     }
@@ -173,7 +172,7 @@ impl CoreSearch {
 
     fn relax(&mut self, core: Vec<Atom>, board: &Board) -> Result<()> {
         let core = self.shrunk(core, board)?;
-        self.driver.engine.return_to_root();
+        self.driver.solver.return_to_root();
         if self.has_given_up {
             return Ok(());
         }
@@ -181,10 +180,10 @@ impl CoreSearch {
         let views = core.iter().map(|atom| -atom.view).collect_vec();
         let assumed: i128 = core.iter().map(|atom| -i128::from(atom.bound)).sum();
         if let [view] = views[..] {
-            self.driver.engine.add_clause(&[!core[0]]);
+            self.driver.solver.add_clause(&[!core[0]]);
             return self.raise_floor(view, board);
         }
-        let Some(total) = self.driver.engine.add_total(&views, assumed + 1) else {
+        let Some(total) = self.driver.solver.add_total(&views, assumed + 1) else {
             self.has_given_up = true;
             return Ok(());
         };
@@ -212,8 +211,8 @@ impl CoreSearch {
     fn raise_floor(&mut self, view: View, board: &Board) -> Result<()> {
         let mut stride = 0;
         loop {
-            self.driver.engine.return_to_root();
-            let (least, most) = self.driver.engine.bounds(view);
+            self.driver.solver.return_to_root();
+            let (least, most) = self.driver.solver.bounds(view);
             let is_low = view.at_most(least + stride.min((most - least) / 2));
             if least == most || self.side_run(vec![is_low], board)?.is_none() {
                 return Ok(());
@@ -230,19 +229,19 @@ impl Worker for CoreSearch {
             if !self.is_running {
                 self.begin_run(board);
             }
-            let step = self.driver.advance(deadline, board);
-            self.is_running = step == Step::Paused;
-            match step {
-                Step::Paused | Step::Refuted => break,
-                Step::OutOfConflicts => self.restarts += 1,
-                Step::Stuck => self.has_given_up = true,
-                Step::Blocked(atom) => {
-                    let core = self.driver.engine.core(atom);
+            let state = self.driver.advance(deadline, board);
+            self.is_running = state == RunState::Paused;
+            match state {
+                RunState::Paused | RunState::Refuted => break,
+                RunState::OutOfConflicts => self.restarts += 1,
+                RunState::Stuck => self.has_given_up = true,
+                RunState::Blocked(atom) => {
+                    let core = self.driver.solver.core(atom);
                     self.relax(core, board)?;
                     self.restarts = 0;
                 }
-                Step::Solution => {
-                    self.driver.offer_solution(Effect::EngineSolution, board)?;
+                RunState::Solution => {
+                    self.driver.offer_solution(Effect::LazySolution, board)?;
                     if !self.terms.iter().any(|term| term.is_waiting) {
                         self.lower_stratum();
                     }

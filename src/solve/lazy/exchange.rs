@@ -1,8 +1,8 @@
-//! What copies of the engine tell each other, beside what is on the board.
+//! What copies of the lazy solver tell each other, beside what is on the board.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::engine::Atom;
+use crate::lazy::Atom;
 
 /// Past this many, no more nogoods are passed on. They would take tens of megabytes.
 const MOST_NOGOODS: usize = 200_000;
@@ -14,7 +14,8 @@ pub(crate) struct Exchange(Mutex<Contents>);
 struct Contents {
     /// Each holds for every solution that is better than the best one on the board.
     nogoods: Vec<Vec<Atom>>,
-    /// The best solution that an engine has found, as its cost and the values of all its variables.
+    /// The best solution that a lazy solver has found, as its cost and the values of all its
+    /// variables.
     target: Option<(i128, Arc<[i64]>)>,
 }
 

@@ -1,6 +1,7 @@
-//! Large-neighbourhood search with the engine: most of a best solution is assumed, and the rest searched.
+//! Large-neighbourhood search with the lazy solver: most of a best solution is assumed, and the
+//! rest searched.
 //!
-//! Each of the [`Moves`] gets time by its success. If a neighbourhood has nothing better, the search
+//! Each of the [`Recipes`] gets time by its success. If a neighbourhood has nothing better, the search
 //! steps to another solution of the same cost, which gets it across plateaus.
 
 use std::sync::Arc;
@@ -8,14 +9,14 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::driver::Driver;
-use super::moves::Moves;
+use super::recipes::Recipes;
 use crate::effects::Effect;
-use crate::engine::{Atom, Order, Phases, Run, Step};
 use crate::error::Result;
+use crate::lazy::{Atom, Order, Phases, Run, RunState};
 use crate::model::Solution;
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::problem::Pipeline;
-use crate::solve::schedule::{Outcome, Schedule};
+use crate::solve::schedule::{Schedule, Yield};
 
 /// The conflicts for one neighbourhood, right after an improvement.
 const FEWEST_CONFLICTS: u64 = 60;
@@ -28,7 +29,7 @@ const MOST_IMPROVEMENTS: u32 = 12;
 
 pub(crate) struct Explorer {
     driver: Driver,
-    moves: Moves,
+    recipes: Recipes,
     schedule: Schedule<usize>,
     /// As good as the best solution. `None` until there is one.
     centre: Option<Solution>,
@@ -38,21 +39,21 @@ pub(crate) struct Explorer {
 }
 
 impl Explorer {
-    /// `None` if the engine does not take the model.
+    /// `None` if the lazy solver does not take the model.
     pub fn new(pipeline: &Arc<Pipeline>, seed: u64) -> Result<Option<Explorer>> {
         let Some(driver) =
-            Driver::new(pipeline, seed)?.filter(|driver| !driver.engine.is_refuted())
+            Driver::new(pipeline, seed)?.filter(|driver| !driver.solver.is_refuted())
         else {
             return Ok(None);
         };
-        let moves = Moves::new(pipeline, &driver.engine)?;
+        let recipes = Recipes::new(pipeline, &driver.solver)?;
         let mut schedule = Schedule::new();
-        for nth in 0..moves.len() {
+        for nth in 0..recipes.len() {
             schedule.open(nth, 0);
         }
         Ok(Some(Explorer {
             driver,
-            moves,
+            recipes,
             schedule,
             centre: None,
             failures: 0,
@@ -69,7 +70,7 @@ impl Explorer {
         board: &Board,
     ) -> Result<bool> {
         let kept = self
-            .moves
+            .recipes
             .draw(nth, centre, &mut self.driver, &mut self.rng)?;
         let (order, phases) = match self.rng.u8(..4) {
             0 => (Order::Guide, Phases::Saved),
@@ -89,42 +90,42 @@ impl Explorer {
                 ..Run::default()
             };
             match self.run_within(&kept, run, board) {
-                Step::Solution => {
-                    let engine = &mut self.driver.engine;
-                    engine.aim_at_solution();
-                    let new_cost = i128::from(engine.bounds(engine.cost()).0);
+                RunState::Solution => {
+                    let solver = &mut self.driver.solver;
+                    solver.aim_at_solution();
+                    let new_cost = i128::from(solver.bounds(solver.cost()).0);
                     leap = if best.is_some() {
                         2 * (highest_cost - new_cost) + 1
                     } else {
                         0
                     };
                     highest_cost = new_cost - 1;
-                    best = Some(engine.solution());
+                    best = Some(solver.solution());
                 }
-                Step::Blocked(_) if leap > 0 => leap /= 4,
-                step => {
-                    is_exhausted = matches!(step, Step::Blocked(_));
+                RunState::Blocked(_) if leap > 0 => leap /= 4,
+                state => {
+                    is_exhausted = matches!(state, RunState::Blocked(_));
                     break;
                 }
             }
         }
         if let Some(solution) = best {
             if is_exhausted {
-                self.moves.resize(nth, true);
+                self.recipes.resize(nth, true);
             }
             self.driver
-                .offer(solution, Effect::EngineNeighbourhood, board)?;
+                .offer(solution, Effect::LazyNeighbourhood, board)?;
             return Ok(true);
         }
-        self.moves.resize(nth, is_exhausted);
+        self.recipes.resize(nth, is_exhausted);
         self.sidestep(&kept, board);
         Ok(false)
     }
 
     /// The run's assumptions start with `kept`, whose propagation is not done again.
-    fn run_within(&mut self, kept: &[Atom], run: Run, board: &Board) -> Step {
-        self.driver.engine.withdraw_after(kept.len());
-        self.driver.engine.begin(run);
+    fn run_within(&mut self, kept: &[Atom], run: Run, board: &Board) -> RunState {
+        self.driver.solver.withdraw_after(kept.len());
+        self.driver.solver.begin(run);
         self.driver.advance(u64::MAX, board)
     }
 
@@ -132,14 +133,16 @@ impl Explorer {
     fn sidestep(&mut self, kept: &[Atom], board: &Board) {
         let run = Run {
             assumptions: kept.to_vec(),
-            wishes: self.moves.random_values(&self.driver.engine, &mut self.rng),
+            wishes: self
+                .recipes
+                .random_values(&self.driver.solver, &mut self.rng),
             phases: Phases::Target,
             conflicts: SIDESTEP_CONFLICTS,
             ..Run::default()
         };
-        if self.run_within(kept, run, board) == Step::Solution {
-            self.driver.engine.aim_at_solution();
-            self.centre = Some(self.driver.engine.solution());
+        if self.run_within(kept, run, board) == RunState::Solution {
+            self.driver.solver.aim_at_solution();
+            self.centre = Some(self.driver.solver.solution());
         }
     }
 }
@@ -158,7 +161,7 @@ impl Worker for Explorer {
             }
             self.driver.post_bound(board);
             // They would crowd out the more general ones of the other workers.
-            self.driver.engine.take_nogoods();
+            self.driver.solver.take_nogoods();
             let (Some(centre), Some(best), Some(nth)) =
                 (self.centre.clone(), &self.driver.best, self.schedule.next())
             else {
@@ -167,7 +170,7 @@ impl Worker for Explorer {
             let (start, cost) = (self.driver.clock(), best.cost);
             let has_improved = self.explore(nth, &centre, cost, board)?;
             self.failures += 1;
-            let outcome = Outcome {
+            let outcome = Yield {
                 work: 1 + self.driver.clock() - start,
                 has_succeeded: Some(has_improved),
             };

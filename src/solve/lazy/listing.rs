@@ -1,11 +1,12 @@
-//! Lists solutions with the engine: in the order of the annotations, or for a model with too many clauses.
+//! Lists solutions with the lazy solver: in the order of the annotations, or for a model with too
+//! many clauses.
 
 use std::sync::Arc;
 
 use super::searcher::luby;
-use crate::engine::{Engine, Order, Run, Step};
 use crate::error::{Error, Result};
 use crate::kernel::Int;
+use crate::lazy::{LazySolver, Order, Run, RunState};
 use crate::limits::Stop;
 use crate::model::{Argument, IntArg, SetArg, Solution};
 use crate::solve::problem::Pipeline;
@@ -15,25 +16,26 @@ const SHORTEST_RUN: u64 = 100;
 
 pub(crate) struct Lister {
     pipeline: Arc<Pipeline>,
-    engine: Engine,
+    solver: LazySolver,
     order: Order,
     /// The integers and sets that tell one printed solution from another.
     shown: (Vec<usize>, Vec<usize>),
 }
 
 impl Lister {
-    /// For the other solutions that are as good as `first`. `None` if the engine does not take the model.
+    /// For the other solutions that are as good as `first`. `None` if the lazy solver does not take
+    /// the model.
     pub fn after(
         first: &Found,
         pipeline: &Arc<Pipeline>,
         is_ordered: bool,
     ) -> Result<Option<Lister>> {
-        let (Some(engine), Some(solution)) = (pipeline.engine()?, &first.solution) else {
+        let (Some(solver), Some(solution)) = (pipeline.lazy_solver()?, &first.solution) else {
             return Ok(None);
         };
         let mut lister = Lister {
             pipeline: pipeline.clone(),
-            engine: engine.clone(),
+            solver: solver.clone(),
             order: if is_ordered {
                 Order::Guide
             } else {
@@ -43,8 +45,8 @@ impl Lister {
         };
         if pipeline.optimises() {
             lister
-                .engine
-                .add_clause(&[!engine.cost().reaches(first.cost + 1)]);
+                .solver
+                .add_clause(&[!solver.cost().reaches(first.cost + 1)]);
         }
         lister.block(solution);
         Ok(Some(lister))
@@ -53,39 +55,41 @@ impl Lister {
     /// `None` if there is no other.
     pub fn next(&mut self, stop: &Stop) -> Result<Option<Found>> {
         for restarts in 0.. {
-            self.engine.return_to_root();
-            self.engine.begin(Run {
+            self.solver.return_to_root();
+            self.solver.begin(Run {
                 order: self.order,
                 conflicts: SHORTEST_RUN * luby(restarts),
                 ..Run::default()
             });
-            match self.engine.advance(u64::MAX, stop) {
-                Step::Solution => break,
-                Step::Refuted => return Ok(None),
-                Step::Stuck => {
+            match self.solver.advance(u64::MAX, stop) {
+                RunState::Solution => break,
+                RunState::Refuted => return Ok(None),
+                RunState::Stuck => {
                     return Err(Error::input(
                         "the solutions cannot be listed: some bounds narrow each other one value at a time",
                     ));
                 }
-                Step::Blocked(_) | Step::OutOfConflicts | Step::Paused => stop.check()?,
+                RunState::Blocked(_) | RunState::OutOfConflicts | RunState::Paused => {
+                    stop.check()?
+                }
             }
         }
-        let solution = self.engine.solution();
+        let solution = self.solver.solution();
         self.block(&solution);
         self.pipeline.accept(solution).map(Some)
     }
 
     fn block(&mut self, solution: &Solution) {
-        self.engine.return_to_root();
-        let (engine, (ints, sets)) = (&self.engine, &self.shown);
+        self.solver.return_to_root();
+        let (solver, (ints, sets)) = (&self.solver, &self.shown);
         let ints = ints
             .iter()
-            .flat_map(|&x| engine.spell_int(Int(x), solution.ints[x]));
+            .flat_map(|&x| solver.spell_int(Int(x), solution.ints[x]));
         let sets = sets
             .iter()
-            .flat_map(|&s| engine.spell_set(s, &solution.sets[s]));
+            .flat_map(|&s| solver.spell_set(s, &solution.sets[s]));
         let differences: Vec<_> = ints.chain(sets).map(|atom| !atom).collect();
-        self.engine.add_clause(&differences);
+        self.solver.add_clause(&differences);
     }
 }
 

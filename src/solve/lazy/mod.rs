@@ -1,4 +1,4 @@
-//! The workers that run the [engine](crate::engine). Each has a copy of its own.
+//! The workers that run the [lazy solver](crate::lazy). Each has a copy of its own.
 //!
 //! | Worker | Looks for | By |
 //! |---|---|---|
@@ -11,12 +11,12 @@ mod driver;
 mod exchange;
 mod explorer;
 mod listing;
-mod moves;
 mod partial_order;
+mod recipes;
 mod searcher;
 
 pub(super) use cores::CoreSearch;
 pub(super) use exchange::Exchange;
 pub(super) use explorer::Explorer;
 pub(super) use listing::Lister;
-pub(super) use searcher::{Searcher, Style};
+pub(super) use searcher::{SearchStyle, Searcher};

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::engine::{Engine, Term};
 use crate::kernel::{Global, Int, Kernel, Span, Variable};
+use crate::lazy::{LazySolver, Term};
 use crate::model::Solution;
 
 /// A task is held behind no more of those that end before it, the latest first.
@@ -41,7 +41,7 @@ impl Resources {
         is_kept: impl Fn(Int) -> bool,
         solution: &Solution,
         kernel: &Kernel,
-        engine: &Engine,
+        solver: &LazySolver,
     ) -> Vec<(Term, Term)> {
         // What is not the model's is a constant.
         let value = |x: Int| {
@@ -74,8 +74,8 @@ impl Resources {
                     latest_start = latest_start.max(value(earlier.start));
                     let least_length = kernel.bounds(earlier.length).0.clamp(0, i32::MAX.into());
                     orders.push((
-                        engine.term(earlier.start) + least_length,
-                        engine.term(later.start),
+                        solver.term(earlier.start) + least_length,
+                        solver.term(later.start),
                     ));
                 }
             }

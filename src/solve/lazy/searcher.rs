@@ -1,4 +1,4 @@
-//! Complete search with the engine. Each restart takes the next tactic, and one that finds a
+//! Complete search with the lazy solver. Each restart takes the next tactic, and one that finds a
 //! solution goes again.
 
 use std::sync::Arc;
@@ -7,9 +7,9 @@ use fastrand::Rng;
 
 use super::driver::Driver;
 use crate::effects::Effect;
-use crate::engine::{Order, Phases, Run, Step, Term};
 use crate::error::Result;
 use crate::kernel::Int;
+use crate::lazy::{Order, Phases, Run, RunState, Term};
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::problem::Pipeline;
 
@@ -30,7 +30,7 @@ const SOLUTIONS_BEFORE_LEAPING: u32 = 3;
 const SEEDED_VALUES: i64 = 1000;
 
 /// The linear relaxation of a larger model is not even made.
-const LARGEST_RELAXED_ENGINE: usize = 120_000;
+const LARGEST_RELAXED_LAZY_SOLVER: usize = 120_000;
 
 type Tactic = (Order, Phases);
 
@@ -66,7 +66,7 @@ const UNGUIDED_TACTICS: &[Tactic] = &[
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Style {
+pub(crate) enum SearchStyle {
     /// Its first turn keeps to the model's annotations, and the rest are mixed.
     Ordered,
     Mixed,
@@ -80,7 +80,7 @@ pub(crate) enum Style {
 
 pub(crate) struct Searcher {
     driver: Driver,
-    style: Style,
+    style: SearchStyle,
     /// For the next run only, with its conflicts.
     wishes: Option<(Vec<(Term, i64)>, u64)>,
     is_running: bool,
@@ -92,22 +92,26 @@ pub(crate) struct Searcher {
 }
 
 impl Searcher {
-    /// `None` if the engine does not take the model.
-    pub fn new(pipeline: &Arc<Pipeline>, style: Style, seed: u64) -> Result<Option<Searcher>> {
-        let is_relaxed = style == Style::Relaxed;
+    /// `None` if the lazy solver does not take the model.
+    pub fn new(
+        pipeline: &Arc<Pipeline>,
+        style: SearchStyle,
+        seed: u64,
+    ) -> Result<Option<Searcher>> {
+        let is_relaxed = style == SearchStyle::Relaxed;
         if is_relaxed
             && pipeline
-                .engine()?
-                .is_none_or(|engine| engine.size() > LARGEST_RELAXED_ENGINE)
+                .lazy_solver()?
+                .is_none_or(|solver| solver.size() > LARGEST_RELAXED_LAZY_SOLVER)
         {
             return Ok(None);
         }
         let (kernel, globals) = pipeline.with_whole_globals()?;
         let mut driver = Driver::new(pipeline, seed)?;
-        driver.take_if(|Driver { engine, .. }| match style {
-            Style::Relaxed => !engine.add_relaxation(kernel, globals),
-            Style::Believing => !engine.add_beliefs(),
-            Style::Ordered | Style::Mixed | Style::Unguided => false,
+        driver.take_if(|Driver { solver, .. }| match style {
+            SearchStyle::Relaxed => !solver.add_relaxation(kernel, globals),
+            SearchStyle::Believing => !solver.add_beliefs(),
+            SearchStyle::Ordered | SearchStyle::Mixed | SearchStyle::Unguided => false,
         });
         Ok(driver.map(|driver| Searcher {
             wishes: first_wishes(&driver, style, seed),
@@ -122,12 +126,12 @@ impl Searcher {
 
     fn tactic(&self) -> Tactic {
         let tactics = match self.style {
-            Style::Ordered => &FIRST_TACTICS[..1],
-            Style::Relaxed => RELAXED_TACTICS,
-            Style::Believing => BELIEVING_TACTICS,
-            Style::Unguided => UNGUIDED_TACTICS,
-            Style::Mixed if self.driver.best.is_none() => FIRST_TACTICS,
-            Style::Mixed => LATER_TACTICS,
+            SearchStyle::Ordered => &FIRST_TACTICS[..1],
+            SearchStyle::Relaxed => RELAXED_TACTICS,
+            SearchStyle::Believing => BELIEVING_TACTICS,
+            SearchStyle::Unguided => UNGUIDED_TACTICS,
+            SearchStyle::Mixed if self.driver.best.is_none() => FIRST_TACTICS,
+            SearchStyle::Mixed => LATER_TACTICS,
         };
         tactics[(self.restarts % tactics.len() as u64) as usize]
     }
@@ -144,7 +148,7 @@ impl Searcher {
             conflicts: SHORTEST_RUN * luby(self.restarts / 2),
             ..Run::default()
         };
-        if self.style == Style::Believing {
+        if self.style == SearchStyle::Believing {
             run.conflicts = match order {
                 Order::Likeliest => DIVING_CONFLICTS,
                 _ => MENDING_CONFLICTS,
@@ -163,15 +167,15 @@ impl Searcher {
             ];
             run.conflicts = SHORTEST_RUN;
         }
-        self.driver.engine.begin(run);
+        self.driver.solver.begin(run);
     }
 
     fn leap_further(&mut self) {
         self.solutions_in_a_row += 1;
-        let cost = i128::from(self.driver.engine.bounds(self.driver.engine.cost()).0);
+        let cost = i128::from(self.driver.solver.bounds(self.driver.solver.cost()).0);
         if let Some(best) = &self.driver.best
             && self.solutions_in_a_row >= SOLUTIONS_BEFORE_LEAPING
-            && self.style != Style::Ordered
+            && self.style != SearchStyle::Ordered
         {
             self.leap = 2 * (best.cost - cost);
         }
@@ -185,33 +189,33 @@ impl Worker for Searcher {
             if !self.is_running {
                 self.begin_run(board);
             }
-            let step = self.driver.advance(deadline, board);
-            self.is_running = step == Step::Paused;
-            match step {
-                Step::Paused | Step::Refuted => break,
-                Step::Solution => {
+            let state = self.driver.advance(deadline, board);
+            self.is_running = state == RunState::Paused;
+            match state {
+                RunState::Paused | RunState::Refuted => break,
+                RunState::Solution => {
                     self.leap_further();
-                    self.driver.offer_solution(Effect::EngineSolution, board)?;
+                    self.driver.offer_solution(Effect::LazySolution, board)?;
                 }
-                Step::Blocked(_) | Step::OutOfConflicts if self.leap > 1 => {
+                RunState::Blocked(_) | RunState::OutOfConflicts if self.leap > 1 => {
                     self.leap = (self.leap / 4).max(1);
                     self.solutions_in_a_row = 0;
                 }
-                Step::Blocked(_) | Step::OutOfConflicts | Step::Stuck => {
+                RunState::Blocked(_) | RunState::OutOfConflicts | RunState::Stuck => {
                     self.restarts += 1;
                     self.solutions_in_a_row = 0;
                 }
             }
         }
-        if self.style == Style::Ordered {
-            self.style = Style::Mixed;
+        if self.style == SearchStyle::Ordered {
+            self.style = SearchStyle::Mixed;
         }
         Ok(())
     }
 
     fn is_idle(&self) -> bool {
         self.driver.has_given_up()
-            || (self.style == Style::Believing && self.restarts >= MOST_BELIEVING_RUNS)
+            || (self.style == SearchStyle::Believing && self.restarts >= MOST_BELIEVING_RUNS)
     }
 
     fn resumes_for_free(&self) -> bool {
@@ -220,32 +224,32 @@ impl Worker for Searcher {
 }
 
 /// The user's hints, or failing those whatever makes for a quick or a varied first solution.
-fn first_wishes(driver: &Driver, style: Style, seed: u64) -> Option<(Vec<(Term, i64)>, u64)> {
-    let (engine, model) = (&driver.engine, &driver.pipeline.model);
-    if engine.is_refuted() || !matches!(style, Style::Ordered | Style::Mixed) {
+fn first_wishes(driver: &Driver, style: SearchStyle, seed: u64) -> Option<(Vec<(Term, i64)>, u64)> {
+    let (solver, model) = (&driver.solver, &driver.pipeline.model);
+    if solver.is_refuted() || !matches!(style, SearchStyle::Ordered | SearchStyle::Mixed) {
         return None;
     }
     let hints = model
         .guidance
         .hints
         .iter()
-        .map(|&(x, value)| (engine.term(Int(x.0)), value));
+        .map(|&(x, value)| (solver.term(Int(x.0)), value));
     let mut wishes: Vec<(Term, i64)> = hints.collect();
-    if style != Style::Ordered {
-        wishes.extend(engine.likely_values());
+    if style != SearchStyle::Ordered {
+        wishes.extend(solver.likely_values());
     }
     if !wishes.is_empty() {
         return Some((wishes, HINTED_RUN));
     }
-    if seed == 0 || style == Style::Ordered {
+    if seed == 0 || style == SearchStyle::Ordered {
         return None;
     }
     let mut rng = Rng::with_seed(seed);
     for x in 0..model.domains.ints.len() {
-        let term = engine.term(Int(x));
-        let (least, most) = engine.bounds(term);
+        let term = solver.term(Int(x));
+        let (least, most) = solver.bounds(term);
         let near_zero = 0.clamp(least, most);
-        if term.view.variable() != engine.cost().view.variable() {
+        if term.view.variable() != solver.cost().view.variable() {
             wishes.push((
                 term,
                 rng.i64(least.max(near_zero - SEEDED_VALUES)..=most.min(near_zero + SEEDED_VALUES)),

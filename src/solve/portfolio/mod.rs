@@ -13,12 +13,12 @@ use std::time::{Duration, Instant};
 
 pub(crate) use board::{Board, Event, Standing};
 use room::Room;
-use seating::{Job, Seat};
+use seating::{Role, Seat};
 
 use super::improver::Improver;
-use super::lazy::{CoreSearch, Explorer, Searcher, Style};
+use super::lazy::{CoreSearch, Explorer, SearchStyle, Searcher};
 use super::problem::Problem;
-use super::schedule::{Outcome, Schedule};
+use super::schedule::{Schedule, Yield};
 use super::{Listener, News, SolveOptions, Strategy, prover};
 use crate::background::{self, POLL};
 use crate::error::{Error, ErrorKind, Result};
@@ -55,7 +55,7 @@ pub(crate) trait Worker {
 }
 
 /// A seat, with its worker once that is made.
-struct Place {
+struct TakenSeat {
     seat: Seat,
     worker: Option<Box<dyn Worker>>,
     /// Whether the worker only searches until there is a solution to explore from.
@@ -194,7 +194,7 @@ impl Shared {
             );
             schedule.guarantee(nth, seat.shares.0);
             schedule.cap(nth, seat.shares.1);
-            places.push(Place {
+            places.push(TakenSeat {
                 seat,
                 worker: None,
                 is_stand_in: false,
@@ -221,7 +221,7 @@ impl Shared {
                 self.board.release_offers();
             }
             let measured = (start.elapsed().as_secs_f64() * WORK_PER_SECOND) as u64;
-            let outcome = Outcome {
+            let outcome = Yield {
                 work: if self.threads == 1 { effort } else { measured },
                 has_succeeded: Some(self.board.own_gains() > gains),
             };
@@ -235,20 +235,20 @@ impl Shared {
     }
 
     /// Says whether the worker wants further turns.
-    fn give_turn(&self, place: &mut Place, is_alone: bool) -> Result<bool> {
-        let needs_stand_in = place.seat.job == Job::Explore && self.board.best().is_none();
+    fn give_turn(&self, place: &mut TakenSeat, is_alone: bool) -> Result<bool> {
+        let needs_stand_in = place.seat.role == Role::Explore && self.board.best().is_none();
         let mut effort = place.effort;
         if place.worker.is_none() || place.is_stand_in != needs_stand_in {
             place.is_stand_in = needs_stand_in;
             // The old one's memory is freed first.
             place.worker = None;
-            let job = if needs_stand_in {
-                Job::Search(Style::Unguided)
+            let role = if needs_stand_in {
+                Role::Search(SearchStyle::Unguided)
             } else {
-                place.seat.job
+                place.seat.role
             };
-            place.worker = self.start_worker(job, place.seat.seed)?;
-            if job == Job::Search(Style::Ordered) {
+            place.worker = self.start_worker(role, place.seat.seed)?;
+            if role == Role::Search(SearchStyle::Ordered) {
                 effort = if self.problem.optimises() {
                     ORDERED_TURN
                 } else {
@@ -271,22 +271,22 @@ impl Shared {
     }
 
     /// `None` if there is no room or no use for it.
-    fn start_worker(&self, job: Job, seed: u64) -> Result<Option<Box<dyn Worker>>> {
+    fn start_worker(&self, role: Role, seed: u64) -> Result<Option<Box<dyn Worker>>> {
         fn boxed(worker: Option<impl Worker + 'static>) -> Option<Box<dyn Worker>> {
             worker.map(|worker| Box::new(worker) as _)
         }
         let problem = &self.problem;
-        Ok(match (job, problem.with_lever(Lever::Propagators)) {
-            (Job::Improve { beside_prover }, _) => {
+        Ok(match (role, problem.with_lever(Lever::Propagators)) {
+            (Role::Improve { beside_prover }, _) => {
                 boxed(Some(Improver::new(problem.clone(), beside_prover, seed)))
             }
-            (Job::Prove { beside_engine }, _) => {
-                prover::start(problem, beside_engine, seed, &self.board)?
+            (Role::Prove { beside_lazy_solver }, _) => {
+                prover::start(problem, beside_lazy_solver, seed, &self.board)?
             }
-            (Job::Search(style), Some(pipeline)) => boxed(Searcher::new(pipeline, style, seed)?),
-            (Job::Explore, Some(pipeline)) => boxed(Explorer::new(pipeline, seed)?),
-            (Job::Bound, Some(pipeline)) => boxed(CoreSearch::new(pipeline, seed)?),
-            (Job::Search(_) | Job::Explore | Job::Bound, None) => None,
+            (Role::Search(style), Some(pipeline)) => boxed(Searcher::new(pipeline, style, seed)?),
+            (Role::Explore, Some(pipeline)) => boxed(Explorer::new(pipeline, seed)?),
+            (Role::Bound, Some(pipeline)) => boxed(CoreSearch::new(pipeline, seed)?),
+            (Role::Search(_) | Role::Explore | Role::Bound, None) => None,
         })
     }
 }

@@ -1,32 +1,32 @@
 //! Which workers a search has, on which threads, and with what shares of the time.
 
-use super::super::lazy::Style;
+use super::super::lazy::SearchStyle;
 use super::super::problem::{Leaning, Pipeline, Problem};
 use super::super::{SolveOptions, Strategy};
 use crate::error::Result;
 use crate::kernel::Test;
 use crate::presolve::Lever;
 
-/// Between the seeds of workers that have one job. A prime, so that runs with near seeds share none.
+/// Between the seeds of workers that have one role. A prime, so that runs with near seeds share none.
 const SEED_STEP: u64 = 7919;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Job {
+pub(super) enum Role {
     /// Look for a refutation or a bound, on the formula without mirrored solutions.
-    Prove { beside_engine: bool },
+    Prove { beside_lazy_solver: bool },
     /// Look for solutions, and for better ones, by local search and on the whole formula.
     Improve { beside_prover: bool },
-    /// Complete search with the engine.
-    Search(Style),
-    /// Neighbourhoods with the engine. Until there is a solution, a search without the guide.
+    /// Complete search with the lazy solver.
+    Search(SearchStyle),
+    /// Neighbourhoods with the lazy solver. Until there is a solution, a search without the guide.
     Explore,
-    /// Cores with the engine.
+    /// Cores with the lazy solver.
     Bound,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Seat {
-    pub job: Job,
+    pub role: Role,
     pub seed: u64,
     /// Its share of its thread while it has no success, and while it has nothing but.
     pub shares: (f64, f64),
@@ -34,29 +34,29 @@ pub(super) struct Seat {
     pub delay: u64,
 }
 
-const PROVE: Job = Job::Prove {
-    beside_engine: false,
+const PROVE: Role = Role::Prove {
+    beside_lazy_solver: false,
 };
-const IMPROVE: Job = Job::Improve {
+const IMPROVE: Role = Role::Improve {
     beside_prover: true,
 };
 
 /// In units of work.
 const SECOND: u64 = 4_000_000;
-/// Beside an engine of more variables and literals, clauses would take seconds and hundreds of
+/// Beside a lazy solver of more variables and literals, clauses would take seconds and hundreds of
 /// megabytes before their first step.
-const LARGEST_ENGINE_BESIDE_CLAUSES: usize = 40_000;
+const LARGEST_LAZY_SOLVER_BESIDE_CLAUSES: usize = 40_000;
 
 const FEWEST_CROSSING: usize = 4;
 
 impl Seat {
-    fn main(job: Job) -> Seat {
-        Seat::shared(job, (1.0, 1.0), 0)
+    fn main(role: Role) -> Seat {
+        Seat::shared(role, (1.0, 1.0), 0)
     }
 
-    fn shared(job: Job, shares: (f64, f64), delay: u64) -> Seat {
+    fn shared(role: Role, shares: (f64, f64), delay: u64) -> Seat {
         Seat {
-            job,
+            role,
             seed: 0,
             shares,
             delay,
@@ -73,7 +73,7 @@ pub(super) fn plan(
     let mut seats = match (options.strategy, problem.with_lever(Lever::Propagators)) {
         (Strategy::Cores, _) => dealt(&[PROVE], threads),
         (Strategy::Improving, _) => dealt(
-            &[Job::Improve {
+            &[Role::Improve {
                 beside_prover: false,
             }],
             threads,
@@ -81,18 +81,18 @@ pub(super) fn plan(
         (Strategy::Auto, None) => dealt(&[IMPROVE, PROVE], threads),
         (Strategy::Auto, Some(pipeline)) => {
             let style = if options.is_ordered(problem) {
-                Style::Ordered
+                SearchStyle::Ordered
             } else {
-                Style::Mixed
+                SearchStyle::Mixed
             };
             let leaning = pipeline.leaning()?;
             if leaning == Leaning::Clauses {
                 led_by_clauses(pipeline, threads)
-            } else if let Some(engine) = pipeline.engine()? {
-                let is_small = engine.size() <= LARGEST_ENGINE_BESIDE_CLAUSES;
+            } else if let Some(solver) = pipeline.lazy_solver()? {
+                let is_small = solver.size() <= LARGEST_LAZY_SOLVER_BESIDE_CLAUSES;
                 let has_clauses =
                     pipeline.has(Lever::Clauses) && (is_small || leaning == Leaning::Both);
-                led_by_engine(pipeline, style, has_clauses.then_some(leaning), threads)
+                led_by_lazy_solver(pipeline, style, has_clauses.then_some(leaning), threads)
             } else {
                 dealt(&[IMPROVE, PROVE], threads)
             }
@@ -100,33 +100,33 @@ pub(super) fn plan(
     };
     let mut earlier = Vec::new();
     for seat in seats.iter_mut().flatten() {
-        let alike = earlier.iter().filter(|&&job| job == seat.job).count() as u64;
+        let alike = earlier.iter().filter(|&&role| role == seat.role).count() as u64;
         seat.seed = options.seed.wrapping_add(alike * SEED_STEP);
-        earlier.push(seat.job);
+        earlier.push(seat.role);
     }
     Ok(seats)
 }
 
-/// Every job gets a worker, and every thread. They are dealt out in turn.
-fn dealt(jobs: &[Job], threads: usize) -> Vec<Vec<Seat>> {
+/// Every role gets a worker, and every thread. They are dealt out in turn.
+fn dealt(roles: &[Role], threads: usize) -> Vec<Vec<Seat>> {
     let mut seats = vec![Vec::new(); threads];
-    for nth in 0..threads.max(jobs.len()) {
-        seats[nth % threads].push(Seat::main(jobs[nth % jobs.len()]));
+    for nth in 0..threads.max(roles.len()) {
+        seats[nth % threads].push(Seat::main(roles[nth % roles.len()]));
     }
     seats
 }
 
-/// The engine has the third thread. Without one, it joins only a search that lasts.
+/// The lazy solver has the third thread. Without one, it joins only a search that lasts.
 fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
     let mut seats = dealt(&[IMPROVE, PROVE], threads);
     let delay = SECOND / 2 + 100 * pipeline.work_of_checking();
-    let search = Job::Search(Style::Mixed);
+    let search = Role::Search(SearchStyle::Mixed);
     match seats.get_mut(2) {
         Some(third) => *third = vec![Seat::main(search)],
         None => seats[0].push(Seat::shared(search, (0.06, 0.3), delay)),
     }
     if pipeline.optimises() {
-        seats[threads - 1].push(Seat::shared(Job::Explore, (0.05, 0.5), delay));
+        seats[threads - 1].push(Seat::shared(Role::Explore, (0.05, 0.5), delay));
     }
     seats[threads - 1].extend(believer(pipeline));
     seats
@@ -134,30 +134,30 @@ fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
 
 /// One thread searches. The next has all other workers, and further ones take them over.
 /// `leaning` is `None` if there are to be no clauses.
-fn led_by_engine(
+fn led_by_lazy_solver(
     pipeline: &Pipeline,
-    style: Style,
+    style: SearchStyle,
     leaning: Option<Leaning>,
     threads: usize,
 ) -> Vec<Vec<Seat>> {
     let size = pipeline.work_of_checking();
-    let mut helpers = vec![Seat::shared(Job::Explore, (0.4, 1.0), 0)];
+    let mut helpers = vec![Seat::shared(Role::Explore, (0.4, 1.0), 0)];
     if pipeline.optimises() {
         if pipeline.has(Lever::Relaxation) {
             helpers.push(Seat::shared(
-                Job::Search(Style::Relaxed),
+                Role::Search(SearchStyle::Relaxed),
                 (0.12, 1.0),
                 SECOND / 200 + 5 * size,
             ));
         }
-        helpers.push(Seat::shared(Job::Bound, (0.1, 0.4), SECOND / 100));
+        helpers.push(Seat::shared(Role::Bound, (0.1, 0.4), SECOND / 100));
     }
     helpers.extend(believer(pipeline));
-    let on_clauses = leaning.map_or_else(Vec::new, |leaning| beside_engine(pipeline, leaning));
-    let mut seats = vec![vec![Seat::main(Job::Search(style))], helpers, on_clauses];
+    let on_clauses = leaning.map_or_else(Vec::new, |leaning| beside_lazy_solver(pipeline, leaning));
+    let mut seats = vec![vec![Seat::main(Role::Search(style))], helpers, on_clauses];
     spread(&mut seats, threads, |nth| match nth % 3 {
-        0 => Seat::main(Job::Search(Style::Unguided)),
-        _ => Seat::main(Job::Explore),
+        0 => Seat::main(Role::Search(SearchStyle::Unguided)),
+        _ => Seat::main(Role::Explore),
     });
     seats
 }
@@ -170,15 +170,15 @@ fn believer(pipeline: &Pipeline) -> Option<Seat> {
         .iter()
         .filter(|(test, _)| matches!(test, Test::Distinct { .. }));
     let delay = SECOND / 20 + 20 * pipeline.work_of_checking();
-    let seat = Seat::shared(Job::Search(Style::Believing), (1.0, 1.0), delay);
+    let seat = Seat::shared(Role::Search(SearchStyle::Believing), (1.0, 1.0), delay);
     (!pipeline.optimises() && all_differents.count() >= FEWEST_CROSSING).then_some(seat)
 }
 
 /// Their first turns take up to seconds and cannot be cut short. So with an objective they wait
 /// until the neighbourhoods have had their quick gains.
-fn beside_engine(pipeline: &Pipeline, leaning: Leaning) -> Vec<Seat> {
+fn beside_lazy_solver(pipeline: &Pipeline, leaning: Leaning) -> Vec<Seat> {
     let (proving, improving, wait) = match leaning {
-        Leaning::Engine => ((0.2, 0.5), (0.1, 1.0), 5 * SECOND),
+        Leaning::Propagators => ((0.2, 0.5), (0.1, 1.0), 5 * SECOND),
         Leaning::Both | Leaning::Clauses => ((0.4, 0.8), (0.3, 1.0), SECOND),
     };
     let delay = if pipeline.optimises() {
@@ -188,8 +188,8 @@ fn beside_engine(pipeline: &Pipeline, leaning: Leaning) -> Vec<Seat> {
     } + 100 * pipeline.work_of_checking();
     vec![
         Seat::shared(
-            Job::Prove {
-                beside_engine: true,
+            Role::Prove {
+                beside_lazy_solver: true,
             },
             proving,
             2 * delay,

@@ -1,4 +1,5 @@
-//! Whether a model is better served by clauses or by the engine. The other side still gets some time.
+//! Whether a model is better served by clauses or by the lazy solver. The other side still gets
+//! some time.
 //!
 //! Counting, and logic on few values, make small clauses, and suit local search and symmetry
 //! breaking. Arithmetic on many values, and tasks and routes, suit propagators.
@@ -16,29 +17,29 @@ const COUNTING_FACTOR: usize = 5;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Leaning {
     Clauses,
-    /// A model of counting that comes with an order of search, which only the engine follows.
+    /// A model of counting that comes with an order of search, which only the lazy solver follows.
     Both,
-    Engine,
+    Propagators,
 }
 
 /// Sizes, in mentions of variables.
 #[derive(Default)]
-struct Tally {
+struct Makeup {
     counting: usize,
     arithmetic: usize,
 }
 
 impl Leaning {
     pub fn of(kernel: &Kernel, globals: &[Global], guidance: &Guidance) -> Leaning {
-        let Tally {
+        let Makeup {
             counting,
             arithmetic,
-        } = Tally::of(kernel);
+        } = Makeup::of(kernel);
         let has_structure = globals
             .iter()
             .any(|global| !matches!(global, Global::Path(..)));
         if has_structure || COUNTING_FACTOR * arithmetic > counting {
-            Leaning::Engine
+            Leaning::Propagators
         } else if guidance.stages.is_empty() && guidance.hints.is_empty() {
             Leaning::Clauses
         } else {
@@ -47,11 +48,11 @@ impl Leaning {
     }
 }
 
-impl Tally {
-    fn of(kernel: &Kernel) -> Tally {
-        let mut tally = Tally::default();
+impl Makeup {
+    fn of(kernel: &Kernel) -> Makeup {
+        let mut makeup = Makeup::default();
         for (definition, _) in &kernel.definitions {
-            tally.counting += match definition {
+            makeup.counting += match definition {
                 Definition::Int(_, IntDefinition::Size(s) | IntDefinition::Weight(s, _)) => {
                     kernel.set_bounds(*s).ub.len().min(u32::MAX.into()) as usize
                 }
@@ -61,9 +62,9 @@ impl Tally {
         }
         let hard = kernel.hard.iter().map(|(test, _)| test);
         for test in hard.chain(kernel.soft.iter().map(|(test, ..)| test)) {
-            test.for_each_atom(&mut |atom| tally.add(kernel, atom));
+            test.for_each_atom(&mut |atom| makeup.add(kernel, atom));
         }
-        tally
+        makeup
     }
 
     fn add(&mut self, kernel: &Kernel, atom: &Test) {

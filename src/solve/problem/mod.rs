@@ -1,7 +1,9 @@
 //! What is to be solved: a model, or clauses as they are.
 
+mod checking;
 mod leaning;
 mod pipeline;
+mod restricting;
 pub(super) mod task;
 
 use std::ops::RangeInclusive;

@@ -4,7 +4,7 @@
 //! ```text
 //! model ─┬─▶ narrowed ─┬─▶ strengthened ─┬─▶ whole
 //!        │             └─▶ network ──────┴─▶ reduced
-//!        └─▶ with whole globals ─▶ engine
+//!        └─▶ with whole globals ─▶ lazy solver
 //! ```
 //!
 //! A model that has no globals has one kernel for both branches.
@@ -13,33 +13,30 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use super::Leaning;
-use super::task::{Found, Task};
+use super::task::Task;
 use crate::catalog::is_taken_whole;
-use crate::compile::{Assignment, CompileOptions, Encoded, Stats, encode};
+use crate::compile::{CompileOptions, Encoded, Stats, encode};
 use crate::effects::Effect;
-use crate::engine::{Engine, Unfit};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::kernel::{Global, Kernel};
+use crate::lazy::{LazySolver, Unfit};
 use crate::limits::Stop;
-use crate::model::{Model, SetBounds, Solution, Values};
-use crate::network::{Decision, Idleness, Network, Obstacle};
+use crate::model::Model;
+use crate::network::{Idleness, Network, Obstacle};
 use crate::presolve::{self, Lever};
 
-/// For each constraint and integer of the model.
-const WORK_PER_FOLDED_PART: u64 = 12;
-const WORK_PER_CHECKED_PART: u64 = 1;
-/// Where the engine leads, a larger formula would cost more time and memory than it gains.
-const MOST_CLAUSES_BESIDE_ENGINE: u64 = 300_000;
-const MOST_COUNTING_CLAUSES_BESIDE_ENGINE: u64 = 1_000_000;
+/// Where the lazy solver leads, a larger formula would cost more time and memory than it gains.
+const MOST_CLAUSES_BESIDE_LAZY_SOLVER: u64 = 300_000;
+const MOST_COUNTING_CLAUSES_BESIDE_LAZY_SOLVER: u64 = 1_000_000;
 
 pub(crate) struct Pipeline {
     pub model: Arc<Model>,
     pub options: CompileOptions,
-    stop: Stop,
+    pub(super) stop: Stop,
     has_globals: bool,
     with_whole_globals: OnceLock<Result<(Kernel, Vec<Global>)>>,
     leaning: OnceLock<Leaning>,
-    engine: OnceLock<Result<Engine, Unfit>>,
+    lazy_solver: OnceLock<Result<LazySolver, Unfit>>,
     narrowed: OnceLock<Result<Kernel>>,
     strengthened: OnceLock<Result<Kernel>>,
     network: OnceLock<Result<Arc<Network>, Obstacle>>,
@@ -57,7 +54,7 @@ impl Pipeline {
                 && model.constraints.iter().any(is_global),
             with_whole_globals: OnceLock::new(),
             leaning: OnceLock::new(),
-            engine: OnceLock::new(),
+            lazy_solver: OnceLock::new(),
             model,
             options,
             stop: stop.clone(),
@@ -101,66 +98,43 @@ impl Pipeline {
         Ok(
             *self.leaning.get_or_init(|| match self.has(Lever::Clauses) {
                 true => Leaning::of(kernel, globals, &self.model.guidance),
-                false => Leaning::Engine,
+                false => Leaning::Propagators,
             }),
         )
     }
 
     /// Loaded and propagated, for workers to copy. `None` if it does not take the model.
-    pub fn engine(&self) -> Result<Option<&Engine>> {
+    pub fn lazy_solver(&self) -> Result<Option<&LazySolver>> {
         let (kernel, globals) = self.with_whole_globals()?;
-        let engine = self.engine.get_or_init(|| {
+        let lazy_solver = self.lazy_solver.get_or_init(|| {
             let (guidance, allowance) = (&self.model.guidance, self.model.limits.most_clauses());
-            let loaded = self.timed("engine", || {
-                Engine::new(kernel, globals, guidance, allowance, &self.stop)
+            let loaded = self.timed("load", || {
+                LazySolver::new(kernel, globals, guidance, allowance, &self.stop)
             });
-            let mut engine =
-                loaded.inspect_err(|&unfit| self.stats().unfit_engine = Some(unfit))?;
+            let mut lazy_solver =
+                loaded.inspect_err(|&unfit| self.stats().unfit_lazy_solver = Some(unfit))?;
             if let Some(ceiling) = self.ceiling() {
-                engine.add_clause(&[!engine.cost().reaches(ceiling + 1)]);
+                lazy_solver.add_clause(&[!lazy_solver.cost().reaches(ceiling + 1)]);
             }
-            Ok(engine)
+            Ok(lazy_solver)
         });
-        if engine.is_err() {
+        if lazy_solver.is_err() {
             self.stop.check()?;
         }
-        Ok(engine.as_ref().ok())
+        Ok(lazy_solver.as_ref().ok())
     }
 
-    /// Checks a solution that no formula stands behind.
-    pub fn accept(&self, solution: Solution) -> Result<Found> {
-        if let Some(fault) = self.model.fault(&solution) {
-            return Err(Error::internal(format!(
-                "the engine's answer does not fit the model: {fault}"
-            )));
-        }
-        let cost = self.model.cost(&solution);
-        if self.ceiling().is_some_and(|ceiling| cost > ceiling) {
-            return Err(Error::internal("the engine's answer misses the bound"));
-        }
-        Ok(Found {
-            cost: if self.optimises() { cost } else { 0 },
-            assignment: Assignment::new([]),
-            solution: Some(solution),
-        })
-    }
-
-    /// About what [`Pipeline::accept`] takes, in units of the solver's work.
-    pub fn work_of_checking(&self) -> u64 {
-        WORK_PER_CHECKED_PART
-            * (self.model.constraints.len() + self.model.domains.ints.len()) as u64
-    }
-
-    /// The options for whatever leads to clauses, which are allowed fewer where the engine leads.
-    fn clause_options(&self) -> Result<CompileOptions> {
+    /// The options for whatever leads to clauses, which are allowed fewer where the lazy solver
+    /// leads.
+    pub(super) fn clause_options(&self) -> Result<CompileOptions> {
         let mut options = self.options;
         if self.has(Lever::Propagators)
             && self.leaning()? != Leaning::Clauses
-            && self.engine()?.is_some()
+            && self.lazy_solver()?.is_some()
         {
             options.most_clauses = Some(match self.leaning()? {
-                Leaning::Engine => MOST_CLAUSES_BESIDE_ENGINE,
-                Leaning::Both | Leaning::Clauses => MOST_COUNTING_CLAUSES_BESIDE_ENGINE,
+                Leaning::Propagators => MOST_CLAUSES_BESIDE_LAZY_SOLVER,
+                Leaning::Both | Leaning::Clauses => MOST_COUNTING_CLAUSES_BESIDE_LAZY_SOLVER,
             });
         }
         Ok(options)
@@ -233,55 +207,6 @@ impl Pipeline {
         self.reduced.get().is_some()
     }
 
-    /// The formula with these decisions folded in, which is a small part of the whole.
-    pub fn under(&self, decisions: &[(Decision, i64)]) -> Result<Task> {
-        let mut kernel = self.narrowed()?.clone();
-        // By set, its chosen members. A set that has decisions has one for every open member.
-        let mut chosen: Vec<Option<Vec<i64>>> = vec![None; kernel.domains.sets.len()];
-        for &(decision, value) in decisions {
-            match decision {
-                Decision::Int(x) => kernel.domains.ints[x.0] = Values::single(value),
-                Decision::Member(s, member) => {
-                    let members = chosen[s.0].get_or_insert_default();
-                    if value == 1 {
-                        members.push(member);
-                    }
-                }
-            }
-        }
-        for (set, members) in kernel.domains.sets.iter_mut().zip(chosen) {
-            if let Some(members) = members {
-                *set = SetBounds::exactly(set.lb.union(&members.into_iter().collect()));
-            }
-        }
-        presolve::propagate(&mut kernel, &self.stop);
-        self.task_of(&kernel)
-    }
-
-    /// About what [`Pipeline::under`] and the check of its answer take, in units of the solver's work.
-    pub fn work_of_folding(&self) -> u64 {
-        let size = self.model.constraints.len() + self.model.domains.ints.len();
-        WORK_PER_FOLDED_PART * size as u64
-    }
-
-    /// For a kernel that was made from one of this pipeline's.
-    pub fn task_of(&self, kernel: &Kernel) -> Result<Task> {
-        Ok(self.task(self.encode(kernel)?))
-    }
-
-    /// As [`Pipeline::task_of`], asking for a cost instead of minimising it.
-    pub fn task_costing_at_most(&self, kernel: &Kernel, cost: i128) -> Result<Task> {
-        let bound = i64::try_from(self.model.sign() * cost)
-            .map_err(|_| Error::internal("a target is beyond every objective"))?;
-        let options = CompileOptions {
-            bound: Some(bound),
-            ..self.clause_options()?
-        };
-        let policy = options.form_policy();
-        let encoded = encode(&self.model, kernel, &options, policy, &self.stop)?;
-        Ok(Task::new(self.model.clone(), encoded, options.bound))
-    }
-
     /// Records for `--stats` what a lever has done.
     pub fn note(&self, effect: Effect) {
         self.stats().effects.insert(effect);
@@ -333,7 +258,7 @@ impl Pipeline {
         Ok(Arc::new(self.task(encoded)))
     }
 
-    fn encode(&self, kernel: &Kernel) -> Result<Encoded> {
+    pub(super) fn encode(&self, kernel: &Kernel) -> Result<Encoded> {
         let options = &self.clause_options()?;
         encode(
             &self.model,
@@ -344,7 +269,7 @@ impl Pipeline {
         )
     }
 
-    fn task(&self, encoded: Encoded) -> Task {
+    pub(super) fn task(&self, encoded: Encoded) -> Task {
         Task::new(self.model.clone(), encoded, self.options.bound)
     }
 

@@ -9,7 +9,7 @@ use itertools::izip;
 
 use crate::effects::Effect;
 use crate::error::Result;
-use crate::linear::{Meaning, Program, Search, Step};
+use crate::linear::{Finding, Meaning, Program, Search};
 use crate::presolve;
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::problem::Pipeline;
@@ -92,11 +92,11 @@ impl Worker for Brancher {
         let end = (self.search.work()).saturating_add(effort.saturating_mul(CELLS_PER_WORK));
         while self.search.work() < end && !self.has_given_up && !board.stop.is_due() {
             match self.search.step(self.ceiling(board)) {
-                Step::Going => {}
-                Step::Point { values, cost } => {
+                Finding::Going => {}
+                Finding::Point { values, cost } => {
                     self.has_given_up = !self.complete(&values, cost, board)?;
                 }
-                Step::Exhausted => {
+                Finding::Exhausted => {
                     self.pipeline.note(Effect::Branched);
                     board.exhaust();
                 }

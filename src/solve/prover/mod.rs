@@ -39,13 +39,13 @@ const REFUTING_FACTOR: u64 = 3;
 /// A few hundredths of a second, in which branching settles many a small integer program.
 const BRANCHING_BEFORE_CLAUSES: u64 = 2_000_000;
 
-/// Conflicts for one call on a thread that the engine's workers are waiting for.
+/// Conflicts for one call on a thread that the lazy solver's workers are waiting for.
 const SHORT_CALL: u64 = 1000;
 
 /// `None` if there is no room for it.
 pub(super) fn start(
     problem: &Arc<Problem>,
-    is_beside_engine: bool,
+    is_beside_lazy_solver: bool,
     seed: u64,
     board: &Board,
 ) -> Result<Option<Box<dyn Worker>>> {
@@ -69,7 +69,7 @@ pub(super) fn start(
     }
     let on_clauses = if problem.optimises() {
         let cores = CoreGuided::new(task, seed, board);
-        let most_conflicts = if is_beside_engine {
+        let most_conflicts = if is_beside_lazy_solver {
             SHORT_CALL
         } else {
             u64::MAX

@@ -32,7 +32,7 @@ pub(crate) fn others(
             && (is_ordered || !pipeline.has(Lever::Clauses) || problem.whole().is_err())
             && let Some(lister) = Lister::after(&first, pipeline, is_ordered)?
         {
-            return list_by_engine(lister, wanted, &worker_stop, emit);
+            return list_by_lazy_solver(lister, wanted, &worker_stop, emit);
         }
         let task = problem.whole()?;
         let sat = solver_after(&task, &first, seed, &worker_stop)?;
@@ -44,7 +44,7 @@ pub(crate) fn others(
     outcome
 }
 
-fn list_by_engine(
+fn list_by_lazy_solver(
     mut lister: Lister,
     wanted: u64,
     stop: &Stop,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ranges::Ranges;
-use super::small_solutions::{Program, programs};
+use super::small_solutions::{OpenProgram, programs};
 use crate::compile::CompileOptions;
 use crate::error::{Error, Result};
 use crate::model::{ASSUMED_BOUND, Constraint, IntVar, Model, Op, Sort, Type};
@@ -201,7 +201,7 @@ impl Auditor {
 
 /// The parts of the model that may have solutions only beyond the assumed bounds, once those with
 /// values of at most `largest_excluded` are ruled out.
-fn doubtful(model: &Model, largest_excluded: u64) -> Vec<Program> {
+fn doubtful(model: &Model, largest_excluded: u64) -> Vec<OpenProgram> {
     let mut programs = programs(model, largest_excluded);
     programs.retain(|program| program.reach > ASSUMED_BOUND as u128);
     programs

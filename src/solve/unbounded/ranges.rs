@@ -17,32 +17,34 @@ const MOST_NARROWINGS: u8 = 8;
 
 /// From `low` to `high`, where `None` is infinite.
 #[derive(Clone, Copy, PartialEq)]
-struct Span {
+struct Interval {
     low: Option<i128>,
     high: Option<i128>,
 }
 
-const EVERYTHING: Span = Span {
+const EVERYTHING: Interval = Interval {
     low: None,
     high: None,
 };
 
-impl Span {
-    fn between(low: impl Into<i128>, high: impl Into<i128>) -> Span {
-        Span {
+impl Interval {
+    fn between(low: impl Into<i128>, high: impl Into<i128>) -> Interval {
+        Interval {
             low: Some(low.into()),
             high: Some(high.into()),
         }
     }
 
     /// `None` if there is no value.
-    fn around(values: &Values) -> Option<Span> {
-        values.bounds().map(|(low, high)| Span::between(low, high))
+    fn around(values: &Values) -> Option<Interval> {
+        values
+            .bounds()
+            .map(|(low, high)| Interval::between(low, high))
     }
 
     /// Within ±`size`, if that is finite.
-    fn of_size(size: Option<i128>) -> Span {
-        Span {
+    fn of_size(size: Option<i128>) -> Interval {
+        Interval {
             low: size.map(|size| -size),
             high: size,
         }
@@ -60,49 +62,49 @@ impl Span {
         matches!((self.low, self.high), (Some(low), Some(high)) if low > high)
     }
 
-    fn intersection(self, other: Span) -> Span {
-        Span {
+    fn intersection(self, other: Interval) -> Interval {
+        Interval {
             low: self.low.into_iter().chain(other.low).max(),
             high: self.high.into_iter().chain(other.high).min(),
         }
     }
 
-    fn hull(self, other: Span) -> Span {
-        Span {
+    fn hull(self, other: Interval) -> Interval {
+        Interval {
             low: both(self.low, other.low, |a, b| Some(a.min(b))),
             high: both(self.high, other.high, |a, b| Some(a.max(b))),
         }
     }
 
     /// An end that overflows becomes infinite, here and in `plus`.
-    fn times(self, factor: i128) -> Span {
+    fn times(self, factor: i128) -> Interval {
         let scaled = |end: Option<i128>| end?.checked_mul(factor);
         match factor {
-            0 => Span::between(0, 0),
-            1.. => Span {
+            0 => Interval::between(0, 0),
+            1.. => Interval {
                 low: scaled(self.low),
                 high: scaled(self.high),
             },
-            ..0 => Span {
+            ..0 => Interval {
                 low: scaled(self.high),
                 high: scaled(self.low),
             },
         }
     }
 
-    fn plus(self, other: Span) -> Span {
-        Span {
+    fn plus(self, other: Interval) -> Interval {
+        Interval {
             low: both(self.low, other.low, i128::checked_add),
             high: both(self.high, other.high, i128::checked_add),
         }
     }
 
     /// The integers that, times `factor`, are in the span. The factor is not 0.
-    fn over(self, factor: i128) -> Span {
-        let Span { low, high } = self.times(factor.signum());
+    fn over(self, factor: i128) -> Interval {
+        let Interval { low, high } = self.times(factor.signum());
         let divisor = factor.abs();
         let rounded_up = |low: i128| Some(-low.checked_neg()?.div_euclid(divisor));
-        Span {
+        Interval {
             low: low.and_then(rounded_up),
             high: high.map(|high| high.div_euclid(divisor)),
         }
@@ -118,12 +120,12 @@ fn both(
 }
 
 /// A span for each integer of a model, which every solution keeps to.
-pub(crate) struct Ranges(Vec<Span>);
+pub(crate) struct Ranges(Vec<Interval>);
 
 impl Ranges {
     /// `None` if they show that there is no solution.
     pub fn of(model: &Model) -> Option<Ranges> {
-        let declared = model.domains.ints.iter().map(Span::around);
+        let declared = model.domains.ints.iter().map(Interval::around);
         let mut ranges = Ranges(declared.collect::<Option<_>>()?);
         for x in &model.unbounded {
             ranges.0[x.0] = EVERYTHING;
@@ -184,7 +186,7 @@ impl Ranges {
     pub fn allow(&self, x: IntVar, value: i64) -> bool {
         !self
             .span(x.into())
-            .intersection(Span::between(value, value))
+            .intersection(Interval::between(value, value))
             .is_empty()
     }
 
@@ -192,44 +194,44 @@ impl Ranges {
         model.unbounded.iter().copied().find(|&x| self.is_open(x))
     }
 
-    fn span(&self, x: IntArg) -> Span {
+    fn span(&self, x: IntArg) -> Interval {
         match x {
-            IntArg::Constant(value) => Span::between(value, value),
+            IntArg::Constant(value) => Interval::between(value, value),
             IntArg::Variable(x) => self.0[x.0],
         }
     }
 
     /// Spans that the constraint's arguments keep to. A type with no rule here gives none.
-    fn implied_by(&self, model: &Model, constraint: &Constraint) -> Vec<(IntArg, Span)> {
+    fn implied_by(&self, model: &Model, constraint: &Constraint) -> Vec<(IntArg, Interval)> {
         let args = &constraint.args;
         if let Some(terms) = linear_terms(constraint) {
             return self.by_sum(&terms, args.op());
         }
         let x = args.list(Key::X);
-        let hull_of_x = x.iter().map(|&item| self.span(item)).reduce(Span::hull);
+        let hull_of_x = x.iter().map(|&item| self.span(item)).reduce(Interval::hull);
         let possible_members = args.set(Key::S).map(|s| match s {
             SetArg::Constant(values) => values,
             SetArg::Variable(s) => &model.domains.sets[s.0].ub,
         });
         let mut implied = Vec::new();
-        let mut note = |key, span: Option<Span>| implied.extend(args.int(key).zip(span));
+        let mut note = |key, span: Option<Interval>| implied.extend(args.int(key).zip(span));
         match constraint.kind {
-            Type::Member => note(Key::Value, possible_members.and_then(Span::around)),
+            Type::Member => note(Key::Value, possible_members.and_then(Interval::around)),
             Type::Element => {
                 let first = i128::from(args.first(Key::First));
                 note(
                     Key::Index,
-                    Some(Span::between(first, first + x.len() as i128 - 1)),
+                    Some(Interval::between(first, first + x.len() as i128 - 1)),
                 );
                 note(Key::Value, hull_of_x);
             }
             Type::NValue | Type::Among | Type::Count if args.op() == Op::Eq => {
-                note(Key::N, Some(Span::between(0, x.len() as i128)));
+                note(Key::N, Some(Interval::between(0, x.len() as i128)));
             }
             Type::Card if args.op() == Op::Eq => {
                 note(
                     Key::N,
-                    possible_members.map(|ub| Span::between(0, ub.len() as i128)),
+                    possible_members.map(|ub| Interval::between(0, ub.len() as i128)),
                 );
             }
             Type::Minimum | Type::Maximum => {
@@ -244,13 +246,13 @@ impl Ranges {
                 for (column, &item) in x.iter().enumerate() {
                     // A wildcard leaves its column open.
                     let values: Option<Values> = rows.iter().map(|row| row[column]).collect();
-                    let span = values.and_then(|values| Span::around(&values));
+                    let span = values.and_then(|values| Interval::around(&values));
                     implied.extend(span.map(|span| (item, span)));
                 }
             }
             Type::Regular | Type::Mdd => {
                 let values = args.transitions().map(|[_, value, _]| value).collect();
-                if let Some(span) = Span::around(&values) {
+                if let Some(span) = Interval::around(&values) {
                     implied.extend(x.iter().map(|&item| (item, span)));
                 }
             }
@@ -260,23 +262,23 @@ impl Ranges {
     }
 
     /// For `Σ terms op 0`.
-    fn by_sum(&self, terms: &[(i128, IntArg)], op: Op) -> Vec<(IntArg, Span)> {
+    fn by_sum(&self, terms: &[(i128, IntArg)], op: Op) -> Vec<(IntArg, Interval)> {
         let total = match op {
-            Op::Eq => Span::between(0, 0),
+            Op::Eq => Interval::between(0, 0),
             Op::Ne => return Vec::new(),
-            Op::Lt => Span {
+            Op::Lt => Interval {
                 low: None,
                 high: Some(-1),
             },
-            Op::Le => Span {
+            Op::Le => Interval {
                 low: None,
                 high: Some(0),
             },
-            Op::Gt => Span {
+            Op::Gt => Interval {
                 low: Some(1),
                 high: None,
             },
-            Op::Ge => Span {
+            Op::Ge => Interval {
                 low: Some(0),
                 high: None,
             },
@@ -287,7 +289,7 @@ impl Ranges {
         for (position, term) in terms.iter().enumerate() {
             less_earlier.push(less_earlier[position].plus(negated(term)));
         }
-        let mut less_later = Span::between(0, 0);
+        let mut less_later = Interval::between(0, 0);
         let mut implied = Vec::new();
         for (position, term @ &(coefficient, x)) in terms.iter().enumerate().rev() {
             if coefficient != 0 {
@@ -299,7 +301,7 @@ impl Ranges {
     }
 
     /// The result is on one side of every item.
-    fn by_extreme(&self, constraint: &Constraint) -> Vec<(IntArg, Span)> {
+    fn by_extreme(&self, constraint: &Constraint) -> Vec<(IntArg, Interval)> {
         let op = if constraint.kind == Type::Minimum {
             Op::Le
         } else {
@@ -314,17 +316,17 @@ impl Ranges {
         implied
     }
 
-    fn by_arithmetic(&self, constraint: &Constraint) -> Option<Vec<(IntArg, Span)>> {
+    fn by_arithmetic(&self, constraint: &Constraint) -> Option<Vec<(IntArg, Interval)>> {
         let args = &constraint.args;
         let size = |x| self.span(x).size();
         let n = args.int(Key::N)?;
         if constraint.kind == Type::Abs {
             let value = args.int(Key::Value)?;
-            let of_value = Span::of_size(self.span(n).high);
+            let of_value = Interval::of_size(self.span(n).high);
             return Some(vec![
                 (
                     n,
-                    Span {
+                    Interval {
                         low: Some(0),
                         high: size(value),
                     },
@@ -338,12 +340,12 @@ impl Ranges {
             Type::Product => {
                 implied.push((
                     n,
-                    Span::of_size(both(size(left), size(right), i128::checked_mul)),
+                    Interval::of_size(both(size(left), size(right), i128::checked_mul)),
                 ));
                 if left == right {
                     implied.push((
                         n,
-                        Span {
+                        Interval {
                             low: Some(0),
                             high: None,
                         },
@@ -355,26 +357,26 @@ impl Ranges {
                         || self.span(other).excludes_zero()
                         || self.span(n).excludes_zero()
                     {
-                        implied.push((factor, Span::of_size(size(n))));
+                        implied.push((factor, Interval::of_size(size(n))));
                     }
                 }
             }
             Type::Quotient => {
-                implied.push((n, Span::of_size(size(left))));
+                implied.push((n, Interval::of_size(size(left))));
                 let above = both(size(n), size(right), |n, right| {
                     n.checked_add(1)?.checked_mul(right)
                 });
-                implied.push((left, Span::of_size(above)));
+                implied.push((left, Interval::of_size(above)));
             }
             Type::Remainder => {
-                implied.extend([left, right].map(|operand| (n, Span::of_size(size(operand)))));
+                implied.extend([left, right].map(|operand| (n, Interval::of_size(size(operand)))));
             }
             _ => {
                 let power =
                     |base: i128, e: i128| base.max(1).checked_pow(e.max(0).try_into().ok()?);
                 implied.push((
                     n,
-                    Span::of_size(both(size(left), self.span(right).high, power)),
+                    Interval::of_size(both(size(left), self.span(right).high, power)),
                 ));
             }
         }

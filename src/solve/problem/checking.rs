@@ -1,0 +1,36 @@
+//! The check on a solution of the lazy solver. Answers to a formula pass that of their `Task`.
+
+use super::Pipeline;
+use super::task::Found;
+use crate::compile::Assignment;
+use crate::error::{Error, Result};
+use crate::model::Solution;
+
+/// For each constraint and integer of the model.
+const WORK_PER_CHECKED_PART: u64 = 1;
+
+impl Pipeline {
+    /// Checks a solution that no formula stands behind.
+    pub fn accept(&self, solution: Solution) -> Result<Found> {
+        if let Some(fault) = self.model.fault(&solution) {
+            return Err(Error::internal(format!(
+                "the lazy solver's answer does not fit the model: {fault}"
+            )));
+        }
+        let cost = self.model.cost(&solution);
+        if self.ceiling().is_some_and(|ceiling| cost > ceiling) {
+            return Err(Error::internal("the lazy solver's answer misses the bound"));
+        }
+        Ok(Found {
+            cost: if self.optimises() { cost } else { 0 },
+            assignment: Assignment::new([]),
+            solution: Some(solution),
+        })
+    }
+
+    /// About what [`Pipeline::accept`] takes, in units of the solver's work.
+    pub fn work_of_checking(&self) -> u64 {
+        WORK_PER_CHECKED_PART
+            * (self.model.constraints.len() + self.model.domains.ints.len()) as u64
+    }
+}
