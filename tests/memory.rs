@@ -59,6 +59,26 @@ fn what_cannot_fit_is_refused_beforehand() {
 }
 
 #[test]
+fn what_has_too_many_clauses_is_solved_without_them() {
+    let chain = over_cells(
+        20_000,
+        "0..50",
+        |at| json!({"type": "linear", "x": format!("x[{at}..{}]", at + 2), "op": "!=", "n": 70}),
+    );
+    let shell = Shell::new();
+    for model in [permutation(2000), chain] {
+        shell.write("m.json", model.to_string());
+        let result = shell.json("ulimit -v 2000000; rr2sat solve m.json --json --threads 2");
+        assert_eq!(result["status"], "SATISFIABLE");
+    }
+    let mut short = permutation(2000);
+    short["constraints"][0]["t"] = json!("1..2001");
+    shell.write("m.json", short.to_string());
+    let result = shell.json("rr2sat solve m.json --json");
+    assert_eq!(result["status"], "UNSATISFIABLE");
+}
+
+#[test]
 fn a_short_list_of_wide_integers_needs_little() {
     let script = "rr2sat solve $ROOT/tests/faults/answers/nvalue-wide.json --json";
     assert_eq!(

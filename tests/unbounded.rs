@@ -143,6 +143,26 @@ fn a_verdict_that_holds_for_all_integers_is_given() {
     );
 }
 
+/// Every 8 in a row add up to more than 0 and every 5 to less, which at most 11 numbers can do.
+#[test]
+fn sliding_windows_over_unbounded_integers_get_a_verdict() {
+    for (count, is_possible) in [(11, true), (40, false)] {
+        let mut text: String = (0..count).map(|at| format!("var int: x{at};\n")).collect();
+        for (length, coefficient) in [(8, "-1"), (5, "1")] {
+            for first in 0..=count - length {
+                let names: Vec<_> = (first..first + length).map(|at| format!("x{at}")).collect();
+                let coefficients = vec![coefficient; length].join(", ");
+                let names = names.join(", ");
+                text += &format!("constraint int_lin_le([{coefficients}], [{names}], -1);\n");
+            }
+        }
+        let shell = Shell::new();
+        shell.write("m.fzn", text + "solve satisfy;\n");
+        let out = shell.ok("rr2sat minizinc run m.fzn");
+        assert_eq!(out.contains("UNSATISFIABLE"), !is_possible, "{out}");
+    }
+}
+
 #[test]
 fn free_integers_get_values_near_zero() {
     let is_near = |ran: &Ran, count: usize| {

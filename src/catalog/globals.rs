@@ -2,9 +2,10 @@
 
 use itertools::{Itertools, izip};
 
+use super::elementary::card;
 use super::{Encoding, Operands, cycles, range, scheduling, sequences};
 use crate::kernel::{Diagram, Global, Int, Kernel, Span, Test};
-use crate::model::{Constraint, Domains, IntArg, Key, Type, Values};
+use crate::model::{Constraint, Domains, IntArg, Key, Op, Type, Values};
 
 /// An all-different with more values than this, all told, is not given a literal for each.
 const MOST_LISTED_VALUES: u128 = 400_000;
@@ -23,8 +24,10 @@ fn reader(constraint: &Constraint, domains: &Domains) -> Option<Reader> {
         IntArg::Variable(x) => domains.ints[x.0].len(),
         IntArg::Constant(_) => 1,
     });
+    let is_large = values.sum::<u128>() > MOST_LISTED_VALUES;
     match constraint.kind {
-        Type::AllDifferent if values.sum::<u128>() > MOST_LISTED_VALUES => Some(distinct),
+        Type::AllDifferent if is_large => Some(distinct),
+        Type::Permutation if is_large => Some(permutation),
         Type::Regular => Some(regular),
         Type::Mdd => Some(mdd),
         Type::Circuit => Some(circuit),
@@ -50,6 +53,15 @@ pub(crate) fn whole(k: &mut Kernel, constraint: &Constraint, domains: &Domains) 
 
 fn distinct(_: &mut Kernel, a: &Operands) -> Global {
     Global::Distinct(a.x().clone())
+}
+
+/// Different items, all in a set that is no larger than the list, take each of its members.
+fn permutation(k: &mut Kernel, a: &Operands) -> Global {
+    let length = k.constant(a.x().len() as i64);
+    let mut tests = vec![card(k, a.t(), Op::Eq, length)];
+    tests.extend(a.x().iter().map(|&item| k.member(item, a.t())));
+    k.require(Test::all(tests));
+    distinct(k, a)
 }
 
 pub(super) fn regular(k: &mut Kernel, a: &Operands) -> Global {

@@ -17,8 +17,8 @@ use crate::solve::problem::Pipeline;
 const SHORTEST_RUN: u64 = 100;
 /// For the run that follows the user's hints, which may need some mending.
 const HINTED_RUN: u64 = 2000;
-/// For the run from random values, which is there so that the seed matters on an easy model.
-const SEEDED_RUN: u64 = 30;
+/// For a run from values that are only a guess.
+const TRIAL_RUN: u64 = 30;
 /// A dive by beliefs is worth little once it has gone wrong, so its runs do not grow.
 const DIVING_CONFLICTS: u64 = 30;
 const MENDING_CONFLICTS: u64 = 200;
@@ -226,38 +226,55 @@ impl Worker for Searcher {
 /// The user's hints, or failing those whatever makes for a quick or a varied first solution.
 fn first_wishes(driver: &Driver, style: SearchStyle, seed: u64) -> Option<(Vec<(Term, i64)>, u64)> {
     let (solver, model) = (&driver.solver, &driver.pipeline.model);
-    if solver.is_refuted() || !matches!(style, SearchStyle::Ordered | SearchStyle::Mixed) {
+    if solver.is_refuted() {
         return None;
     }
-    let hints = model
-        .guidance
-        .hints
-        .iter()
-        .map(|&(x, value)| (solver.term(Int(x.0)), value));
-    let mut wishes: Vec<(Term, i64)> = hints.collect();
-    if style != SearchStyle::Ordered {
-        wishes.extend(solver.likely_values());
+    let hints = model.guidance.hints.iter();
+    let mut wishes: Vec<(Term, i64)> = hints
+        .map(|&(x, value)| (solver.term(Int(x.0)), value))
+        .collect();
+    match style {
+        SearchStyle::Relaxed | SearchStyle::Believing => return None,
+        SearchStyle::Unguided => return Some((values_near_zero(driver), TRIAL_RUN)),
+        SearchStyle::Mixed => wishes.extend(solver.likely_values()),
+        SearchStyle::Ordered => {}
     }
     if !wishes.is_empty() {
-        return Some((wishes, HINTED_RUN));
+        Some((wishes, HINTED_RUN))
+    } else if style == SearchStyle::Ordered {
+        None
+    } else if seed != 0 {
+        Some((random_values(driver, seed), TRIAL_RUN))
+    } else if driver.pipeline.optimises() || !model.guidance.stages.is_empty() {
+        // The guide has a better idea.
+        None
+    } else {
+        Some((values_near_zero(driver), TRIAL_RUN))
     }
-    if seed == 0 || style == SearchStyle::Ordered {
-        return None;
-    }
-    let mut rng = Rng::with_seed(seed);
-    for x in 0..model.domains.ints.len() {
-        let term = solver.term(Int(x));
+}
+
+/// They often solve a large, loose model outright, where each conflict would undo most decisions.
+fn values_near_zero(driver: &Driver) -> Vec<(Term, i64)> {
+    let solver = &driver.solver;
+    let terms = (0..driver.pipeline.model.domains.ints.len()).map(|x| solver.term(Int(x)));
+    let near_zero = |term| {
         let (least, most) = solver.bounds(term);
-        let near_zero = 0.clamp(least, most);
-        if term.view.variable() != solver.cost().view.variable() {
-            wishes.push((
-                term,
-                rng.i64(least.max(near_zero - SEEDED_VALUES)..=most.min(near_zero + SEEDED_VALUES)),
-            ));
-        }
+        (term, 0.clamp(least, most))
+    };
+    let is_cost = |term: &Term| term.view.variable() == solver.cost().view.variable();
+    terms.filter(|term| !is_cost(term)).map(near_zero).collect()
+}
+
+/// They make the seed matter on an easy model.
+fn random_values(driver: &Driver, seed: u64) -> Vec<(Term, i64)> {
+    let mut rng = Rng::with_seed(seed);
+    let mut wishes = values_near_zero(driver);
+    for (term, value) in &mut wishes {
+        let (least, most) = driver.solver.bounds(*term);
+        *value = rng.i64(least.max(*value - SEEDED_VALUES)..=most.min(*value + SEEDED_VALUES));
     }
     rng.shuffle(&mut wishes);
-    Some((wishes, SEEDED_RUN))
+    wishes
 }
 
 /// 1, 1, 2, 1, 1, 2, 4, …, counted from 0.

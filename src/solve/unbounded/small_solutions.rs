@@ -8,7 +8,8 @@
 //!
 //! Expanding along b gives Δ ≤ (n + 1) · max |b_i| · Δ(A). Rows of the forms `±x` and `x − y` are
 //! totally unimodular, and any other row is a sum of as many rows `±x` as its coefficients add up
-//! to. So Δ(A) is at most the product of the n largest of those totals.
+//! to. So Δ(A) is at most the product of the n largest of those totals. If every row is a sum of
+//! consecutive integers, as sliding windows are, A is an interval matrix, and Δ(A) is 1.
 //!
 //! Open integers that no chain of constraints joins are programs of their own.
 
@@ -23,7 +24,7 @@ use crate::model::{Argument, Constraint, IntArg, IntVar, Key, Model, SetArg, Typ
 const HUGE: u128 = u128::MAX;
 
 /// Open integers that constraints join.
-pub(super) struct Program {
+pub(super) struct OpenProgram {
     /// One of them.
     pub variable: IntVar,
     /// Positions in the model.
@@ -40,6 +41,8 @@ struct Rows {
     constant: u128,
     /// Further integers that it takes to write the rows.
     helpers: usize,
+    /// Whether each row adds up open integers that were declared one after another.
+    are_windows: bool,
 }
 
 struct Analysis<'a> {
@@ -50,7 +53,7 @@ struct Analysis<'a> {
 }
 
 /// Solutions whose values are at most `largest_excluded` may have been ruled out besides.
-pub(super) fn programs(model: &Model, largest_excluded: u64) -> Vec<Program> {
+pub(super) fn programs(model: &Model, largest_excluded: u64) -> Vec<OpenProgram> {
     let Some(ranges) = Ranges::of(model) else {
         // There is no solution of any size.
         return Vec::new();
@@ -64,7 +67,7 @@ pub(super) fn programs(model: &Model, largest_excluded: u64) -> Vec<Program> {
         ranges: &ranges,
         is_open,
     };
-    let program = |(open, constraints): (Vec<IntVar>, BTreeSet<usize>)| Program {
+    let program = |(open, constraints): (Vec<IntVar>, BTreeSet<usize>)| OpenProgram {
         variable: open[0],
         reach: analysis.reach(open.len(), &constraints, largest_excluded),
         constraints,
@@ -112,7 +115,11 @@ impl Analysis<'_> {
             .map(|&at| self.rows(&self.model.constraints[at]))
             .collect_vec();
         let n = open + rows.iter().map(|rows| rows.helpers).sum::<usize>();
-        let factors = rows.iter().map(|rows| rows.factor).k_largest(n);
+        let is_interval_matrix = rows.iter().all(|rows| rows.are_windows);
+        let factors = rows
+            .iter()
+            .map(|rows| if is_interval_matrix { 1 } else { rows.factor })
+            .k_largest(n);
         let constants = rows.iter().map(|rows| rows.constant);
         // A strict comparison moves its constant by one.
         let constant = constants
@@ -132,6 +139,7 @@ impl Analysis<'_> {
             factor: 1,
             constant: self.largest_number(constraint),
             helpers: 0,
+            are_windows: false,
         };
         if args.weight().is_some() {
             // A smaller solution might cost more.
@@ -240,10 +248,10 @@ impl Analysis<'_> {
                 }
             }
         }
-        let coefficients = coefficients
-            .into_values()
-            .filter(|&coefficient| coefficient != 0)
-            .collect_vec();
+        coefficients.retain(|_, coefficient| *coefficient != 0);
+        let are_windows =
+            (coefficients.iter().tuple_windows()).all(|((x, a), (y, b))| x + 1 == *y && a == b);
+        let coefficients = coefficients.into_values().collect_vec();
         let factor = match coefficients[..] {
             // Dividing by the coefficient leaves `±x` or `x − y`.
             [] | [_] => 1,
@@ -257,6 +265,7 @@ impl Analysis<'_> {
             factor,
             constant,
             helpers: 0,
+            are_windows,
         }
     }
 
