@@ -40,13 +40,15 @@ pub(crate) enum Effect {
     LazyNeighbourhood,
     LazyCores,
     LazyRefuted,
+    CoverSearched,
+    ValuesSearched,
 }
 
 pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 35] = [
+    pub const ALL: [Effect; 37] = [
         Effect::EqualIntegers,
         Effect::FlagsHaveMeanings,
         Effect::IdleFlags,
@@ -82,6 +84,8 @@ impl Effect {
         Effect::LazyNeighbourhood,
         Effect::LazyCores,
         Effect::LazyRefuted,
+        Effect::CoverSearched,
+        Effect::ValuesSearched,
     ];
 
     pub fn description(self) -> &'static str {
@@ -117,6 +121,8 @@ impl Effect {
             Effect::SlackLimited => "relaxation: some counts have little to spare",
             Effect::RelaxationBound => "the relaxation raised the bound",
             Effect::Branched => "relaxation: branching found a solution, or the lack of one",
+            Effect::CoverSearched => "backtracking found a cover, or the lack of one",
+            Effect::ValuesSearched => "backtracking found values, or the lack of them",
             Effect::LazySolution => "propagators: search found a solution",
             Effect::LazyNeighbourhood => "propagators: a neighbourhood had a better solution",
             Effect::LazyCores => "propagators: cores raised the bound",

@@ -25,6 +25,7 @@
 
 mod api;
 mod background;
+mod backtrack;
 mod catalog;
 #[doc(hidden)]
 pub mod cli;

@@ -172,6 +172,39 @@ impl Test {
         Some(parts)
     }
 
+    /// Its truth where each integer has its `value`. `None` if that depends on a set.
+    pub fn holds_for(&self, value: &impl Fn(Int) -> i64) -> Option<bool> {
+        Some(match self {
+            Test::Constant(holds) => *holds,
+            Test::Within(x, values) => values.contains(value(*x)),
+            Test::Linear(Linear { terms, low, high }) => {
+                let parts = terms.iter().map(|&(a, x)| a * i128::from(value(x)));
+                (*low..=*high).contains(&parts.sum())
+            }
+            Test::Table(x, rows) => {
+                let spelled = x.iter().map(|&item| value(item));
+                let order = |row: &Vec<i64>| row.iter().copied().cmp(spelled.clone());
+                rows.binary_search_by(order).is_ok()
+            }
+            Test::Element { x, index, value: y } => {
+                (x.at(value(*index))).is_some_and(|item| value(item) == value(*y))
+            }
+            Test::Function(function, x, result) => {
+                let arguments: Vec<i64> = x.iter().map(|&item| value(item)).collect();
+                function.apply(&arguments) == Some(value(*result))
+            }
+            Test::Not(test) => !test.holds_for(value)?,
+            Test::All(tests) => {
+                let mut truths = tests.iter().map(|test| test.holds_for(value));
+                truths.try_fold(true, |all, holds| Some(holds? && all))?
+            }
+            Test::Iff(sides) => sides[0].holds_for(value)? == sides[1].holds_for(value)?,
+            Test::Member(..) | Test::Subset(..) | Test::Equal(..) | Test::Distinct { .. } => {
+                return None;
+            }
+        })
+    }
+
     /// The variables that it mentions, with repeats.
     pub fn variables(&self) -> Vec<Variable> {
         let mut found = Vec::new();

@@ -27,7 +27,7 @@ mod view;
 pub(crate) use branching::{Finding, Search};
 pub(crate) use certificate::Certificate;
 pub(crate) use first_order::{Aim, FirstOrder, Progress};
-pub(crate) use program::{Meaning, Program, Row};
+pub(crate) use program::{Entry, Meaning, Program, Row};
 pub(crate) use revised::{Outcome, Revised};
 pub(crate) use slack::limit_slack;
 pub(crate) use subtours::Tour;

@@ -174,4 +174,15 @@ impl Meaning {
             Meaning::Whole(_) | Meaning::Auxiliary => None,
         }
     }
+
+    /// What a point says of the kernel by giving the column this value.
+    pub(crate) fn having(&self, value: i64, k: &mut Kernel) -> Test {
+        match (self, self.as_test(k)) {
+            (Meaning::Whole(x), _) => k.is(*x, value),
+            (_, Some(test)) if value == 1 => test,
+            (Meaning::Is(..) | Meaning::Member(..), Some(test)) => !test,
+            // The point does without the test, which may hold all the same.
+            (Meaning::Holds(_) | Meaning::Auxiliary, _) | (_, None) => Test::Constant(true),
+        }
+    }
 }

@@ -12,6 +12,7 @@ pub(crate) enum Lever {
     Annealing,
     Neighbourhoods,
     Relaxation,
+    Backtracking,
     /// The lazy solver.
     Propagators,
     /// The workers on clauses, beside the lazy solver. They run all the same if it cannot.

@@ -8,11 +8,15 @@
 //! | `prover` | The workers that refute and bound |
 //! | `improver` | The worker that finds solutions, and better ones |
 //! | `lazy` | The workers that run the lazy solver |
-//! | `neighbourhood`, `schedule` | What those two share: parts of a solution to free, and time by success |
+//! | `backtracker` | The worker that searches on bit sets |
+//! | `completion` | From a point that meets some constraints to a solution |
+//! | `neighbourhood`, `schedule` | What the improver and the lazy workers share: parts of a solution to free, and time by success |
 //! | `sat` | CaDiCaL, and the encodings that are added to it while it runs |
 //! | `questions` | Other solutions, conflicts, proofs and supports |
 //! | `unbounded` | Integers whose bounds are only assumed |
 
+mod backtracker;
+mod completion;
 mod improver;
 mod lazy;
 mod neighbourhood;

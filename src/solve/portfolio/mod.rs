@@ -15,6 +15,7 @@ pub(crate) use board::{Board, Event, Standing};
 use room::Room;
 use seating::{Role, Seat};
 
+use super::backtracker::Backtracker;
 use super::improver::Improver;
 use super::lazy::{CoreSearch, Explorer, SearchStyle, Searcher};
 use super::problem::Problem;
@@ -46,6 +47,11 @@ pub(crate) trait Worker {
     /// If not, and it has a thread to itself, it is given one turn without end.
     fn needs_turns(&self) -> bool {
         true
+    }
+
+    /// Whether it expects to settle the search soon, though it has nothing to show yet.
+    fn is_promising(&self) -> bool {
+        false
     }
 
     /// Whether it goes on from a break just where it was.
@@ -221,9 +227,10 @@ impl Shared {
                 self.board.release_offers();
             }
             let measured = (start.elapsed().as_secs_f64() * WORK_PER_SECOND) as u64;
+            let is_promising = (places[nth].worker.as_ref()).is_some_and(|it| it.is_promising());
             let outcome = Yield {
                 work: if self.threads == 1 { effort } else { measured },
-                has_succeeded: Some(self.board.own_gains() > gains),
+                has_succeeded: Some(self.board.own_gains() > gains || is_promising),
             };
             schedule.record(nth, &outcome);
             if !goes_on {
@@ -283,6 +290,10 @@ impl Shared {
             (Role::Prove { beside_lazy_solver }, _) => {
                 prover::start(problem, beside_lazy_solver, seed, &self.board)?
             }
+            (Role::Backtrack, _) => match problem.with_lever(Lever::Backtracking) {
+                Some(pipeline) => boxed(Backtracker::new(pipeline)?),
+                None => None,
+            },
             (Role::Search(style), Some(pipeline)) => boxed(Searcher::new(pipeline, style, seed)?),
             (Role::Explore, Some(pipeline)) => boxed(Explorer::new(pipeline, seed)?),
             (Role::Bound, Some(pipeline)) => boxed(CoreSearch::new(pipeline, seed)?),

@@ -22,6 +22,8 @@ pub(super) enum Role {
     Explore,
     /// Cores with the lazy solver.
     Bound,
+    /// Depth-first search on bit sets.
+    Backtrack,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -98,6 +100,12 @@ pub(super) fn plan(
             }
         }
     };
+    if options.strategy == Strategy::Auto
+        && let Some(pipeline) = problem.with_lever(Lever::Backtracking)
+        && !options.is_ordered(problem)
+    {
+        seats[0].extend(backtracker(pipeline)?);
+    }
     let mut earlier = Vec::new();
     for seat in seats.iter_mut().flatten() {
         let alike = earlier.iter().filter(|&&role| role == seat.role).count() as u64;
@@ -160,6 +168,12 @@ fn led_by_lazy_solver(
         _ => Seat::main(Role::Explore),
     });
     seats
+}
+
+/// For a model of counting. It waits a little, as most small models are settled at once.
+fn backtracker(pipeline: &Pipeline) -> Result<Option<Seat>> {
+    let seat = Seat::shared(Role::Backtrack, (0.05, 4.0), SECOND / 200);
+    Ok((pipeline.leaning()? != Leaning::Propagators).then_some(seat))
 }
 
 /// For a model with no objective, in which all-differents may cross.

@@ -9,16 +9,14 @@ use itertools::izip;
 
 use crate::effects::Effect;
 use crate::error::Result;
+use crate::kernel::Test;
 use crate::linear::{Finding, Meaning, Program, Search};
-use crate::presolve;
+use crate::solve::completion::complete;
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::problem::Pipeline;
-use crate::solve::sat::{Sat, Verdict, Workload};
 
 /// Cells of the tableau that the search visits in the time of one unit of the solver's work.
 const CELLS_PER_WORK: u64 = 40;
-/// For whatever a point leaves open. If that is hard, the rows miss too much of the model.
-const COMPLETING_CONFLICTS: u64 = 2000;
 
 pub(super) struct Brancher {
     pipeline: Arc<Pipeline>,
@@ -63,24 +61,12 @@ impl Brancher {
     /// Offers a solution that agrees with the point. Says whether there is one as cheap as `cost`.
     fn complete(&self, values: &[i64], cost: i128, board: &Board) -> Result<bool> {
         let mut k = self.pipeline.strengthened()?.clone();
-        for (meaning, &value) in izip!(&self.program.meanings, values) {
-            let agrees = match (meaning, meaning.as_test(&mut k)) {
-                (Meaning::Whole(x), _) => k.is(*x, value),
-                (_, Some(test)) if value == 1 => test,
-                (Meaning::Is(..) | Meaning::Member(..), Some(test)) => !test,
-                // The point does without the test, which may hold all the same.
-                (Meaning::Holds(_), _) | (Meaning::Auxiliary, _) | (_, None) => continue,
-            };
-            k.require(agrees);
-        }
-        presolve::propagate(&mut k, &board.stop);
-        let task = self.pipeline.task_of(&k)?;
-        let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, &board.stop);
-        if sat.solve(&[], Some(COMPLETING_CONFLICTS)) != Verdict::Satisfiable {
+        let columns = izip!(&self.program.meanings, values);
+        let point = Test::all(columns.map(|(meaning, &value)| meaning.having(value, &mut k)));
+        let Some(found) = complete(&self.pipeline, k, point, board)? else {
             return Ok(false);
-        }
-        let found = task.accept(sat.assignment())?;
-        let is_as_cheap = !task.optimises() || found.cost <= cost;
+        };
+        let is_as_cheap = !self.pipeline.optimises() || found.cost <= cost;
         self.pipeline.note(Effect::Branched);
         board.offer(found);
         Ok(is_as_cheap)
