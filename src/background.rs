@@ -1,6 +1,6 @@
 //! Work on another thread, so that the caller can give up on it at a time limit in any phase.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -20,6 +20,21 @@ pub(crate) fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
         Ok(_) => Ok(()),
         Err(cause) => Err(Error::outside(format!("cannot start a thread: {cause}"))),
     }
+}
+
+/// Runs the two at once, the first on another thread. That pays for a millisecond's work or more.
+pub(crate) fn join<A: Send, B>(aside: impl Fn() -> A + Sync, here: impl FnOnce() -> B) -> (A, B) {
+    std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().stack_size(STACK);
+        let thread = builder.spawn_scoped(scope, &aside);
+        let own_result = here();
+        let other_result = match thread {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            // Memory is too short for a stack.
+            Err(_) => aside(),
+        };
+        (other_result, own_result)
+    })
 }
 
 /// A panic becomes an error, since whoever waits for the work would otherwise wait for ever.

@@ -10,6 +10,7 @@ pub(crate) enum Effect {
     IdleFlags,
     FlagsAreValues,
     ClausesAreTable,
+    ClausesAreUses,
     SumIsSize,
     SumIsWeight,
     SumIsImage,
@@ -40,6 +41,7 @@ pub(crate) enum Effect {
     LazyNeighbourhood,
     LazyCores,
     LazyRefuted,
+    Packed,
     CoverSearched,
     ValuesSearched,
 }
@@ -48,12 +50,13 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 37] = [
+    pub const ALL: [Effect; 39] = [
         Effect::EqualIntegers,
         Effect::FlagsHaveMeanings,
         Effect::IdleFlags,
         Effect::FlagsAreValues,
         Effect::ClausesAreTable,
+        Effect::ClausesAreUses,
         Effect::SumIsSize,
         Effect::SumIsWeight,
         Effect::SumIsImage,
@@ -84,6 +87,7 @@ impl Effect {
         Effect::LazyNeighbourhood,
         Effect::LazyCores,
         Effect::LazyRefuted,
+        Effect::Packed,
         Effect::CoverSearched,
         Effect::ValuesSearched,
     ];
@@ -95,6 +99,7 @@ impl Effect {
             Effect::IdleFlags => "normalise: flags that nothing reads are set aside",
             Effect::FlagsAreValues => "normalise: flags are the values of an integer",
             Effect::ClausesAreTable => "normalise: clauses are a table",
+            Effect::ClausesAreUses => "normalise: clauses say that a value is used",
             Effect::SumIsSize => "normalise: a sum of flags is a count",
             Effect::SumIsWeight => "normalise: a sum of flags is the weight of a set",
             Effect::SumIsImage => "normalise: a sum of flags is a number of values",
@@ -121,6 +126,7 @@ impl Effect {
             Effect::SlackLimited => "relaxation: some counts have little to spare",
             Effect::RelaxationBound => "the relaxation raised the bound",
             Effect::Branched => "relaxation: branching found a solution, or the lack of one",
+            Effect::Packed => "local search filled the all-differents that cross",
             Effect::CoverSearched => "backtracking found a cover, or the lack of one",
             Effect::ValuesSearched => "backtracking found values, or the lack of them",
             Effect::LazySolution => "propagators: search found a solution",

@@ -1,6 +1,6 @@
 //! The decoding map: how each variable of the model is read from the literals.
 
-use itertools::Itertools;
+use fixedbitset::FixedBitSet;
 use rr2sat_encodings::Lit;
 
 use crate::model::{Argument, Domains, IntArg, Model, SetArg, SetBounds, Solution, Values};
@@ -249,11 +249,8 @@ impl Map {
             }
         }
         lits.retain(|lit| !lit.is_constant());
-        lits.into_iter()
-            .map(Lit::variable)
-            .sorted_unstable()
-            .dedup()
-            .collect()
+        let variables: FixedBitSet = lits.into_iter().map(Lit::variable).collect();
+        variables.ones().collect()
     }
 
     pub fn literals_mut(&mut self) -> impl Iterator<Item = &mut Lit> {

@@ -39,11 +39,13 @@ pub use options::CompileOptions;
 pub(crate) use options::FormPolicy;
 pub(crate) use stats::Stats;
 
+use crate::background;
 use crate::error::Result;
 use crate::kernel::Kernel;
 use crate::limits::Stop;
 use crate::model::Model;
-use crate::presolve;
+use crate::network::Idleness;
+use crate::presolve::{self, Lever};
 
 /// A model as clauses.
 #[derive(Clone, Debug)]
@@ -59,12 +61,36 @@ pub(crate) struct Encoded {
 pub(crate) fn compile(model: &Model, options: &CompileOptions, stop: &Stop) -> Result<Encoded> {
     options.check(model)?;
     let mut stats = Stats::default();
-    let (kernel, idle_symmetry) = stats.timed("presolve", || {
-        let (passes, ceiling) = (options.passes(), options.ceiling(model));
-        presolve::prepare(model, passes, ceiling, options.break_symmetry, stop)
+    let (kernel, network) = stats.timed("presolve", || {
+        presolve::prepare(model, options.passes(), options.break_symmetry, stop)
     })?;
-    stats.idle_symmetry = idle_symmetry;
-    let mut encoded = encode(model, &kernel, options, options.form_policy(), stop)?;
+    let to_clauses = |kernel: &Kernel, stop: &Stop| -> Result<Encoded> {
+        let reduced = network.as_ref().map(|network| {
+            let network = network.as_ref().map_err(|&it| Idleness::NoNetwork(it))?;
+            presolve::break_symmetries(kernel, network, stop).ok_or(Idleness::NoneFound)
+        });
+        let kernel = reduced.iter().flatten().next().unwrap_or(kernel);
+        let mut encoded = encode(model, kernel, options, options.form_policy(), stop)?;
+        encoded.stats.idle_symmetry = reduced.and_then(Result::err);
+        Ok(encoded)
+    };
+    let mut encoded = if options.passes().has(Lever::Relaxation) {
+        // The rows seldom change the kernel, so it is encoded meanwhile in the hope that they do not.
+        let hope = stop.child();
+        let add_up = || {
+            let changed = presolve::with_rows_added_up(&kernel, options.ceiling(model), stop);
+            changed.inspect(|_| hope.request())
+        };
+        match background::join(add_up, || to_clauses(&kernel, &hope)) {
+            (None, encoded) => encoded?,
+            (Some(changed), outdated) => {
+                drop(outdated);
+                to_clauses(&changed, stop)?
+            }
+        }
+    } else {
+        to_clauses(&kernel, stop)?
+    };
     stats.append(&mut encoded.stats);
     Ok(Encoded { stats, ..encoded })
 }

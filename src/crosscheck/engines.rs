@@ -74,8 +74,10 @@ impl Engine {
         let kernel = stats.timed("kernel", || match self {
             Engine::Cp => lower(&model, &model.domains, Encoding::Paper, |_| true, stop),
             Engine::Cnf | Engine::Presolve | Engine::Exact | Engine::Search => {
-                let (mut kernel, _) =
-                    presolve::prepare(&model, options.passes(), None, false, stop)?;
+                let (mut kernel, _) = presolve::prepare(&model, options.passes(), false, stop)?;
+                if options.passes().has(Lever::Relaxation) {
+                    kernel = presolve::with_rows_added_up(&kernel, None, stop).unwrap_or(kernel);
+                }
                 if self == Engine::Presolve {
                     presolve::propagate_to_idle_flags(&mut kernel, stop);
                 }

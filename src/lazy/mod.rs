@@ -14,12 +14,13 @@
 //! | `constraints` | Running all those to a fixpoint |
 //! | `learning` | From a conflict to a nogood |
 //! | `search` | Decisions, and runs |
-//! | `load`, `readings`, `queries` | From the kernel, and back to the model |
+//! | `load`, `readings`, `queries`, `choices` | From the kernel, and back to the model |
 //! | `relaxing` | The linear relaxation, for the one copy that has it |
 //! | `audit` | Checking reasons against known solutions |
 
 mod atom;
 mod audit;
+mod choices;
 mod clauses;
 mod constraints;
 mod differences;
@@ -36,5 +37,6 @@ mod store;
 mod sums;
 
 pub(crate) use atom::{Atom, Term, View};
+pub(crate) use choices::Choices;
 pub(crate) use load::Unfit;
 pub(crate) use search::{LazySolver, Order, Phases, Run, RunState};

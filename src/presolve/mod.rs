@@ -23,7 +23,7 @@ use crate::error::Result;
 use crate::kernel::{Global, Int, Kernel, Origin, WIDE};
 use crate::limits::Stop;
 use crate::model::{Constraint, Domains, Model, Type, Values};
-use crate::network::{Idleness, Network};
+use crate::network::{Network, Obstacle};
 use crate::propagate::{Consistency, Failure, Propagation};
 
 /// About half a second of propagation.
@@ -70,30 +70,31 @@ impl Passes {
     }
 }
 
-/// The kernel to encode, and why symmetry breaking did nothing if it was asked for in vain.
-/// `ceiling` is the highest cost that is wanted.
+/// The kernel to encode, but for what [`with_rows_added_up`] adds, and the network of its symmetries
+/// if they are wanted.
 pub(crate) fn prepare(
     model: &Model,
     passes: Passes,
-    ceiling: Option<i128>,
     break_symmetry: bool,
     stop: &Stop,
-) -> Result<(Kernel, Option<Idleness>)> {
+) -> Result<(Kernel, Option<Result<Network, Obstacle>>)> {
     let base = narrowed(model, passes, stop)?;
     // Symmetries are sought before the implied constraints, which need not share them.
     let network = (break_symmetry && passes.has(Lever::Symmetry)).then(|| Network::build(&base));
-    let mut strong = strengthened(base, passes, ceiling, stop);
-    if passes.has(Lever::Relaxation) && ceiling.is_none() {
-        counting::raise_objective(&mut strong, stop);
-    }
-    Ok(match network {
-        None => (strong, None),
-        Some(Err(obstacle)) => (strong, Some(Idleness::NoNetwork(obstacle))),
-        Some(Ok(network)) => match break_symmetries(&strong, &network, stop) {
-            Some(reduced) => (reduced, None),
-            None => (strong, Some(Idleness::NoneFound)),
-        },
-    })
+    Ok((with_implied(base, passes, stop), network))
+}
+
+/// `None` if the linear relaxation has nothing to add, as is usual. `ceiling` is the highest cost
+/// that is wanted.
+pub(crate) fn with_rows_added_up(k: &Kernel, ceiling: Option<i128>, stop: &Stop) -> Option<Kernel> {
+    let mut kernel = k.clone();
+    let is_changed = kernel.is_changed_by(|k| {
+        add_up(k, ceiling, stop);
+        if ceiling.is_none() {
+            counting::raise_objective(k, stop);
+        }
+    });
+    is_changed.then_some(kernel)
 }
 
 /// Narrows the idle flags too, for whoever reads the domains rather than the clauses.
@@ -159,11 +160,19 @@ fn narrowed_part(
 
 /// Adds constraints that follow from the others but that unit propagation would not see.
 pub(crate) fn strengthened(
-    mut kernel: Kernel,
+    kernel: Kernel,
     passes: Passes,
     ceiling: Option<i128>,
     stop: &Stop,
 ) -> Kernel {
+    let mut kernel = with_implied(kernel, passes, stop);
+    if passes.has(Lever::Relaxation) {
+        add_up(&mut kernel, ceiling, stop);
+    }
+    kernel
+}
+
+fn with_implied(mut kernel: Kernel, passes: Passes, stop: &Stop) -> Kernel {
     if kernel.failed {
         return kernel;
     }
@@ -175,9 +184,6 @@ pub(crate) fn strengthened(
         if may_prune_more && passes.has(Lever::Presolve) {
             propagate(&mut kernel, stop);
         }
-    }
-    if passes.has(Lever::Relaxation) {
-        add_up(&mut kernel, ceiling, stop);
     }
     kernel
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::crosscheck::{Settings, loaded_lazy_solver};
-use crate::lazy::{Order, Run, RunState};
+use crate::effects::Effect;
 use crate::model::{Branched, Pick, Split, Stage};
 use crate::presolve::{Lever, Levers};
 use crate::solve::{self, News, Problem};
@@ -459,31 +459,15 @@ fn league(teams: usize, rng: &mut Rng) -> Model {
 }
 
 #[test]
-fn beliefs_schedule_a_league_with_fewer_conflicts_than_activity() {
-    let mut conflicts = [0, 0];
+fn the_packer_schedules_a_league() {
     for seed in 0..4 {
-        let model = league(22, &mut Rng::with_seed(seed));
-        let mut loaded = loaded_lazy_solver(&model, false, &Settings::default()).unwrap();
-        assert!(loaded.add_beliefs());
-        for (order, total) in [Order::Likeliest, Order::Activity]
-            .into_iter()
-            .zip(&mut conflicts)
-        {
-            let mut solver = loaded.clone();
-            while solver.conflicts < 1000 {
-                solver.return_to_root();
-                solver.begin(Run {
-                    order,
-                    conflicts: 30,
-                    ..Run::default()
-                });
-                if solver.advance(u64::MAX, &crate::Stop::default()) == RunState::Solution {
-                    assert_eq!(model.fault(&solver.solution()), None);
-                    break;
-                }
-            }
-            *total += solver.conflicts;
-        }
+        let model = league(26, &mut Rng::with_seed(seed));
+        let mut options = lazy_alone(&mut Rng::with_seed(seed));
+        options.compile.levers = Levers::default().without(Lever::Clauses);
+        let problem = Problem::from_model(model.into(), options.compile, &options.stop);
+        let problem = Arc::new(problem.unwrap());
+        let conclusion = crate::solve::run(&problem, &options, None, &mut |_| Ok(())).unwrap();
+        assert_eq!(conclusion.status, Status::Satisfiable);
+        assert!(problem.stats().effects.contains(&Effect::Packed));
     }
-    assert!(2 * conflicts[0] < conflicts[1], "{conflicts:?}");
 }

@@ -170,6 +170,12 @@ fn spelling_clauses_of_values_are_a_table() {
 }
 
 #[test]
+fn clauses_that_give_an_integer_the_value_of_another_are_a_use() {
+    let effects = [Effect::ClausesAreUses];
+    check_motif(Lever::Normalise, &effects, spellings::used_values);
+}
+
+#[test]
 fn spelling_tests_on_its_members_define_a_set() {
     let effects = [Effect::MembersDefineSet];
     check_motif(Lever::Normalise, &effects, spellings::set_by_members);

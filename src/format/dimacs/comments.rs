@@ -9,6 +9,7 @@ use super::clauses::{ClauseReader, ClauseSyntax};
 use super::digest::Digest;
 use super::write::push_number;
 use super::{FormulaKind, map_lines};
+use crate::background;
 use crate::compile::{CompileOptions, Formula, IntReading, Map};
 use crate::error::{Error, Result, Source};
 use crate::format::words::{integer, split_first_word};
@@ -30,10 +31,18 @@ pub(super) fn write(
     options: Option<&CompileOptions>,
 ) -> Vec<u8> {
     let Meaning { model, map, .. } = meaning;
+    let (model_text, (map_lines, shown)) = background::join(
+        || model_json(model),
+        || {
+            let ints = (map.ints.iter()).map(|(x, reading)| map_lines::write_int(*x, reading));
+            let lines = ints.chain(map.sets.iter().map(map_lines::write_set));
+            (lines.collect_vec(), map.variables(&map.projection(model)))
+        },
+    );
     let mut lines: Vec<Vec<u8>> = vec![
         format!("format {VERSION}").into(),
         format!("formula {}", summary(formula, meaning, options)).into(),
-        format!("model {}", model_json(model)).into(),
+        format!("model {model_text}").into(),
     ];
     if let Some(outputs) = &model.outputs {
         for output in outputs {
@@ -41,10 +50,7 @@ pub(super) fn write(
         }
         lines.push("flatzinc".into());
     }
-    for (x, reading) in &map.ints {
-        lines.push(map_lines::write_int(*x, reading));
-    }
-    lines.extend(map.sets.iter().map(map_lines::write_set));
+    lines.extend(map_lines);
     lines.push(format!("end {}", checksum(&lines, formula)).into());
 
     let mut text = Vec::new();
@@ -55,7 +61,7 @@ pub(super) fn write(
     }
     // Model counters read this line, and count over these variables alone.
     text.extend_from_slice(b"c p show ");
-    for variable in map.variables(&map.projection(model)) {
+    for variable in shown {
         push_number(&mut text, variable, b' ');
     }
     text.extend_from_slice(b"0\n");

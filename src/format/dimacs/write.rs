@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use rr2sat_encodings::Lit;
 
 use super::comments;
+use crate::background;
 use crate::compile::{CompileOptions, Formula};
 use crate::limits::Stop;
 use crate::solve::Task;
@@ -35,16 +36,13 @@ pub(crate) fn write(
     let mut hard_clauses = formula.cnf.iter();
 
     // The comments can be a third of the work, so the first clauses are formatted meanwhile.
-    let comments = std::thread::scope(|scope| {
-        let comments = scope.spawn(|| match &task.meaning {
+    let (comments, ()) = background::join(
+        || match &task.meaning {
             Some(meaning) => comments::write(formula, meaning, options),
             None => Vec::new(),
-        });
-        fill_chunk(&mut text, &hard_mark, &mut hard_clauses);
-        comments
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    });
+        },
+        || fill_chunk(&mut text, &hard_mark, &mut hard_clauses),
+    );
     out.write_all(&comments)?;
     while text.len() >= CHUNK_BYTES {
         stop.check().map_err(io::Error::other)?;

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::activity::Activity;
-use super::beliefs::Beliefs;
 use super::guide::{Choice, Frontier, Guide};
 use super::{Order, Phases, Run};
 use crate::lazy::atom::{Atom, Lit, Term, View};
@@ -41,7 +40,6 @@ pub(super) struct Chooser {
     readings: Arc<Readings>,
     guide: Arc<Guide>,
     pub activity: Activity,
-    pub beliefs: Option<Beliefs>,
     /// By pair: the literal that held last, and the era in which it did.
     saved: Vec<(Lit, u32)>,
     /// Phases from an earlier era give way to the target.
@@ -74,7 +72,6 @@ impl Chooser {
             guide: Arc::new(Guide::new(guidance, &readings, store)),
             readings,
             activity: Activity::new(),
-            beliefs: None,
             saved: Vec::new(),
             era: 1,
             target: Vec::new(),
@@ -102,9 +99,6 @@ impl Chooser {
     /// Before a run.
     pub fn begin(&mut self, run: &Run) {
         self.cursor = Cursor::default();
-        if let Some(beliefs) = &mut self.beliefs {
-            beliefs.forget();
-        }
         if run.phases != Phases::Saved {
             self.era += 1;
         }
@@ -157,10 +151,6 @@ impl Chooser {
         let guided = match run.order {
             Order::Guide => self.guided(run.phases, store),
             Order::Advice => store.advice.filter(|&atom| is_open(atom, store)),
-            Order::Likeliest => self
-                .beliefs
-                .as_mut()
-                .and_then(|beliefs| beliefs.likeliest(store, &mut self.rng)),
             Order::Activity => None,
         };
         guided

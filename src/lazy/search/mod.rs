@@ -1,13 +1,11 @@
 //! Conflict-driven search, in runs. Whoever calls decides what each run assumes and how it branches.
 
 mod activity;
-mod beliefs;
 mod branching;
 mod guide;
 
 use std::sync::Arc;
 
-use beliefs::Beliefs;
 use branching::{Chooser, Next};
 
 use super::atom::{Atom, Lit, Term, View};
@@ -51,8 +49,6 @@ pub(crate) struct Run {
 pub(crate) enum Order {
     /// By the model's annotations, or by its tasks and its cost.
     Guide,
-    /// The likeliest value of an all-different first. See [`LazySolver::add_beliefs`].
-    Likeliest,
     /// As the linear relaxation advises, where it does.
     Advice,
     #[default]
@@ -151,12 +147,6 @@ impl LazySolver {
 
     pub fn reseed(&mut self, seed: u64) {
         self.chooser.rng.seed(seed);
-    }
-
-    /// Prepares [`Order::Likeliest`], and says whether that suits the model. It is at the root.
-    pub fn add_beliefs(&mut self) -> bool {
-        self.chooser.beliefs = Beliefs::new(&self.readings, &self.constraints.store);
-        self.chooser.beliefs.is_some()
     }
 
     /// A clock that runs the same on every machine.

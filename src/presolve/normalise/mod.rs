@@ -6,6 +6,7 @@
 //! | [`flags`], [`channels`] | `b ↔ x ∈ T`, however it is said | What `b` means |
 //! | [`sets`] | A test for each member of a set | A definition of the set |
 //! | [`tables`] | Clauses over the values of a few integers | A table |
+//! | [`uses`] | Clauses that give `y` the value of some `x_i` | A member of an image |
 //! | [`sums`], [`images`] | Sums of flags | Sizes and weights of sets |
 //! | [`all_different`] | Cliques of `!=`, and counts of at most one | All-different |
 //! | [`open_all_different`] | `!=` for each pair of chosen items | All-different on a set |
@@ -28,6 +29,7 @@ mod open_all_different;
 mod sets;
 mod sums;
 mod tables;
+mod uses;
 
 pub(crate) use all_different::gather_cliques;
 
@@ -50,6 +52,7 @@ pub(super) fn normalise(k: &mut Kernel) {
         if channels::state_equivalences(k, &mut flags) {
             flags.learn(k);
         }
+        uses::gather(k);
         tables::gather(k);
         open_all_different::gather(k);
         sums::restate(k, &mut flags);

@@ -8,9 +8,10 @@ use crate::crosscheck::Generator;
 use crate::model::Key;
 use crate::{Constraint, IntVar, Model, Op, Type, Values};
 
-const MOTIFS: [Motif; 14] = [
+const MOTIFS: [Motif; 15] = [
     colouring,
     tight_clique,
+    cover,
     counts,
     packing,
     windows,
@@ -126,6 +127,19 @@ fn colouring(d: &mut Draft) {
     }
     let (used, op) = (d.int(1..=colours), d.pick(&[Op::Eq, Op::Le]));
     d.post(Constraint::new(Type::NValue).x(&nodes).op(op).n(used));
+    d.costs.push((2, used));
+}
+
+/// Few values, of which each integer can take one.
+fn cover(d: &mut Draft) {
+    let mut items = Vec::new();
+    for _ in 0..d.rng.usize(7..=9) {
+        let domain = d.rng.choose_multiple(1..=8, 3);
+        items.push(d.int(domain.into_iter().collect::<Values>()));
+    }
+    let most = d.rng.i64(2..=4);
+    let used = d.int(1..=most);
+    d.post(Constraint::new(Type::NValue).x(&items).op(Op::Le).n(used));
     d.costs.push((2, used));
 }
 

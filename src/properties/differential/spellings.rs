@@ -10,11 +10,12 @@ use crate::{Constraint, IntArg, IntVar, Op, SetVar, Type, Values};
 
 pub(in crate::properties) type Motif = fn(&mut Draft);
 
-pub(super) const SPELLINGS: [Motif; 8] = [
+pub(super) const SPELLINGS: [Motif; 9] = [
     sums_of_flags,
     values_as_flags,
     channelled,
     clauses_of_values,
+    used_values,
     set_by_members,
     picked_set,
     at_most_one_each,
@@ -267,4 +268,38 @@ pub(in crate::properties) fn chosen_pairs(d: &mut Draft) {
         d.model.post(differ).unwrap();
     }
     d.costs.extend(chosen.into_iter().map(|flag| (-2, flag)));
+}
+
+/// `uses`, as a clause of equalities for each user or as an implication for each value.
+pub(in crate::properties) fn used_values(d: &mut Draft) {
+    let (items, users) = (d.ints(3, 1..=4), d.ints(2, 1..=4));
+    if d.chance(0.4) {
+        for &user in &users {
+            let mut flags = Vec::new();
+            for &item in &items {
+                let op = if d.chance(SLIPS) { Op::Le } else { Op::Eq };
+                flags.push(d.flag_for(compare(user, op, item)));
+            }
+            d.post(sum(&flags, Op::Ge, 1));
+        }
+    } else {
+        let shares_a_flag = d.chance(0.5);
+        for value in 1..=4 {
+            let offers = d.value_flags(&items, value);
+            let mut wishes = d.value_flags(&users, value);
+            if shares_a_flag {
+                wishes = vec![d.flag_for(sum(&wishes, Op::Ge, 1))];
+            }
+            for wish in wishes {
+                d.post(sum(&offers, Op::Ge, wish));
+            }
+        }
+    }
+    d.costs.extend(
+        users
+            .into_iter()
+            .zip([2, -3])
+            .map(|(user, cost)| (cost, user)),
+    );
+    d.costs.extend(items.into_iter().map(|item| (1, item)));
 }

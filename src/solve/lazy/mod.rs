@@ -4,6 +4,7 @@
 //! |---|---|---|
 //! | `searcher` | Solutions, and the proof that there is no better | Restarts with changing tactics |
 //! | `explorer` | Better solutions | Neighbourhoods of the best one |
+//! | `packer` | A first solution | A random walk, where all-differents cross |
 //! | `cores` | Bounds | Assuming that every term of the cost is at its least |
 
 mod cores;
@@ -11,6 +12,8 @@ mod driver;
 mod exchange;
 mod explorer;
 mod listing;
+mod packer;
+mod packing;
 mod partial_order;
 mod recipes;
 mod searcher;
@@ -19,4 +22,5 @@ pub(super) use cores::CoreSearch;
 pub(super) use exchange::Exchange;
 pub(super) use explorer::Explorer;
 pub(super) use listing::Lister;
+pub(super) use packer::Packer;
 pub(super) use searcher::{SearchStyle, Searcher};

@@ -19,11 +19,6 @@ const SHORTEST_RUN: u64 = 100;
 const HINTED_RUN: u64 = 2000;
 /// For a run from values that are only a guess.
 const TRIAL_RUN: u64 = 30;
-/// A dive by beliefs is worth little once it has gone wrong, so its runs do not grow.
-const DIVING_CONFLICTS: u64 = 30;
-const MENDING_CONFLICTS: u64 = 200;
-/// Where beliefs help, one of the first dives succeeds.
-const MOST_BELIEVING_RUNS: u64 = 20;
 /// After this many solutions in a row, it asks for more than the least improvement.
 const SOLUTIONS_BEFORE_LEAPING: u32 = 3;
 /// The seed picks among no more of an integer's values than this.
@@ -52,10 +47,6 @@ const RELAXED_TACTICS: &[Tactic] = &[
     (Order::Advice, Phases::FromTarget),
     (Order::Activity, Phases::FromTarget),
 ];
-const BELIEVING_TACTICS: &[Tactic] = &[
-    (Order::Likeliest, Phases::Saved),
-    (Order::Activity, Phases::Saved),
-];
 const UNGUIDED_TACTICS: &[Tactic] = &[
     (Order::Activity, Phases::Cheap),
     (Order::Activity, Phases::FromTarget),
@@ -74,8 +65,6 @@ pub(crate) enum SearchStyle {
     Unguided,
     /// It has the linear relaxation too.
     Relaxed,
-    /// It dives by belief propagation, and mends the end of each dive by activity.
-    Believing,
 }
 
 pub(crate) struct Searcher {
@@ -108,11 +97,7 @@ impl Searcher {
         }
         let (kernel, globals) = pipeline.with_whole_globals()?;
         let mut driver = Driver::new(pipeline, seed)?;
-        driver.take_if(|Driver { solver, .. }| match style {
-            SearchStyle::Relaxed => !solver.add_relaxation(kernel, globals),
-            SearchStyle::Believing => !solver.add_beliefs(),
-            SearchStyle::Ordered | SearchStyle::Mixed | SearchStyle::Unguided => false,
-        });
+        driver.take_if(|it| is_relaxed && !it.solver.add_relaxation(kernel, globals));
         Ok(driver.map(|driver| Searcher {
             wishes: first_wishes(&driver, style, seed),
             driver,
@@ -128,7 +113,6 @@ impl Searcher {
         let tactics = match self.style {
             SearchStyle::Ordered => &FIRST_TACTICS[..1],
             SearchStyle::Relaxed => RELAXED_TACTICS,
-            SearchStyle::Believing => BELIEVING_TACTICS,
             SearchStyle::Unguided => UNGUIDED_TACTICS,
             SearchStyle::Mixed if self.driver.best.is_none() => FIRST_TACTICS,
             SearchStyle::Mixed => LATER_TACTICS,
@@ -148,12 +132,6 @@ impl Searcher {
             conflicts: SHORTEST_RUN * luby(self.restarts / 2),
             ..Run::default()
         };
-        if self.style == SearchStyle::Believing {
-            run.conflicts = match order {
-                Order::Likeliest => DIVING_CONFLICTS,
-                _ => MENDING_CONFLICTS,
-            };
-        }
         if let Some(wishes) = self.wishes.take() {
             (run.wishes, run.conflicts) = wishes;
         }
@@ -215,7 +193,6 @@ impl Worker for Searcher {
 
     fn is_idle(&self) -> bool {
         self.driver.has_given_up()
-            || (self.style == SearchStyle::Believing && self.restarts >= MOST_BELIEVING_RUNS)
     }
 
     fn resumes_for_free(&self) -> bool {
@@ -234,7 +211,7 @@ fn first_wishes(driver: &Driver, style: SearchStyle, seed: u64) -> Option<(Vec<(
         .map(|&(x, value)| (solver.term(Int(x.0)), value))
         .collect();
     match style {
-        SearchStyle::Relaxed | SearchStyle::Believing => return None,
+        SearchStyle::Relaxed => return None,
         SearchStyle::Unguided => return Some((values_near_zero(driver), TRIAL_RUN)),
         SearchStyle::Mixed => wishes.extend(solver.likely_values()),
         SearchStyle::Ordered => {}

@@ -17,7 +17,7 @@ use seating::{Role, Seat};
 
 use super::backtracker::Backtracker;
 use super::improver::Improver;
-use super::lazy::{CoreSearch, Explorer, SearchStyle, Searcher};
+use super::lazy::{CoreSearch, Explorer, Packer, SearchStyle, Searcher};
 use super::problem::Problem;
 use super::schedule::{Schedule, Yield};
 use super::{Listener, News, SolveOptions, Strategy, prover};
@@ -296,8 +296,9 @@ impl Shared {
             },
             (Role::Search(style), Some(pipeline)) => boxed(Searcher::new(pipeline, style, seed)?),
             (Role::Explore, Some(pipeline)) => boxed(Explorer::new(pipeline, seed)?),
+            (Role::Pack, Some(pipeline)) => boxed(Packer::new(pipeline, seed)?),
             (Role::Bound, Some(pipeline)) => boxed(CoreSearch::new(pipeline, seed)?),
-            (Role::Search(_) | Role::Explore | Role::Bound, None) => None,
+            (Role::Search(_) | Role::Explore | Role::Bound | Role::Pack, None) => None,
         })
     }
 }

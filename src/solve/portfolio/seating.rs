@@ -22,6 +22,8 @@ pub(super) enum Role {
     Explore,
     /// Cores with the lazy solver.
     Bound,
+    /// A random walk among packings, which the lazy solver completes.
+    Pack,
     /// Depth-first search on bit sets.
     Backtrack,
 }
@@ -136,7 +138,10 @@ fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
     if pipeline.optimises() {
         seats[threads - 1].push(Seat::shared(Role::Explore, (0.05, 0.5), delay));
     }
-    seats[threads - 1].extend(believer(pipeline));
+    if let Some(packer) = packer(pipeline) {
+        // It mostly ends before the prover has its formula. On one thread, the improver keeps the first turn.
+        seats[threads - 1].insert(usize::from(threads == 1), packer);
+    }
     seats
 }
 
@@ -160,7 +165,7 @@ fn led_by_lazy_solver(
         }
         helpers.push(Seat::shared(Role::Bound, (0.1, 0.4), SECOND / 100));
     }
-    helpers.extend(believer(pipeline));
+    helpers.extend(packer(pipeline));
     let on_clauses = leaning.map_or_else(Vec::new, |leaning| beside_lazy_solver(pipeline, leaning));
     let mut seats = vec![vec![Seat::main(Role::Search(style))], helpers, on_clauses];
     spread(&mut seats, threads, |nth| match nth % 3 {
@@ -177,15 +182,15 @@ fn backtracker(pipeline: &Pipeline) -> Result<Option<Seat>> {
 }
 
 /// For a model with no objective, in which all-differents may cross.
-fn believer(pipeline: &Pipeline) -> Option<Seat> {
+fn packer(pipeline: &Pipeline) -> Option<Seat> {
     let (kernel, _) = pipeline.with_whole_globals().ok()?;
     let all_differents = kernel
         .hard
         .iter()
         .filter(|(test, _)| matches!(test, Test::Distinct { .. }));
-    let delay = SECOND / 20 + 20 * pipeline.work_of_checking();
-    let seat = Seat::shared(Role::Search(SearchStyle::Believing), (1.0, 1.0), delay);
-    (!pipeline.optimises() && all_differents.count() >= FEWEST_CROSSING).then_some(seat)
+    let seat = Seat::shared(Role::Pack, (3.0, 3.0), 0);
+    let suits = !pipeline.optimises() && all_differents.count() >= FEWEST_CROSSING;
+    (suits && pipeline.has(Lever::LocalSearch)).then_some(seat)
 }
 
 /// Their first turns take up to seconds and cannot be cut short. So with an objective they wait

@@ -1,0 +1,197 @@
+//! Hard clauses that say "`y` takes a value that some `x_i` takes", as membership of an image.
+//!
+//! They come in two spellings: `y = x_1 ∨ y = x_2 ∨ …`, and for each value v the clause
+//! `y = v → x_1 = v ∨ x_2 = v ∨ …`, in which a flag may stand for several `y` or `x_i`.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::flags::compound_meanings;
+use super::literal::{Literal, has_few_values, is_flag, only_value};
+use crate::effects::Effect;
+use crate::kernel::{Int, Kernel, Test, Variable};
+
+/// With fewer items, the clauses are as small as the image.
+const FEWEST_ITEMS: usize = 3;
+/// A user's clauses may have come from several constraints. No more lists than this are tried.
+const LISTS_TRIED: usize = 8;
+
+/// By flag: its truth when the test holds, and the test.
+type Meanings<'k> = FxHashMap<Int, (bool, &'k Test)>;
+
+/// The clause "if one of `users` takes the value, so does one of `items`".
+struct Use {
+    /// In `Kernel::hard`.
+    position: usize,
+    value: i64,
+    users: Vec<Int>,
+    /// Rising.
+    items: Vec<Int>,
+}
+
+/// `user` takes the value of one of `items`, and the clauses at `positions` say just that of it.
+struct Membership {
+    user: Int,
+    items: Vec<Int>,
+    positions: Vec<usize>,
+}
+
+pub(super) fn gather(k: &mut Kernel) {
+    let meanings: Meanings = compound_meanings(k)
+        .map(|(flag, is_true, test)| (flag, (is_true, test)))
+        .collect();
+    let (mut memberships, mut uses) = (Vec::new(), Vec::new());
+    // By position: the users that the clause speaks of, and that no membership has taken over.
+    let mut users_left = FxHashMap::default();
+    for (position, (test, _)) in k.hard.iter().enumerate() {
+        let Some(parts) = test.as_forbidden() else {
+            continue;
+        };
+        let parts = parts.iter().map(|part| spelled_out(k, &meanings, part));
+        if let Some(membership) = of_equalities(k, position, parts.clone()) {
+            users_left.insert(position, 1);
+            memberships.push(membership);
+        } else if let Some(found) = Use::of(k, position, parts) {
+            users_left.insert(position, found.users.len());
+            uses.push(found);
+        }
+    }
+    memberships.extend(of_uses(k, &uses));
+
+    for membership in memberships {
+        k.origin = k.hard[membership.positions[0]].1;
+        let items = k.list(&membership.items);
+        let image = k.values(&items);
+        k.require(k.member(membership.user, image));
+        k.effects.insert(Effect::ClausesAreUses);
+        for position in membership.positions {
+            users_left.entry(position).and_modify(|left| *left -= 1);
+            if users_left[&position] == 0 {
+                k.hard[position].0 = Test::Constant(true);
+            }
+        }
+    }
+}
+
+/// A flag as its meaning, with whether the part says that this holds.
+fn spelled_out<'k>(k: &Kernel, meanings: &Meanings<'k>, part: &'k Test) -> (&'k Test, bool) {
+    let flag = Literal::of(k, part).and_then(|literal| literal.as_flag(k));
+    let meant = flag.and_then(|(flag, is_true)| {
+        let &(truth, test) = meanings.get(&flag)?;
+        Some((test, is_true == truth))
+    });
+    match meant.unwrap_or((part, true)) {
+        (Test::Not(negated), holds) => (negated, !holds),
+        other => other,
+    }
+}
+
+fn is_plain(k: &Kernel, x: Int) -> bool {
+    k.is_declared(Variable::Int(x)) && has_few_values(k, x) && !is_flag(k, x)
+}
+
+/// The clause that forbids all of `parts`, if each says that one same integer differs from another.
+fn of_equalities<'k>(
+    k: &Kernel,
+    position: usize,
+    parts: impl Iterator<Item = (&'k Test, bool)>,
+) -> Option<Membership> {
+    let mut pairs = Vec::new();
+    for part in parts {
+        let (Test::Linear(linear), false) = part else {
+            return None;
+        };
+        pairs.push(<[Int; 2]>::from(linear.as_equality()?));
+    }
+    let is_in_all = |x: &Int| pairs.iter().all(|pair| pair.contains(x));
+    let user = pairs.first()?.iter().copied().find(is_in_all)?;
+    let others = pairs.iter().flatten().copied().filter(|&x| x != user);
+    let items = others.sorted().dedup().collect_vec();
+    let are_plain = is_plain(k, user) && items.iter().all(|&x| is_plain(k, x));
+    (are_plain && items.len() >= FEWEST_ITEMS).then(|| Membership {
+        user,
+        items,
+        positions: vec![position],
+    })
+}
+
+impl Use {
+    /// The clause that forbids all of `parts`, if one says that a value is taken and the rest that it is not.
+    fn of<'k>(
+        k: &Kernel,
+        position: usize,
+        parts: impl Iterator<Item = (&'k Test, bool)>,
+    ) -> Option<Use> {
+        let (mut users, mut items) = (Vec::new(), Vec::new());
+        for part in parts {
+            match part {
+                (Test::All(absences), holds) if holds || users.is_empty() => {
+                    let side = if holds { &mut items } else { &mut users };
+                    for absence in absences {
+                        side.push(lacked_value(k, absence)?);
+                    }
+                }
+                (test @ Test::Within(x, values), true) => match lacked_value(k, test) {
+                    Some(absence) => items.push(absence),
+                    None if users.is_empty() => users.push((*x, only_value(k, *x, values)?)),
+                    None => return None,
+                },
+                _ => return None,
+            }
+        }
+        let all = users.iter().chain(&items);
+        let value = all.clone().map(|it| it.1).all_equal_value().ok()?;
+        let is_fit = !users.is_empty() && { all }.all(|&(x, _)| is_plain(k, x));
+        let ints = |side: Vec<(Int, i64)>| side.into_iter().map(|it| it.0).sorted().dedup();
+        is_fit.then(|| Use {
+            position,
+            value,
+            users: ints(users).collect(),
+            items: ints(items).collect(),
+        })
+    }
+}
+
+/// The integer and the value, if the test says just that the one does not take the other.
+fn lacked_value(k: &Kernel, test: &Test) -> Option<(Int, i64)> {
+    let Test::Within(x, others) = test else {
+        return None;
+    };
+    Some((*x, k.domain(*x).difference(others).only()?))
+}
+
+/// Where a user has a clause for each of its values, all about one list.
+fn of_uses(k: &Kernel, uses: &[Use]) -> Vec<Membership> {
+    let mut by_user: BTreeMap<Int, Vec<&Use>> = BTreeMap::new();
+    for found in uses {
+        for &user in &found.users {
+            by_user.entry(user).or_default().push(found);
+        }
+    }
+    let mut memberships = Vec::new();
+    for (user, mut own) in by_user {
+        let of_all = own.iter().flat_map(|it| it.items.iter().copied());
+        let mut lists = vec![of_all.sorted().dedup().collect_vec()];
+        let of_each = own.iter().map(|it| it.items.clone());
+        lists.extend(of_each.unique().take(LISTS_TRIED));
+        for items in lists.into_iter().filter(|it| it.len() >= FEWEST_ITEMS) {
+            let clause_for = |value: i64| {
+                let takers = items.iter().filter(|&&x| k.domain(x).contains(value));
+                let fits = |it: &&&Use| it.value == value && it.items.iter().eq(takers.clone());
+                own.iter().find(fits).map(|it| it.position)
+            };
+            let positions: Option<Vec<usize>> = k.domain(user).iter().map(clause_for).collect();
+            if let Some(positions) = positions {
+                own.retain(|it| !positions.contains(&it.position));
+                memberships.push(Membership {
+                    user,
+                    items,
+                    positions,
+                });
+            }
+        }
+    }
+    memberships
+}
