@@ -20,6 +20,11 @@ pub(crate) use values::ValueTree;
 
 use crate::kernel::{Kernel, Test};
 
+/// About a minute.
+const STEPS_WITHIN_REACH: f64 = 24e9;
+/// Before this many steps, a tree's progress says little.
+const STEPS_ON_TRUST: u64 = 20_000_000;
+
 /// Where a search stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reached {
@@ -38,6 +43,12 @@ pub(crate) trait Tree {
 
     /// The part of the tree that is refuted, if all branches of a node were equally large.
     fn progress(&self) -> f64;
+
+    /// Whether it looks set to end.
+    fn is_within_reach(&self) -> bool {
+        self.steps() <= STEPS_ON_TRUST
+            || self.steps() as f64 <= self.progress() * STEPS_WITHIN_REACH
+    }
 
     /// After [`Reached::Leaf`]: what it says, in the kernel that the tree was made from.
     fn leaf(&self, k: &mut Kernel) -> Test;

@@ -14,6 +14,7 @@
 
 mod branching;
 mod certificate;
+mod clauses;
 mod expression;
 mod first_order;
 mod program;

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use super::*;
 use crate::backtrack::{CoverTree, Reached, Tree, ValueTree};
+use crate::compile::compile;
 use crate::effects::Effect;
 use crate::kernel::Kernel;
 use crate::linear::{Detail, Program};
-use crate::solve::{self, Problem};
+use crate::solve::{self, Problem, Task};
 use crate::{Constraint, Op, Stop, presolve};
 
 /// With no propagation, which would leave the trees little to refute.
@@ -182,4 +183,16 @@ fn the_backtracker_keeps_the_optimum_and_acts_only_with_its_lever() {
         });
         assert!(fired.get() >= 12, "{effect:?} in {fired:?}");
     }
+}
+
+#[test]
+fn a_cover_among_clauses_keeps_the_optimum() {
+    for_all(60, |generator| {
+        let model = set_cover(&mut generator.rng);
+        let optimum = brute_force(&model).iter().map(|it| model.cost(it)).min();
+        let encoded = compile(&model, &CompileOptions::default(), &Stop::default()).unwrap();
+        let task = Arc::new(Task::new(Arc::new(model.clone()), encoded, None));
+        let found = solve::optimum_by_cover(&task);
+        assert_eq!(found, optimum, "{}", model_json(&model));
+    });
 }

@@ -19,13 +19,9 @@ use crate::presolve;
 /// A model with more tests, or with more values of narrow integers, is not even read.
 const MOST_TESTS: usize = 20_000;
 const MOST_VALUES: u128 = 12_000;
-const STEPS_PER_WORK: u64 = 100;
+pub(super) const STEPS_PER_WORK: u64 = 100;
 /// A few milliseconds.
-const STEPS_BETWEEN_CLOCKS: u64 = 1_000_000;
-/// A tree is promising if its progress says that it ends within this many steps, about a minute.
-const STEPS_WITHIN_REACH: f64 = 24e9;
-/// Before this many, its progress says little.
-const STEPS_ON_TRUST: u64 = 20_000_000;
+pub(super) const STEPS_BETWEEN_CLOCKS: u64 = 1_000_000;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -155,10 +151,7 @@ impl Worker for Backtracker {
     }
 
     fn is_promising(&self) -> bool {
-        self.attempt.as_ref().is_some_and(|Attempt { tree, .. }| {
-            tree.steps() <= STEPS_ON_TRUST
-                || tree.steps() as f64 <= tree.progress() * STEPS_WITHIN_REACH
-        })
+        (self.attempt.as_ref()).is_some_and(|attempt| attempt.tree.is_within_reach())
     }
 
     fn resumes_for_free(&self) -> bool {

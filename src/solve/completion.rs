@@ -9,7 +9,7 @@ use crate::kernel::{Kernel, Test};
 use crate::presolve;
 
 /// If what the point leaves open is harder, its method misses too much of the model.
-const COMPLETING_CONFLICTS: u64 = 2000;
+pub(super) const COMPLETING_CONFLICTS: u64 = 2000;
 
 /// A solution in which `point` holds, if one is soon found. `k` is made from a kernel of the pipeline.
 pub(super) fn complete(

@@ -8,7 +8,7 @@
 //! | `prover` | The workers that refute and bound |
 //! | `improver` | The worker that finds solutions, and better ones |
 //! | `lazy` | The workers that run the lazy solver |
-//! | `backtracker` | The worker that searches on bit sets |
+//! | `backtracker`, `coverer` | The workers that search on bit sets: for a model, and for clauses alone |
 //! | `completion` | From a point that meets some constraints to a solution |
 //! | `neighbourhood`, `schedule` | What the improver and the lazy workers share: parts of a solution to free, and time by success |
 //! | `sat` | CaDiCaL, and the encodings that are added to it while it runs |
@@ -17,6 +17,7 @@
 
 mod backtracker;
 mod completion;
+mod coverer;
 mod improver;
 mod lazy;
 mod neighbourhood;
@@ -30,6 +31,8 @@ mod unbounded;
 
 use std::sync::Arc;
 
+#[cfg(test)]
+pub(crate) use coverer::optimum_by_cover;
 use portfolio::Standing;
 pub(crate) use problem::Problem;
 use problem::task;

@@ -78,6 +78,16 @@ impl CoverTree {
         })
     }
 
+    /// After [`Reached::Leaf`]: each column of the budget, with its value.
+    pub fn point(&self) -> impl Iterator<Item = (usize, i64)> + '_ {
+        let chosen: FixedBitSet = self.path.iter().filter_map(|node| node.chosen).collect();
+        (self.budget.literals.iter().enumerate()).map(move |(candidate, literal)| {
+            let (low, high) = self.program.bounds[literal.column];
+            let is_high = chosen.contains(candidate) == literal.is_high;
+            (literal.column, if is_high { high } else { low })
+        })
+    }
+
     /// Candidates of which a cover below this node has at least one. Some need is unmet.
     fn branches(&mut self, node: &mut Node) -> Vec<usize> {
         let affordable = (node.slack / self.lightest).clamp(0, self.needs_of.len() as i128);
@@ -195,18 +205,7 @@ impl Tree for CoverTree {
     }
 
     fn leaf(&self, k: &mut Kernel) -> Test {
-        let chosen = self
-            .path
-            .iter()
-            .filter_map(|node| node.chosen)
-            .collect_vec();
-        let mut tests = Vec::new();
-        for (candidate, literal) in self.budget.literals.iter().enumerate() {
-            let (low, high) = self.program.bounds[literal.column];
-            let is_high = chosen.contains(&candidate) == literal.is_high;
-            let value = if is_high { high } else { low };
-            tests.push(self.program.meanings[literal.column].having(value, k));
-        }
-        Test::all(tests)
+        let meanings = &self.program.meanings;
+        Test::all((self.point()).map(|(column, value)| meanings[column].having(value, k)))
     }
 }

@@ -15,6 +15,8 @@ const PROPOSALS_PER_WORK: u64 = 12;
 /// A few milliseconds.
 const PROPOSALS_BETWEEN_CLOCKS: u64 = 200_000;
 const COMPLETING_CONFLICTS: u64 = 200;
+/// A walk that comes within this many empty choices, three or four atoms, is likely to end.
+const NEARLY_FULL: usize = 12;
 
 pub(crate) struct Packer {
     driver: Driver,
@@ -55,6 +57,7 @@ impl Worker for Packer {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
         let end =
             (self.packing.proposals).saturating_add(effort.saturating_mul(PROPOSALS_PER_WORK));
+        self.packing.fewest_empty = usize::MAX;
         while self.packing.proposals < end && !self.is_done && !board.stop.is_due() {
             let deadline = end.min(self.packing.proposals + PROPOSALS_BETWEEN_CLOCKS);
             self.is_done = self.packing.advance(deadline);
@@ -67,6 +70,10 @@ impl Worker for Packer {
 
     fn is_idle(&self) -> bool {
         self.is_done
+    }
+
+    fn is_promising(&self) -> bool {
+        self.packing.fewest_empty <= NEARLY_FULL
     }
 
     fn resumes_for_free(&self) -> bool {

@@ -8,9 +8,11 @@ use fastrand::Rng;
 
 use crate::lazy::Choices;
 
-// A move that loses w is accepted with probability e^-w. These were tuned on Latin squares of order 40.
-/// What an atom is worth beside the weights of its choices.
-const WORTH_OF_AN_ATOM: f32 = 5.8;
+// A move that loses w is accepted with probability e^-w. These were tuned on Latin squares of order
+// 40, whose choices have about 5 atoms, and on round robins, with about 18.
+/// Beside its weights, an atom is worth this and twice the logarithm of the size of a choice. Larger
+/// choices offer more ways to lose an atom, so each must be less likely.
+const LEAST_WORTH: f32 = 2.8;
 /// What each empty choice gains in a round.
 const WEIGHT_STEP: f32 = 0.04;
 const PROPOSALS_PER_ROUND: u64 = 1024;
@@ -18,7 +20,7 @@ const ROUNDS_PER_HALVING: u64 = 64;
 /// An evicted atom may not come straight back, unless nothing else has moved for this long.
 const PROPOSALS_IN_TABU: u64 = 128;
 /// Drawing the loss that a move may have takes a logarithm, so it is drawn from a table.
-const TOLERANCES: usize = 1 << 12;
+const TOLERANCES: usize = 1 << 14;
 
 const NOBODY: u32 = u32::MAX;
 
@@ -38,6 +40,8 @@ pub(super) struct Packing {
     pub choices: Choices,
     /// By atom.
     choices_of: Vec<Vec<usize>>,
+    /// Of an atom whose choices have no weight.
+    plain_worth: f32,
     slots: Vec<Slot>,
     /// The needed choices that have no holder.
     empty: Vec<usize>,
@@ -46,6 +50,8 @@ pub(super) struct Packing {
     last_move: u64,
     tolerances: Vec<f32>,
     pub proposals: u64,
+    /// The fewest empty choices at the end of a round, since the caller last set this.
+    pub fewest_empty: usize,
     rng: Rng,
 }
 
@@ -64,7 +70,10 @@ impl Packing {
             position: 0,
         };
         let quantile = |nth: usize| -((nth as f32 + 0.5) / TOLERANCES as f32).ln();
+        let memberships: usize = choices_of.iter().map(Vec::len).sum();
+        let mean_size = memberships as f32 / choices.members.len() as f32;
         let mut packing = Packing {
+            plain_worth: LEAST_WORTH + 2.0 * mean_size.ln(),
             slots: vec![slot; choices.members.len()],
             choices,
             choices_of,
@@ -73,6 +82,7 @@ impl Packing {
             last_move: 0,
             tolerances: (0..TOLERANCES).map(quantile).collect(),
             proposals: 0,
+            fewest_empty: usize::MAX,
             rng: Rng::with_seed(seed),
         };
         for choice in 0..packing.slots.len() {
@@ -110,7 +120,7 @@ impl Packing {
 
     fn loss_of_taking(&self, atom: usize) -> f32 {
         let choices = &self.choices_of[atom];
-        let mut loss = -WORTH_OF_AN_ATOM;
+        let mut loss = -self.plain_worth;
         for (nth, &choice) in choices.iter().enumerate() {
             let slot = self.slots[choice];
             // In a sudoku, one holder may be in the way twice: in a row and in a box.
@@ -142,7 +152,7 @@ impl Packing {
         let weights = self.choices_of[atom]
             .iter()
             .map(|&it| self.slots[it].weight);
-        WORTH_OF_AN_ATOM + weights.sum::<f32>()
+        self.plain_worth + weights.sum::<f32>()
     }
 
     fn evict(&mut self, atom: u32) {
@@ -174,6 +184,7 @@ impl Packing {
     }
 
     fn reweigh(&mut self) {
+        self.fewest_empty = self.fewest_empty.min(self.empty.len());
         for &choice in &self.empty {
             self.slots[choice].weight += WEIGHT_STEP;
         }
@@ -182,7 +193,7 @@ impl Packing {
                 // The floor keeps a weight from becoming subnormal, which is slow to add.
                 slot.weight = (slot.weight / 2.0).max(f32::EPSILON);
                 if slot.holder != NOBODY {
-                    slot.loss = WORTH_OF_AN_ATOM.midpoint(slot.loss);
+                    slot.loss = self.plain_worth.midpoint(slot.loss);
                 }
             }
         }

@@ -16,6 +16,7 @@ use room::Room;
 use seating::{Role, Seat};
 
 use super::backtracker::Backtracker;
+use super::coverer::Coverer;
 use super::improver::Improver;
 use super::lazy::{CoreSearch, Explorer, Packer, SearchStyle, Searcher};
 use super::problem::Problem;
@@ -290,9 +291,9 @@ impl Shared {
             (Role::Prove { beside_lazy_solver }, _) => {
                 prover::start(problem, beside_lazy_solver, seed, &self.board)?
             }
-            (Role::Backtrack, _) => match problem.with_lever(Lever::Backtracking) {
-                Some(pipeline) => boxed(Backtracker::new(pipeline)?),
-                None => None,
+            (Role::Backtrack, _) => match &**problem {
+                Problem::Model(pipeline) => boxed(Backtracker::new(pipeline)?),
+                Problem::Clauses(task) => boxed(Coverer::new(task)),
             },
             (Role::Search(style), Some(pipeline)) => boxed(Searcher::new(pipeline, style, seed)?),
             (Role::Explore, Some(pipeline)) => boxed(Explorer::new(pipeline, seed)?),

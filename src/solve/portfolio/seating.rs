@@ -102,11 +102,8 @@ pub(super) fn plan(
             }
         }
     };
-    if options.strategy == Strategy::Auto
-        && let Some(pipeline) = problem.with_lever(Lever::Backtracking)
-        && !options.is_ordered(problem)
-    {
-        seats[0].extend(backtracker(pipeline)?);
+    if options.strategy == Strategy::Auto && !options.is_ordered(problem) {
+        seats[0].extend(backtracker(problem)?);
     }
     let mut earlier = Vec::new();
     for seat in seats.iter_mut().flatten() {
@@ -175,10 +172,15 @@ fn led_by_lazy_solver(
     seats
 }
 
-/// For a model of counting. It waits a little, as most small models are settled at once.
-fn backtracker(pipeline: &Pipeline) -> Result<Option<Seat>> {
-    let seat = Seat::shared(Role::Backtrack, (0.05, 4.0), SECOND / 200);
-    Ok((pipeline.leaning()? != Leaning::Propagators).then_some(seat))
+/// For clauses, or a model of counting. It waits a little, as most small ones are settled at once.
+fn backtracker(problem: &Problem) -> Result<Option<Seat>> {
+    let suits = match problem {
+        Problem::Clauses(task) => task.optimises(),
+        Problem::Model(pipeline) => {
+            pipeline.has(Lever::Backtracking) && pipeline.leaning()? != Leaning::Propagators
+        }
+    };
+    Ok(suits.then_some(Seat::shared(Role::Backtrack, (0.05, 4.0), SECOND / 200)))
 }
 
 /// For a model with no objective, in which all-differents may cross.
@@ -188,7 +190,7 @@ fn packer(pipeline: &Pipeline) -> Option<Seat> {
         .hard
         .iter()
         .filter(|(test, _)| matches!(test, Test::Distinct { .. }));
-    let seat = Seat::shared(Role::Pack, (3.0, 3.0), 0);
+    let seat = Seat::shared(Role::Pack, (0.3, 3.0), 0);
     let suits = !pipeline.optimises() && all_differents.count() >= FEWEST_CROSSING;
     (suits && pipeline.has(Lever::LocalSearch)).then_some(seat)
 }
