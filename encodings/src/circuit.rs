@@ -17,6 +17,7 @@ use crate::cnf::END;
 use crate::count::{Cardinality, Costs};
 use crate::gate::Gate;
 use crate::literal::has_complementary_pair;
+use crate::sum::exclusive::Groups;
 use crate::{Cnf, Lit};
 
 /// Inputs, the gates over them, and the clauses that have been asked for so far.
@@ -24,6 +25,7 @@ pub struct Circuit {
     pub(crate) amo: Amo,
     pub(crate) cardinality: Cardinality,
     pub(crate) costs: Costs,
+    pub(crate) groups: Groups,
     pub(crate) cnf: Cnf,
     pub(crate) sections: Vec<SectionStart>,
     /// By variable; `None` for an input.
@@ -60,6 +62,7 @@ impl Circuit {
             amo,
             cardinality,
             costs: Costs::default(),
+            groups: Groups::default(),
             cnf: Cnf::default(),
             sections: vec![SectionStart {
                 variable: 1,
@@ -263,6 +266,7 @@ impl Circuit {
             // One variable will serve the uses of both, in either direction.
             self.define(kept);
             self.define(merged);
+            self.groups.merge(kept, merged);
             self.replacements[merged.variable()] = kept.negated_if(merged.is_negative());
         } else {
             self.implies(gate, [!a, b]);

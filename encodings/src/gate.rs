@@ -30,7 +30,8 @@ pub(crate) enum Gate {
     SumAtLeast(Rc<[Unary; 2]>, i64),
     /// See [`roots::select`].
     Select(Rc<[(Lit, Lit)]>),
-    /// Two direct integers, with their value literals side by side, take the same row.
+    /// The two literals of each pair agree. It may be negated only if they are the value literals of
+    /// two direct integers, side by side.
     SameChoice(Rc<[(Lit, Lit)]>),
     /// An odd number of the three are true.
     Odd([Lit; 3]),

@@ -443,3 +443,61 @@ fn only_the_direction_in_use_is_written() {
     });
     assert_eq!((cnf.variables(), cnf.len()), (5, 3));
 }
+
+/// Two groups of three, with weights on literals and on negations, and one literal in no group.
+#[test]
+fn exclusive_literals_add_up_as_they_would_apart() {
+    let weightings: [[i128; 7]; 3] = [
+        [3, 5, 5, 2, 7, 1, 4],
+        [-3, 5, -6, 2, -2, 9, -1],
+        [-4, -1, -2, 6, 3, 3, 2],
+    ];
+    for (weights, low, width) in iproduct!(weightings, -9..12, [0, 2, 99]) {
+        let (cnf, inputs) = required(Circuit::default(), 7, |circuit, inputs| {
+            for group in [&inputs[..3], &inputs[3..6]] {
+                let is_exclusive = amo::at_most_one(circuit, group);
+                circuit.require(is_exclusive);
+                circuit.note_exclusive(group.iter().copied());
+            }
+            let mut sum = Sum::default();
+            for (&weight, &lit) in weights.iter().zip(inputs) {
+                sum.add(weight, &lit.into());
+            }
+            sum.add(2, &(!inputs[1]).into());
+            sum.within(circuit, low, low + width)
+        });
+        check_meaning(&cnf, &inputs, |row| {
+            let chosen = weights.iter().zip(row).filter(|&(_, &is_true)| is_true);
+            let total = chosen.map(|(weight, _)| weight).sum::<i128>() + 2 * i128::from(!row[1]);
+            ones(&row[..3]) <= 1 && ones(&row[3..6]) <= 1 && (low..=low + width).contains(&total)
+        });
+    }
+}
+
+#[test]
+fn a_required_equation_of_two_order_encodings_is_right_with_holes() {
+    let (of_x, of_y) = ([0, 1, 3, 6], [-2, 0, 1, 2, 5]);
+    for ([a, b], total) in iproduct!([[1, -1], [1, 1], [2, -3]], -6..9) {
+        let mut circuit = Circuit::default();
+        let x = Integer::new_unary(&mut circuit, &of_x);
+        let y = Integer::new_unary(&mut circuit, &of_y);
+        let mut sum = Sum::default();
+        sum.add(a, &x);
+        sum.add(b, &y);
+        let holds = sum.within(&mut circuit, total, total);
+        circuit.require(holds);
+        let mut pairs = Vec::new();
+        for (v, w) in iproduct!(of_x, of_y) {
+            let both = [x.equals(&mut circuit, v), y.equals(&mut circuit, w)];
+            let both = circuit.all(both);
+            circuit.define(both);
+            pairs.push(both);
+        }
+        let cnf = circuit.finish(&mut pairs).cnf;
+        let propagator = UnitPropagator::new(&cnf);
+        for ((v, w), both) in iproduct!(of_x, of_y).zip(pairs) {
+            let is_solution = a * i128::from(v) + b * i128::from(w) == total;
+            assert_eq!(satisfiable(&cnf, &propagator, &[both]), is_solution);
+        }
+    }
+}

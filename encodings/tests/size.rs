@@ -142,3 +142,37 @@ fn adders_take_over_where_partial_sums_would_pass_the_limit() {
     assert!(clauses_under(usize::MAX) > 5000);
     assert!(clauses_under(5000) <= 5000);
 }
+
+#[test]
+fn an_offset_shares_the_order_literals() {
+    let mut circuit = Circuit::default();
+    let mut sum = Sum::default();
+    for (coefficient, first) in [(1, 0), (-1, 7)] {
+        let values: Vec<i64> = (first..first + 100).collect();
+        sum.add(coefficient, &Integer::new_unary(&mut circuit, &values));
+    }
+    let holds = sum.within(&mut circuit, -7, -7);
+    circuit.require(holds);
+    assert_eq!(circuit.finish([]).cnf.variables(), 99);
+}
+
+#[test]
+fn exclusive_literals_make_a_sum_smaller() {
+    let clauses = |is_noted: bool| {
+        let mut circuit = Circuit::default();
+        let mut sum = Sum::default();
+        for group in 0..8 {
+            let lits: Vec<Lit> = (0..6).map(|_| circuit.input()).collect();
+            if is_noted {
+                circuit.note_exclusive(lits.iter().copied());
+            }
+            for (nth, &lit) in (1..).zip(&lits) {
+                sum.add(1 + (nth * 5 + group * 3) % 13, &lit.into());
+            }
+        }
+        let fits = sum.within(&mut circuit, 0, 60);
+        circuit.require(fits);
+        circuit.finish([]).cnf.len()
+    };
+    assert!(3 * clauses(true) < 2 * clauses(false));
+}

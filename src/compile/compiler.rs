@@ -67,7 +67,7 @@ impl<'a> Compiler<'a> {
             model,
             kernel,
             options,
-            plan: Plan::new(kernel, form_policy),
+            plan: Plan::new(kernel, form_policy, options.passes().allowance(model)),
             groups,
             circuit,
             effects: kernel.effects.clone(),
@@ -93,6 +93,7 @@ impl<'a> Compiler<'a> {
             return Err(blame_size(self.model, origin));
         }
         self.make_variables()?;
+        self.note_exclusive_flags();
         self.require_hard_tests()?;
         let soft_tests = self.soft_tests()?;
         self.enter(Origin::Objective)?;

@@ -12,9 +12,9 @@ use rr2sat_encodings::{Lit, count};
 
 use super::Compiler;
 use super::integers::constant;
-use super::plan::Thresholds;
+use super::plan::{Form, Thresholds};
 use crate::effects::Effect;
-use crate::kernel::{Int, Set};
+use crate::kernel::{Int, Linear, Set, Test, Variable};
 
 /// A size: `certain`, and one for each of `lits` that is true. Clones share the counter.
 #[derive(Clone)]
@@ -37,6 +37,10 @@ impl Compiler<'_> {
         let certain = set.certain.len() as i64;
         let (least, most) = self.kernel.bounds(size);
         let (low, high) = (least - certain, most - certain);
+
+        if high <= 1 {
+            self.circuit.note_exclusive(members.iter().copied());
+        }
 
         // The first way of grouping stands in for the members. Any other is only held in bounds.
         let groupings = self
@@ -64,6 +68,27 @@ impl Compiler<'_> {
             self.build_counter(size, &tally, asked);
         }
         tally
+    }
+
+    /// Tells the circuit of the hard sums that allow at most one of their flags.
+    pub(super) fn note_exclusive_flags(&mut self) {
+        let kernel = self.kernel;
+        for (test, _) in &kernel.hard {
+            let Test::Linear(Linear { terms, high: 1, .. }) = test else {
+                continue;
+            };
+            let is_plain_flag = |&(coefficient, x): &(i128, Int)| {
+                coefficient == 1
+                    && kernel.is_declared(Variable::Int(x))
+                    && kernel.domain(x).is_subset(&(0..=1).into())
+                    && self.plan.form(x) == Form::Direct
+            };
+            if terms.iter().all(is_plain_flag) {
+                let flags = terms.iter().map(|&(_, x)| self.direct(x).equals(1));
+                let flags = flags.collect_vec();
+                self.circuit.note_exclusive(flags);
+            }
+        }
     }
 
     /// An integer that is right about the size wherever `asked` says.

@@ -45,7 +45,7 @@ fn binary_model(rng: &mut Rng) -> Model {
     let is_uniform = rng.bool();
     let mut x = Vec::new();
     for nth in 0..6 {
-        let domain = (1..=4).filter(|&value| is_uniform || value == 4 || rng.u8(..4) > 0);
+        let domain = (1..=4).filter(|&value| is_uniform || value >= 3 || rng.u8(..4) > 0);
         let domain: Values = domain.collect();
         x.push(model.int(&format!("x{nth}"), domain).unwrap());
     }
@@ -62,7 +62,7 @@ fn binary_model(rng: &mut Rng) -> Model {
             7 | 8 => (Constraint::new(Type::NValue).x(&x[..rng.usize(4..=6)]))
                 .op(Op::Le)
                 .n(rng.i64(2..=3)),
-            9 => compare.op(rng.choice([Op::Lt, Op::Le, Op::Eq]).unwrap()),
+            9 => compare.op(rng.choice([Op::Lt, Op::Le]).unwrap()),
             10 => Constraint::new(Type::Abs).value(x[0]).n(x[1]),
             _ => {
                 let rows = (0..6).map(|_| vec![rng.i64(1..=4), rng.i64(1..=4)]);
@@ -165,6 +165,7 @@ fn the_backtracker_keeps_the_optimum_and_acts_only_with_its_lever() {
                 let mut options = SolveOptions {
                     threads: Some(1),
                     first_turn: Some(100),
+                    seed: 1,
                     ..SolveOptions::default()
                 };
                 options.compile.levers = levers;

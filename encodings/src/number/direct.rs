@@ -37,7 +37,11 @@ impl Direct {
                 let is_high = circuit.input();
                 Direct::new([(low, !is_high), (high, is_high)])
             }
-            _ => Direct::new(values.iter().map(|&value| (value, circuit.input()))),
+            _ => {
+                let direct = Direct::new(values.iter().map(|&value| (value, circuit.input())));
+                circuit.note_exclusive(direct.entries.iter().map(|&(_, lit)| lit));
+                direct
+            }
         }
     }
 

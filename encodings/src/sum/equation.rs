@@ -1,7 +1,10 @@
-//! Equations that need no adding up: value by value, or bit by bit.
+//! Equations that need no adding up: value by value, step by step, or bit by bit.
 //!
 //! Partial sums see only bounds. Over direct integers, unit propagation here keeps every value
 //! consistent, with the clauses of [`Direct::matches`] for two and of [`table::one_of_rows`] for three.
+//!
+//! Two order-encoded terms with `A + B = t` get `g → (A ≥ v ↔ B ≤ t − v)`. When `g` is required they
+//! share their literals, so `x = y + c` takes no clause.
 //!
 //! Two binary integers that must have the same bits get `g ↔ ∧_j (x_j ↔ y_j)`. That is at most 5
 //! clauses a bit where an adder has 14, and each bit of one fixes that of the other.
@@ -9,7 +12,8 @@
 use itertools::{Itertools, iproduct};
 
 use super::Addend;
-use crate::number::Direct;
+use crate::gate::Gate;
+use crate::number::{Direct, Unary};
 use crate::{Circuit, Lit, table};
 
 /// A table may have this many rows for each value of its widest integer, which keeps it about as
@@ -72,6 +76,17 @@ pub(super) fn by_bits(circuit: &mut Circuit, terms: &[Addend], total: i128) -> O
         agreements.push(circuit.iff(x_j, y_j));
     }
     Some(circuit.all(agreements))
+}
+
+/// `a + b = total`, for terms that start at 0.
+pub(super) fn by_order(circuit: &mut Circuit, a: &Unary, b: &Unary, total: i64) -> Lit {
+    let values = a.entries().iter().map(|&(value, _)| value);
+    let thresholds = values.flat_map(|value| [value, value + 1]).dedup();
+    let pairs = thresholds.map(|v| (a.at_least(v), !b.at_least(total - v + 1)));
+    let to_hold = circuit.gate(Gate::SameChoice(pairs.collect()));
+    let reached = a.sum_at_least(b, circuit, [total, total + 1]);
+    let to_fail = circuit.and(reached[0], !reached[1]);
+    circuit.twofold(to_hold, to_fail)
 }
 
 fn as_direct(term: &Addend) -> Option<DirectAddend<'_>> {

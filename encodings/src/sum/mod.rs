@@ -7,13 +7,15 @@
 //! | one integer | its own literals | every value consistent |
 //! | an equation of two direct integers | value against value | every value consistent |
 //! | an index into a matrix | [`crate::table`] | every value consistent |
+//! | another equation of two | order literal against order literal | bounds consistent |
 //! | two binary integers that are equal | bit against bit | every bit consistent |
 //! | literals of one weight | [`crate::count`] | every value consistent |
-//! | small enough as partial sums | order-encoded partial sums | bounds consistent, for each inequality |
+//! | small enough as partial sums | order-encoded partial sums, with exclusive literals as one term | bounds consistent, for each inequality |
 //! | anything else | binary adders | little |
 
 pub(crate) mod adder;
 mod equation;
+pub(crate) mod exclusive;
 mod partial_sums;
 
 use itertools::Itertools;
@@ -242,6 +244,12 @@ impl Sum {
     fn within_unary(&self, circuit: &mut Circuit, low: i128, high: i128) -> Option<Lit> {
         let terms = self.unary_terms(circuit)?;
         let (low, high) = (low as i64, high as i64);
+        if let [a, b] = &terms[..]
+            && low == high
+            && a.value_count().min(b.value_count()) > 2
+        {
+            return Some(equation::by_order(circuit, a, b, low));
+        }
         let (flags, mut operands): (Vec<Unary>, Vec<Unary>) =
             terms.into_iter().partition(|term| term.value_count() == 2);
 
@@ -257,7 +265,7 @@ impl Sum {
             let weighted = count.entries().iter().map(|&(k, lit)| (k * weight, lit));
             operands.push(Unary::new(weighted));
         } else {
-            operands.extend(flags);
+            operands.extend(exclusive::grouped(circuit, flags));
         }
         partial_sums::within(circuit, operands, low, high, adder::predicted_clauses(self))
     }

@@ -1,11 +1,13 @@
 //! Decides, before any clause is written, what form each integer takes.
 
 mod equations;
+mod forms;
 mod thresholds;
 mod uses;
 
 pub(super) use equations::Equation;
 use equations::Equations;
+pub(super) use forms::Form;
 pub(super) use thresholds::Thresholds;
 use uses::Uses;
 
@@ -16,20 +18,9 @@ use crate::kernel::{Int, Kernel, Test, Variable, WIDE};
 
 /// An integer with no more values than this is always direct-encoded.
 const ALWAYS_DIRECT: u128 = 64;
-/// Each sum over order literals costs about a clause a value, so many sums make bits the better form.
-const ORDER_CLAUSES_PER_INT: u128 = 20_000;
 /// Its own equation is one of an integer's sums. With more than one other, its terms would be
 /// added up again and again.
 const MOST_SUMS_TO_SUBSTITUTE: usize = 2;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
-    Direct,
-    Order,
-    Binary,
-    /// It has no literals: its equation stands wherever it would.
-    Substituted,
-}
 
 pub(super) struct Plan<'k> {
     kernel: &'k Kernel,
@@ -40,10 +31,12 @@ pub(super) struct Plan<'k> {
     equations: Equations,
     /// Integers that only `x = y + c` mentions, as normalising leaves them.
     idle_copies: FxHashSet<Int>,
+    /// By declared integer.
+    forms: Vec<Form>,
 }
 
 impl<'k> Plan<'k> {
-    pub fn new(kernel: &'k Kernel, policy: FormPolicy) -> Self {
+    pub fn new(kernel: &'k Kernel, policy: FormPolicy, most_clauses: u64) -> Self {
         let always_direct = match policy {
             FormPolicy::Tuned => ALWAYS_DIRECT,
             FormPolicy::Paper => WIDE,
@@ -55,6 +48,7 @@ impl<'k> Plan<'k> {
             uses: uses::of_each_int(kernel),
             equations: Equations::default(),
             idle_copies: FxHashSet::default(),
+            forms: Vec::new(),
         };
         if policy == FormPolicy::Tuned {
             plan.idle_copies = idle_copies(kernel, &plan.uses);
@@ -65,24 +59,25 @@ impl<'k> Plan<'k> {
         if policy != FormPolicy::Listed && may_substitute {
             plan.equations = Equations::find(kernel, &plan.uses);
         }
+        plan.forms = forms::choose(kernel, &plan.uses, most_clauses, |x| match policy {
+            FormPolicy::Tuned => plan.given_form(x),
+            FormPolicy::Paper | FormPolicy::Listed => plan.given_form(x).or(Some(Form::Binary)),
+        });
         plan
     }
 
     /// For a declared integer.
     pub fn form(&self, x: Int) -> Form {
+        self.forms[x.0]
+    }
+
+    /// `None` if it is to have order literals or bits.
+    fn given_form(&self, x: Int) -> Option<Form> {
         let (uses, values) = (&self.uses[x.0], self.kernel.domain(x).len());
-        let is_narrow = values <= WIDE;
         if self.gains_by_substitution(x) && self.can_substitute(x) {
-            Form::Substituted
-        } else if uses.needs_values
-            || values <= self.always_direct
-            || (uses.likes_values && is_narrow)
-        {
-            Form::Direct
-        } else if is_narrow && values * uses.sums as u128 <= ORDER_CLAUSES_PER_INT {
-            Form::Order
+            Some(Form::Substituted)
         } else {
-            Form::Binary
+            (values <= self.always_direct.max(uses.listed_up_to)).then_some(Form::Direct)
         }
     }
 
@@ -98,7 +93,7 @@ impl<'k> Plan<'k> {
     /// The thresholds that the counter of a size will be asked about.
     pub fn thresholds(&self, size: Int) -> Thresholds {
         let uses = &self.uses[size.0];
-        if uses.sums > 0 || uses.needs_values || uses.likes_values {
+        if uses.sums > 0 || uses.listed_up_to > 0 {
             Thresholds::between(self.kernel.bounds(size))
         } else {
             uses.thresholds

@@ -1,21 +1,23 @@
 //! How the definitions, tests and objective use each integer.
 
 use super::Thresholds;
-use crate::kernel::{Definition, Int, IntDefinition, Kernel, List, SetDefinition, Test};
+use crate::kernel::{Definition, Int, IntDefinition, Kernel, List, SetDefinition, Test, WIDE};
 
 /// Comparing two integers takes a sum for each direction.
 const SUMS_PER_COMPARISON: usize = 2;
+/// Bounds say next to nothing of `x ≠ y`. With more values than this, it seldom bites at all.
+const MOST_VALUES_COMPARED: u128 = 256;
 
 #[derive(Clone, Default)]
 pub(super) struct Uses {
     /// Something other than a linear test or the objective uses it.
     pub needs_literals: bool,
-    /// Something needs a literal for each value.
-    pub needs_values: bool,
-    /// Something is better with them.
-    pub likes_values: bool,
+    /// With no more values than this, some use is worth a literal for each.
+    pub listed_up_to: u128,
     /// The sums that it is a term of.
     pub sums: usize,
+    /// Those of them that say that it equals another integer, or differs from it.
+    pub equalities: usize,
     pub in_objective: bool,
     pub largest_coefficient: u128,
     /// What the tests of ranges ask of it.
@@ -25,10 +27,17 @@ pub(super) struct Uses {
 /// One use that needs literals.
 #[derive(Clone, Copy)]
 enum Need {
-    EveryValue,
-    PreferablyValues,
+    /// A literal for each value, if there are no more than so many.
+    Values(u128),
     Sums(usize),
     Range(Thresholds),
+}
+
+impl Need {
+    /// Beside a table or a list of this length, as many value literals cost next to nothing.
+    fn for_listing(length: usize) -> Need {
+        Need::Values(WIDE.max(2 * length as u128))
+    }
 }
 
 struct Survey<'k> {
@@ -74,9 +83,9 @@ impl Survey<'_> {
         match definition {
             SetDefinition::Image(x, s) => {
                 let possible = self.kernel.items_at(x, &self.kernel.set_bounds(*s).ub);
-                self.note(&possible, Need::EveryValue);
+                self.note(&possible, Need::Values(u128::MAX));
             }
-            SetDefinition::Preimage(x, _) => self.note(x, Need::PreferablyValues),
+            SetDefinition::Preimage(x, _) => self.note(x, Need::Values(WIDE)),
             SetDefinition::Where(tests) => {
                 for (_, test) in tests.iter() {
                     self.test(test);
@@ -97,13 +106,19 @@ impl Survey<'_> {
                 self.note(&[*x], Need::Range(asked));
             }
             Test::Linear(linear) => {
+                let is_equality = linear.as_equality().is_some();
                 for &(coefficient, x) in &linear.terms {
-                    self.term(coefficient, x).sums += 1;
+                    let uses = self.term(coefficient, x);
+                    uses.sums += 1;
+                    if is_equality {
+                        uses.listed_up_to = uses.listed_up_to.max(MOST_VALUES_COMPARED);
+                        uses.equalities += 1;
+                    }
                 }
             }
-            Test::Member(x, _) => self.note(&[*x], Need::PreferablyValues),
-            Test::Distinct { x, .. } => self.note(x, Need::EveryValue),
-            Test::Table(x, _) => self.note(x, Need::PreferablyValues),
+            Test::Member(x, _) => self.note(&[*x], Need::Values(WIDE)),
+            Test::Distinct { x, .. } => self.note(x, Need::Values(u128::MAX)),
+            Test::Table(x, rows) => self.note(x, Need::for_listing(rows.len())),
             Test::Element { x, index, value } => self.element(x, *index, *value),
             Test::Function(_, arguments, result) => {
                 self.note(arguments, Need::Sums(SUMS_PER_COMPARISON));
@@ -118,11 +133,11 @@ impl Survey<'_> {
     }
 
     fn element(&mut self, x: &List, index: Int, value: Int) {
-        self.note(&[index], Need::PreferablyValues);
+        self.note(&[index], Need::for_listing(x.len()));
         self.note(x, Need::Sums(SUMS_PER_COMPARISON));
         let is_lookup = x.iter().all(|&item| self.kernel.domain(item).len() == 1);
         if is_lookup {
-            self.note(&[value], Need::PreferablyValues);
+            self.note(&[value], Need::for_listing(x.len()));
         } else {
             self.note(&[value], Need::Sums(SUMS_PER_COMPARISON * x.len()));
         }
@@ -139,8 +154,7 @@ impl Survey<'_> {
             let uses = &mut self.uses[x.0];
             uses.needs_literals = true;
             match need {
-                Need::EveryValue => uses.needs_values = true,
-                Need::PreferablyValues => uses.likes_values = true,
+                Need::Values(most) => uses.listed_up_to = uses.listed_up_to.max(most),
                 Need::Sums(sums) => uses.sums += sums,
                 Need::Range(asked) => uses.thresholds = uses.thresholds.hull(asked),
             }

@@ -177,6 +177,12 @@ fn ways(rng: &mut Rng) -> Vec<SolveOptions> {
             ..tuned(rng)
         });
     }
+    ways.push(SolveOptions {
+        first_turn: Some(SHORT_TURN),
+        // This puts the backtracker first, if it has a seat.
+        seed: 1,
+        ..tuned(rng)
+    });
     let mut on_clauses = tuned(rng);
     on_clauses.compile.levers = Levers::default().without(Lever::Propagators);
     ways.extend([on_clauses, lazy::lazy_alone(rng)]);

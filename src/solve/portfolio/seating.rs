@@ -105,6 +105,11 @@ pub(super) fn plan(
     if options.strategy == Strategy::Auto && !options.is_ordered(problem) {
         seats[0].extend(backtracker(problem)?);
     }
+    if options.first_turn.is_some() {
+        // Tests want every worker to be the first at times, as that one mostly settles a small model.
+        let count = seats[0].len() as u64;
+        seats[0].rotate_right((options.seed % count) as usize);
+    }
     let mut earlier = Vec::new();
     for seat in seats.iter_mut().flatten() {
         let alike = earlier.iter().filter(|&&role| role == seat.role).count() as u64;

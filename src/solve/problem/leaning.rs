@@ -9,6 +9,8 @@ use crate::model::Guidance;
 
 /// An integer with more values has no literal for each in the clauses.
 const FEW_VALUES: u128 = 64;
+/// Adding two integers with more values takes over a thousand clauses.
+const CHEAP_TO_ADD: u128 = 32;
 /// A longer list of constants, or a table with more rows, makes for more clauses than all the rest.
 const LONGEST_LISTING: usize = 1000;
 /// A model is one of counting if that outweighs its arithmetic by this factor.
@@ -79,7 +81,11 @@ impl Makeup {
                 };
                 // One wide term is mostly the total, which the clauses do without.
                 let large = linear.terms.iter().filter(|term| is_large(term)).count();
-                (linear.terms.len(), large > 1)
+                let is_sizeable = |(_, x): &&(i128, Int)| {
+                    kernel.int_definition(*x).is_none() && kernel.domain(*x).len() > CHEAP_TO_ADD
+                };
+                let sizeable = linear.terms.iter().filter(is_sizeable).count();
+                (linear.terms.len(), large > 1 || sizeable > 2)
             }
             Test::Element { x, .. } if x.len() > LONGEST_LISTING || x.iter().any(is_variable) => {
                 (x.len(), true)
