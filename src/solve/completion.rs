@@ -1,11 +1,16 @@
 //! From a point that meets some of the constraints to a solution of all.
 
+use std::cell::Cell;
+
+use itertools::Itertools;
+
 use super::portfolio::Board;
 use super::problem::Pipeline;
 use super::sat::{Sat, Verdict, Workload};
 use super::task::Found;
 use crate::error::Result;
 use crate::kernel::{Kernel, Test};
+use crate::model::{Solution, Values};
 use crate::presolve;
 
 /// If what the point leaves open is harder, its method misses too much of the model.
@@ -20,13 +25,49 @@ pub(super) fn complete(
 ) -> Result<Option<Found>> {
     k.require(point);
     presolve::propagate(&mut k, &board.stop);
+    Ok(solve_narrow(pipeline, &k, Some(COMPLETING_CONFLICTS), board)?.ok())
+}
+
+/// For a kernel that propagation has left with little or nothing open.
+pub(super) fn solve_narrow(
+    pipeline: &Pipeline,
+    k: &Kernel,
+    conflicts: Option<u64>,
+    board: &Board,
+) -> Result<Result<Found, Verdict>> {
     if k.failed {
-        return Ok(None);
+        return Ok(Err(Verdict::Unsatisfiable));
     }
-    let task = pipeline.task_of(&k)?;
+    // Propagation may have ended before it saw a violation, and the clauses then say so.
+    if let Some(found) = only_assignment(k).and_then(|it| pipeline.accept(it).ok()) {
+        return Ok(Ok(found));
+    }
+    let task = pipeline.task_of(k)?;
     let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, &board.stop);
-    match sat.solve(&[], Some(COMPLETING_CONFLICTS)) {
-        Verdict::Satisfiable => task.accept(sat.assignment()).map(Some),
-        Verdict::Unsatisfiable | Verdict::Unknown => Ok(None),
+    Ok(match sat.solve(&[], conflicts) {
+        Verdict::Satisfiable => Ok(task.accept(sat.assignment())?),
+        verdict @ (Verdict::Unsatisfiable | Verdict::Unknown) => Err(verdict),
+    })
+}
+
+/// The values of the declared variables, if all are fixed or are idle flags that follow from those.
+fn only_assignment(k: &Kernel) -> Option<Solution> {
+    let mut values = k.domains.ints.iter().map(Values::only).collect_vec();
+    for (flag, test, _) in &k.idle {
+        let is_known = Cell::new(true);
+        let holds_with_flag = test.holds_for(&|x| {
+            let value = if x == *flag { Some(1) } else { values[x.0] };
+            is_known.set(is_known.get() && value.is_some());
+            value.unwrap_or(0)
+        });
+        values[flag.0] = Some(holds_with_flag.filter(|_| is_known.get())?.into());
     }
+    let sets = k.declared_sets().map(|s| k.set_bounds(s).fixed().cloned());
+    Some(Solution {
+        ints: k
+            .declared_ints()
+            .map(|x| values[x.0])
+            .collect::<Option<_>>()?,
+        sets: sets.collect::<Option<_>>()?,
+    })
 }

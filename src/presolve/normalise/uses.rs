@@ -4,6 +4,7 @@
 //! `y = v → x_1 = v ∨ x_2 = v ∨ …`, in which a flag may stand for several `y` or `x_i`.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -34,7 +35,7 @@ struct Use {
 /// `user` takes the value of one of `items`, and the clauses at `positions` say just that of it.
 struct Membership {
     user: Int,
-    items: Vec<Int>,
+    items: Rc<[Int]>,
     positions: Vec<usize>,
 }
 
@@ -112,7 +113,7 @@ fn of_equalities<'k>(
     let are_plain = is_plain(k, user) && items.iter().all(|&x| is_plain(k, x));
     (are_plain && items.len() >= FEWEST_ITEMS).then(|| Membership {
         user,
-        items,
+        items: items.into(),
         positions: vec![position],
     })
 }
@@ -170,28 +171,54 @@ fn of_uses(k: &Kernel, uses: &[Use]) -> Vec<Membership> {
             by_user.entry(user).or_default().push(found);
         }
     }
+    // Where domains differ, each clause names only some of the list.
+    let all_items = uses.iter().flat_map(|it| it.items.iter().copied());
+    let mut whole = Offering::new(all_items.sorted().dedup().collect());
     let mut memberships = Vec::new();
     for (user, mut own) in by_user {
-        let of_all = own.iter().flat_map(|it| it.items.iter().copied());
-        let mut lists = vec![of_all.sorted().dedup().collect_vec()];
-        let of_each = own.iter().map(|it| it.items.clone());
-        lists.extend(of_each.unique().take(LISTS_TRIED));
-        for items in lists.into_iter().filter(|it| it.len() >= FEWEST_ITEMS) {
-            let clause_for = |value: i64| {
-                let takers = items.iter().filter(|&&x| k.domain(x).contains(value));
-                let fits = |it: &&&Use| it.value == value && it.items.iter().eq(takers.clone());
-                own.iter().find(fits).map(|it| it.position)
-            };
-            let positions: Option<Vec<usize>> = k.domain(user).iter().map(clause_for).collect();
-            if let Some(positions) = positions {
-                own.retain(|it| !positions.contains(&it.position));
-                memberships.push(Membership {
-                    user,
-                    items,
-                    positions,
-                });
-            }
+        memberships.extend(whole.membership(k, user, &mut own));
+        let lists = own.iter().map(|it| it.items.clone()).unique();
+        for items in lists.take(LISTS_TRIED).collect_vec() {
+            memberships.extend(Offering::new(items).membership(k, user, &mut own));
         }
     }
     memberships
+}
+
+/// A list that the clauses may be about.
+struct Offering {
+    items: Rc<[Int]>,
+    /// By value, once asked: the items that can take it.
+    takers: FxHashMap<i64, Vec<Int>>,
+}
+
+impl Offering {
+    fn new(items: Vec<Int>) -> Offering {
+        Offering {
+            items: items.into(),
+            takers: FxHashMap::default(),
+        }
+    }
+
+    /// Takes from a user's `clauses` one for each of its values, if there are such.
+    fn membership(&mut self, k: &Kernel, user: Int, clauses: &mut Vec<&Use>) -> Option<Membership> {
+        if self.items.len() < FEWEST_ITEMS {
+            return None;
+        }
+        let mut positions = Vec::new();
+        for value in k.domain(user).iter() {
+            let takers = self.takers.entry(value).or_insert_with(|| {
+                let can_take = |&item: &Int| k.domain(item).contains(value);
+                self.items.iter().copied().filter(can_take).collect()
+            });
+            let fits = |it: &&&Use| it.value == value && it.items == *takers;
+            positions.push(clauses.iter().find(fits)?.position);
+        }
+        clauses.retain(|it| !positions.contains(&it.position));
+        Some(Membership {
+            user,
+            items: self.items.clone(),
+            positions,
+        })
+    }
 }

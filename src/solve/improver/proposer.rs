@@ -1,13 +1,14 @@
-//! Local search only proposes. CaDiCaL completes each proposal, so every answer is a model of clauses.
+//! Local search only proposes. Propagation or CaDiCaL completes each proposal, and then it is checked.
 
 use std::sync::Arc;
 
 use crate::effects::Effect;
 use crate::error::{Error, Result};
 use crate::network::{Annealing, Decision, Idleness, LocalSearch, Network, Weighting};
+use crate::solve::completion::solve_narrow;
 use crate::solve::portfolio::Board;
 use crate::solve::problem::Pipeline;
-use crate::solve::sat::{Sat, Verdict, Workload};
+use crate::solve::sat::Verdict;
 use crate::solve::schedule::Yield;
 use crate::solve::task::Found;
 
@@ -147,19 +148,18 @@ impl Proposer {
     /// or none are found in time.
     fn complete(&mut self, proposal: &Proposal, board: &Board) -> Result<Option<Found>> {
         let is_exact = self.network.omissions.is_none();
-        let task = self.pipeline.under(proposal)?;
-        let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, &board.stop);
+        let kernel = self.pipeline.under(proposal)?;
         let conflicts = (!is_exact).then_some(CONFLICTS_TO_COMPLETE);
-        match sat.solve(&[], conflicts) {
-            Verdict::Satisfiable => {
+        match solve_narrow(&self.pipeline, &kernel, conflicts, board)? {
+            Ok(found) => {
                 self.failures = 0;
-                task.accept(sat.assignment()).map(Some)
+                Ok(Some(found))
             }
-            Verdict::Unsatisfiable if is_exact => Err(Error::internal(
+            Err(Verdict::Unsatisfiable) if is_exact => Err(Error::internal(
                 "the clauses refute a solution from local search",
             )),
-            Verdict::Unknown if board.stop.is_due() => Ok(None),
-            Verdict::Unsatisfiable | Verdict::Unknown => {
+            Err(_) if board.stop.is_due() => Ok(None),
+            Err(_) => {
                 self.pipeline.note_idle_local_search(Idleness::NotCompleted);
                 self.failures += 1;
                 self.seed = self.seed.wrapping_add(1);

@@ -64,7 +64,7 @@ impl Subproblems {
             return Ok((None, EFFORT));
         };
         let kept = self.neighbourhoods.draw_decisions(solution);
-        let task = Arc::new(self.pipeline.under(&kept)?);
+        let task = Arc::new(self.pipeline.task_of(&self.pipeline.under(&kept)?)?);
         // Its bounds hold only within the neighbourhood, so it has a board of its own.
         let (unheard, _) = mpsc::channel();
         let own = Board::new(

@@ -1,4 +1,4 @@
-//! The check on a solution of the lazy solver. Answers to a formula pass that of their `Task`.
+//! The check on a solution that no formula stands behind. Answers to a formula pass that of their `Task`.
 
 use super::Pipeline;
 use super::task::Found;
@@ -10,16 +10,16 @@ use crate::model::Solution;
 const WORK_PER_CHECKED_PART: u64 = 1;
 
 impl Pipeline {
-    /// Checks a solution that no formula stands behind.
+    /// An error unless it meets the definitions, and the bound if there is one.
     pub fn accept(&self, solution: Solution) -> Result<Found> {
         if let Some(fault) = self.model.fault(&solution) {
             return Err(Error::internal(format!(
-                "the lazy solver's answer does not fit the model: {fault}"
+                "an answer does not fit the model: {fault}"
             )));
         }
         let cost = self.model.cost(&solution);
         if self.ceiling().is_some_and(|ceiling| cost > ceiling) {
-            return Err(Error::internal("the lazy solver's answer misses the bound"));
+            return Err(Error::internal("an answer misses the bound"));
         }
         Ok(Found {
             cost: if self.optimises() { cost } else { 0 },

@@ -13,8 +13,8 @@ use crate::presolve;
 const WORK_PER_FOLDED_PART: u64 = 12;
 
 impl Pipeline {
-    /// The formula with these decisions folded in, which is a small part of the whole.
-    pub fn under(&self, decisions: &[(Decision, i64)]) -> Result<Task> {
+    /// The kernel with these decisions folded in. Its formula is a small part of the whole.
+    pub fn under(&self, decisions: &[(Decision, i64)]) -> Result<Kernel> {
         let mut kernel = self.narrowed()?.clone();
         // By set, its chosen members. A set that has decisions has one for every open member.
         let mut chosen: Vec<Option<Vec<i64>>> = vec![None; kernel.domains.sets.len()];
@@ -35,10 +35,10 @@ impl Pipeline {
             }
         }
         presolve::propagate(&mut kernel, &self.stop);
-        self.task_of(&kernel)
+        Ok(kernel)
     }
 
-    /// About what [`Pipeline::under`] and the check of its answer take, in units of the solver's work.
+    /// About what [`Pipeline::under`], its formula and the check of its answer take, in units of the solver's work.
     pub fn work_of_folding(&self) -> u64 {
         let size = self.model.constraints.len() + self.model.domains.ints.len();
         WORK_PER_FOLDED_PART * size as u64
