@@ -15,6 +15,7 @@ LEVERS = [
     "annealing",
     "neighbourhoods",
     "relaxation",
+    "backtracking",
     "propagators",
     "clauses",
 ]

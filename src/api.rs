@@ -151,9 +151,13 @@ impl Compiled {
 
     /// Writes DIMACS CNF or, if the model optimises, WCNF, with the comments that `rr2sat decode` needs.
     pub fn write_dimacs(&self, mut out: impl Write) -> Result<()> {
+        let remarks = dimacs::Remarks {
+            options: Some(&self.options),
+            model_text: None,
+        };
         dimacs::write(
             &self.task,
-            Some(&self.options),
+            remarks,
             Dialect::Wcnf,
             &Stop::default(),
             &mut out,

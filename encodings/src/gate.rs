@@ -10,7 +10,7 @@
 use std::rc::Rc;
 
 use crate::number::{Unary, direct, unary};
-use crate::sum::adder;
+use crate::sum::{adder, equation};
 use crate::{Circuit, Lit, amo, count, roots};
 
 /// What a variable stands for.
@@ -28,10 +28,11 @@ pub(crate) enum Gate {
     AtLeast(Rc<[Lit]>, u32),
     /// The two integers add up to at least this.
     SumAtLeast(Rc<[Unary; 2]>, i64),
+    /// They add up to just this.
+    SumEquals(Rc<[Unary; 2]>, i64),
     /// See [`roots::select`].
     Select(Rc<[(Lit, Lit)]>),
-    /// The two literals of each pair agree. It may be negated only if they are the value literals of
-    /// two direct integers, side by side.
+    /// Two direct integers, with their value literals side by side, take the same row.
     SameChoice(Rc<[(Lit, Lit)]>),
     /// An odd number of the three are true.
     Odd([Lit; 3]),
@@ -54,6 +55,7 @@ impl Gate {
             Gate::AtMostOne(lits) => amo::write(circuit, g, lits),
             Gate::AtLeast(lits, k) => count::binomial::write(circuit, g, lits, *k as usize),
             Gate::SumAtLeast(operands, k) => unary::write_sum(circuit, g, operands, *k),
+            Gate::SumEquals(operands, k) => equation::write_sum_equals(circuit, g, operands, *k),
             Gate::Select(cases) => roots::write_select(circuit, g, cases),
             Gate::SameChoice(pairs) => direct::write_same_choice(circuit, g, pairs),
             Gate::Odd(lits) => adder::write_odd(circuit, g, *lits),

@@ -501,3 +501,31 @@ fn a_required_equation_of_two_order_encodings_is_right_with_holes() {
         }
     }
 }
+
+/// Literals that are known beforehand can decide the gate while its clauses are being written.
+#[test]
+fn an_equation_of_two_order_encodings_that_is_ruled_out_loses_no_solution() {
+    let values = [0, 1, 2, 3];
+    for (least_x, most_y) in iproduct!(values, values) {
+        let mut circuit = Circuit::default();
+        let [x, y] = [(); 2].map(|()| Integer::new_unary(&mut circuit, &values));
+        let known = [
+            x.within(&mut circuit, least_x, 3),
+            y.within(&mut circuit, 0, most_y),
+        ];
+        known.into_iter().for_each(|lit| circuit.require(lit));
+        let mut sum = Sum::default();
+        sum.add(1, &x);
+        sum.add(-1, &y);
+        let mut lits = vec![sum.within(&mut circuit, 0, 0)];
+        lits.extend(iproduct!([&x, &y], values).map(|(z, v)| z.equals(&mut circuit, v)));
+        lits.iter().for_each(|&lit| circuit.define(lit));
+        let cnf = circuit.finish(&mut lits).cnf;
+        let propagator = UnitPropagator::new(&cnf);
+        for (v, w, holds) in iproduct!(least_x..=3, 0..=most_y, [false, true]) {
+            let (is_v, is_w) = (lits[1 + v as usize], lits[5 + w as usize]);
+            let assumed = [is_v, is_w, lits[0].negated_if(!holds)];
+            assert_eq!(satisfiable(&cnf, &propagator, &assumed), holds == (v == w));
+        }
+    }
+}

@@ -10,9 +10,11 @@ use clap::{Args, ValueEnum};
 use super::Exit;
 use super::options::{EncodingArgs, LimitArgs};
 use super::terminal::{Terminal, is_standard_stream};
+use crate::background;
 use crate::compile::CompileOptions;
 use crate::error::{Error, Result};
-use crate::format::dimacs::{self, Dialect};
+use crate::format::dimacs::{self, Dialect, Remarks};
+use crate::format::model_json;
 use crate::format::output::{OutputFile, refuse_same_file};
 use crate::job::compile_task;
 use crate::presolve::Levers;
@@ -66,7 +68,11 @@ impl CompileCommand {
             ..self.encoding.options(self.bound)
         };
         terminal.show("compile");
-        let task = compile_task(model.clone(), options, &terminal.stop, &mut terminal.stats)?;
+        let (model_text, task) = background::join(
+            || model_json(&model),
+            || compile_task(model.clone(), options, &terminal.stop, &mut terminal.stats),
+        );
+        let task = task?;
         let auditor = Auditor::of_task(&task, &terminal.solve_options());
         terminal.warn(auditor.warning()?.as_slice());
 
@@ -85,9 +91,12 @@ impl CompileCommand {
         let stop = terminal.stop.clone();
         terminal.finish();
         terminal.phase("write", move || {
-            // The comments have no words for `--without`, so they could not say how this was made.
-            let recorded = (options.levers == Levers::default()).then_some(&options);
-            dimacs::write(&task, recorded, dialect, &stop, &mut out)
+            let remarks = Remarks {
+                // The comments have no words for `--without`, so they could not say how this was made.
+                options: (options.levers == Levers::default()).then_some(&options),
+                model_text: Some(&model_text),
+            };
+            dimacs::write(&task, remarks, dialect, &stop, &mut out)
                 .map_err(|cause| stop.or(Error::writing(name, &cause)))
         })?;
         if let Some(file) = file {

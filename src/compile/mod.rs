@@ -47,6 +47,9 @@ use crate::model::Model;
 use crate::network::Idleness;
 use crate::presolve::{self, Lever};
 
+/// With more, holding the rows and the clauses at once would add hundreds of megabytes.
+const MOST_VALUES_BESIDE_ROWS: u128 = 500_000;
+
 /// A model as clauses.
 #[derive(Clone, Debug)]
 pub(crate) struct Encoded {
@@ -74,22 +77,25 @@ pub(crate) fn compile(model: &Model, options: &CompileOptions, stop: &Stop) -> R
         encoded.stats.idle_symmetry = reduced.and_then(Result::err);
         Ok(encoded)
     };
-    let mut encoded = if options.passes().has(Lever::Relaxation) {
+    let add_up = || presolve::with_rows_added_up(&kernel, options.ceiling(model), stop);
+    let mut encoded = if !options.passes().has(Lever::Relaxation) {
+        to_clauses(&kernel, stop)?
+    } else if kernel.narrow_values() > MOST_VALUES_BESIDE_ROWS {
+        to_clauses(
+            stats.timed("rows", add_up).as_ref().unwrap_or(&kernel),
+            stop,
+        )?
+    } else {
         // The rows seldom change the kernel, so it is encoded meanwhile in the hope that they do not.
         let hope = stop.child();
-        let add_up = || {
-            let changed = presolve::with_rows_added_up(&kernel, options.ceiling(model), stop);
-            changed.inspect(|_| hope.request())
-        };
-        match background::join(add_up, || to_clauses(&kernel, &hope)) {
+        let end_hope = || add_up().inspect(|_| hope.request());
+        match background::join(end_hope, || to_clauses(&kernel, &hope)) {
             (None, encoded) => encoded?,
             (Some(changed), outdated) => {
                 drop(outdated);
                 to_clauses(&changed, stop)?
             }
         }
-    } else {
-        to_clauses(&kernel, stop)?
     };
     stats.append(&mut encoded.stats);
     Ok(Encoded { stats, ..encoded })

@@ -178,6 +178,12 @@ impl Kernel {
         self.declared_ints().filter(move |x| !is_idle[x.0])
     }
 
+    /// How many values those of them have that are not wide, as a measure of the model's size.
+    pub fn narrow_values(&self) -> u128 {
+        let narrow = self.active_ints().filter(|&x| !self.is_wide(x));
+        narrow.map(|x| self.domain(x).len()).sum()
+    }
+
     /// All tests that must hold: the idle ones, then the hard.
     pub fn required_tests(&self) -> impl Iterator<Item = (&Test, &Origin)> {
         let idle = self.idle.iter().map(|(_, test, origin)| (test, origin));

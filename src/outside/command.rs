@@ -111,7 +111,13 @@ impl SolverCommand<'_> {
             "formula.cnf"
         })?;
         let mut out = File::create(&files.formula)?;
-        dimacs::write(&dimacs.task, None, self.dialect, self.stop, &mut out)?;
+        dimacs::write(
+            &dimacs.task,
+            dimacs::Remarks::default(),
+            self.dialect,
+            self.stop,
+            &mut out,
+        )?;
         Ok(files)
     }
 

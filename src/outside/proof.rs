@@ -68,6 +68,12 @@ fn write_plain(cnf: Cnf, stop: &Stop, mut out: File) -> Result<()> {
         },
         meaning: None,
     };
-    dimacs::write(&task, None, Dialect::Wcnf, stop, &mut out)
-        .map_err(|cause| stop.or(Error::writing("the CNF of the proof", &cause)))
+    dimacs::write(
+        &task,
+        dimacs::Remarks::default(),
+        Dialect::Wcnf,
+        stop,
+        &mut out,
+    )
+    .map_err(|cause| stop.or(Error::writing("the CNF of the proof", &cause)))
 }

@@ -164,7 +164,7 @@ fn the_backtracker_keeps_the_optimum_and_acts_only_with_its_lever() {
             let shows_effect = |levers| {
                 let mut options = SolveOptions {
                     threads: Some(1),
-                    first_turn: Some(100),
+                    first_turn: Some(5000),
                     seed: 1,
                     ..SolveOptions::default()
                 };

@@ -48,9 +48,7 @@ impl Backtracker {
     /// `None` if the model is too large.
     pub fn new(pipeline: &Arc<Pipeline>) -> Result<Option<Backtracker>> {
         let k = pipeline.narrowed()?;
-        let narrow = k.active_ints().filter(|&x| !k.is_wide(x));
-        let values: u128 = narrow.map(|x| k.domain(x).len()).sum();
-        let is_small = k.hard.len() <= MOST_TESTS && values <= MOST_VALUES;
+        let is_small = k.hard.len() <= MOST_TESTS && k.narrow_values() <= MOST_VALUES;
         Ok(is_small.then(|| Backtracker {
             pipeline: pipeline.clone(),
             kinds: vec![Kind::Values, Kind::Cover],

@@ -9,6 +9,8 @@
 //! Two binary integers that must have the same bits get `g ↔ ∧_j (x_j ↔ y_j)`. That is at most 5
 //! clauses a bit where an adder has 14, and each bit of one fixes that of the other.
 
+use std::rc::Rc;
+
 use itertools::{Itertools, iproduct};
 
 use super::Addend;
@@ -80,13 +82,19 @@ pub(super) fn by_bits(circuit: &mut Circuit, terms: &[Addend], total: i128) -> O
 
 /// `a + b = total`, for terms that start at 0.
 pub(super) fn by_order(circuit: &mut Circuit, a: &Unary, b: &Unary, total: i64) -> Lit {
+    circuit.gate(Gate::SumEquals(Rc::new([a.clone(), b.clone()]), total))
+}
+
+/// The clauses of [`by_order`].
+pub(crate) fn write_sum_equals(circuit: &mut Circuit, g: Lit, [a, b]: &[Unary; 2], total: i64) {
+    if g.is_negative() {
+        let reached = a.sum_at_least(b, circuit, [total, total + 1]);
+        return circuit.implies(g, [!reached[0], reached[1]]);
+    }
     let values = a.entries().iter().map(|&(value, _)| value);
-    let thresholds = values.flat_map(|value| [value, value + 1]).dedup();
-    let pairs = thresholds.map(|v| (a.at_least(v), !b.at_least(total - v + 1)));
-    let to_hold = circuit.gate(Gate::SameChoice(pairs.collect()));
-    let reached = a.sum_at_least(b, circuit, [total, total + 1]);
-    let to_fail = circuit.and(reached[0], !reached[1]);
-    circuit.twofold(to_hold, to_fail)
+    for v in values.flat_map(|value| [value, value + 1]).dedup() {
+        circuit.implies_equal(g, a.at_least(v), !b.at_least(total - v + 1));
+    }
 }
 
 fn as_direct(term: &Addend) -> Option<DirectAddend<'_>> {

@@ -14,7 +14,7 @@
 //! | anything else | binary adders | little |
 
 pub(crate) mod adder;
-mod equation;
+pub(crate) mod equation;
 pub(crate) mod exclusive;
 mod partial_sums;
 

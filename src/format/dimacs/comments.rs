@@ -1,5 +1,6 @@
 //! The `c rr2sat` lines: the model, the decoding map and the options. docs/dimacs.md specifies them.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use itertools::Itertools;
@@ -7,9 +8,8 @@ use serde_json::{Value as Json, json};
 
 use super::clauses::{ClauseReader, ClauseSyntax};
 use super::digest::Digest;
-use super::write::push_number;
+use super::write::{Remarks, push_number};
 use super::{FormulaKind, map_lines};
-use crate::background;
 use crate::compile::{CompileOptions, Formula, IntReading, Map};
 use crate::error::{Error, Result, Source};
 use crate::format::words::{integer, split_first_word};
@@ -28,17 +28,13 @@ const OFFSET_LIMIT: u128 = 1 << 124;
 pub(super) fn write(
     formula: &Formula,
     meaning: &Meaning,
-    options: Option<&CompileOptions>,
+    Remarks {
+        options,
+        model_text,
+    }: Remarks,
 ) -> Vec<u8> {
     let Meaning { model, map, .. } = meaning;
-    let (model_text, (map_lines, shown)) = background::join(
-        || model_json(model),
-        || {
-            let ints = (map.ints.iter()).map(|(x, reading)| map_lines::write_int(*x, reading));
-            let lines = ints.chain(map.sets.iter().map(map_lines::write_set));
-            (lines.collect_vec(), map.variables(&map.projection(model)))
-        },
-    );
+    let model_text = model_text.map_or_else(|| model_json(model).into(), Cow::Borrowed);
     let mut lines: Vec<Vec<u8>> = vec![
         format!("format {VERSION}").into(),
         format!("formula {}", summary(formula, meaning, options)).into(),
@@ -50,7 +46,10 @@ pub(super) fn write(
         }
         lines.push("flatzinc".into());
     }
-    lines.extend(map_lines);
+    for (x, reading) in &map.ints {
+        lines.push(map_lines::write_int(*x, reading));
+    }
+    lines.extend(map.sets.iter().map(map_lines::write_set));
     lines.push(format!("end {}", checksum(&lines, formula)).into());
 
     let mut text = Vec::new();
@@ -61,7 +60,7 @@ pub(super) fn write(
     }
     // Model counters read this line, and count over these variables alone.
     text.extend_from_slice(b"c p show ");
-    for variable in shown {
+    for variable in map.variables(&map.projection(model)) {
         push_number(&mut text, variable, b' ');
     }
     text.extend_from_slice(b"0\n");

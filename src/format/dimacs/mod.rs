@@ -12,7 +12,7 @@ use rr2sat_encodings::Cnf;
 
 pub(crate) use read::read;
 pub(super) use recognise::{FormulaKind, starts_as_dimacs, starts_as_model};
-pub(crate) use write::{Dialect, write};
+pub(crate) use write::{Dialect, Remarks, write};
 
 use crate::compile::CompileOptions;
 use crate::error::Error;

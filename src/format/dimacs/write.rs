@@ -22,10 +22,18 @@ pub(crate) enum Dialect {
 /// Text is written in pieces of this size: few system calls, yet a stop is soon noticed.
 const CHUNK_BYTES: usize = 1 << 21;
 
-/// `options` are recorded if the formula is just what they make of the task's model.
+/// What the comments are given beside the task.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Remarks<'a> {
+    /// Only if the formula is just what they make of the task's model.
+    pub options: Option<&'a CompileOptions>,
+    /// The model's JSON, if that has been made already.
+    pub model_text: Option<&'a str>,
+}
+
 pub(crate) fn write(
     task: &Task,
-    options: Option<&CompileOptions>,
+    remarks: Remarks,
     dialect: Dialect,
     stop: &Stop,
     out: &mut dyn Write,
@@ -38,7 +46,7 @@ pub(crate) fn write(
     // The comments can be a third of the work, so the first clauses are formatted meanwhile.
     let (comments, ()) = background::join(
         || match &task.meaning {
-            Some(meaning) => comments::write(formula, meaning, options),
+            Some(meaning) => comments::write(formula, meaning, remarks),
             None => Vec::new(),
         },
         || fill_chunk(&mut text, &hard_mark, &mut hard_clauses),

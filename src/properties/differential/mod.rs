@@ -26,6 +26,8 @@ use crate::{Constraint, Status, Stop};
 
 /// A first turn so short that no method settles even a small model before the next has had one.
 const SHORT_TURN: u64 = 300;
+/// Long enough to read a tree from the model, and to search it.
+const TURN_TO_BACKTRACK: u64 = 10_000;
 /// Listings are compared if one of them is complete within this many solutions.
 const MOST_LISTED: u64 = 40;
 
@@ -178,11 +180,19 @@ fn ways(rng: &mut Rng) -> Vec<SolveOptions> {
         });
     }
     ways.push(SolveOptions {
-        first_turn: Some(SHORT_TURN),
+        first_turn: Some(TURN_TO_BACKTRACK),
         // This puts the backtracker first, if it has a seat.
         seed: 1,
         ..tuned(rng)
     });
+    // Local search would leave the neighbourhoods little to find.
+    let mut nearby = SolveOptions {
+        strategy: Strategy::Improving,
+        first_turn: Some(SHORT_TURN),
+        ..tuned(rng)
+    };
+    nearby.compile.levers = Levers::default().without(Lever::LocalSearch);
+    ways.push(nearby);
     let mut on_clauses = tuned(rng);
     on_clauses.compile.levers = Levers::default().without(Lever::Propagators);
     ways.extend([on_clauses, lazy::lazy_alone(rng)]);
