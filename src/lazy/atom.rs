@@ -1,5 +1,4 @@
-//! What the lazy solver reasons about: every fact is a lower bound on a variable or on its
-//! negation.
+//! What is reasoned about: every fact is a lower bound on a variable or on its negation.
 
 use std::ops::{Add, Neg, Not};
 

@@ -1,5 +1,4 @@
-//! Search, on CaDiCaL and on the lazy solver: deciding, optimising, listing, explaining and
-//! proving.
+//! Search, by any of the solvers: deciding, optimising, listing, explaining and proving.
 //!
 //! | Folder | Job |
 //! |---|---|

@@ -94,8 +94,7 @@ pub(crate) struct LazySolver {
     learner: Learner,
     chooser: Chooser,
     run: Run,
-    /// What loading made. Every copy of the lazy solver has these variables, and keeps these
-    /// literals.
+    /// What loading made. Every copy has these variables, and keeps these literals.
     loaded_variables: usize,
     loaded_pairs: usize,
     /// The number of differences before any that are only for this run, and their guard.
@@ -154,8 +153,7 @@ impl LazySolver {
         self.constraints.store.ticks / TICKS_PER_WORK
     }
 
-    /// Ends the run. What is added to the lazy solver is added after this, and before the next
-    /// begins.
+    /// Ends the run. Constraints are added after this, and before the next begins.
     pub fn return_to_root(&mut self) {
         self.backtrack(0);
         if let Some((differences, guard)) = self.temporary.take() {

@@ -124,8 +124,7 @@ impl Pipeline {
         Ok(lazy_solver.as_ref().ok())
     }
 
-    /// The options for whatever leads to clauses, which are allowed fewer where the lazy solver
-    /// leads.
+    /// For whatever leads to clauses, which are allowed fewer where the lazy solver leads.
     pub(super) fn clause_options(&self) -> Result<CompileOptions> {
         let mut options = self.options;
         if self.has(Lever::Propagators)
