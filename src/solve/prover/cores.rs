@@ -75,7 +75,7 @@ pub(crate) struct CoreGuided {
 impl CoreGuided {
     pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> CoreGuided {
         let formula = &task.formula;
-        let mut sat = Sat::new(&formula.cnf, Workload::Balanced, seed, &board.stop);
+        let mut sat = Sat::new(&formula.cnf, Workload::Cores, seed, &board.stop);
         let mut weights = BTreeMap::new();
         for &(weight, lit) in &formula.soft {
             sat.freeze(lit);
@@ -101,6 +101,12 @@ impl CoreGuided {
     pub fn with_calls_of_at_most(mut self, conflicts: u64) -> CoreGuided {
         self.most_conflicts = conflicts;
         self
+    }
+
+    /// Whether a short search fails to decide if all soft literals can hold together.
+    pub fn is_first_core_hard(&mut self) -> bool {
+        let soft = self.weights.keys().copied().collect_vec();
+        self.ask(&soft, MINIMISING_CONFLICTS) == Verdict::Unknown
     }
 
     pub fn bound(&self) -> i128 {

@@ -7,7 +7,7 @@ use crate::solve::portfolio::{Board, Worker};
 use crate::solve::sat::{EASY_CONFLICTS, Sat, Verdict, Workload};
 use crate::solve::task::Task;
 
-const WORK_PER_CONFLICT: u64 = 500;
+pub(super) const WORK_PER_CONFLICT: u64 = 500;
 /// Up to this size a formula is quick to load twice.
 const EASY_CLAUSES: usize = 100_000;
 

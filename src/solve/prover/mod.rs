@@ -3,6 +3,7 @@
 //! | Method | Works on | Runs |
 //! |---|---|---|
 //! | `decider` or `cores` | Clauses | Always |
+//! | `optimist` | Clauses, with all soft literals | Until the bound shows that some must be false |
 //! | `relaxer` | Rows | Until the linear relaxation is solved |
 //! | `gap` | Clauses, with the slack that the relaxation leaves | After that, if its bound is the best |
 //! | `brancher` | Rows | If they are few, and for as long as they say all that matters |
@@ -11,6 +12,7 @@ mod brancher;
 mod cores;
 mod decider;
 mod gap;
+mod optimist;
 mod relaxer;
 
 use std::sync::Arc;
@@ -19,6 +21,7 @@ use brancher::Brancher;
 pub(super) use cores::CoreGuided;
 use decider::Decider;
 use gap::GapCloser;
+use optimist::Optimist;
 use relaxer::Relaxer;
 
 use super::portfolio::{Board, Worker};
@@ -67,8 +70,12 @@ pub(super) fn start(
     if !board.room.admit(&task.formula.cnf) {
         return Ok(None);
     }
+    let mut optimist = None;
     let on_clauses = if problem.optimises() {
-        let cores = CoreGuided::new(task, seed, board);
+        let mut cores = CoreGuided::new(task.clone(), seed, board);
+        if cores.is_first_core_hard() {
+            optimist = Optimist::new(task, seed, board);
+        }
         let most_conflicts = if is_beside_lazy_solver {
             SHORT_CALL
         } else {
@@ -80,6 +87,7 @@ pub(super) fn start(
     };
     Ok(Some(Box::new(Prover {
         on_clauses,
+        optimist,
         relaxer,
         gap: None,
         brancher,
@@ -89,6 +97,7 @@ pub(super) fn start(
 
 struct Prover {
     on_clauses: OnClauses,
+    optimist: Option<Optimist>,
     relaxer: Option<Relaxer>,
     gap: Option<GapCloser>,
     brancher: Option<Brancher>,
@@ -127,6 +136,13 @@ impl Worker for Prover {
 
 impl Prover {
     fn work_on_clauses(&mut self, effort: u64, board: &Board) -> Result<()> {
+        if let Some(optimist) = &mut self.optimist {
+            // Until it is done, the cores would only ask the same thing more slowly.
+            if optimist.work(effort, board)? {
+                return Ok(());
+            }
+            self.optimist = None;
+        }
         let cores = match &mut self.on_clauses {
             OnClauses::Decider(decider) => return decider.work(effort, board),
             OnClauses::Cores(cores) => cores,

@@ -33,6 +33,8 @@ pub(crate) enum Verdict {
 pub(crate) enum Workload {
     /// CaDiCaL's defaults, but trying false first, as most value literals are.
     Balanced,
+    /// As that, for many calls under assumptions. Trying some fixed assignments before each would not pay.
+    Cores,
     /// Few restarts, and phases that steer towards long assignments.
     Finding,
     /// Many calls, some of them long.
@@ -45,6 +47,7 @@ impl Workload {
     fn options(self) -> &'static [(&'static str, i32)] {
         match self {
             Workload::Balanced => &[("phase", 0)],
+            Workload::Cores => &[("phase", 0), ("lucky", 0)],
             Workload::Finding => &[
                 ("stabilizeonly", 1),
                 ("elimeffort", 10),
