@@ -58,11 +58,8 @@ impl Backtracker {
 
     /// The highest cost that is still wanted.
     fn ceiling(&self, board: &Board) -> i128 {
-        match (self.pipeline.ceiling(), board.best()) {
-            (Some(ceiling), _) => ceiling,
-            (None, Some(best)) => best.cost - 1,
-            (None, None) => *self.pipeline.model.possible_costs().end(),
-        }
+        let ceiling = self.pipeline.ceiling_after(board.best().as_deref());
+        ceiling.unwrap_or_else(|| *self.pipeline.model.possible_costs().end())
     }
 
     /// `None` if no kind of tree is left, or none is needed.

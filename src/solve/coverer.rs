@@ -104,9 +104,7 @@ impl Worker for Coverer {
 /// The least cost by this worker alone, if it proves one.
 #[cfg(test)]
 pub(crate) fn optimum_by_cover(task: &Arc<Task>) -> Option<i128> {
-    let (events, _) = std::sync::mpsc::channel();
-    let stop = crate::Stop::on_request();
-    let board = Board::new(task.possible_costs(), events, stop, Default::default());
+    let board = Board::unheard(task.possible_costs());
     Coverer::new(task)?.work(u64::MAX, &board).unwrap();
     let standing = board.standing();
     standing.proved_bound().filter(|_| standing.is_settled())

@@ -96,6 +96,13 @@ impl Board {
         }
     }
 
+    /// For running one method by itself, with nobody to hear its news.
+    #[cfg(test)]
+    pub fn unheard(costs: RangeInclusive<i128>) -> Board {
+        let (events, _) = std::sync::mpsc::channel();
+        Board::new(costs, events, Stop::on_request(), Room::default())
+    }
+
     /// Until [`Board::release_offers`], any thread but the one that leads waits with its offers.
     pub fn hold_offers(&self) {
         self.hold.get_or_init(OnceLock::new);

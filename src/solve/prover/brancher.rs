@@ -51,11 +51,8 @@ impl Brancher {
 
     /// The highest cost that is still wanted.
     fn ceiling(&self, board: &Board) -> i128 {
-        match (self.pipeline.ceiling(), board.best()) {
-            (Some(ceiling), _) => ceiling,
-            (None, Some(best)) => best.cost - 1,
-            (None, None) => i128::MAX,
-        }
+        let ceiling = self.pipeline.ceiling_after(board.best().as_deref());
+        ceiling.unwrap_or(i128::MAX)
     }
 
     /// Offers a solution that agrees with the point. Says whether there is one as cheap as `cost`.

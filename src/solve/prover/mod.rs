@@ -192,15 +192,7 @@ pub(crate) fn optima_by_rows(model: &crate::Model) -> Vec<(&'static str, Option<
         pipeline.strengthened().unwrap(),
         Detail::Everything,
     ));
-    let new_board = || {
-        let (events, _) = std::sync::mpsc::channel();
-        Board::new(
-            problem.possible_costs(),
-            events,
-            stop.child(),
-            Default::default(),
-        )
-    };
+    let new_board = || Board::unheard(problem.possible_costs());
     let mut optima = Vec::new();
     let mut record = |method, board: Board| {
         if board.standing().is_settled() {

@@ -62,9 +62,7 @@ mod tests {
             formula,
             meaning: None,
         });
-        let (events, _) = std::sync::mpsc::channel();
-        let stop = crate::Stop::on_request();
-        let board = Board::new(task.possible_costs(), events, stop, Default::default());
+        let board = Board::unheard(task.possible_costs());
         let mut optimist = Optimist::new(task, 0, &board).unwrap();
         assert!(!optimist.work(100_000, &board).unwrap());
         (board.best().map(|best| best.cost), board.standing().bound)
