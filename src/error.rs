@@ -36,8 +36,12 @@ pub enum ErrorKind {
 
 /// A failure, with its cause and, where there is one, its place.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}{place}")]
-pub struct Error {
+#[error("{}{}", .0.message, .0.place)]
+pub struct Error(Box<Details>);
+
+/// Boxed, since a reader passes a `Result` for every token.
+#[derive(Clone, Debug)]
+struct Details {
     kind: ErrorKind,
     message: String,
     place: String,
@@ -46,15 +50,16 @@ pub struct Error {
 impl Error {
     /// Who or what is at fault.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        self.0.kind
     }
 
+    #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error {
+        Error(Box::new(Details {
             kind,
             message: message.into(),
             place: String::new(),
-        }
+        }))
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Error {
@@ -82,26 +87,26 @@ impl Error {
 
     /// Says what the error is about, before its cause.
     pub(crate) fn within(mut self, subject: impl fmt::Display) -> Error {
-        self.message = format!("{subject}: {}", self.message);
+        self.0.message = format!("{subject}: {}", self.0.message);
         self
     }
 
     /// Says what to do about it, after its cause.
     pub(crate) fn advising(mut self, advice: impl fmt::Display) -> Error {
-        self.message = format!("{}; {advice}", self.message);
+        self.0.message = format!("{}; {advice}", self.0.message);
         self
     }
 
     /// Points at a line of a file that is read as a stream.
     pub(crate) fn on_line(mut self, file: &str, line: u64) -> Error {
-        self.place = format!("\n  --> {file}:{line} (line {line})");
+        self.0.place = format!("\n  --> {file}:{line} (line {line})");
         self
     }
 
     /// Points at a byte of a file, unless the error has a more exact place already.
     pub(crate) fn at(mut self, source: &Source, offset: usize) -> Error {
-        if self.place.is_empty() {
-            self.place = source.excerpt(offset);
+        if self.0.place.is_empty() {
+            self.0.place = source.excerpt(offset);
         }
         self
     }

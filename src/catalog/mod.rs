@@ -55,6 +55,7 @@ pub(crate) fn lower_into(
     stop: &Stop,
 ) -> Result<Kernel> {
     size::afford_variables(model, &mut k)?;
+    k.hard.reserve(model.constraints.len());
     for (at, constraint) in model.constraints.iter().enumerate() {
         if !wanted(constraint) {
             continue;

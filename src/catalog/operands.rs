@@ -1,6 +1,7 @@
 //! A constraint's arguments as variables of the kernel.
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 use crate::kernel::{Int, Kernel, List, Set};
 use crate::model::{Argument, Arguments, Constraint, Key, Op, Type};
@@ -11,8 +12,8 @@ pub(super) struct Operands<'a> {
     /// For the arguments that are plain data.
     pub args: &'a Arguments,
     pub op: Op,
-    ints: Vec<(Key, Int)>,
-    lists: Vec<(Key, List)>,
+    ints: SmallVec<[(Key, Int); 4]>,
+    lists: SmallVec<[(Key, List); 1]>,
     sets: Vec<(Key, Set)>,
 }
 
@@ -22,8 +23,8 @@ impl<'a> Operands<'a> {
         let mut operands = Operands {
             args,
             op: args.op(),
-            ints: Vec::new(),
-            lists: Vec::new(),
+            ints: SmallVec::new(),
+            lists: SmallVec::new(),
             sets: Vec::new(),
         };
         // In the type's order of keys, so that the order in a file does not change the clauses.

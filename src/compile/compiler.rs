@@ -149,7 +149,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn require_hard_tests(&mut self) -> Result<()> {
-        for (_, test, origin) in &self.kernel.idle {
+        for (_, test, origin) in self.kernel.idle.iter() {
             self.enter(*origin)?;
             let holds = self.test(test);
             self.circuit.require(holds);

@@ -21,6 +21,8 @@ pub(crate) struct Input {
     pub name: String,
     reader: Box<dyn BufRead>,
     limits: Limits,
+    /// The size of the file, if it has one, so that reading it whole need not copy it as it grows.
+    expected_bytes: u64,
 }
 
 /// The whole of a JSON or FlatZinc file as text.
@@ -91,7 +93,11 @@ impl Input {
         }
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| unreadable(&name, &cause))?;
-        Input::new(&name, file, limits)
+        let expected_bytes = file.metadata().map_or(0, |facts| facts.len());
+        Ok(Input {
+            expected_bytes,
+            ..Input::new(&name, file, limits)?
+        })
     }
 
     pub fn new(name: &str, reader: impl Read + 'static, limits: Limits) -> Result<Input> {
@@ -99,6 +105,7 @@ impl Input {
             name: name.into(),
             reader: buffered(reader),
             limits,
+            expected_bytes: 0,
         };
         let mut input = packed.unpacked()?;
         input.convert_wide_text()?;
@@ -149,7 +156,7 @@ impl Input {
     }
 
     pub(super) fn read_all(&mut self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(self.expected_bytes.min(self.limits.bytes) as usize);
         (&mut self.reader)
             .take(self.limits.bytes)
             .read_to_end(&mut bytes)

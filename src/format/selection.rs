@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use itertools::Itertools;
+use smallvec::SmallVec;
 
 use crate::error::{Error, Result, did_you_mean};
 use crate::model::{Declaration, Model, Sort};
@@ -10,7 +10,7 @@ use crate::model::{Declaration, Model, Sort};
 pub(super) struct Selection<'a> {
     pub declaration: &'a Declaration,
     /// For each dimension, positions from 0.
-    axes: Vec<Range<usize>>,
+    axes: SmallVec<[Range<usize>; 3]>,
     /// Whether it is written as one variable, which a slice of one cell is not.
     is_single: bool,
 }
@@ -29,7 +29,7 @@ impl<'a> Selection<'a> {
         let Some(inside) = rest.trim_end().strip_suffix(']') else {
             return Err(Error::input(format!("`{text}` lacks its closing `]`")));
         };
-        let subscripts = inside.split(',').map(str::trim).collect_vec();
+        let subscripts: SmallVec<[&str; 3]> = inside.split(',').map(str::trim).collect();
         if subscripts.len() != declaration.shape.len() {
             return Err(wrong_dimensions(text, &subscripts, declaration));
         }
@@ -42,7 +42,7 @@ impl<'a> Selection<'a> {
         Ok(Selection {
             declaration,
             axes,
-            is_single: !inside.contains('*') && !inside.contains(".."),
+            is_single: !inside.bytes().any(|byte| matches!(byte, b'*' | b'.')),
         })
     }
 
@@ -116,6 +116,11 @@ fn wrong_dimensions(text: &str, subscripts: &[&str], declaration: &Declaration) 
 const BACKWARD: Range<usize> = Range { start: 1, end: 0 };
 
 fn axis(subscript: &str, size: usize) -> Result<Range<usize>, String> {
+    if let Ok(index) = subscript.parse::<usize>()
+        && (1..=size).contains(&index)
+    {
+        return Ok(index - 1..index);
+    }
     if subscript == "*" {
         return Ok(0..size);
     }

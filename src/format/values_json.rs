@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde_json::{Map, Value as Json, json};
+use serde::Serializer as _;
+use serde_json::{Map, Serializer, Value as Json, json};
 
 use super::json::{Document, Entry, Value, find};
 use crate::error::{Result, did_you_mean};
@@ -27,9 +28,8 @@ fn listed(values: &Values) -> Json {
 }
 
 /// The object under `values`: every declared variable, then the arrays that FlatZinc prints.
-pub(crate) fn write_solution(model: &Model, solution: &Solution) -> Json {
-    let mut values = Map::new();
-    for declaration in &model.declarations {
+pub(crate) fn write_solution(model: &Model, solution: &Solution) -> String {
+    let declared = model.declarations.iter().map(|declaration| {
         let mut cells = declaration
             .cells
             .clone()
@@ -37,15 +37,18 @@ pub(crate) fn write_solution(model: &Model, solution: &Solution) -> Json {
                 Sort::Int => solution.ints[cell].into(),
                 Sort::Set => listed(&solution.sets[cell]),
             });
-        let value = nested(&declaration.shape, &mut cells);
-        values.insert(declaration.name.clone(), value);
-    }
-    for output in model.outputs.iter().flatten() {
-        if !values.contains_key(&output.name) {
-            values.insert(output.name.clone(), output_value(output, solution));
-        }
-    }
-    values.into()
+        (&declaration.name, nested(&declaration.shape, &mut cells))
+    });
+    let outputs = model.outputs.iter().flatten();
+    let printed = outputs
+        .filter(|output| model.declaration(&output.name).is_none())
+        .unique_by(|output| &output.name)
+        .map(|output| (&output.name, output_value(output, solution)));
+    // There may be millions of names, so they are written as they come, and not gathered in a map.
+    let mut text = Vec::new();
+    let written = Serializer::new(&mut text).collect_map(declared.chain(printed));
+    written.expect("JSON can be written to memory");
+    String::from_utf8(text).expect("JSON is UTF-8")
 }
 
 fn output_value(output: &Output, solution: &Solution) -> Json {

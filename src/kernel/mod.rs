@@ -81,8 +81,9 @@ pub(crate) struct Kernel {
     pub definitions: Vec<(Definition, Origin)>,
     pub hard: Vec<(Test, Origin)>,
     /// Declared flags that nothing else mentions, each with the hard test that gives its value. Whatever
-    /// the other variables are, these can be met, so only the compiler needs to read them.
-    pub idle: Vec<(Int, Test, Origin)>,
+    /// the other variables are, these can be met, so only the compiler needs to read them. They can
+    /// be most of a kernel, so its copies share them.
+    pub idle: Arc<Vec<(Int, Test, Origin)>>,
     /// Each with the cost of failing it.
     pub soft: Vec<(Test, i64, Origin)>,
     /// To be minimised, together with the costs of the soft tests.
@@ -125,7 +126,7 @@ impl Kernel {
             domains,
             definitions: Vec::new(),
             hard: Vec::new(),
-            idle: Vec::new(),
+            idle: Arc::default(),
             soft: Vec::new(),
             objective: Vec::new(),
             failed: declared.is_failed(),
@@ -172,7 +173,7 @@ impl Kernel {
     /// The declared integers that are not idle.
     pub fn active_ints(&self) -> impl Iterator<Item = Int> + use<> {
         let mut is_idle = vec![false; self.declared_ints];
-        for (flag, ..) in &self.idle {
+        for (flag, ..) in self.idle.iter() {
             is_idle[flag.0] = true;
         }
         self.declared_ints().filter(move |x| !is_idle[x.0])

@@ -150,6 +150,28 @@ pub(crate) enum Shape {
 
 impl Argument {
     /// Every int argument in it.
+    pub fn ints(&self) -> impl Iterator<Item = IntArg> {
+        let (plain, counts): (&[IntArg], &[Count]) = match self {
+            Argument::Int(x) => (std::slice::from_ref(x), &[]),
+            Argument::List(list) => (list, &[]),
+            Argument::Counts(counts) => (&[], counts),
+            Argument::Set(_)
+            | Argument::Values(_)
+            | Argument::Integer(_)
+            | Argument::Integers(_)
+            | Argument::Rows(_)
+            | Argument::Op(_)
+            | Argument::Flag(_)
+            | Argument::Text(_) => (&[], &[]),
+        };
+        let counted = counts.iter().filter_map(|count| match count {
+            Count::Exactly(n) => Some(n),
+            Count::Between(_) => None,
+        });
+        plain.iter().chain(counted).copied()
+    }
+
+    /// The same, to be changed.
     pub fn ints_mut(&mut self) -> Vec<&mut IntArg> {
         match self {
             Argument::Int(x) => vec![x],

@@ -6,6 +6,7 @@ mod declaration;
 mod describe;
 mod domains;
 mod meaning;
+mod names;
 mod runs;
 mod search;
 mod solution;
@@ -18,7 +19,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
 pub(crate) use argument::{Argument, Row, Shape};
 pub use argument::{Count, IntArg, IntVar, Op, SetArg, SetVar};
@@ -27,6 +27,7 @@ pub(crate) use constraint::{Arguments, Key};
 pub(crate) use declaration::{Declaration, Grid, MOST_DIMENSIONS, Output, Sort};
 pub(crate) use describe::describe_constraint;
 pub(crate) use domains::{Domains, SetBounds};
+use names::NameIndex;
 pub(crate) use search::{Branched, Guidance, Pick, Split, Stage};
 pub use solution::Solution;
 pub use types::Type;
@@ -58,8 +59,7 @@ pub struct Model {
     pub(crate) warnings: Vec<Error>,
     pub(crate) limits: Limits,
     pub(crate) source: Option<Arc<Source>>,
-    /// The position of each name in `declarations`.
-    by_name: FxHashMap<String, usize>,
+    by_name: NameIndex,
     /// The sum of the weights of the soft constraints.
     total_weight: i64,
 }
@@ -100,7 +100,9 @@ impl Model {
     /// # Errors
     /// Here and for the other declarations: the name is malformed or taken, or a limit is passed.
     pub fn int(&mut self, name: &str, domain: impl Into<Values>) -> Result<IntVar> {
-        Ok(self.int_array(name, &[], domain)?[0])
+        let cells = self.declare(name, Sort::Int, &[])?;
+        self.domains.ints.push(domain.into());
+        Ok(IntVar(cells.start))
     }
 
     /// Declares an array of integer variables with one domain, and returns its cells row by row.
@@ -169,8 +171,8 @@ impl Model {
     ///
     /// # Errors
     /// A key is missing or does not suit the type, lists differ in length, or a sum could overflow.
-    pub fn post(&mut self, mut constraint: Constraint) -> Result<()> {
-        validate::constraint(self, &mut constraint)?;
+    pub fn post(&mut self, constraint: Constraint) -> Result<()> {
+        validate::constraint(self, &constraint)?;
         if let Some(weight) = constraint.args.weight() {
             let total = i128::from(self.total_weight) + i128::from(weight);
             validate::objective(self, self.goal.as_ref(), total)?;
@@ -279,7 +281,7 @@ impl Model {
     }
 
     pub(crate) fn declaration(&self, name: &str) -> Option<&Declaration> {
-        self.by_name.get(name).map(|&at| &self.declarations[at])
+        self.by_name.find(&self.declarations, name)
     }
 
     /// The declared names, in order. An array has one.
@@ -307,7 +309,7 @@ impl Model {
     /// Takes the name, and returns the indices of the new variables. The caller adds their domains.
     fn declare(&mut self, name: &str, sort: Sort, shape: &[usize]) -> Result<Range<usize>> {
         validate::name(name)?;
-        if self.by_name.contains_key(name) {
+        if self.declaration(name).is_some() {
             return Err(Error::input(format!("the name `{name}` is declared twice")));
         }
         // Empty rows are printed too, so a size of 0 does not excuse the other sizes.
@@ -323,8 +325,7 @@ impl Model {
             Sort::Set => self.domains.sets.len(),
         };
         let cells = start..start + shape.iter().product::<usize>();
-        self.by_name
-            .insert(name.to_owned(), self.declarations.len());
+        self.by_name.insert(name, self.declarations.len());
         self.declarations.push(Declaration {
             name: name.to_owned(),
             sort,

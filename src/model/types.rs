@@ -359,6 +359,13 @@ impl Type {
         own.chain(&Key::COMMON).copied()
     }
 
+    pub(crate) fn has_key(self, key: Key) -> bool {
+        let signature = self.signature();
+        signature.required.contains(&key)
+            || signature.optional.contains(&key)
+            || Key::COMMON.contains(&key)
+    }
+
     /// The pairs of lists that must have one length.
     pub(crate) fn parallel_lists(self) -> &'static [(Key, Key)] {
         match self {

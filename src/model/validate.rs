@@ -11,6 +11,10 @@ use crate::error::{Error, Result};
 const LARGEST_SUM: u128 = 1 << 122;
 
 pub(super) fn name(name: &str) -> Result<()> {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.bytes().all(is_plain) {
+        return Ok(());
+    }
     let may_start = |c: char| c.is_alphabetic() || c == '_';
     // Some scripts need combining marks, which are not letters themselves.
     let may_follow =
@@ -25,9 +29,9 @@ pub(super) fn name(name: &str) -> Result<()> {
     )))
 }
 
-pub(super) fn constraint(model: &Model, constraint: &mut Constraint) -> Result<()> {
+pub(super) fn constraint(model: &Model, constraint: &Constraint) -> Result<()> {
     check_keys(constraint)?;
-    check_variables(model, &mut constraint.args)?;
+    check_variables(model, &constraint.args)?;
     check_lengths(constraint)?;
     check_sequences(constraint)?;
     check_common_keys(model, &constraint.args)?;
@@ -66,7 +70,7 @@ pub(super) fn objective(model: &Model, goal: Option<&Goal>, total_weight: i128) 
 fn check_keys(constraint: &Constraint) -> Result<()> {
     let Constraint { kind, args, .. } = constraint;
     let has = |key| args.get(key).is_some();
-    if let Some((key, _)) = args.iter().find(|(key, _)| !kind.keys().contains(key)) {
+    if let Some((key, _)) = args.iter().find(|&(key, _)| !kind.has_key(key)) {
         let message = format!("`{}` has no key `{}`", kind.name(), key.name());
         return Err(Error::input(message));
     }
@@ -82,20 +86,16 @@ fn check_keys(constraint: &Constraint) -> Result<()> {
     Ok(())
 }
 
-/// Changes nothing, but [`Argument::ints_mut`] is the one walk over an argument's integers.
-fn check_variables(model: &Model, Arguments(entries): &mut Arguments) -> Result<()> {
-    for (_, argument) in entries {
-        if let Argument::Set(SetArg::Variable(SetVar(s))) = *argument
-            && s >= model.domains.sets.len()
-        {
+fn check_variables(model: &Model, args: &Arguments) -> Result<()> {
+    let is_foreign_int =
+        |x: IntArg| matches!(x, IntArg::Variable(IntVar(x)) if x >= model.domains.ints.len());
+    for (_, argument) in args.iter() {
+        let is_foreign = match argument {
+            Argument::Set(SetArg::Variable(SetVar(s))) => *s >= model.domains.sets.len(),
+            other => other.ints().any(is_foreign_int),
+        };
+        if is_foreign {
             return Err(foreign_variable());
-        }
-        for x in argument.ints_mut() {
-            if let IntArg::Variable(IntVar(x)) = *x
-                && x >= model.domains.ints.len()
-            {
-                return Err(foreign_variable());
-            }
         }
     }
     Ok(())

@@ -11,6 +11,8 @@ mod normalise;
 mod symmetry;
 mod tours;
 
+use std::sync::Arc;
+
 pub(crate) use counting::add_up;
 pub(crate) use levers::{Lever, Levers};
 pub(crate) use normalise::gather_cliques;
@@ -100,7 +102,7 @@ pub(crate) fn with_rows_added_up(k: &Kernel, ceiling: Option<i128>, stop: &Stop)
 /// Narrows the idle flags too, for whoever reads the domains rather than the clauses.
 pub(crate) fn propagate_to_idle_flags(kernel: &mut Kernel, stop: &Stop) {
     if !kernel.idle.is_empty() {
-        let idle = kernel.idle.drain(..);
+        let idle = Arc::unwrap_or_clone(std::mem::take(&mut kernel.idle)).into_iter();
         kernel
             .hard
             .extend(idle.map(|(_, test, origin)| (test, origin)));

@@ -24,25 +24,32 @@ pub(super) fn complete(
     board: &Board,
 ) -> Result<Option<Found>> {
     k.require(point);
-    presolve::propagate(&mut k, &board.stop);
-    Ok(solve_narrow(pipeline, &k, Some(COMPLETING_CONFLICTS), board)?.ok())
+    Ok(solve_narrow(pipeline, k, Some(COMPLETING_CONFLICTS), board)?.ok())
 }
 
-/// For a kernel that propagation has left with little or nothing open.
+/// For a kernel that propagation will leave with little or nothing open.
 pub(super) fn solve_narrow(
     pipeline: &Pipeline,
-    k: &Kernel,
+    mut k: Kernel,
     conflicts: Option<u64>,
     board: &Board,
 ) -> Result<Result<Found, Verdict>> {
+    // The values are checked, so this is sound before propagation has seen any violation.
+    let settled = |k: &Kernel| only_assignment(k).and_then(|it| pipeline.accept(it).ok());
+    if !k.failed
+        && k.active_ints().all(|x| k.domain(x).len() == 1)
+        && let Some(found) = settled(&k)
+    {
+        return Ok(Ok(found));
+    }
+    presolve::propagate(&mut k, &board.stop);
     if k.failed {
         return Ok(Err(Verdict::Unsatisfiable));
     }
-    // Propagation may have ended before it saw a violation, and the clauses then say so.
-    if let Some(found) = only_assignment(k).and_then(|it| pipeline.accept(it).ok()) {
+    if let Some(found) = settled(&k) {
         return Ok(Ok(found));
     }
-    let task = pipeline.task_of(k)?;
+    let task = pipeline.task_of(&k)?;
     let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, &board.stop);
     Ok(match sat.solve(&[], conflicts) {
         Verdict::Satisfiable => Ok(task.accept(sat.assignment())?),
@@ -53,7 +60,7 @@ pub(super) fn solve_narrow(
 /// The values of the declared variables, if all are fixed or are idle flags that follow from those.
 fn only_assignment(k: &Kernel) -> Option<Solution> {
     let mut values = k.domains.ints.iter().map(Values::only).collect_vec();
-    for (flag, test, _) in &k.idle {
+    for (flag, test, _) in k.idle.iter() {
         let is_known = Cell::new(true);
         let holds_with_flag = test.holds_for(&|x| {
             let value = if x == *flag { Some(1) } else { values[x.0] };

@@ -1,5 +1,6 @@
 //! Turns FlatZinc's declarations into a model's, whichever syntax they came in.
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::annotations::Annotation;
@@ -7,7 +8,7 @@ use super::expr::{Expr, no_floats};
 use super::unbounded_sets::UnboundedSets;
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits::{Limits, too_large};
-use crate::model::{Argument, Constraint, Goal, IntVar, Model, Output, SetVar, Type, Values};
+use crate::model::{Argument, Constraint, Goal, IntVar, Model, Output, SetVar, Sort, Type, Values};
 
 /// Constraints may have this many array entries for each cell that the limits allow, because
 /// FlatZinc repeats one array in many constraints far more often than a model would.
@@ -32,7 +33,10 @@ pub(super) enum VarType {
 
 pub(super) struct ModelBuilder {
     model: Model,
+    /// Parameters, arrays and aliases. The model itself knows the names of its variables.
     names: FxHashMap<String, Expr>,
+    /// By integer of the model.
+    booleans: FixedBitSet,
     /// Where the current item starts in the source.
     pub offset: usize,
     /// The array entries that declarations and constraints have copied so far.
@@ -47,6 +51,7 @@ impl ModelBuilder {
         ModelBuilder {
             model,
             names: FxHashMap::default(),
+            booleans: FixedBitSet::new(),
             offset: 0,
             entries: 0,
             unbounded_sets: UnboundedSets::default(),
@@ -54,29 +59,47 @@ impl ModelBuilder {
     }
 
     pub fn look_up(&self, name: &str) -> Result<Expr> {
+        if let Some(declaration) = self.model.declaration(name) {
+            let cell = declaration.cells.start;
+            return Ok(match declaration.sort {
+                Sort::Int if self.booleans.contains(cell) => Expr::Bool(IntVar(cell).into()),
+                Sort::Int => Expr::Int(IntVar(cell).into()),
+                Sort::Set => Expr::Set(SetVar(cell).into()),
+            });
+        }
         let Some(value) = self.names.get(name) else {
-            let hint = did_you_mean(name, self.names.keys().map(String::as_str));
+            let known = self.names.keys().map(String::as_str);
+            let hint = did_you_mean(name, known.chain(self.model.names()));
             return Err(Error::input(format!("unknown name `{name}`{hint}")));
         };
         Ok(value.clone())
     }
 
     pub fn knows(&self, name: &str) -> bool {
-        self.names.contains_key(name)
+        self.names.contains_key(name) || self.model.declaration(name).is_some()
     }
 
-    pub fn bind(&mut self, name: &str, value: Expr) -> Result<()> {
-        match self.names.insert(name.into(), value) {
-            Some(_) => Err(Error::input(format!("the name `{name}` is declared twice"))),
-            None => Ok(()),
+    /// Names a parameter, an array or an alias.
+    pub fn bind(&mut self, name: &str, value: Expr) -> Result<Expr> {
+        if self.knows(name) {
+            return Err(declared_twice(name));
         }
+        self.names.insert(name.into(), value.clone());
+        Ok(value)
     }
 
     pub fn new_variable(&mut self, name: &str, kind: &VarType) -> Result<Expr> {
+        if self.names.contains_key(name) {
+            return Err(declared_twice(name));
+        }
         let variable = match kind {
             // The model can do without a float that nothing uses, and any use is refused.
-            VarType::Float { .. } => return Ok(Expr::Float),
-            VarType::Bool => Expr::Bool(self.model.int(name, 0..=1)?.into()),
+            VarType::Float { .. } => return self.bind(name, Expr::Float),
+            VarType::Bool => {
+                let flag = self.model.int(name, 0..=1)?;
+                self.booleans.grow_and_insert(flag.0);
+                Expr::Bool(flag.into())
+            }
             VarType::Int(domain) => Expr::Int(self.model.int(name, domain.clone())?.into()),
             VarType::UnboundedInt(_) => {
                 let x = self.model.unbounded_int(name)?;
@@ -196,6 +219,10 @@ impl ModelBuilder {
         }
         Ok(self.model)
     }
+}
+
+fn declared_twice(name: &str) -> Error {
+    Error::input(format!("the name `{name}` is declared twice"))
 }
 
 fn output_cell(item: &Expr) -> Result<Argument> {

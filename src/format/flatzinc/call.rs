@@ -2,6 +2,10 @@
 //!
 //! The suffixes `_reif` and `_imp` add a last argument, the control, which becomes `iff` or `if`.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
 use super::builder::ModelBuilder;
 use super::expr::{Expr, no_floats};
 use super::predicates::{PREDICATES, Translation};
@@ -69,7 +73,9 @@ fn split_suffix(name: &str) -> (&str, Option<Key>) {
 }
 
 fn look_up(predicate: &str) -> Result<Translation> {
-    if let Some((_, translation)) = PREDICATES.iter().find(|(name, _)| *name == predicate) {
+    static BY_NAME: LazyLock<FxHashMap<&str, Translation>> =
+        LazyLock::new(|| PREDICATES.iter().copied().collect());
+    if let Some(translation) = BY_NAME.get(predicate) {
         return Ok(*translation);
     }
     if predicate.contains("float") {

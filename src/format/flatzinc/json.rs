@@ -107,7 +107,10 @@ impl FlatZincJsonReader<'_> {
         };
         let kind = self.var_type(json.required(&keys, "type", entry.value)?, domain.as_ref())?;
         let variable = match find(&keys, "rhs") {
-            Some(given) => self.builder.hold_to_type(&self.expression(given)?, &kind)?,
+            Some(given) => {
+                let value = self.builder.hold_to_type(&self.expression(given)?, &kind)?;
+                self.builder.bind(entry.key, value)?
+            }
             None => self.builder.new_variable(entry.key, &kind)?,
         };
         // Unlike the text, JSON can give a Boolean a domain.
@@ -117,7 +120,7 @@ impl FlatZincJsonReader<'_> {
             let in_domain = Constraint::new(Type::Member).value(flag).s(domain.set()?);
             self.builder.post(in_domain)?;
         }
-        self.builder.bind(entry.key, variable)
+        Ok(())
     }
 
     fn var_type(&self, name: &Value, domain: Option<&Expr>) -> Result<VarType> {
@@ -148,7 +151,8 @@ impl FlatZincJsonReader<'_> {
             }
             self.index_sets.insert(entry.key.into(), index_sets);
         }
-        self.builder.bind(entry.key, items)
+        self.builder.bind(entry.key, items)?;
+        Ok(())
     }
 
     fn constraint(&mut self, value: &Value) -> Result<()> {

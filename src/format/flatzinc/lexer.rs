@@ -86,6 +86,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Moves past `text` if it is the current token.
+    #[inline]
     pub fn take(&mut self, text: &str) -> Result<bool> {
         let is_next = self.token == Token::Word(text) || self.token == Token::Symbol(text);
         if is_next {
@@ -94,6 +95,7 @@ impl<'a> Lexer<'a> {
         Ok(is_next)
     }
 
+    #[inline]
     pub fn expect(&mut self, text: &str) -> Result<()> {
         if self.take(text)? {
             Ok(())
@@ -136,10 +138,15 @@ impl<'a> Lexer<'a> {
 /// Past white space and comments.
 pub(super) fn skip_blanks(mut text: &str) -> &str {
     loop {
-        text = text.trim_start();
+        text = text.trim_ascii_start();
         let comment_end = match text.as_bytes() {
             [b'%', ..] => "\n",
             [b'/', b'*', ..] => "*/",
+            [b'!'..=b'~', ..] => return text,
+            _ if text.starts_with(char::is_whitespace) => {
+                text = text.trim_start();
+                continue;
+            }
             _ => return text,
         };
         match text[1..].split_once(comment_end) {
@@ -151,8 +158,19 @@ pub(super) fn skip_blanks(mut text: &str) -> &str {
 
 /// Where the letters, digits and underscores that start at `from` end.
 fn end_of_word(text: &str, from: usize) -> usize {
-    let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    from + text[from..].bytes().take_while(is_in_word).count()
+    /// By byte. Words are most of a file, and a table is the quickest test.
+    static IS_IN_WORD: [bool; 256] = {
+        let mut table = [false; 256];
+        let mut byte = 0u8;
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
+    let rest = &text.as_bytes()[from..];
+    let length = rest.iter().position(|&byte| !IS_IN_WORD[usize::from(byte)]);
+    from + length.unwrap_or(rest.len())
 }
 
 /// With both quotes. `None` if the string is never closed.
@@ -172,7 +190,7 @@ fn float_length(text: &str, whole: &str) -> Option<usize> {
     let bytes = text.as_bytes();
     let has_fraction = matches!(bytes[whole.len()..], [b'.', b'0'..=b'9', ..]);
     // In hexadecimal, `e` is a digit.
-    let has_exponent = whole.contains(['e', 'E']) && !whole.contains('x');
+    let has_exponent = whole.bytes().any(|byte| byte.eq_ignore_ascii_case(&b'e')) && !whole.contains('x');
     let mut length = whole.len();
     if has_fraction {
         length = end_of_word(text, length + 1);
@@ -186,6 +204,9 @@ fn float_length(text: &str, whole: &str) -> Option<usize> {
 }
 
 fn integer(text: &str) -> Option<i64> {
+    if let Ok(decimal) = text.parse() {
+        return Some(decimal);
+    }
     let digits = text.trim_start_matches(['-', '+']);
     // The size of the least integer does not fit 64 bits.
     let size: i128 = if let Some(hexadecimal) = digits.strip_prefix("0x") {

@@ -121,11 +121,12 @@ impl Parser<'_> {
         let value = if self.lexer.take("=")? {
             let given = self.expression()?;
             check_length(name, length, &given)?;
-            if is_variable {
+            let value = if is_variable {
                 self.given_variables(&given, length, &kind)?
             } else {
                 given
-            }
+            };
+            self.builder.bind(name, value)?
         } else if is_variable {
             self.new_variables(name, length, &kind)?
         } else {
@@ -134,7 +135,7 @@ impl Parser<'_> {
         if annotations.is_output {
             self.builder.output(name, &value, annotations.index_sets)?;
         }
-        self.builder.bind(name, value)
+        Ok(())
     }
 
     /// A variable, or an array of `length`, that is declared with a value.
@@ -166,7 +167,7 @@ impl Parser<'_> {
             let cell_name = format!("{name}.{index}");
             items.push(self.builder.new_variable(&cell_name, kind)?);
         }
-        Ok(Expr::Array(items.into()))
+        self.builder.bind(name, Expr::Array(items.into()))
     }
 
     /// The `n` of `array [1..n] of`, if the declaration starts so.
@@ -287,6 +288,7 @@ impl Parser<'_> {
     }
 
     /// Items with commas between, up to and past `close`.
+    #[inline]
     fn list<T>(&mut self, close: &str, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut items = Vec::new();
         while !self.lexer.take(close)? {

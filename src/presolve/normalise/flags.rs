@@ -26,9 +26,37 @@ enum Switch {
 #[derive(Default)]
 pub(super) struct Flags {
     /// A union-find structure: the literal that holds just when the switch is on.
-    meanings: FxHashMap<Switch, Literal>,
+    meanings: Meanings,
     /// The same switches in order, each with the origin of the test that gave its meaning.
     learnt: Vec<(Switch, Origin)>,
+}
+
+/// Most switches are flags, and are read in the order of their numbers, which a list serves best.
+#[derive(Default)]
+struct Meanings {
+    of_flags: Vec<Option<Literal>>,
+    of_members: FxHashMap<(Set, i64), Literal>,
+}
+
+impl Meanings {
+    fn get(&self, switch: Switch) -> Option<&Literal> {
+        match switch {
+            Switch::Flag(flag) => self.of_flags.get(flag.0)?.as_ref(),
+            Switch::Member(set, value) => self.of_members.get(&(set, value)),
+        }
+    }
+
+    fn insert(&mut self, k: &Kernel, switch: Switch, meaning: Literal) {
+        match switch {
+            Switch::Flag(flag) => {
+                self.of_flags.resize(k.domains.ints.len(), None);
+                self.of_flags[flag.0] = Some(meaning);
+            }
+            Switch::Member(set, value) => {
+                self.of_members.insert((set, value), meaning);
+            }
+        }
+    }
 }
 
 impl Flags {
@@ -53,30 +81,31 @@ impl Flags {
     /// Puts back the equivalences that were taken out. They go first, so that the compiler has
     /// merged their literals before it uses them.
     pub fn state_meanings(mut self, k: &mut Kernel) {
-        let others = std::mem::take(&mut k.hard);
+        let others = k.hard.len();
+        k.hard.reserve(self.learnt.len());
         for (switch, origin) in std::mem::take(&mut self.learnt) {
-            let meaning = self.meanings[&switch].clone();
+            let meaning = self.meanings.get(switch).expect("it was learnt").clone();
             let meaning = self.resolve(k, meaning).test(k);
             let is_on = switch.literal().test(k);
             k.origin = origin;
             k.require(is_on.iff(meaning));
             k.effects.insert(Effect::FlagsHaveMeanings);
         }
-        k.hard.extend(others);
+        k.hard.rotate_left(others);
     }
 
     /// The equivalent literal that has no further meaning.
     pub fn resolve(&mut self, k: &Kernel, mut literal: Literal) -> Literal {
         while let Some((switch, is_on)) = Switch::of(k, &literal) {
-            let Some(mut meaning) = self.meanings.get(&switch).cloned() else {
+            let Some(mut meaning) = self.meanings.get(switch).cloned() else {
                 return switch.literal().negated_unless(is_on);
             };
             // Skipping every other link keeps the chains short.
             if let Some((next, is_next_on)) = Switch::of(k, &meaning)
-                && let Some(further) = self.meanings.get(&next)
+                && let Some(further) = self.meanings.get(next)
             {
                 meaning = further.clone().negated_unless(is_next_on);
-                self.meanings.insert(switch, meaning.clone());
+                self.meanings.insert(k, switch, meaning.clone());
             }
             literal = meaning.negated_unless(is_on);
         }
@@ -108,7 +137,7 @@ impl Flags {
         if other == Some(switch) || ties_two_sets {
             return false;
         }
-        self.meanings.insert(switch, meaning.negated_unless(is_on));
+        self.meanings.insert(k, switch, meaning.negated_unless(is_on));
         self.learnt.push((switch, k.origin));
         true
     }

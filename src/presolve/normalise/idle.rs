@@ -35,12 +35,17 @@ pub(super) fn set_aside(k: &mut Kernel) {
         }
     }
 
-    for ((test, origin), flag) in std::mem::take(&mut k.hard).into_iter().zip(idle_flags) {
-        match flag {
-            Some(flag) => k.idle.push((flag, test, origin)),
-            None => k.hard.push((test, origin)),
-        }
-    }
+    let mut idle = Vec::with_capacity(idle_flags.iter().flatten().count());
+    let mut idle_flags = idle_flags.into_iter();
+    k.hard.retain_mut(|(test, origin)| {
+        let Some(flag) = idle_flags.next().flatten() else {
+            return true;
+        };
+        idle.push((flag, std::mem::replace(test, Test::Constant(true)), *origin));
+        false
+    });
+    k.hard.shrink_to_fit();
+    k.idle = idle.into();
     if !k.idle.is_empty() {
         k.effects.insert(Effect::IdleFlags);
     }

@@ -31,6 +31,8 @@ mod sums;
 mod tables;
 mod uses;
 
+use std::collections::VecDeque;
+
 pub(crate) use all_different::gather_cliques;
 
 use crate::kernel::{Kernel, Test};
@@ -68,11 +70,16 @@ pub(super) fn normalise(k: &mut Kernel) {
 
 /// Replaces each hard test by what `restate` makes of it, under the same origin.
 fn restate_hard(k: &mut Kernel, mut restate: impl FnMut(&mut Kernel, Test) -> Test) {
-    for (test, origin) in std::mem::take(&mut k.hard) {
+    // The restated tests take the places of the old, as a second list would double the memory.
+    let mut tests = VecDeque::from(std::mem::take(&mut k.hard));
+    for _ in 0..tests.len() {
+        let (test, origin) = tests.pop_front().expect("each old test is taken once");
         k.origin = origin;
         let restated = restate(k, test);
         k.require(restated);
+        tests.extend(k.hard.drain(..));
     }
+    k.hard = tests.into();
 }
 
 /// As [`restate_hard`], for the soft tests.

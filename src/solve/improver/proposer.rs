@@ -148,9 +148,9 @@ impl Proposer {
     /// or none are found in time.
     fn complete(&mut self, proposal: &Proposal, board: &Board) -> Result<Option<Found>> {
         let is_exact = self.network.omissions.is_none();
-        let kernel = self.pipeline.under(proposal)?;
+        let kernel = self.pipeline.with_decisions(proposal)?;
         let conflicts = (!is_exact).then_some(CONFLICTS_TO_COMPLETE);
-        match solve_narrow(&self.pipeline, &kernel, conflicts, board)? {
+        match solve_narrow(&self.pipeline, kernel, conflicts, board)? {
             Ok(found) => {
                 self.failures = 0;
                 Ok(Some(found))

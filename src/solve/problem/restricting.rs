@@ -15,6 +15,13 @@ const WORK_PER_FOLDED_PART: u64 = 12;
 impl Pipeline {
     /// The kernel with these decisions folded in. Its formula is a small part of the whole.
     pub fn under(&self, decisions: &[(Decision, i64)]) -> Result<Kernel> {
+        let mut kernel = self.with_decisions(decisions)?;
+        presolve::propagate(&mut kernel, &self.stop);
+        Ok(kernel)
+    }
+
+    /// As [`Pipeline::under`], but not yet propagated.
+    pub fn with_decisions(&self, decisions: &[(Decision, i64)]) -> Result<Kernel> {
         let mut kernel = self.narrowed()?.clone();
         // By set, its chosen members. A set that has decisions has one for every open member.
         let mut chosen: Vec<Option<Vec<i64>>> = vec![None; kernel.domains.sets.len()];
@@ -34,7 +41,6 @@ impl Pipeline {
                 *set = SetBounds::exactly(set.lb.union(&members.into_iter().collect()));
             }
         }
-        presolve::propagate(&mut kernel, &self.stop);
         Ok(kernel)
     }
 
