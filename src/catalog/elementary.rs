@@ -85,7 +85,7 @@ pub(super) fn linear(k: &mut Kernel, operands: &Operands) -> Test {
         .args
         .terms()
         .map(|(coefficient, _)| coefficient.into());
-    let terms = coefficients.zip(operands.x().iter().copied());
+    let terms = coefficients.zip(operands.terms.iter().copied());
     k.linear(terms.chain([(-1, operands.n())]), operands.op, 0)
 }
 

@@ -12,6 +12,8 @@ pub(super) struct Operands<'a> {
     /// For the arguments that are plain data.
     pub args: &'a Arguments,
     pub op: Op,
+    /// The `x` of a `linear`.
+    pub terms: SmallVec<[Int; 4]>,
     ints: SmallVec<[(Key, Int); 4]>,
     lists: SmallVec<[(Key, List); 1]>,
     sets: Vec<(Key, Set)>,
@@ -23,6 +25,7 @@ impl<'a> Operands<'a> {
         let mut operands = Operands {
             args,
             op: args.op(),
+            terms: SmallVec::new(),
             ints: SmallVec::new(),
             lists: SmallVec::new(),
             sets: Vec::new(),
@@ -32,6 +35,10 @@ impl<'a> Operands<'a> {
             match args.get(key) {
                 Some(Argument::Int(x)) => operands.ints.push((key, k.int(*x))),
                 Some(Argument::Set(s)) => operands.sets.push((key, k.set(s))),
+                // Sums are most of a flattened model, and nothing takes their terms as a list.
+                Some(Argument::List(items)) if constraint.kind == Type::Linear => {
+                    operands.terms = items.iter().map(|&item| k.int(item)).collect();
+                }
                 Some(Argument::List(items)) => {
                     let items = items.iter().map(|&item| k.int(item)).collect_vec();
                     let list = k.list(&items).starting_at(first_index(constraint, key));

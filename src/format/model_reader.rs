@@ -188,7 +188,7 @@ impl ModelReader<'_> {
         let json = self.json;
         let entries = json.object(value, "a constraint: an object with a `type`")?;
         let kind = constraint_type(json, &entries, value)?;
-        let mut constraint = Constraint::new(kind);
+        let mut constraint = Constraint::with_room(kind, entries.len() - 1);
         constraint.offset = Some(json::offset(value));
         for entry in entries.iter().filter(|entry| entry.key != "type") {
             let Some(key) = kind.keys().find(|key| key.name() == entry.key) else {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 use super::{Function, Int, Kernel, Linear, List, Set, Test};
 use crate::model::{Op, Values};
@@ -79,7 +80,7 @@ impl Kernel {
         terms: impl IntoIterator<Item = (i128, Int)>,
     ) -> (Vec<(i128, Int)>, i128) {
         let mut constant = 0;
-        let mut open = Vec::new();
+        let mut open: SmallVec<[(i128, Int); 4]> = SmallVec::new();
         for (coefficient, x) in terms {
             match self.domain(x).only() {
                 Some(value) => constant += coefficient * i128::from(value),

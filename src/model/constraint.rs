@@ -33,6 +33,14 @@ impl Constraint {
         }
     }
 
+    /// With room for just this many keys. A flattened model has millions of constraints.
+    pub(crate) fn with_room(kind: Type, keys: usize) -> Constraint {
+        Constraint {
+            args: Arguments(Vec::with_capacity(keys)),
+            ..Constraint::new(kind)
+        }
+    }
+
     pub(crate) fn with(mut self, key: Key, argument: Argument) -> Constraint {
         let Arguments(entries) = &mut self.args;
         entries.retain(|(other, _)| *other != key);

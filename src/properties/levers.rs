@@ -158,6 +158,12 @@ fn spelling_flags_for_the_values_taken_are_an_image() {
 }
 
 #[test]
+fn spelling_flags_for_the_groups_with_a_value_are_an_image() {
+    let effects = [Effect::SumIsImage];
+    check_motif(Lever::Normalise, &effects, spellings::groups_as_flags);
+}
+
+#[test]
 fn spelling_implications_and_one_choice_channel_an_integer() {
     let effects = [Effect::FlagsAreValues];
     check_motif(Lever::Normalise, &effects, spellings::channelled);

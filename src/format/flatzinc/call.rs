@@ -10,7 +10,7 @@ use super::builder::ModelBuilder;
 use super::expr::{Expr, no_floats};
 use super::predicates::{PREDICATES, Translation};
 use crate::error::{Error, Result, did_you_mean};
-use crate::model::{Argument, Constraint, Count, Key, Shape};
+use crate::model::{Argument, Constraint, Count, Key, Op, Shape};
 
 /// These take a control with no suffix too: `bool_and(a, b, r)` is `bool_and_reif(a, b, r)`.
 const CONNECTIVES: [&str; 6] = [
@@ -51,7 +51,7 @@ fn translate(builder: &mut ModelBuilder, name: &str, arguments: &[Expr]) -> Resu
         }
     }
 
-    let constraint = build(builder, translation, &arguments[..arity])?;
+    let constraint = build(builder, translation, arguments)?;
     match control_key {
         Some(key) => Ok(constraint.with(key, Argument::Int(arguments[arity].int()?))),
         None => {
@@ -87,16 +87,18 @@ fn look_up(predicate: &str) -> Result<Translation> {
     )))
 }
 
-/// The constraint without its control.
+/// The constraint without its control, which may be the last of `arguments`.
 fn build(
     builder: &mut ModelBuilder,
     translation: Translation,
     arguments: &[Expr],
 ) -> Result<Constraint> {
     match translation {
-        Translation::Built(_, build) => build(builder, arguments),
+        Translation::Built(arity, build) => build(builder, &arguments[..arity]),
         Translation::Keys(kind, keys, op) => {
-            let mut constraint = Constraint::new(kind);
+            let op = op.filter(|&op| op != Op::Eq);
+            let room = arguments.len() + usize::from(op.is_some());
+            let mut constraint = Constraint::with_room(kind, room);
             if let Some(op) = op {
                 constraint = constraint.op(op);
             }

@@ -190,7 +190,8 @@ fn float_length(text: &str, whole: &str) -> Option<usize> {
     let bytes = text.as_bytes();
     let has_fraction = matches!(bytes[whole.len()..], [b'.', b'0'..=b'9', ..]);
     // In hexadecimal, `e` is a digit.
-    let has_exponent = whole.bytes().any(|byte| byte.eq_ignore_ascii_case(&b'e')) && !whole.contains('x');
+    let has_exponent =
+        whole.bytes().any(|byte| byte.eq_ignore_ascii_case(&b'e')) && !whole.contains('x');
     let mut length = whole.len();
     if has_fraction {
         length = end_of_word(text, length + 1);

@@ -137,7 +137,8 @@ impl Flags {
         if other == Some(switch) || ties_two_sets {
             return false;
         }
-        self.meanings.insert(k, switch, meaning.negated_unless(is_on));
+        self.meanings
+            .insert(k, switch, meaning.negated_unless(is_on));
         self.learnt.push((switch, k.origin));
         true
     }

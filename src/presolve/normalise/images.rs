@@ -1,4 +1,7 @@
-//! Tests that say "some `x_i` is `v`" for several `v`: the members of an image.
+//! Tests that say "some `x_i` is `v`": the members of an image.
+//!
+//! For one list and several `v`, that is the image of the list. For one `v` and several groups of
+//! integers, it is the image of the groups' numbers over the positions that take `v`.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::flag_sum::Term;
 use super::flags::compound_meanings;
-use super::literal::{Literal, only_value};
+use super::literal::{Literal, has_few_values, only_value};
 use crate::kernel::{Int, IntDefinition, Kernel, Set, SetOperation, Test, Variable};
 use crate::model::Values;
 
@@ -103,6 +106,33 @@ pub(super) fn image_of(k: &mut Kernel, occurrences: &[&Occurrence]) -> Option<Se
     Some(k.combine(SetOperation::Intersection, image, wanted))
 }
 
+/// The set of the groups in which a value occurs, such as the colours in one bin, if all are about
+/// one value and no integer is in two groups.
+fn groups_with_value(k: &mut Kernel, occurrences: &[&Occurrence]) -> Option<Set> {
+    let mut values = occurrences.iter().map(|each| each.value);
+    let value = values.all_equal_value().ok()?;
+    let mut group_of: BTreeMap<Int, Int> = BTreeMap::new();
+    for each in occurrences {
+        // Named after their first integers, groups have the same names for every value.
+        let first = *each.takers.iter().min()?;
+        for &taker in &each.takers {
+            if group_of.insert(taker, first).is_some() || !has_few_values(k, taker) {
+                return None;
+            }
+        }
+    }
+    let firsts = group_of.values().copied().sorted().dedup().collect_vec();
+    let number = |first: &Int| firsts.partition_point(|other| other < first) as i64;
+    let numbers = group_of.values().map(|first| k.constant(number(first)));
+    let numbers = numbers.collect_vec();
+    let (x, numbers) = (
+        k.list(&group_of.into_keys().collect_vec()),
+        k.list(&numbers),
+    );
+    let takers = k.positions_of(&x, value);
+    Some(k.image(&numbers, takers))
+}
+
 impl Occurrences {
     pub fn new(k: &Kernel) -> Occurrences {
         let mut by_flag = FxHashMap::default();
@@ -193,7 +223,7 @@ fn image_size(k: &mut Kernel, coefficient: i128, addends: &[Addend]) -> Option<I
         return None;
     }
     let occurrences = addends.iter().map(|each| &each.occurrence).collect_vec();
-    let image = image_of(k, &occurrences)?;
+    let image = image_of(k, &occurrences).or_else(|| groups_with_value(k, &occurrences))?;
     Some(ImageSize {
         positions: addends.iter().map(|each| each.position).collect(),
         constant: addends.iter().map(|each| each.constant).sum(),

@@ -5,6 +5,7 @@
 //! | `x_i ∈ T`, for one T | The preimage of T |
 //! | `v ∈ S`, for one S | S |
 //! | "Some `x_i` is `v`" | The image of x |
+//! | "Some `x_i` of a group is `v`", for one v | The image of the groups over the preimage of v |
 //!
 //! Of a sum that mixes these, a part becomes a size if another sum has it too, so that it is counted
 //! once. The flags of the other parts stay.

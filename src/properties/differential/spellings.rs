@@ -10,9 +10,10 @@ use crate::{Constraint, IntArg, IntVar, Op, SetVar, Type, Values};
 
 pub(in crate::properties) type Motif = fn(&mut Draft);
 
-pub(super) const SPELLINGS: [Motif; 9] = [
+pub(super) const SPELLINGS: [Motif; 10] = [
     sums_of_flags,
     values_as_flags,
+    groups_as_flags,
     channelled,
     clauses_of_values,
     used_values,
@@ -149,6 +150,22 @@ pub(in crate::properties) fn values_as_flags(d: &mut Draft) {
     let (op, n) = (d.pick(&[Op::Eq, Op::Le, Op::Ge]), d.int(1..=3));
     d.post(sum(&taken, op, n));
     d.costs.extend(taken.into_iter().map(|flag| (3, flag)));
+}
+
+/// How many groups of items have each value, as a bin has colours. At times two groups overlap.
+pub(in crate::properties) fn groups_as_flags(d: &mut Draft) {
+    let x = d.uneven_ints(5, 3);
+    let second = d.pick(&[2, 2, 2, 1]);
+    for value in 1..=2 {
+        let mut present = Vec::new();
+        for group in [&x[..2], &x[second..4], &x[4..]] {
+            let flags = d.value_flags(group, value);
+            present.push(d.flag_for(sum(&flags, Op::Ge, 1)));
+        }
+        let (op, n) = (d.pick(&[Op::Eq, Op::Le, Op::Ge]), d.int(1..=2));
+        d.post(sum(&present, op, n));
+    }
+    d.costs.extend(x.into_iter().map(|item| (1, item)));
 }
 
 /// A flag for each value of an integer, with no equivalence between them.
