@@ -19,7 +19,7 @@ pub struct Outcome {
     pub status: Status,
     /// The best solution found, checked against the model.
     pub solution: Option<Solution>,
-    /// Its objective, if the model optimises.
+    /// Its objective, if the model optimises. [`Model::objectives`] gives all of ranked ones.
     pub objective: Option<i64>,
     /// No solution has a better objective than this.
     pub bound: Option<i64>,
@@ -66,7 +66,7 @@ fn search(
     conclusion.check_caveat()?;
     let solution = conclusion.best.and_then(|best| best.solution.clone());
     let bound = match conclusion.bound {
-        Some(cost) if problem.optimises() => i64::try_from(model.sign() * cost).ok(),
+        Some(cost) if problem.optimises() => i64::try_from(model.objective_at(cost)).ok(),
         _ => None,
     };
     Ok(Outcome {

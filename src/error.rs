@@ -97,6 +97,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_place(&self) -> bool {
+        !self.0.place.is_empty()
+    }
+
     /// Points at a line of a file that is read as a stream.
     pub(crate) fn on_line(mut self, file: &str, line: u64) -> Error {
         self.0.place = format!("\n  --> {file}:{line} (line {line})");
@@ -127,6 +131,10 @@ impl Source {
             text: text.into(),
             line_ends: OnceLock::new(),
         }
+    }
+
+    pub fn named(self, name: String) -> Source {
+        Source { name, ..self }
     }
 
     /// The line of a byte, counted from 1. A report may ask for thousands.

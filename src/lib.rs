@@ -39,6 +39,7 @@ mod format;
 pub mod fuzzing;
 mod job;
 mod kernel;
+mod language;
 mod lazy;
 mod limits;
 mod linear;

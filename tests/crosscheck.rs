@@ -38,7 +38,7 @@ fn propagate_names_cells_one_by_one() {
     let shell = Shell::new();
     let expected = json!({"status": "CONSISTENT", "ints": {"task[1]": [4], "task[2]": [1, 2, 3], "task[3]": [1, 2, 3, 4]}, "sets": {"used": {"lb": [4], "ub": [1, 2, 3, 4]}}});
     assert_eq!(
-        shell.json("rr2sat propagate examples/tasks.json --engine exact --json"),
+        shell.json("rr2sat propagate typed/tasks.json --engine exact --json"),
         expected
     );
     assert_eq!(
@@ -60,7 +60,7 @@ fn sound_engines_pass_and_their_misses_are_counted() {
         "{report}"
     );
     assert_eq!(
-        shell.json("rr2sat crosscheck examples/courses.json -n 60 --engine cp,cnf,presolve --json")
+        shell.json("rr2sat crosscheck typed/courses.json -n 60 --engine cp,cnf,presolve --json")
             ["status"],
         "PASSED"
     );

@@ -240,7 +240,7 @@ fn a_formula_given_as_a_model_is_pointed_to_solve_and_back() {
         shell.fails("rr2sat - < f", 2, &["pipe it to `solve`"]);
     }
     shell.fails("rr2sat f.wcnf --max-bytes 9", 2, &["`solve f.wcnf`"]);
-    shell.ok("cp examples/tasks.json model.cnf; rr2sat model.cnf");
+    shell.ok("cp typed/tasks.json model.cnf; rr2sat model.cnf");
     shell.write("f", "% a model\nvar 1..2: x;\nsolve satisfy;\n");
     shell.fails("solve f", 2, &["rr2sat solve MODEL"]);
 }

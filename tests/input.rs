@@ -60,7 +60,7 @@ fn xz_is_unpacked_and_damage_is_reported() {
     let shell = Shell::new();
     assert_eq!(
         shell.ok("rr2sat solve $ROOT/tests/saved/tasks.json.xz"),
-        shell.ok("rr2sat solve examples/tasks.json")
+        shell.ok("rr2sat solve typed/tasks.json")
     );
     shell.fails(
         "head -c 100 $ROOT/tests/saved/tasks.json.xz | rr2sat -",
@@ -287,7 +287,7 @@ fn limits_name_what_is_to_blame_and_can_be_raised() {
         .fails(script, 2, &["(card)", "--max-clauses"]);
     shell.fails("echo 'p cnf 2000000000 0' | solve", 2, &["--max-cells"]);
     shell.fails(
-        "rr2sat examples/tasks.json --max-bytes 50",
+        "rr2sat typed/tasks.json --max-bytes 50",
         2,
         &["--max-bytes"],
     );
@@ -344,7 +344,7 @@ fn a_failed_write_leaves_the_old_file() {
         .write("m.json", MODEL);
     shell.fails("rr2sat bad.json -o out.cnf", 2, &["not valid JSON"]);
     shell.fails(
-        "ulimit -f 1; rr2sat examples/mystery-shopper.json -o out.cnf",
+        "ulimit -f 1; rr2sat typed/mystery-shopper.json -o out.cnf",
         1,
         &["cannot write out.cnf"],
     );

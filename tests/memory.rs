@@ -126,11 +126,11 @@ fn running_out_keeps_the_best_solution() {
 fn fewer_workers_start_when_memory_is_short() {
     let shell = Shell::new();
     let result = shell.json(&format!(
-        "{LIMITED} rr2sat solve examples/roster.json --json --threads 200"
+        "{LIMITED} rr2sat solve typed/roster.json --json --threads 200"
     ));
     assert_eq!(result["status"], "OPTIMAL");
     shell.fails(
-        "rr2sat solve examples/roster.json --max-memory 3X",
+        "rr2sat solve typed/roster.json --max-memory 3X",
         2,
         &["K, M, G and T"],
     );

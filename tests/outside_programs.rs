@@ -14,15 +14,15 @@ fn stock_sat_solvers_read_our_dimacs_and_we_read_their_answers() {
             "free.json",
             r#"{"ints": {"x": {"size": 3, "domain": [0, 1]}}}"#,
         );
-    let sudoku = shell.ok("rr2sat solve examples/sudoku.json");
+    let sudoku = shell.ok("rr2sat solve typed/sudoku.json");
     for solver in ["cadical --strict", "minisat", "picosat", "cryptominisat5"] {
         let solve = |model: &str| shell.ok(&format!("rr2sat solve {model} --solver '{solver}'"));
         assert_eq!(
-            solve("examples/sudoku.json --encoding paper"),
+            solve("typed/sudoku.json --encoding paper"),
             sudoku,
             "{solver}"
         );
-        assert_eq!(solve("examples/exams.json"), "UNSATISFIABLE\n");
+        assert_eq!(solve("typed/exams.json"), "UNSATISFIABLE\n");
         assert_eq!(solve("empty.json"), "SATISFIABLE\n");
         assert!(
             solve("free.json --all").ends_with("8 solutions\nSATISFIABLE\n"),
@@ -33,7 +33,7 @@ fn stock_sat_solvers_read_our_dimacs_and_we_read_their_answers() {
         "cadical m.cnf | rr2sat decode m.cnf --json",
         "minisat m.cnf result > /dev/null; rr2sat decode m.cnf result --json",
     ] {
-        shell.ok(&format!("rr2sat examples/mystery-shopper.json -o m.cnf; {script} | rr2sat check examples/mystery-shopper.json -"));
+        shell.ok(&format!("rr2sat typed/mystery-shopper.json -o m.cnf; {script} | rr2sat check typed/mystery-shopper.json -"));
     }
 }
 
@@ -42,8 +42,8 @@ fn stock_sat_solvers_read_our_dimacs_and_we_read_their_answers() {
 fn rc2_finds_the_same_optimum() {
     let shell = Shell::new();
     for model in [
-        "examples/tasks.json",
-        "examples/roster.json",
+        "typed/tasks.json",
+        "typed/roster.json",
         "$ROOT/tests/saved/format-1.json",
     ] {
         let ours = shell.json(&format!("rr2sat solve {model} --json"));

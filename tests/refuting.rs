@@ -10,7 +10,7 @@ use serde_json::json;
 #[test]
 fn a_conflict_is_named_placed_and_counted() {
     let shell = Shell::new();
-    let text = shell.ok("rr2sat explain examples/exams.json");
+    let text = shell.ok("rr2sat explain typed/exams.json");
     for part in [
         "\"one exam a day\" (all_different), line 5",
         "shut on Friday",
@@ -21,7 +21,7 @@ fn a_conflict_is_named_placed_and_counted() {
             "{text}"
         );
     }
-    let result = shell.json("rr2sat explain examples/exams.json --json");
+    let result = shell.json("rr2sat explain typed/exams.json --json");
     assert_eq!(
         [&result["status"], &result["conflict"], &result["minimal"]],
         [&json!("UNSATISFIABLE"), &json!([0, 2]), &json!(true)]
@@ -32,7 +32,7 @@ fn a_conflict_is_named_placed_and_counted() {
             .contains("these 20 variables can take only these 19 values")
     );
     assert_eq!(
-        shell.json("rr2sat explain examples/roster.json --json"),
+        shell.json("rr2sat explain typed/roster.json --json"),
         json!({"status": "SATISFIABLE"})
     );
 }
@@ -154,11 +154,11 @@ fn bounds_trivial_cases_and_foreign_formulas_are_proved_too() {
         )
         .write("b.cnf", "p cnf 1 2\n1 0\n0\n");
     for script in [
-        "rr2sat solve examples/roster.json --bound 2",
+        "rr2sat solve typed/roster.json --bound 2",
         "rr2sat solve empty.json",
         "solve a.cnf",
         "solve b.cnf",
-        "rr2sat examples/exams.json --encoding paper | solve",
+        "rr2sat typed/exams.json --encoding paper | solve",
     ] {
         assert!(
             shell
@@ -180,7 +180,7 @@ fn no_proof_is_left_without_a_refutation() {
     let shell = Shell::new();
     shell.write("hard.json", hopeless(""));
     shell.fails(
-        "rr2sat solve examples/tasks.json --proof p.lrat --proof-cnf p.cnf",
+        "rr2sat solve typed/tasks.json --proof p.lrat --proof-cnf p.cnf",
         0,
         &["OPTIMAL", "no proof"],
     );
@@ -189,5 +189,5 @@ fn no_proof_is_left_without_a_refutation() {
         0,
         &["UNKNOWN"],
     );
-    assert_eq!(shell.ok("ls -A"), "examples\nhard.json\n");
+    assert_eq!(shell.ok("ls -A"), "examples\nhard.json\ntyped\n");
 }

@@ -40,7 +40,7 @@ fn a_sat_solver_optimises_whatever_it_makes_of_wcnf() {
         let shell = with_sat_solver(on_wcnf);
         for (model, optimum) in [("tasks", 6), ("roster", 3)] {
             let result = shell.json(&format!(
-                "rr2sat solve examples/{model}.json --solver 'sh sat' --json"
+                "rr2sat solve typed/{model}.json --solver 'sh sat' --json"
             ));
             assert_eq!(result["status"], "OPTIMAL", "{on_wcnf}");
             assert_eq!(result["objective"], optimum, "{on_wcnf}");
@@ -120,10 +120,10 @@ fn a_sat_solver_lists_the_optimal_solutions_or_finds_none() {
 #[test]
 fn competition_output_from_a_sat_solver_fits_the_wcnf() {
     let shell = with_sat_solver("exit 1");
-    let script = "rr2sat solve examples/roster.json --solver 'sh sat' --competition > answer";
+    let script = "rr2sat solve typed/roster.json --solver 'sh sat' --competition > answer";
     shell.fails(script, 30, &[]);
     let decoded =
-        shell.json("rr2sat examples/roster.json -o m.wcnf; rr2sat decode m.wcnf answer --json");
+        shell.json("rr2sat typed/roster.json -o m.wcnf; rr2sat decode m.wcnf answer --json");
     assert_eq!(decoded["status"], "OPTIMAL");
     assert_eq!(decoded["objective"], 3);
 }
@@ -151,7 +151,7 @@ fn a_stop_or_a_solver_that_gives_up_leaves_the_best_so_far_and_a_true_bound() {
 #[test]
 fn a_maxsat_solver_is_called_once_with_wcnf() {
     let shell = with_sat_solver(r#"exec solve --competition "$1""#);
-    let result = shell.json("rr2sat solve examples/tasks.json --solver 'sh sat' --json");
+    let result = shell.json("rr2sat solve typed/tasks.json --solver 'sh sat' --json");
     assert_eq!(result["objective"], 6);
     assert_eq!(shell.read("calls"), "wcnf\n");
 
@@ -169,7 +169,7 @@ fn an_anytime_maxsat_solver_proves_nothing_and_is_not_asked_again() {
         let edit = format!("s/OPTIMUM FOUND/SATISFIABLE/{costs}");
         let solver = format!(r#"grep -q "^h" {{cnf}} && solve --competition | sed "{edit}""#);
         let result = shell.json(&format!(
-            "rr2sat solve examples/tasks.json --json --solver '{solver}'"
+            "rr2sat solve typed/tasks.json --json --solver '{solver}'"
         ));
         assert_eq!(result["status"], "SATISFIABLE");
         assert_eq!(result["objective"], 6);
@@ -184,7 +184,7 @@ fn a_maxsat_solver_that_takes_cnf_as_soft_gives_no_verdict() {
         r#"grep -q '^p cnf' "$1" || exit 1
         sed '/^[cp]/d; s/^/1 /' "$1" | solve --competition"#,
     );
-    let script = "rr2sat solve examples/tasks.json --solver 'sh soft'";
+    let script = "rr2sat solve typed/tasks.json --solver 'sh soft'";
     shell.fails(script, 1, &["other --format"]);
     shell.fails(&format!("{script} --format cnf"), 1, &["for SAT solvers"]);
 }
@@ -192,7 +192,7 @@ fn a_maxsat_solver_that_takes_cnf_as_soft_gives_no_verdict() {
 #[test]
 fn an_outside_solver_that_dies_hangs_or_lies_is_reported() {
     let shell = Shell::new();
-    let with = |solver: &str| format!("rr2sat solve examples/courses.json --solver '{solver}'");
+    let with = |solver: &str| format!("rr2sat solve typed/courses.json --solver '{solver}'");
     shell.fails(&with("no-such-solver"), 1, &["no-such-solver", "127"]);
     shell.fails(
         &with("echo out of memory >&2; kill -9 $$"),

@@ -11,12 +11,12 @@ const TASKS: &str = "task = [4, 1, 1]\nused = {1, 4}\nobjective = 6\nOPTIMAL\n";
 fn every_route_gives_the_same_answer() {
     let shell = Shell::new();
     for script in [
-        "rr2sat examples/tasks.json | solve",
-        "rr2sat examples/tasks.json | solve --as-given --threads 1",
-        "rr2sat compile - --format wcnf-old --encoding paper < examples/tasks.json | solve -",
-        "rr2sat solve examples/tasks.json --strategy cores",
-        "rr2sat examples/tasks.json -o t.wcnf && solve t.wcnf --competition | rr2sat decode t.wcnf",
-        "rr2sat solve examples/tasks.json --solver 'solve --competition'",
+        "rr2sat typed/tasks.json | solve",
+        "rr2sat typed/tasks.json | solve --as-given --threads 1",
+        "rr2sat compile - --format wcnf-old --encoding paper < typed/tasks.json | solve -",
+        "rr2sat solve typed/tasks.json --strategy cores",
+        "rr2sat typed/tasks.json -o t.wcnf && solve t.wcnf --competition | rr2sat decode t.wcnf",
+        "rr2sat solve typed/tasks.json --solver 'solve --competition'",
     ] {
         assert_eq!(shell.ok(script), TASKS, "{script}");
     }
@@ -24,7 +24,7 @@ fn every_route_gives_the_same_answer() {
 
 #[test]
 fn json_has_the_keys_of_the_contract_in_order() {
-    let line = Shell::new().ok("rr2sat solve examples/tasks.json --json");
+    let line = Shell::new().ok("rr2sat solve typed/tasks.json --json");
     assert_eq!(
         line,
         "{\"status\":\"OPTIMAL\",\"objective\":6,\"values\":{\"task\":[4,1,1],\"used\":[1,4]}}\n"
@@ -70,7 +70,7 @@ fn solutions_are_listed_once_each() {
         1
     );
     assert_eq!(
-        shell.json("rr2sat solve examples/sudoku.json --all --json")["solutions"],
+        shell.json("rr2sat solve typed/sudoku.json --all --json")["solutions"],
         1
     );
 }
@@ -78,7 +78,7 @@ fn solutions_are_listed_once_each() {
 #[test]
 fn violated_wishes_are_named_with_their_cost() {
     let shell = Shell::new();
-    let result = shell.json("rr2sat solve examples/roster.json --json");
+    let result = shell.json("rr2sat solve typed/roster.json --json");
     let violated = result["violated"].as_array().unwrap().iter().map(|entry| {
         (
             entry["name"].as_str().unwrap(),
@@ -94,7 +94,7 @@ fn violated_wishes_are_named_with_their_cost() {
     );
     assert!(
         shell
-            .ok("rr2sat solve examples/roster.json")
+            .ok("rr2sat solve typed/roster.json")
             .contains("violated at cost 2: constraint 9 \"nurse 2 wants at most one night\"")
     );
 }
@@ -104,18 +104,18 @@ fn a_bound_gives_plain_cnf() {
     let shell = Shell::new();
     assert!(
         shell
-            .ok("rr2sat examples/tasks.json --bound 6")
+            .ok("rr2sat typed/tasks.json --bound 6")
             .contains("\np cnf ")
     );
     assert_eq!(
-        shell.json("rr2sat examples/tasks.json --bound 6 | solve --as-given --json")["objective"],
+        shell.json("rr2sat typed/tasks.json --bound 6 | solve --as-given --json")["objective"],
         6
     );
     assert_eq!(
-        shell.ok("rr2sat examples/tasks.json --bound 5 | solve"),
+        shell.ok("rr2sat typed/tasks.json --bound 5 | solve"),
         "UNSATISFIABLE\n"
     );
-    shell.fails("rr2sat examples/sudoku.json --bound 5", 2, &["objective"]);
+    shell.fails("rr2sat typed/sudoku.json --bound 5", 2, &["objective"]);
 }
 
 #[test]
@@ -172,7 +172,7 @@ fn clauses_that_a_user_adds_are_respected() {
 #[test]
 fn an_answer_that_the_model_rejects_is_never_printed() {
     let shell = Shell::new();
-    let ran = shell.run("rr2sat examples/exams.json --encoding paper | sed '/^p /,$d' > cut.cnf; echo 'p cnf 1 0' >> cut.cnf; solve cut.cnf");
+    let ran = shell.run("rr2sat typed/exams.json --encoding paper | sed '/^p /,$d' > cut.cnf; echo 'p cnf 1 0' >> cut.cnf; solve cut.cnf");
     assert!(
         ran.code == 1 && ran.out.is_empty() && ran.err.contains("internal error"),
         "{ran:?}"
@@ -183,9 +183,9 @@ fn an_answer_that_the_model_rejects_is_never_printed() {
 fn output_repeats_byte_for_byte() {
     let shell = Shell::new();
     for script in [
-        "rr2sat examples/mystery-shopper.json",
-        "rr2sat solve examples/mystery-shopper.json --threads 1 --seed 5",
-        "rr2sat solve examples/roster.json --threads 1 -i",
+        "rr2sat typed/mystery-shopper.json",
+        "rr2sat solve typed/mystery-shopper.json --threads 1 --seed 5",
+        "rr2sat solve typed/roster.json --threads 1 -i",
     ] {
         assert_eq!(shell.ok(script), shell.ok(script));
     }
@@ -260,14 +260,14 @@ fn decode_reads_each_style_and_refuses_what_does_not_fit() {
 fn check_names_what_is_violated() {
     let shell = Shell::new();
     shell.ok(
-        "rr2sat solve examples/courses.json --all --json | rr2sat check examples/courses.json -",
+        "rr2sat solve typed/courses.json --all --json | rr2sat check typed/courses.json -",
     );
     shell.write(
         "s.json",
         r#"{"values": {"task": [4, 1, 9], "used": [1, 2, 4]}}"#,
     );
     shell.fails(
-        "rr2sat check examples/tasks.json s.json",
+        "rr2sat check typed/tasks.json s.json",
         1,
         &[
             "task[3] = 9",
@@ -276,7 +276,7 @@ fn check_names_what_is_violated() {
         ],
     );
     shell.fails(
-        r#"echo '{"values": {"task": [4, 1, 1]}}' | rr2sat check examples/tasks.json -"#,
+        r#"echo '{"values": {"task": [4, 1, 1]}}' | rr2sat check typed/tasks.json -"#,
         2,
         &["`used` is missing"],
     );
@@ -287,11 +287,11 @@ fn check_says_how_to_get_json_from_other_output() {
     let shell = Shell::new();
     shell.write("m.fzn", "var 1..2: x :: output_var; solve satisfy;");
     for (model, flags, advice) in [
-        ("examples/tasks.json", "", "with --json"),
-        ("examples/sudoku.json", "--all", "with --json"),
-        ("examples/exams.json", "", "with --json"),
+        ("typed/tasks.json", "", "with --json"),
+        ("typed/sudoku.json", "--all", "with --json"),
+        ("typed/exams.json", "", "with --json"),
         ("m.fzn", "", "with --json"),
-        ("examples/tasks.json", "--competition", "rr2sat decode"),
+        ("typed/tasks.json", "--competition", "rr2sat decode"),
     ] {
         let script = format!("rr2sat solve {model} {flags} | rr2sat check {model} -");
         shell.fails(&script, 2, &[advice]);
@@ -303,9 +303,9 @@ fn every_unwritable_file_is_status_1() {
     let shell = Shell::new();
     shell.write("file", "").ok("mkdir folder");
     for command in [
-        "examples/exams.json -o",
-        "solve examples/exams.json --proof",
-        "solve examples/exams.json --proof p.lrat --proof-cnf",
+        "typed/exams.json -o",
+        "solve typed/exams.json --proof",
+        "solve typed/exams.json --proof p.lrat --proof-cnf",
         "crosscheck --constraint range -n 1 -o",
     ] {
         for path in ["nowhere/out", "file/out", "folder"] {
@@ -314,7 +314,7 @@ fn every_unwritable_file_is_status_1() {
         }
     }
     shell.fails("rr2sat minizinc install --dir file", 1, &["cannot write"]);
-    assert_eq!(shell.ok("ls -A"), "examples\nfile\nfolder\n");
+    assert_eq!(shell.ok("ls -A"), "examples\nfile\nfolder\ntyped\n");
 }
 
 #[test]
@@ -345,7 +345,7 @@ fn any_number_that_minizinc_passes_has_a_meaning() {
 
 #[test]
 fn stats_go_by_type_and_phase() {
-    let ran = Shell::new().run("rr2sat examples/mystery-shopper.json --stats | grep '^p '");
+    let ran = Shell::new().run("rr2sat typed/mystery-shopper.json --stats | grep '^p '");
     let total = ran
         .err
         .lines()

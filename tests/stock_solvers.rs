@@ -21,8 +21,8 @@ fn stock_sat_solvers_optimise() {
         "cat | cadical -q",
     ] {
         for (model, optimum) in [
-            ("examples/tasks.json", 6),
-            ("examples/roster.json --format wcnf-old", 3),
+            ("typed/tasks.json", 6),
+            ("typed/roster.json --format wcnf-old", 3),
             ("soft.json", 4),
         ] {
             let result = shell.json(&format!("rr2sat solve {model} --solver '{solver}' --json"));
@@ -36,13 +36,13 @@ fn stock_sat_solvers_optimise() {
 #[ignore = "needs script, from util-linux"]
 fn reading_a_terminal_is_announced() {
     let shell = Shell::new();
-    shell.ok("rr2sat examples/tasks.json -o m.wcnf");
+    shell.ok("rr2sat typed/tasks.json -o m.wcnf");
     for command in [
         "solve",
         "rr2sat -",
         "rr2sat explain -",
         "rr2sat decode m.wcnf",
-        "rr2sat check examples/tasks.json -",
+        "rr2sat check typed/tasks.json -",
     ] {
         let on_terminal = format!("script -qc '{command} --time-limit 1 2> err' /dev/null");
         shell.run(&on_terminal);

@@ -48,7 +48,7 @@ pub(super) fn decompose(
         }
         Type::Occurs => covers(k, x, all, a.t()),
         Type::NValue => {
-            let firsts = k.indices_where(x, |k, i, _| is_first_taker(k, x, all, i));
+            let firsts = first_takers(k, x);
             card(k, firsts, a.op, a.n())
         }
         Type::Count => count(k, x, a.value(), a.op, a.n()),
@@ -61,6 +61,31 @@ pub(super) fn decompose(
         Type::AssignAndNValues => assign_and_nvalues(k, x, a.y(), a.n()),
         _ => unreachable!("only these types have alternatives"),
     })
+}
+
+/// `|{x}|`, by comparisons if that is smaller.
+pub(super) fn number_of_values(k: &mut Kernel, x: &List) -> Int {
+    let sizes = Alternatives {
+        listed_values: k.value_literals(x),
+        comparisons: (x.len() as u128).pow(2),
+        lookups: 0,
+    };
+    let is_compared = k.has_wide(x) && sizes.favours_comparisons();
+    let counted = if is_compared && k.afford(sizes.comparisons * CLAUSES_PER_COMPARISON) {
+        first_takers(k, x)
+    } else {
+        k.values(x)
+    };
+    k.size(counted)
+}
+
+/// `{i : x_i = value}`, likewise.
+pub(super) fn positions_of(k: &mut Kernel, x: &List, value: Int) -> Set {
+    if k.is_wide(value) && k.afford(x.len() as u128 * CLAUSES_PER_COMPARISON) {
+        return takers(k, x, value);
+    }
+    let target = k.singleton(value);
+    k.preimage(x, target)
 }
 
 /// The sizes of the two ways of saying a constraint.
@@ -128,7 +153,7 @@ fn is_chosen(k: &mut Kernel, chosen: Set, index: i64) -> Test {
 }
 
 /// `value ∈ {x}`.
-fn is_taken(k: &Kernel, x: &List, value: Int) -> Test {
+pub(super) fn is_taken(k: &Kernel, x: &List, value: Int) -> Test {
     Test::any(x.iter().map(|&x_i| k.compare(x_i, Op::Eq, value)))
 }
 
@@ -141,6 +166,11 @@ fn is_first_taker(k: &mut Kernel, x: &List, chosen: Set, i: i64) -> Test {
         conditions.push(is_chosen(k, chosen, j).implies(k.compare(x_j, Op::Ne, x_i)));
     }
     Test::all(conditions)
+}
+
+fn first_takers(k: &mut Kernel, x: &List) -> Set {
+    let all = k.constant_set(x.indices());
+    k.indices_where(x, |k, i, _| is_first_taker(k, x, all, i))
 }
 
 fn all_different(k: &mut Kernel, x: &List, chosen: Set, except: &Values) -> Test {

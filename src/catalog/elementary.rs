@@ -13,21 +13,6 @@ pub(super) fn card(k: &mut Kernel, s: Set, op: Op, n: Int) -> Test {
     k.compare(size, op, n)
 }
 
-pub(super) fn set_disjoint(k: &mut Kernel, s: Set, t: Set) -> Test {
-    let shared = k.combine(SetOperation::Intersection, s, t);
-    k.is_empty(shared)
-}
-
-pub(super) fn operation(k: &mut Kernel, operation: SetOperation, operands: &Operands) -> Test {
-    let combined = k.combine(operation, operands.s(), operands.t());
-    k.equal(combined, operands.set(Key::Result))
-}
-
-pub(super) fn symmetric_difference(k: &mut Kernel, s: Set, t: Set, result: Set) -> Test {
-    let combined = in_just_one(k, s, t);
-    k.equal(combined, result)
-}
-
 fn in_just_one(k: &mut Kernel, s: Set, t: Set) -> Set {
     let only_s = k.combine(SetOperation::Difference, s, t);
     let only_t = k.combine(SetOperation::Difference, t, s);
@@ -62,12 +47,6 @@ fn comes_before(k: &mut Kernel, s: Set, t: Set) -> Test {
 fn has_member_above(k: &mut Kernel, s: Set, value: Int) -> Test {
     let last = k.greatest(s);
     (!k.is_empty(s)).and(k.compare(last, Op::Gt, value))
-}
-
-/// `end` is the least or the greatest. Asking that `n` is a member rules out the empty set.
-pub(super) fn extreme(k: &mut Kernel, s: Set, end: fn(&mut Kernel, Set) -> Int, n: Int) -> Test {
-    let end = end(k, s);
-    k.member(n, s).and(k.compare(end, Op::Eq, n))
 }
 
 pub(super) fn set_weight(k: &mut Kernel, operands: &Operands) -> Test {

@@ -3,9 +3,10 @@
 use itertools::{Itertools, izip};
 
 use super::elementary::card;
+use super::expression::Lowering;
 use super::{Encoding, Operands, cycles, range, scheduling, sequences};
 use crate::kernel::{Diagram, Global, Int, Kernel, Span, Test};
-use crate::model::{Constraint, Domains, IntArg, Key, Op, Type, Values};
+use crate::model::{Call, Constraint, Domains, IntArg, IntVar, Key, Op, Truth, Type, Values};
 
 /// An all-different with more values than this, all told, is not given a literal for each.
 const MOST_LISTED_VALUES: u128 = 400_000;
@@ -13,21 +14,21 @@ const MOST_LISTED_VALUES: u128 = 400_000;
 /// Reads a constraint of one type as a global.
 type Reader = fn(&mut Kernel, &Operands) -> Global;
 
-/// `None` if the constraint has to be decomposed, as one that may fail always has.
-fn reader(constraint: &Constraint, domains: &Domains) -> Option<Reader> {
+/// `None` if the constraint has to be decomposed, as one that may fail always has. `values` says
+/// how many each of its variables has.
+fn reader(constraint: &Constraint, values: impl Fn(IntVar) -> u128 + Copy) -> Option<Reader> {
     let args = &constraint.args;
-    let conditions = [Key::If, Key::Iff, Key::Weight, Key::Except];
-    if conditions.iter().any(|&key| args.get(key).is_some()) {
+    if !constraint.is_unconditional() || args.get(Key::Except).is_some() {
         return None;
     }
-    let values = args.list(Key::X).iter().map(|x| match x {
-        IntArg::Variable(x) => domains.ints[x.0].len(),
+    let listed = args.list(Key::X).iter().map(|x| match x {
+        IntArg::Variable(x) => values(*x),
         IntArg::Constant(_) => 1,
     });
-    let is_large = values.sum::<u128>() > MOST_LISTED_VALUES;
+    let is_large = || listed.clone().sum::<u128>() > MOST_LISTED_VALUES;
     match constraint.kind {
-        Type::AllDifferent if is_large => Some(distinct),
-        Type::Permutation if is_large => Some(permutation),
+        Type::AllDifferent if is_large() => Some(distinct),
+        Type::Permutation if is_large() => Some(permutation),
         Type::Regular => Some(regular),
         Type::Mdd => Some(mdd),
         Type::Circuit => Some(circuit),
@@ -39,16 +40,64 @@ fn reader(constraint: &Constraint, domains: &Domains) -> Option<Reader> {
     }
 }
 
-/// Whether the lazy solver takes the constraint as a global.
-pub(crate) fn is_taken_whole(constraint: &Constraint, domains: &Domains) -> bool {
-    reader(constraint, domains).is_some()
+fn typed_reader(constraint: &Constraint, domains: &Domains) -> Option<Reader> {
+    reader(constraint, |x| domains.ints[x.0].len())
 }
 
-/// The constraint as a global, if it [`is_taken_whole`] over the model's `domains`.
-pub(crate) fn whole(k: &mut Kernel, constraint: &Constraint, domains: &Domains) -> Option<Global> {
-    let read = reader(constraint, domains)?;
-    let operands = Operands::new(k, constraint);
-    Some(read(k, &operands))
+fn call_reader<'t>(truth: &'t Truth, domains: &Domains) -> Option<(&'t Call, Reader)> {
+    let call = truth.as_call()?;
+    let values = |x: IntVar| {
+        let (low, high) = call.numbers[x.0].bounds(domains);
+        high.abs_diff(low) + 1
+    };
+    Some((call, reader(&call.constraint, values)?))
+}
+
+/// What an expression says must all hold. Any other constraint has no such parts.
+fn required_parts(constraint: &Constraint) -> &[Truth] {
+    if constraint.kind == Type::Require && constraint.is_unconditional() {
+        constraint.args.truth().conjuncts()
+    } else {
+        &[]
+    }
+}
+
+/// Whether the lazy solver takes the constraint, or some of its parts, as globals. `domains` are the model's.
+pub(crate) fn has_globals(constraint: &Constraint, domains: &Domains) -> bool {
+    let is_global = |part| call_reader(part, domains).is_some();
+    typed_reader(constraint, domains).is_some() || required_parts(constraint).iter().any(is_global)
+}
+
+/// Those globals.
+pub(crate) fn whole(k: &mut Kernel, constraint: &Constraint, domains: &Domains) -> Vec<Global> {
+    let read = |k: &mut Kernel, read: Reader, constraint: &Constraint| {
+        let operands = Operands::new(k, constraint);
+        read(k, &operands)
+    };
+    if let Some(reader) = typed_reader(constraint, domains) {
+        return vec![read(k, reader, constraint)];
+    }
+    let mut globals = Vec::new();
+    for part in required_parts(constraint) {
+        if let Some((call, reader)) = call_reader(part, domains).filter(|_| !k.failed) {
+            let constraint = Lowering::new(k, Encoding::Tuned).constraint(call);
+            globals.push(read(k, reader, &constraint));
+        }
+    }
+    globals
+}
+
+/// What a constraint that has globals says beside them.
+pub(super) fn rest(
+    k: &mut Kernel,
+    constraint: &Constraint,
+    domains: &Domains,
+    encoding: Encoding,
+) -> Test {
+    let mut lowering = Lowering::new(k, encoding);
+    let parts = required_parts(constraint).iter();
+    let others = parts.filter(|part| call_reader(part, domains).is_none());
+    Test::all(others.map(|part| lowering.truth(part, true)))
 }
 
 fn distinct(_: &mut Kernel, a: &Operands) -> Global {

@@ -4,7 +4,9 @@
 
 mod comparisons;
 mod cycles;
+mod defined;
 mod elementary;
+mod expression;
 mod globals;
 mod operands;
 mod range;
@@ -14,14 +16,15 @@ mod scheduling;
 mod sequences;
 mod size;
 
-pub(crate) use globals::{is_taken_whole, whole};
+use expression::Lowering;
+pub(crate) use globals::{has_globals, whole};
 use operands::Operands;
 pub(crate) use size::blame_size;
 
 use crate::error::Result;
-use crate::kernel::{Function, Kernel, Origin, SetOperation, Test};
+use crate::kernel::{Function, Kernel, Origin, Test};
 use crate::limits::Stop;
-use crate::model::{Constraint, Domains, Key, Model, Op, Type};
+use crate::model::{Constraint, Domains, Goal, Key, Model, Op, Type};
 
 /// Which decompositions to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,6 +37,13 @@ pub enum Encoding {
     Tuned,
 }
 
+/// What becomes of the constraints that the lazy solver can take whole.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Globals {
+    Decomposed,
+    LeftOut,
+}
+
 /// Translates the constraints that `wanted` accepts, over `domains`, which the model's allow.
 pub(crate) fn lower(
     model: &Model,
@@ -43,7 +53,7 @@ pub(crate) fn lower(
     stop: &Stop,
 ) -> Result<Kernel> {
     let k = Kernel::new(domains, model.limits.most_clauses());
-    lower_into(k, model, encoding, wanted, stop)
+    lower_into(k, model, encoding, wanted, Globals::Decomposed, stop)
 }
 
 /// As [`lower`], into a kernel that has only the model's variables so far.
@@ -52,6 +62,7 @@ pub(crate) fn lower_into(
     model: &Model,
     encoding: Encoding,
     wanted: impl Fn(&Constraint) -> bool,
+    globals: Globals,
     stop: &Stop,
 ) -> Result<Kernel> {
     size::afford_variables(model, &mut k)?;
@@ -62,7 +73,12 @@ pub(crate) fn lower_into(
         }
         stop.check()?;
         k.origin = Origin::Constraint(at);
-        let test = guarded(&mut k, constraint, encoding);
+        let test = match globals {
+            Globals::LeftOut if has_globals(constraint, &model.domains) => {
+                globals::rest(&mut k, constraint, &model.domains, encoding)
+            }
+            Globals::LeftOut | Globals::Decomposed => guarded(&mut k, constraint, encoding),
+        };
         if k.is_over_budget() {
             return Err(blame_size(model, k.origin));
         }
@@ -72,40 +88,76 @@ pub(crate) fn lower_into(
         }
     }
     if let Some(goal) = &model.goal {
-        for &(coefficient, x) in &goal.terms {
-            let x = k.int(x);
-            k.objective
-                .push((model.sign() * i128::from(coefficient), x));
+        set_objective(&mut k, goal, model.sign(), encoding);
+        if k.is_over_budget() {
+            return Err(blame_size(model, Origin::Objective));
         }
     }
+    k.forget_recipes();
     Ok(k)
 }
 
+fn set_objective(k: &mut Kernel, goal: &Goal, sign: i128, encoding: Encoding) {
+    k.origin = Origin::Objective;
+    for (coefficient, number) in &goal.terms {
+        let coefficient = sign * i128::from(*coefficient);
+        let terms = match number.as_argument() {
+            Some(x) => vec![(coefficient, k.int(x))],
+            None if k.failed => Vec::new(),
+            None => Lowering::new(k, encoding).terms(coefficient, number),
+        };
+        k.objective.extend(terms);
+    }
+}
+
 fn guarded(k: &mut Kernel, constraint: &Constraint, encoding: Encoding) -> Test {
-    let operands = Operands::new(k, constraint);
-    let test = match comparisons::decompose(k, constraint.kind, &operands, encoding) {
-        Some(test) => test,
-        None => decompose(k, constraint.kind, &operands, encoding),
+    let test = decomposed(k, constraint, encoding);
+    let mut is_on = |key| {
+        let flag = k.int(constraint.args.int(key)?);
+        Some(k.is(flag, 1))
     };
-    if let Some(flag) = operands.optional_int(Key::If) {
-        k.is(flag, 1).implies(test)
-    } else if let Some(flag) = operands.optional_int(Key::Iff) {
-        k.is(flag, 1).iff(test)
+    if let Some(condition) = is_on(Key::If) {
+        condition.implies(test)
+    } else if let Some(condition) = is_on(Key::Iff) {
+        condition.iff(test)
     } else {
         test
     }
 }
 
-fn decompose(k: &mut Kernel, kind: Type, a: &Operands, encoding: Encoding) -> Test {
+/// Without its `if` or `iff`.
+fn decomposed(k: &mut Kernel, constraint: &Constraint, encoding: Encoding) -> Test {
+    let operands = Operands::new(k, constraint);
+    match comparisons::decompose(k, constraint.kind, &operands, encoding) {
+        Some(test) => test,
+        None => decompose(k, constraint, &operands, encoding),
+    }
+}
+
+fn decompose(k: &mut Kernel, constraint: &Constraint, a: &Operands, encoding: Encoding) -> Test {
     use {elementary::*, range::*, range_and_roots::*, roots::*, sequences::*};
 
-    match kind {
+    match constraint.kind {
+        Type::Require => {
+            Lowering::new(k, encoding).truth(a.args.truth(), constraint.is_unconditional())
+        }
+        kind @ (Type::Occurs
+        | Type::Disjoint
+        | Type::UsedBy
+        | Type::AssignAndNValues
+        | Type::Common
+        | Type::SetDisjoint
+        | Type::Union
+        | Type::Intersection
+        | Type::Difference
+        | Type::SymmetricDifference
+        | Type::SetMin
+        | Type::SetMax) => defined::decompose(k, kind, a, encoding),
+
         Type::Range => range(k, a.x(), a.s(), a.t()),
-        Type::Occurs => occurs(k, a.x(), a.t()),
         Type::AllDifferent => all_different(k, a.x(), a.args.except(), encoding),
         Type::OpenAllDifferent => open_all_different(k, a.x(), a.s(), encoding),
         Type::Permutation => permutation(k, a.x(), a.t(), encoding),
-        Type::Disjoint => disjoint(k, a.x(), a.y()),
         Type::NValue => nvalue(k, a.x(), a.op, a.n()),
         Type::Uses => uses(k, a.x(), a.y(), encoding),
         Type::Element => element(k, a.x(), a.int(Key::Index), a.value(), encoding),
@@ -117,27 +169,17 @@ fn decompose(k: &mut Kernel, kind: Type, a: &Operands, encoding: Encoding) -> Te
         Type::Count => count(k, a.x(), a.value(), a.op, a.n()),
         Type::Gcc => gcc(k, a.x(), a.args),
         Type::OpenGcc => open_gcc(k, a.x(), a.s(), a.args),
-        Type::UsedBy => used_by(k, a.x(), a.y()),
         Type::Contiguity => contiguity(k, a.x(), encoding),
         Type::BinPacking => bin_packing(k, a.x(), a.args.integers(Key::Weights), a.op, a.y()),
 
-        Type::AssignAndNValues => assign_and_nvalues(k, a.x(), a.y(), a.n()),
-        Type::Common => common(k, a.x(), a.y(), a.n(), a.int(Key::M)),
         Type::SymmetricAllDifferent => symmetric_all_different(k, a.x(), encoding),
         Type::Inverse => inverse(k, a.x(), a.y(), encoding),
 
         Type::Member => k.member(a.value(), a.s()),
         Type::Subset => k.subset(a.s(), a.t()),
         Type::SetEqual => k.equal(a.s(), a.t()),
-        Type::SetDisjoint => set_disjoint(k, a.s(), a.t()),
         Type::SetCompare => set_compare(k, a.s(), a.op, a.t()),
-        Type::Union => operation(k, SetOperation::Union, a),
-        Type::Intersection => operation(k, SetOperation::Intersection, a),
-        Type::Difference => operation(k, SetOperation::Difference, a),
-        Type::SymmetricDifference => symmetric_difference(k, a.s(), a.t(), a.set(Key::Result)),
         Type::Card => card(k, a.s(), a.op, a.n()),
-        Type::SetMin => extreme(k, a.s(), Kernel::least, a.n()),
-        Type::SetMax => extreme(k, a.s(), Kernel::greatest, a.n()),
         Type::SetWeight => set_weight(k, a),
         Type::Compare => k.compare(a.int(Key::Left), a.op, a.int(Key::Right)),
         Type::Linear => linear(k, a),

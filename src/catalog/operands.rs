@@ -94,10 +94,6 @@ impl<'a> Operands<'a> {
         *required(&self.ints, key)
     }
 
-    pub fn optional_int(&self, key: Key) -> Option<Int> {
-        find(&self.ints, key).copied()
-    }
-
     pub fn set(&self, key: Key) -> Set {
         *required(&self.sets, key)
     }

@@ -1,18 +1,13 @@
 //! Constraints on the values that variables take: applications of Range.
 
 use super::Encoding;
-use super::elementary::{card, set_disjoint};
+use super::elementary::card;
 use crate::kernel::{Int, Kernel, List, Set, SetOperation, Test};
 use crate::model::{Op, Values};
 
 pub(super) fn range(k: &mut Kernel, x: &List, s: Set, t: Set) -> Test {
     let image = k.image(x, s);
     k.confined(s, x.indices()).and(k.equal(image, t))
-}
-
-pub(super) fn occurs(k: &mut Kernel, x: &List, t: Set) -> Test {
-    let taken = k.values(x);
-    k.subset(t, taken)
 }
 
 pub(super) fn all_different(k: &mut Kernel, x: &List, except: Values, encoding: Encoding) -> Test {
@@ -48,11 +43,6 @@ pub(super) fn permutation(k: &mut Kernel, x: &List, t: Set, encoding: Encoding) 
     Test::all([k.equal(taken, t), card(k, t, Op::Eq, length), injective])
 }
 
-pub(super) fn disjoint(k: &mut Kernel, x: &List, y: &List) -> Test {
-    let (of_x, of_y) = (k.values(x), k.values(y));
-    set_disjoint(k, of_x, of_y)
-}
-
 pub(super) fn nvalue(k: &mut Kernel, x: &List, op: Op, n: Int) -> Test {
     let taken = k.values(x);
     card(k, taken, op, n)
@@ -77,14 +67,8 @@ pub(super) fn element(
     value: Int,
     encoding: Encoding,
 ) -> Test {
-    let in_range = k.within(index, x.indices());
     if encoding == Encoding::Tuned || k.has_wide(x) || k.has_wide(&[index, value]) {
-        k.afford(x.len() as u128);
-        return in_range.and(Test::Element {
-            x: x.clone(),
-            index,
-            value,
-        });
+        return k.element(x, index, value);
     }
     let (s, t) = (k.singleton(index), k.singleton(value));
     range(k, x, s, t)

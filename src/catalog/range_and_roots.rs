@@ -2,24 +2,9 @@
 
 use super::Encoding;
 use super::elementary::card;
-use super::roots::{all_within, among};
-use crate::kernel::{Int, Kernel, List, Test};
+use super::roots::all_within;
+use crate::kernel::{Kernel, List, Test};
 use crate::model::Op;
-
-pub(super) fn assign_and_nvalues(k: &mut Kernel, x: &List, y: &List, n: Int) -> Test {
-    let mut tests = vec![k.within(n, (0..=i64::MAX).into())];
-    for bin in k.possible_values(x).iter() {
-        let items = k.positions_of(x, bin);
-        let kinds = k.image(y, items);
-        tests.push(card(k, kinds, Op::Le, n));
-    }
-    Test::all(tests)
-}
-
-pub(super) fn common(k: &mut Kernel, x: &List, y: &List, n: Int, m: Int) -> Test {
-    let (of_x, of_y) = (k.values(x), k.values(y));
-    among(k, x, of_y, Op::Eq, n).and(among(k, y, of_x, Op::Eq, m))
-}
 
 pub(super) fn symmetric_all_different(k: &mut Kernel, x: &List, encoding: Encoding) -> Test {
     if encoding == Encoding::Tuned || k.has_wide(x) {

@@ -71,15 +71,6 @@ fn counted_values(args: &Arguments) -> Values {
     args.integers(Key::Values).iter().copied().collect()
 }
 
-pub(super) fn used_by(k: &mut Kernel, x: &List, y: &List) -> Test {
-    let values = k.possible_values(y);
-    Test::all(values.iter().map(|value| {
-        let (offered, wanted) = (k.positions_of(x, value), k.positions_of(y, value));
-        let supply = k.size(offered);
-        card(k, wanted, Op::Le, supply)
-    }))
-}
-
 pub(super) fn contiguity(k: &mut Kernel, x: &List, encoding: Encoding) -> Test {
     let ones = k.positions_of(x, 1);
     let one_run = match encoding {

@@ -6,7 +6,7 @@ use clap::Args;
 use serde_json::{Value as Json, json};
 
 use super::Exit;
-use super::options::LimitArgs;
+use super::options::{LimitArgs, ModelArgs};
 use super::terminal::{Terminal, refuse_two_pipes};
 use crate::error::Result;
 use crate::format::{input, results};
@@ -15,8 +15,8 @@ use crate::outside::read_solutions;
 
 #[derive(Args)]
 pub(super) struct CheckCommand {
-    /// JSON or FlatZinc
-    model: PathBuf,
+    #[command(flatten)]
+    model: ModelArgs,
     /// A JSON object with `values`, or one on each line
     solution: PathBuf,
     /// Print one JSON object for each solution
@@ -28,7 +28,9 @@ pub(super) struct CheckCommand {
 
 impl CheckCommand {
     pub fn run(&self) -> Result<Exit> {
-        refuse_two_pipes(&self.model, &self.solution)?;
+        for path in self.model.paths() {
+            refuse_two_pipes(path, &self.solution)?;
+        }
         let mut terminal = Terminal::new(self.limits)?;
         let model = terminal.read_model(&self.model)?;
         let source = terminal.read(&self.solution, "a solution", input::read_text)?;
@@ -89,6 +91,9 @@ impl<'a> CheckedSolution<'a> {
             && let Some(objective) = self.model.objective(self.solution)
         {
             report["objective"] = objective.into();
+            if let Some(ranks) = self.model.objectives(self.solution) {
+                report["objectives"] = ranks.into();
+            }
             report["violated"] = results::violated_soft_json(self.model, self.solution);
         }
         format!("{report}\n")
@@ -102,8 +107,9 @@ impl<'a> CheckedSolution<'a> {
         for fault in &self.outside_domain {
             text += &format!("{fault}\n");
         }
-        for &at in &self.violated {
-            text += &format!("violated: {}\n", self.model.describe_with_line(at));
+        for block in self.model.blocks(self.violated.iter().copied()) {
+            let what = self.model.describe_block(&block);
+            text += &format!("violated: {}\n", self.model.with_line(what, block[0]));
         }
         text
     }

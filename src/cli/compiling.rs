@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::Exit;
-use super::options::{EncodingArgs, LimitArgs};
-use super::terminal::{Terminal, is_standard_stream};
+use super::options::{EncodingArgs, LimitArgs, ModelArgs};
+use super::terminal::{Terminal, is_standard_stream, refuse_included};
 use crate::background;
 use crate::compile::CompileOptions;
 use crate::error::{Error, Result};
@@ -22,8 +22,8 @@ use crate::solve::Auditor;
 
 #[derive(Args)]
 pub(super) struct CompileCommand {
-    /// JSON or FlatZinc
-    model: PathBuf,
+    #[command(flatten)]
+    model: ModelArgs,
     /// Write here, whole or not at all
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -59,10 +59,13 @@ impl CompileCommand {
         // Opened first, so that a bad path costs no time.
         let mut file = None;
         if let Some(path) = self.output_path() {
-            refuse_same_file(path, &self.model)?;
+            for input in self.model.paths() {
+                refuse_same_file(path, input)?;
+            }
             file = Some(OutputFile::create(path)?);
         }
         let model = terminal.read_model(&self.model)?;
+        refuse_included(self.output_path(), &model)?;
         let options = CompileOptions {
             break_symmetry: self.break_symmetry,
             ..self.encoding.options(self.bound)

@@ -7,15 +7,20 @@ use clap::{Args, value_parser};
 use fastrand::Rng;
 use serde_json::{Value as Json, json};
 
+use super::Exit;
 use super::options::{EncodingArgs, LimitArgs, named, seconds};
-use super::terminal::Terminal;
-use super::{Exit, type_named};
+use super::terminal::{Terminal, refuse_included};
 use crate::crosscheck::{
-    CrossCheck, Engine, Fault, FaultKind, Generator, Instances, Outside, Score, Settings, Subject,
+    CrossCheck, Engine, Fault, FaultKind, Generator, Instances, Outside, Score, Settings, Study,
+    Subject, compare,
 };
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::format::advice::{Callee, callee_named};
+use crate::format::difference::Disagreement;
 use crate::format::output::{OutputFile, refuse_same_file};
-use crate::format::{model_json, model_lines, values_text};
+use crate::format::{model_json, model_lines, read_with_scope, values_text};
+use crate::language::Scope;
+use crate::model::Model;
 use crate::names::{Named, names};
 use crate::propagate::Consistency;
 
@@ -25,12 +30,28 @@ names! {
 
 #[derive(Args)]
 pub(super) struct CrosscheckCommand {
-    /// Check on this model and random narrowings of its domains
-    #[arg(required_unless_present = "constraint", conflicts_with = "constraint")]
+    /// Check on this model and random narrowings of its domains. With --constraint, take its definitions
+    #[arg(required_unless_present = "constraint")]
     model: Option<PathBuf>,
-    /// Check on random instances of this type
-    #[arg(long, value_name = "TYPE")]
+    /// A file with `data` and `enums` that add to the model's or replace them; may be repeated
+    #[arg(long, value_name = "FILE")]
+    data: Vec<PathBuf>,
+    /// Check on random instances of this type or definition
+    #[arg(long, value_name = "NAME")]
     constraint: Option<String>,
+    /// A file of definitions, for --constraint and --same-as
+    #[arg(
+        long,
+        value_name = "FILE",
+        visible_alias = "include",
+        alias = "define",
+        requires = "constraint",
+        conflicts_with = "model"
+    )]
+    definitions: Option<PathBuf>,
+    /// Look for arguments on which --constraint and this one differ
+    #[arg(long, value_name = "OTHER", requires = "constraint", conflicts_with_all = ["engine", "propagator", "expect"])]
+    same_as: Option<String>,
     /// The engines to check [default: cp,cnf, or none with --propagator]
     #[arg(long, value_delimiter = ',', value_parser = named::<Engine>())]
     engine: Vec<Engine>,
@@ -80,16 +101,29 @@ impl CrosscheckCommand {
     pub fn run(&self) -> Result<Exit> {
         let mut terminal = Terminal::new(self.limits)?;
         if let Some(output) = &self.output {
-            if let Some(model) = &self.model {
-                refuse_same_file(output, model)?;
+            for input in self.file().into_iter().chain(&self.data) {
+                refuse_same_file(output, input)?;
             }
             // A trial, so that a bad path costs no time. A pipe is spared, as closing it ends its reader.
             if !output.exists() || output.is_file() || output.is_dir() {
                 OutputFile::create(output)?;
             }
         }
-        let instances = self.instances(&mut terminal)?;
+        let (file, scope) = self.read_file(&mut terminal)?;
         terminal.show("crosscheck");
+        let instances = match (&self.constraint, &self.same_as) {
+            (None, _) => Instances::Narrowings(file.hard_part().into()),
+            (Some(name), None) => match callee(name, &scope)? {
+                Callee::Type(kind) => Instances::Random(kind, self.generator()),
+                defined => {
+                    Instances::Calls(Study::new(&file, vec![defined])?.into(), self.generator())
+                }
+            },
+            (Some(name), Some(other)) => {
+                let study = Study::new(&file, vec![callee(name, &scope)?, callee(other, &scope)?])?;
+                return self.compare(&study, &file, &terminal);
+            }
+        };
         let scores = self.scores(instances, &terminal)?;
         terminal.finish();
 
@@ -106,20 +140,64 @@ impl CrosscheckCommand {
         Ok(Exit::Failure)
     }
 
-    fn instances(&self, terminal: &mut Terminal) -> Result<Instances> {
-        if let Some(path) = &self.model {
-            let hard_part = terminal.read_model(path)?.hard_part();
-            return Ok(Instances::Narrowings(Box::new(hard_part)));
-        }
-        let Some(name) = &self.constraint else {
-            return Err(Error::input("give a model, or --constraint"));
+    fn file(&self) -> Option<&PathBuf> {
+        self.model.as_ref().or(self.definitions.as_ref())
+    }
+
+    fn read_file(&self, terminal: &mut Terminal) -> Result<(Model, Scope)> {
+        let Some(path) = self.file() else {
+            return Ok((Model::with_limits(terminal.limits), Scope::default()));
         };
-        let generator = Generator {
+        let data = self.data.clone();
+        let (model, scope) = terminal.read(path, "a model", move |path, limits| {
+            read_with_scope(path, &data, limits)
+        })?;
+        terminal.warn(&model.warnings);
+        refuse_included(self.output.as_deref(), &model)?;
+        Ok((model, scope))
+    }
+
+    fn generator(&self) -> Generator {
+        Generator {
             rng: Rng::with_seed(self.seed),
             size: self.size.into(),
             corners: self.corners,
+        }
+    }
+
+    /// `--same-as`.
+    fn compare(&self, study: &Study, file: &Model, terminal: &Terminal) -> Result<Exit> {
+        let comparison = compare(study, &mut self.generator(), self.instances, &terminal.stop)?;
+        terminal.finish();
+        let instances = comparison.instances;
+        let Some(difference) = &comparison.difference else {
+            terminal.print(&match self.json {
+                true => format!("{}\n", json!({"status": "PASSED", "instances": instances})),
+                false => {
+                    format!("They agree on every assignment to {instances} instances\nPASSED\n")
+                }
+            })?;
+            return Ok(Exit::Success);
         };
-        Ok(Instances::Random(type_named(name)?, generator))
+        let disagreement = Disagreement {
+            holding: &study.callees[usize::from(!difference.does_first_hold)],
+            failing: &study.callees[usize::from(difference.does_first_hold)],
+            parameters: study.callees[0].parameters(),
+            arguments: &difference.arguments,
+        };
+        let path = self.output.clone().unwrap_or_else(unused_file_name);
+        let saved = OutputFile::write_whole(&path, &disagreement.model(file));
+        let saved_as = saved.is_ok().then(|| path.display().to_string());
+        terminal.print(&if self.json {
+            let found = disagreement.json();
+            let report = json!({"status": "FAILED", "instances": instances, "difference": found, "file": saved_as});
+            format!("{report}\n")
+        } else {
+            let note = saved_as.map(|path| format!("The case is saved as {path}\n"));
+            disagreement.text() + &note.unwrap_or_default() + "FAILED\n"
+        })?;
+        saved?;
+        Ok(Exit::Failure)
     }
 
     fn scores(&self, instances: Instances, terminal: &Terminal) -> Result<Vec<NamedScore>> {
@@ -179,6 +257,14 @@ impl CrosscheckCommand {
             text += &format!("The instance is saved as {path}\n");
         }
         text + status + "\n"
+    }
+}
+
+/// Here the file's own definition hides a type, as it does in an expression.
+fn callee(name: &str, scope: &Scope) -> Result<Callee> {
+    match scope.definition(name) {
+        Some(own) => Ok(Callee::Defined(own.clone())),
+        None => callee_named(name, scope),
     }
 }
 

@@ -24,6 +24,9 @@ pub(super) struct DecodeCommand {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Print grids for a spreadsheet; the status goes to standard error
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
     #[command(flatten)]
     limits: LimitArgs,
 }
@@ -46,6 +49,8 @@ impl DecodeCommand {
         let results = Results {
             style: if self.json {
                 ResultStyle::Json
+            } else if self.csv {
+                ResultStyle::Csv
             } else {
                 ResultStyle::usual_for(Some(&meaning.model))
             },

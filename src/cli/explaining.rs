@@ -1,17 +1,16 @@
 //! `rr2sat explain`.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
 use serde_json::{Value as Json, json};
 
 use super::Exit;
-use super::options::{EffortArgs, LimitArgs};
+use super::options::{EffortArgs, LimitArgs, ModelArgs};
 use super::terminal::Terminal;
 use crate::background;
 use crate::error::{ErrorKind, Result};
-use crate::format::conflict::{balance_json, balance_text, constraint_lines};
+use crate::format::conflict::{balance_json, balance_text, constraint_lines, positions};
 use crate::format::results::constraint_json;
 use crate::limits::StopCause;
 use crate::model::{Model, Sort};
@@ -19,8 +18,8 @@ use crate::solve::{self, Counting, Explanation, Status};
 
 #[derive(Args)]
 pub(super) struct ExplainCommand {
-    /// JSON or FlatZinc
-    model: PathBuf,
+    #[command(flatten)]
+    model: ModelArgs,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -84,13 +83,17 @@ fn as_json(model: &Model, explanation: &Explanation) -> String {
             entry["line"] = model.line_of(at).into();
             entry
         };
-        report["conflict"] = explanation.conflict.clone().into();
+        report["conflict"] = positions(model, &explanation.conflict).into();
         report["minimal"] = explanation.is_minimal.into();
         report["constraints"] = Json::from_iter(explanation.conflict.iter().map(described));
         if let Some(reason) = reason(model, explanation) {
             report["reason"] = reason.into();
         }
-        if let Some(sum) = explanation.balance.as_ref().and_then(balance_json) {
+        if let Some(sum) = explanation
+            .balance
+            .as_ref()
+            .and_then(|it| balance_json(model, it))
+        {
             report["sum"] = sum;
         }
     }
@@ -131,7 +134,7 @@ fn heading(explanation: &Explanation, stopped: Option<StopCause>) -> String {
 }
 
 fn reason(model: &Model, explanation: &Explanation) -> Option<String> {
-    let name = |sort, cell| model.declaration_of(sort, cell).cell_name(cell);
+    let name = |sort, cell| model.cell_text(sort, cell);
     for (x, domain) in model.domains.ints.iter().enumerate() {
         if domain.is_empty() {
             return Some(format!("the domain of {} is empty", name(Sort::Int, x)));
@@ -150,19 +153,17 @@ fn reason(model: &Model, explanation: &Explanation) -> Option<String> {
 }
 
 fn counting_reason(model: &Model, counting: &Counting) -> String {
-    let names = model.cell_names(Sort::Int);
-    let mut takers: Vec<String> = counting
-        .variables
-        .iter()
-        .map(|&x| names[x].clone())
-        .collect();
-    for value in &counting.constants {
-        takers.push(format!("the constant {value}"));
+    let variables = counting.variables.iter();
+    let mut takers: Vec<String> = variables.map(|&x| model.cell_text(Sort::Int, x)).collect();
+    let first = counting.variables.first();
+    let names = first.and_then(|&x| model.declaration_of(Sort::Int, x).enum_of_values());
+    for &value in &counting.constants {
+        takers.push(format!("the constant {}", model.label(value, names)));
     }
     let who = these(takers.len() as u128, "variable");
     let what = these(counting.values.len(), "value");
     let variables = format!("\n  variables: {}", takers.join(", "));
-    let values = format!("\n  values: {}", counting.values);
+    let values = format!("\n  values: {}", model.set_text(&counting.values, names));
 
     let times = counting.times;
     if times >= takers.len() {

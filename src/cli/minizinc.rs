@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Subcommand};
 
-use super::options::{LimitArgs, MOST_THREADS};
+use super::options::{LimitArgs, MOST_THREADS, ModelArgs};
 use super::reporting::{Reporter, or_unknown};
 use super::terminal::Terminal;
 use super::{Exit, stats, succeed_with};
@@ -126,7 +126,10 @@ impl FlatZincCommand {
     }
 
     fn solve(&self, terminal: &mut Terminal) -> Result<Exit> {
-        let model = terminal.read_model(&self.model)?;
+        let model = terminal.read_model(&ModelArgs {
+            path: self.model.clone(),
+            data: Vec::new(),
+        })?;
         let read_time = terminal.start.elapsed();
         // When optimising, `-a` and `-n` are about improving solutions, and nothing is listed.
         let (to_list, most_improvements) = if model.optimises() {

@@ -21,8 +21,9 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::{Error, ErrorKind, Result, did_you_mean};
-use crate::format::advice::type_named;
+use crate::format::advice::callee_named;
 use crate::format::{reference, schema};
+use crate::language::Scope;
 use crate::memory;
 pub use memory_watch::on_failed_allocation;
 use solving::SolveProgram;
@@ -70,7 +71,7 @@ enum Rr2satProgram {
     /// Be a MiniZinc solver
     #[command(subcommand)]
     Minizinc(minizinc::MinizincCommand),
-    /// List the constraint types, or describe one
+    /// List the constraint types and built-in definitions, or describe one
     Constraints {
         #[arg(value_name = "TYPE")]
         kind: Option<String>,
@@ -107,7 +108,7 @@ impl Rr2satProgram {
             Self::Explain(command) => command.run(),
             Self::Minizinc(command) => command.run(),
             Self::Constraints { kind, markdown } => succeed_with(&match kind {
-                Some(name) => reference::entry(type_named(&name)?),
+                Some(name) => reference::entry(&callee_named(&name, &Scope::default())?),
                 None if markdown => reference::page(),
                 None => reference::overview(),
             }),

@@ -73,12 +73,32 @@ fn bytes(text: &str) -> Result<u64, &'static str> {
     }
 }
 
+#[derive(Args, Clone)]
+pub(super) struct ModelArgs {
+    /// JSON or FlatZinc
+    #[arg(value_name = "MODEL")]
+    pub path: PathBuf,
+    /// A file with `data` and `enums` that add to the model's or replace them; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub data: Vec<PathBuf>,
+}
+
+impl ModelArgs {
+    pub fn paths(&self) -> Vec<&Path> {
+        let paths = [&self.path].into_iter().chain(&self.data);
+        paths.map(PathBuf::as_path).collect()
+    }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Solving")]
 pub(super) struct SearchArgs {
     /// Print one JSON object a line; the last has the status
     #[arg(long)]
     json: bool,
+    /// Print grids for a spreadsheet; the status goes to standard error
+    #[arg(long, conflicts_with_all = ["json", "competition", "intermediate"])]
+    csv: bool,
     /// Print s, o and v lines for the clauses, and exit 10, 20 or 30
     #[arg(long, conflicts_with = "json")]
     pub competition: bool,
@@ -112,6 +132,8 @@ impl SearchArgs {
     pub fn style(&self) -> Option<ResultStyle> {
         if self.json {
             Some(ResultStyle::Json)
+        } else if self.csv {
+            Some(ResultStyle::Csv)
         } else if self.competition {
             Some(ResultStyle::Competition)
         } else {
@@ -119,10 +141,19 @@ impl SearchArgs {
         }
     }
 
-    /// Opens the proof's files too, which must not overwrite `input`.
-    pub fn request(&self, input: &Path, terminal: &Terminal) -> Result<Request> {
+    /// The files that it may write.
+    pub fn outputs(&self) -> [Option<&Path>; 2] {
+        [self.proof.as_deref(), self.proof_cnf.as_deref()]
+    }
+
+    /// Opens the proof's files too, which must not overwrite the `inputs`.
+    pub fn request(&self, inputs: &[&Path], terminal: &Terminal) -> Result<Request> {
         let proof = match &self.proof {
-            Some(proof) => Some(ProofFiles::create(proof, self.proof_cnf.as_deref(), input)?),
+            Some(proof) => Some(ProofFiles::create(
+                proof,
+                self.proof_cnf.as_deref(),
+                inputs,
+            )?),
             None => None,
         };
         Ok(Request {
@@ -201,10 +232,10 @@ pub(super) struct LimitArgs {
     /// Bytes in an input, after decompression; 16 times this for DIMACS
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.bytes)]
     max_bytes: u64,
-    /// Levels of brackets in JSON
+    /// Levels of brackets, in JSON and in an expression
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.nesting, value_parser = value_parser!(u64).range(..=DEEPEST_NESTING))]
     max_nesting: u64,
-    /// Variables; also values in a JSON file, and entries in lists
+    /// Variables; also values in a JSON file, entries in lists, and what loops expand to
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.cells, value_parser = value_parser!(u64).range(..=MOST_CELLS))]
     max_cells: u64,
     /// Possible members of a set variable

@@ -1,12 +1,11 @@
 //! `rr2sat propagate`.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
 
 use super::Exit;
-use super::options::{EncodingArgs, LimitArgs, named};
+use super::options::{EncodingArgs, LimitArgs, ModelArgs, named};
 use super::terminal::Terminal;
 use crate::background;
 use crate::compile::Stats;
@@ -18,8 +17,8 @@ use crate::solve::Auditor;
 
 #[derive(Args)]
 pub(super) struct PropagateCommand {
-    /// JSON or FlatZinc
-    model: PathBuf,
+    #[command(flatten)]
+    model: ModelArgs,
     /// The paper's propagators, unit propagation, the compiler's presolve, full hybrid consistency, or the search's propagators
     #[arg(long, default_value = "cp", value_parser = named::<Engine>())]
     engine: Engine,

@@ -69,6 +69,7 @@ impl<'a> Reporter<'a> {
         };
         self.terminal
             .print(&self.results.conclusion(conclusion, best_is_shown))?;
+        self.terminal.note(&self.results.aside(conclusion));
 
         let is_unproved = conclusion.status == Status::Satisfiable && self.results.optimises;
         let is_unfinished = is_unproved || matches!(conclusion.listing, Some((_, false)));
@@ -118,6 +119,7 @@ pub(super) fn or_unknown(
             };
             let unknown = Conclusion::new(Status::Unknown, None);
             terminal.print(&results.conclusion(&unknown, false))?;
+            terminal.note(&results.aside(&unknown));
             Ok(Exit::Success)
         }
         outcome => outcome,

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, Parser, ValueEnum};
 
 use super::Exit;
-use super::options::{EncodingArgs, LimitArgs, SearchArgs};
+use super::options::{EncodingArgs, LimitArgs, ModelArgs, SearchArgs};
 use super::reporting::{Reporter, or_unknown};
-use super::terminal::Terminal;
-use crate::error::Result;
+use super::terminal::{Terminal, refuse_included};
+use crate::error::{Error, Result};
 use crate::format::dimacs::{self, Dialect};
 use crate::format::input::Input;
 use crate::format::results::ResultStyle;
@@ -19,8 +19,8 @@ use crate::solve::Status;
 
 #[derive(Args)]
 pub(super) struct SolveCommand {
-    /// JSON or FlatZinc
-    model: PathBuf,
+    #[command(flatten)]
+    model: ModelArgs,
     /// Use this SAT or MaxSAT solver. It gets the file as `{cnf}`, or else as its last argument, and
     /// on standard input; `{answer}` names a result file for it to write
     #[arg(long, value_name = "COMMAND", conflicts_with = "proof")]
@@ -76,9 +76,12 @@ impl SolveCommand {
     }
 
     fn solve(&self, terminal: &mut Terminal) -> Result<Exit> {
-        let mut request = self.search.request(&self.model, terminal)?;
+        let mut request = self.search.request(&self.model.paths(), terminal)?;
         request.solver = self.outside_solver();
         let model = terminal.read_model(&self.model)?;
+        for output in self.search.outputs() {
+            refuse_included(output, &model)?;
+        }
         terminal.show("compile");
         let options = self.encoding.options(self.bound);
         let job = Job::for_model(request, model.clone(), options, &mut terminal.stats)?;
@@ -106,7 +109,7 @@ impl SolveProgram {
     }
 
     fn solve(&self, terminal: &mut Terminal) -> Result<Exit> {
-        let mut request = self.search.request(&self.file, terminal)?;
+        let mut request = self.search.request(&[&self.file], terminal)?;
         request.as_given = self.as_given;
         let dimacs = terminal.read(&self.file, "CNF or WCNF", |path, limits| {
             dimacs::read(Input::open(path, limits)?, limits)
@@ -126,6 +129,11 @@ fn run_job(
     terminal: &mut Terminal,
 ) -> Result<Exit> {
     let results = job.results(search.style());
+    if results.style == ResultStyle::Csv && results.model.is_none() {
+        return Err(Error::input(
+            "--csv needs a model, and these clauses have none in their comments",
+        ));
+    }
     let mut reporter = Reporter::new(terminal, &results, search.intermediate);
     let mut log = JobLog::default();
     let outcome = job.run(&mut |news| reporter.hear(news), &mut log);

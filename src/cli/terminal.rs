@@ -7,13 +7,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use itertools::Itertools;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
-use super::options::LimitArgs;
+use super::options::{LimitArgs, ModelArgs};
 use super::{memory_watch, stats};
 use crate::background;
 use crate::compile::Stats;
 use crate::error::{Error, Result};
+use crate::format::output::refuse_same_file;
 use crate::limits::{Limits, Stop};
 use crate::model::Model;
 use crate::solve::SolveOptions;
@@ -104,8 +106,14 @@ impl Terminal {
             .map_err(|error| self.stop.or(error))
     }
 
-    pub fn read_model(&mut self, path: &Path) -> Result<Arc<Model>> {
-        let model = self.read(path, "a model", |path, limits| Model::read(path, limits))?;
+    pub fn read_model(&mut self, files: &ModelArgs) -> Result<Arc<Model>> {
+        for (a, b) in files.paths().into_iter().tuple_combinations() {
+            refuse_two_pipes(a, b)?;
+        }
+        let data = files.data.clone();
+        let model = self.read(&files.path, "a model", move |path, limits| {
+            Model::read_with_data(path, &data, limits)
+        })?;
         self.warn(&model.warnings);
         Ok(Arc::new(model))
     }
@@ -180,6 +188,14 @@ pub(super) fn refuse_two_pipes(a: &Path, b: &Path) -> Result<()> {
         ));
     }
     Ok(())
+}
+
+/// An output must not overwrite a file that the model includes.
+pub(super) fn refuse_included(output: Option<&Path>, model: &Model) -> Result<()> {
+    let mut pairs = output
+        .into_iter()
+        .cartesian_product(&model.written.included);
+    pairs.try_for_each(|(output, input)| refuse_same_file(output, input))
 }
 
 pub(super) fn print(text: &str) -> Result<()> {

@@ -45,6 +45,11 @@ impl CompileOptions {
                 "a bound needs a model with an objective or soft constraints",
             ));
         }
+        if self.bound.is_some() && model.is_ranked() {
+            return Err(Error::input(
+                "ranked objectives take no bound: write it as a constraint on one of them",
+            ));
+        }
         Ok(())
     }
 

@@ -4,14 +4,14 @@ use itertools::Itertools;
 
 use super::plan::{Equation, Form};
 use super::{Compiler, IntReading, Map, SetReading};
-use crate::kernel::{Int, Variable};
+use crate::kernel::Int;
 use crate::model::Values;
 
 impl Compiler<'_> {
     pub(super) fn map(&mut self) -> Map {
         let kernel = self.kernel;
         let mut ints = Vec::new();
-        for x in kernel.declared_ints() {
+        for x in kernel.model_ints() {
             if self.plan.form(x) != Form::Substituted {
                 ints.push((x.0, self.literal_reading(x)));
             }
@@ -20,6 +20,7 @@ impl Compiler<'_> {
         let substituted = self
             .plan
             .substituted()
+            .filter(|&(x, _)| kernel.is_of_model(x))
             .map(|(x, equation)| (x, equation.clone()));
         for (x, equation) in substituted.collect_vec() {
             ints.push((x.0, self.sum_reading(equation)));
@@ -39,7 +40,7 @@ impl Compiler<'_> {
             open: Vec::new(),
         };
         Map {
-            ints: self.kernel.declared_ints().map(no_value).collect(),
+            ints: self.kernel.model_ints().map(no_value).collect(),
             sets: self.kernel.declared_sets().map(no_members).collect(),
         }
     }
@@ -56,11 +57,16 @@ impl Compiler<'_> {
         }
     }
 
-    /// The model's own variables are named. Defined ones are not in the map, so their literals stand in.
-    fn sum_reading(&mut self, equation: Equation) -> IntReading {
+    /// The model's own variables are named. The others are not in the map, so their literals stand in.
+    fn sum_reading(&mut self, mut equation: Equation) -> IntReading {
+        if (equation.terms.iter()).any(|&(_, y)| self.kernel.is_helper(y)) {
+            let (terms, constant) = self.plan.substitute(&equation.terms);
+            equation.terms = terms;
+            equation.constant += constant;
+        }
         let (mut named, mut defined) = (Vec::new(), Vec::new());
         for (coefficient, y) in equation.terms {
-            if self.kernel.is_declared(Variable::Int(y)) {
+            if self.kernel.is_of_model(y) {
                 named.push((coefficient, y.0));
             } else {
                 defined.push((coefficient, y));

@@ -184,7 +184,7 @@ fn listed(
     let ints: Vec<Int> = kernel.declared_ints().collect();
     let clauses = CLAUSES_PER_LISTED_VALUE * kernel.value_literals(&ints);
     if clauses > model.limits.most_clauses().into()
-        && let Some(&widest) = ints.iter().max_by_key(|&&x| kernel.domain(x).len())
+        && let Some(widest) = kernel.model_ints().max_by_key(|&x| kernel.domain(x).len())
     {
         let declaration = model.declaration_of(Sort::Int, widest.0);
         let what = format!(

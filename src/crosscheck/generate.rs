@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use crate::error::Result;
 use crate::model::{
-    Argument, Constraint, Count, IntArg, IntVar, Key, Model, Op, Row, SetArg, SetVar, Shape, Type,
-    Values,
+    Argument, Constraint, Count, IntArg, IntVar, Key, Model, Op, Row, SetArg, SetVar, Shape, Sort,
+    Type, Values,
 };
 
 /// With corners, a model has at most this many variables of each sort.
@@ -58,7 +58,7 @@ impl Generator {
         Ok(constraint)
     }
 
-    fn one_in(&mut self, times: u8) -> bool {
+    pub(super) fn one_in(&mut self, times: u8) -> bool {
         self.rng.u8(..times) == 0
     }
 
@@ -120,13 +120,13 @@ impl Generator {
         })
     }
 
-    fn length(&mut self) -> usize {
+    pub(super) fn length(&mut self) -> usize {
         let shortest = if self.corners { 0 } else { self.size.min(2) };
         self.rng.usize(shortest..=self.size)
     }
 
     /// The values of ordinary variables and constants.
-    fn usual_range(&self) -> RangeInclusive<i64> {
+    pub(super) fn usual_range(&self) -> RangeInclusive<i64> {
         let lowest = if self.corners { -1 } else { 1 };
         lowest..=self.size as i64
     }
@@ -162,7 +162,7 @@ impl Generator {
     }
 
     /// From a quarter to most of the range, and never nothing.
-    fn some_of(&mut self, range: RangeInclusive<i64>) -> Values {
+    pub(super) fn some_of(&mut self, range: RangeInclusive<i64>) -> Values {
         let share = 0.25 + 0.6 * self.rng.f64();
         let certain = self.rng.i64(range.clone());
         range
@@ -215,6 +215,7 @@ impl Generator {
             }
             Shape::Flag => Argument::Flag(self.rng.bool()),
             Shape::Text => Argument::Text(kind.name().into()),
+            Shape::Truth => unreachable!("no type of `Type::ALL` takes an expression"),
         })
     }
 
@@ -266,7 +267,11 @@ impl Generator {
         Ok(Count::Between(least..=least + width))
     }
 
-    fn int_within(&mut self, model: &mut Model, range: RangeInclusive<i64>) -> Result<IntArg> {
+    pub(super) fn int_within(
+        &mut self,
+        model: &mut Model,
+        range: RangeInclusive<i64>,
+    ) -> Result<IntArg> {
         let domain = self.some_of(range);
         self.int(model, domain)
     }
@@ -292,11 +297,11 @@ impl Generator {
                 values[self.rng.usize(..values.len())].into()
             }
             Provenance::Reused(x) => IntVar(x).into(),
-            Provenance::New => model.int(&format!("x{}", declared + 1), domain)?.into(),
+            Provenance::New => model.int(&model.unused_name(Sort::Int), domain)?.into(),
         })
     }
 
-    fn set(&mut self, model: &mut Model) -> Result<SetArg> {
+    pub(super) fn set(&mut self, model: &mut Model) -> Result<SetArg> {
         let declared = model.domains.sets.len();
         let ub = self.some_of(self.usual_range());
         let lb: Values = ub.iter().filter(|_| self.one_in(4)).collect();
@@ -306,7 +311,7 @@ impl Generator {
                 members.into()
             }
             Provenance::Reused(s) => SetVar(s).into(),
-            Provenance::New => model.set(&format!("S{}", declared + 1), lb, ub)?.into(),
+            Provenance::New => model.set(&model.unused_name(Sort::Set), lb, ub)?.into(),
         })
     }
 }

@@ -5,7 +5,9 @@ mod generate;
 mod judge;
 mod narrow;
 mod outside;
+mod same_as;
 mod shrink;
+mod study;
 
 use std::time::{Duration, Instant};
 
@@ -21,6 +23,8 @@ use judge::Response;
 pub(crate) use judge::{Fault, FaultKind};
 use narrow::Depth;
 pub(crate) use outside::Outside;
+pub(crate) use same_as::compare;
+pub(crate) use study::Study;
 
 use crate::compile::Stats;
 use crate::error::{ErrorKind, Result};
@@ -47,6 +51,8 @@ pub(crate) enum Instances {
     /// The model, then random narrowings of its domains.
     Narrowings(Box<Model>),
     Random(Type, Generator),
+    /// Random calls of a definition.
+    Calls(Box<Study>, Generator),
 }
 
 impl Instances {
@@ -54,6 +60,7 @@ impl Instances {
     fn fresh(&mut self, round: u64, rng: &mut Rng) -> Result<Model> {
         match self {
             Instances::Random(kind, generator) => generator.instance(*kind),
+            Instances::Calls(study, generator) => study.instance(generator),
             Instances::Narrowings(model) => {
                 let mut instance =
                     narrow::flattened(model, &model.domains, &model.constraints, |_, _| true)?;
@@ -87,10 +94,12 @@ impl Instances {
                 Depth::Decisions(1 + (domains.ints.len() + domains.sets.len()) / DIVE)
             }
             Instances::Narrowings(_) => Depth::FullAssignment,
-            Instances::Random(..) if round.is_multiple_of(INSTANCES_PER_ASSIGNMENT) => {
+            Instances::Random(..) | Instances::Calls(..)
+                if round.is_multiple_of(INSTANCES_PER_ASSIGNMENT) =>
+            {
                 Depth::FullAssignment
             }
-            Instances::Random(..) => return None,
+            Instances::Random(..) | Instances::Calls(..) => return None,
         };
         narrow::decide(domains, exact, depth, rng);
         Some(last)

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::error::{Error, Result};
-use crate::model::{Argument, Constraint, Domains, IntArg, Model, SetArg, SetBounds, Sort, Values};
+use crate::error::Result;
+use crate::model::{Constraint, Domains, Model, Renaming, SetBounds, Sort, Values};
 
 /// One decision in this many ignores the guide, so that dives also leave the solutions.
 const DECISIONS_PER_STRAY: u8 = 8;
@@ -34,7 +34,10 @@ pub(super) fn flattened(
         }
     }
 
-    let dropped = || Error::internal("a constraint uses a variable that was dropped");
+    let renaming = Renaming {
+        int: &|x| ints[x.0].expect("no integer in use is dropped").into(),
+        set: &|s| sets[s.0].expect("no set in use is dropped").into(),
+    };
     for constraint in constraints {
         if constraint.args.weight().is_some() {
             continue;
@@ -43,16 +46,7 @@ pub(super) fn flattened(
             offset: None,
             ..constraint.clone()
         };
-        for (_, argument) in &mut constraint.args.0 {
-            if let Argument::Set(SetArg::Variable(s)) = argument {
-                *s = sets[s.0].ok_or_else(dropped)?;
-            }
-            for x in argument.ints_mut() {
-                if let IntArg::Variable(x) = x {
-                    *x = ints[x.0].ok_or_else(dropped)?;
-                }
-            }
-        }
+        constraint.rename(&renaming);
         flat.post(constraint)?;
     }
     Ok(flat)

@@ -1,12 +1,13 @@
 //! Makes a failing instance smaller for as long as it still fails.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
 use super::narrow::flattened;
 use crate::error::Result;
-use crate::model::{Argument, Constraint, Domains, IntArg, Key, Model, SetArg, Sort, Values};
+use crate::model::{Argument, Constraint, Domains, Key, Model, Renaming, Sort, Values};
 
 /// Each cut costs a run of the propagator and of SAT, so a larger domain is only halved.
 const CUT_ONE_BY_ONE: u128 = 64;
@@ -155,28 +156,28 @@ fn apply(model: &Model, cut: &Cut) -> Result<Model> {
 }
 
 /// A model of these constraints, with just the variables that they use.
-fn without_unused(
+pub(super) fn without_unused(
     model: &Model,
     domains: &Domains,
     mut constraints: Vec<Constraint>,
 ) -> Result<Model> {
-    let mut used_ints = FxHashSet::default();
-    let mut used_sets = FxHashSet::default();
+    let used = RefCell::new(FxHashSet::default());
+    // Renaming each variable to itself is the one walk that reaches into expressions.
+    let noting = Renaming {
+        int: &|x| {
+            used.borrow_mut().insert((Sort::Int, x.0));
+            x.into()
+        },
+        set: &|s| {
+            used.borrow_mut().insert((Sort::Set, s.0));
+            s.into()
+        },
+    };
     for constraint in &mut constraints {
-        for (_, argument) in &mut constraint.args.0 {
-            if let Argument::Set(SetArg::Variable(s)) = argument {
-                used_sets.insert(s.0);
-            }
-            for x in argument.ints_mut() {
-                if let IntArg::Variable(x) = x {
-                    used_ints.insert(x.0);
-                }
-            }
-        }
+        constraint.rename(&noting);
     }
-    flattened(model, domains, &constraints, |sort, cell| match sort {
-        Sort::Int => used_ints.contains(&cell),
-        Sort::Set => used_sets.contains(&cell),
+    flattened(model, domains, &constraints, |sort, cell| {
+        used.borrow().contains(&(sort, cell))
     })
 }
 

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
+use super::values_json::label_json;
 use crate::model::{Model, Values};
 use crate::solve::{Balance, Item, Side};
 
@@ -11,14 +12,19 @@ const MOST_LISTED: usize = 12;
 /// More runs of positions than this would not fit a line.
 const MOST_RUNS: usize = 6;
 
-/// A line for each constraint or, if they are many, for each group of like ones.
+/// A line for each constraint or, if they are many or come from a loop, for each group of like ones.
 pub(crate) fn constraint_lines(model: &Model, conflict: &[usize]) -> Vec<String> {
-    if conflict.len() <= MOST_LISTED {
-        let lines = conflict.iter().map(|&at| model.describe_with_line(at));
-        return lines.collect();
+    let mut blocks = model.blocks(conflict.iter().copied());
+    if blocks.len() > MOST_LISTED {
+        blocks = groups(model, conflict.iter().copied()).collect();
     }
-    let groups = groups(model, conflict.iter().copied());
-    groups.map(|group| describe_group(model, &group)).collect()
+    blocks.iter().map(|it| describe_group(model, it)).collect()
+}
+
+/// The positions in `constraints` of the entries that some constraints came from.
+pub(crate) fn positions(model: &Model, constraints: &[usize]) -> Vec<usize> {
+    let positions = constraints.iter().map(|&at| model.position_of(at));
+    positions.dedup().collect()
 }
 
 fn groups(
@@ -36,9 +42,9 @@ pub(crate) fn balance_text(model: &Model, balance: &Balance) -> Option<String> {
         [needs, allows] if is_plain_pair(needs, allows) => format!(
             "{} {}; {} {}",
             these(needs, " constraint"),
-            claim(needs, true),
+            claim(model, needs, true),
             these(allows, ""),
-            claim(allows, needs.values != allows.values)
+            claim(model, allows, needs.values != allows.values)
         ),
         _ => format!("in all they need {needed}, and allow at most {allowed}"),
     };
@@ -54,7 +60,7 @@ pub(crate) fn balance_text(model: &Model, balance: &Balance) -> Option<String> {
             1 => String::new(),
             times => format!(", taken {times} times"),
         };
-        text += &format!("\n  {}{times}: {who}", claim(item, true));
+        text += &format!("\n  {}{times}: {who}", claim(model, item, true));
     }
     let linking = links
         .iter()
@@ -66,17 +72,15 @@ pub(crate) fn balance_text(model: &Model, balance: &Balance) -> Option<String> {
 }
 
 /// `None` if a number is beyond 64 bits.
-pub(crate) fn balance_json(balance: &Balance) -> Option<Json> {
+pub(crate) fn balance_json(model: &Model, balance: &Balance) -> Option<Json> {
     let number = |number: i128| i64::try_from(number).ok();
     let side = |side: Side| -> Option<Json> {
         let mut parts = Vec::new();
         for item in balance.items.iter().filter(|item| item.side == side) {
-            let values = item
-                .values
-                .as_ref()
-                .map(|values| values.iter().collect_vec());
+            let label = |value| label_json(&model.label(value, item.names));
+            let values = (item.values.as_ref()).map(|it| it.iter().map(label).collect_vec());
             parts.push(json!({
-                "constraints": item.constraints,
+                "constraints": positions(model, &item.constraints),
                 "amount": number(item.amount)?,
                 "times": number(item.times)?,
                 "values": values,
@@ -102,7 +106,7 @@ fn these(item: &Item, noun: &str) -> String {
 }
 
 /// Such as `need 52 of value 3`.
-fn claim(item: &Item, names_values: bool) -> String {
+fn claim(model: &Model, item: &Item, names_values: bool) -> String {
     let verb = match (item.side, item.constraints.len()) {
         (Side::Needs, 1) => "needs",
         (Side::Needs, _) => "need",
@@ -111,8 +115,8 @@ fn claim(item: &Item, names_values: bool) -> String {
     };
     let unit = match item.values.as_ref().filter(|_| names_values) {
         Some(values) => match values.only() {
-            Some(value) => format!(" of value {value}"),
-            None => format!(" of the values {values}"),
+            Some(value) => format!(" of value {}", model.label(value, item.names)),
+            None => format!(" of the values {}", model.set_text(values, item.names)),
         },
         None => String::new(),
     };
@@ -124,7 +128,19 @@ fn describe_group(model: &Model, group: &[usize]) -> String {
     let &[first, .., last] = group else {
         return model.describe_with_line(group[0]);
     };
-    let positions: Values = group.iter().map(|&at| at as i64).collect();
+    if model.binding_of(first).is_some() {
+        let is_whole = model.blocks(group.iter().copied()).len() == 1;
+        let share = if is_whole {
+            String::new()
+        } else {
+            format!("{} of ", group.len())
+        };
+        return model.with_line(share + &model.describe_block(group), first);
+    }
+    let positions: Values = group
+        .iter()
+        .map(|&at| model.position_of(at) as i64)
+        .collect();
     let mut text = if positions.intervals().len() <= MOST_RUNS {
         let runs = positions.to_string();
         format!(
@@ -133,6 +149,7 @@ fn describe_group(model: &Model, group: &[usize]) -> String {
             runs.trim_matches(['{', '}'])
         )
     } else {
+        let [first, last] = [first, last].map(|at| model.position_of(at));
         format!("{} constraints among {first}..{last}", group.len())
     };
     let name = |at: usize| model.constraints[at].args.name().map(Json::from);
@@ -141,7 +158,7 @@ fn describe_group(model: &Model, group: &[usize]) -> String {
         Some((first, last)) => text += &format!(", {first} to {last}"),
         None => {}
     }
-    text += &format!(" ({})", model.constraints[first].kind.name());
+    text += &format!(" ({})", model.type_name(first));
     match model.line_of(first).zip(model.line_of(last)) {
         Some((first, last)) if first == last => text + &format!(", line {first}"),
         Some((first, last)) => text + &format!(", lines {first} to {last}"),

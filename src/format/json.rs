@@ -276,6 +276,22 @@ fn check_size(source: &Source, limits: Limits) -> Result<()> {
     Ok(())
 }
 
+/// On one line and in ASCII, with no comment.
+pub(crate) fn compact(value: &Value) -> String {
+    match value {
+        Value::StringLit(text) => quoted(&text.value),
+        Value::NumberLit(number) => number.value.to_owned(),
+        Value::BooleanLit(flag) => flag.value.to_string(),
+        Value::NullKeyword(_) => "null".to_owned(),
+        Value::Array(array) => format!("[{}]", array.elements.iter().map(compact).format(",")),
+        Value::Object(object) => {
+            let members = (object.properties.iter())
+                .map(|it| format!("{}:{}", quoted(it.name.as_str()), compact(&it.value)));
+            format!("{{{}}}", members.format(","))
+        }
+    }
+}
+
 /// A JSON string in ASCII, which survives any change of encoding and can hold no line end.
 pub(crate) fn quoted(text: &str) -> String {
     let mut ascii = String::with_capacity(text.len() + 2);

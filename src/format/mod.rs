@@ -3,77 +3,125 @@
 pub(crate) mod advice;
 pub(crate) mod answer;
 pub(crate) mod conflict;
+pub(crate) mod difference;
 pub(crate) mod dimacs;
+mod expression_writer;
 pub(crate) mod flatzinc;
+mod grid;
 pub(crate) mod input;
 pub(crate) mod json;
-mod model_arguments;
 mod model_reader;
 mod model_writer;
 pub(crate) mod output;
 pub(crate) mod reference;
 pub(crate) mod results;
 pub(crate) mod schema;
-mod selection;
 mod spans;
+mod values_csv;
 pub(crate) mod values_json;
 pub(crate) mod values_text;
 mod whole_number;
 mod words;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use model_writer::{model_json, model_lines};
 
 use self::dimacs::FormulaKind;
 use self::input::Input;
+use self::model_reader::{File, Surroundings};
 use crate::error::{Error, Result, Source};
+use crate::language::Scope;
 use crate::limits::Limits;
 use crate::model::Model;
 
 impl Model {
-    /// Reads a model from JSON or FlatZinc text.
+    /// Reads a model from JSON or FlatZinc text. It includes files from the working directory.
     ///
     /// # Errors
     /// The text is no well-formed model. The error names the line, the column and the cause.
     pub fn parse(text: &str) -> Result<Model> {
         let source = Source::new("<text>", text.trim_start_matches('\u{feff}'));
-        parse_model(source, Limits::default())
+        let around = Surroundings {
+            path: Some(PathBuf::new()),
+            ..Surroundings::default()
+        };
+        Ok(parse_among(source, &around, Limits::default())?.0)
     }
 
     /// Reads a model from a file, which may be compressed or in UTF-16. `-` is standard input.
     pub fn read(path: impl AsRef<Path>, limits: Limits) -> Result<Model> {
-        let path = path.as_ref();
-        if path.extension().is_some_and(|extension| extension == "mzn") {
-            let path = path.display();
-            return Err(Error::input(format!(
-                "{path} is MiniZinc: run `rr2sat minizinc install`, then `minizinc --solver rr2sat {path}`"
-            )));
-        }
-        let mut input = Input::open(path, limits)?;
-        let bytes = input.read_all();
-        if is_dimacs(&input.name, &bytes) {
-            return Err(dimacs_is_no_model(&input.name));
-        }
-        parse_model(input::decode_text(input.name, bytes?)?, limits)
+        Model::read_with_data(path, &[] as &[&Path], limits)
+    }
+
+    /// The same, with files whose `data` and `enums` add to the model's or replace them.
+    pub fn read_with_data(
+        path: impl AsRef<Path>,
+        data: &[impl AsRef<Path>],
+        limits: Limits,
+    ) -> Result<Model> {
+        Ok(read_with_scope(path.as_ref(), data, limits)?.0)
     }
 }
 
+/// The scope has the model's definitions.
+pub(crate) fn read_with_scope(
+    path: &Path,
+    data: &[impl AsRef<Path>],
+    limits: Limits,
+) -> Result<(Model, Scope)> {
+    if path.extension().is_some_and(|extension| extension == "mzn") {
+        let path = path.display();
+        return Err(Error::input(format!(
+            "{path} is MiniZinc: run `rr2sat minizinc install`, then `minizinc --solver rr2sat {path}`"
+        )));
+    }
+    let mut input = Input::open(path, limits)?;
+    let bytes = input.read_all();
+    if is_dimacs(&input.name, &bytes) {
+        return Err(dimacs_is_no_model(&input.name));
+    }
+    let source = input::decode_text(input.name, bytes?)?;
+    let data = data
+        .iter()
+        .map(|path| input::read_text(path.as_ref(), limits).map(Arc::new));
+    let around = Surroundings {
+        data: data.collect::<Result<_>>()?,
+        path: Some(path.to_owned()),
+    };
+    parse_among(source, &around, limits)
+}
+
+/// For a model that stands alone, and may open no file.
 pub(crate) fn parse_model(source: Source, limits: Limits) -> Result<Model> {
+    Ok(parse_among(source, &Surroundings::default(), limits)?.0)
+}
+
+fn parse_among(source: Source, around: &Surroundings, limits: Limits) -> Result<(Model, Scope)> {
     let source = Arc::new(source);
-    let mut model = if flatzinc::is_text(&source.text) {
-        flatzinc::read_text(&source, limits)?
+    let (mut model, scope) = if flatzinc::is_text(&source.text) {
+        (flatzinc::read_text(&source, limits)?, Scope::default())
     } else {
-        let document = json::Document::parse(&source, limits)?;
-        if flatzinc::is_json(&document) {
-            flatzinc::read_json(&document, limits)?
+        let json = json::Document::parse(&source, limits)?;
+        let file = File {
+            json: &json,
+            source: &source,
+        };
+        if flatzinc::is_json(&json) {
+            (flatzinc::read_json(&json, limits)?, Scope::default())
         } else {
-            model_reader::read(&document, limits)?
+            model_reader::read(file, around, limits)?
         }
     };
+    if model.outputs.is_some() && !around.data.is_empty() {
+        let name = &source.name;
+        return Err(Error::input(format!(
+            "{name} is FlatZinc, which takes no data file"
+        )));
+    }
     model.source = Some(source);
-    Ok(model)
+    Ok((model, scope))
 }
 
 /// A model may be saved under any name, so the name counts only where the content is no model.

@@ -1,14 +1,16 @@
 //! Writes a model as JSON that reads back to the same model.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::fmt::Display;
 
 use itertools::Itertools;
 
+use super::expression_writer::ExpressionWriter;
 use super::json::quoted;
 use crate::model::{
-    Argument, Constraint, Count, Declaration, Goal, IntArg, IntVar, Model, Row, SetArg, SetBounds,
-    SetVar, Sort, Values,
+    Argument, Constraint, Count, Declaration, EnumId, Goal, IntArg, IntVar, Model, Row, SetArg,
+    SetBounds, SetVar, Sort, Type, Values,
 };
 
 /// Runs of up to this many values are listed, which spares a simple reader most intervals.
@@ -31,6 +33,7 @@ struct ModelWriter<'a> {
     /// The quoted name of each variable, by index.
     int_names: Vec<String>,
     set_names: Vec<String>,
+    expressions: OnceCell<ExpressionWriter>,
 }
 
 impl<'a> ModelWriter<'a> {
@@ -44,6 +47,7 @@ impl<'a> ModelWriter<'a> {
             breaks,
             int_names: names(Sort::Int),
             set_names: names(Sort::Set),
+            expressions: OnceCell::new(),
         }
     }
 
@@ -55,13 +59,24 @@ impl<'a> ModelWriter<'a> {
                 keys.push(format!(r#""{key}":{}"#, quoted(text)));
             }
         }
+        let enums = model.enums.iter().map(|it| {
+            let members = json_list(it.members.iter().map(|member| quoted(member)));
+            format!("{}:{members}", quoted(&it.name))
+        });
+        let sections = [
+            ("enums", &enums.collect_vec()),
+            ("data", &model.written.data),
+            ("define", &model.written.definitions),
+        ];
+        for (key, members) in sections.into_iter().filter(|(_, it)| !it.is_empty()) {
+            keys.push(format!(r#""{key}":{{{}}}"#, self.block(1, members)));
+        }
         // The sort that was declared first comes first, as solutions are printed in that order.
         let sorts = model.declarations.iter().map(|declared| declared.sort);
         for sort in sorts.dedup().take(2) {
             keys.push(self.variables(sort));
         }
-        let constraints = model.constraints.iter().map(|c| self.constraint(c));
-        let constraints = self.block(1, &constraints.collect_vec());
+        let constraints = self.block(1, &self.entries());
         keys.push(format!(r#""constraints":[{constraints}]"#));
         if let Some(goal) = &model.goal {
             keys.push(self.goal(goal));
@@ -75,6 +90,20 @@ impl<'a> ModelWriter<'a> {
             keys.push(format!(r#""hint":{{{}}}"#, self.block(1, &hints)));
         }
         format!("{{{}}}", self.block(0, &keys))
+    }
+
+    /// Loops and expressions are repeated as they were written.
+    fn entries(&self) -> Vec<String> {
+        let constraints = &self.model.constraints;
+        let (mut entries, mut next) = (Vec::new(), 0);
+        for entry in &self.model.written.entries {
+            let plain = &constraints[next..entry.constraints.start];
+            entries.extend(plain.iter().map(|it| self.constraint(it)));
+            entries.extend(entry.json.clone());
+            next = entry.constraints.end;
+        }
+        entries.extend(constraints[next..].iter().map(|it| self.constraint(it)));
+        entries
     }
 
     /// What stands between a pair of brackets at `depth`.
@@ -97,14 +126,24 @@ impl<'a> ModelWriter<'a> {
         let name = quoted(&declaration.name);
         let size = match &declaration.shape[..] {
             [] => String::new(),
-            shape => format!(r#""size":{},"#, json_list(shape)),
+            shape => {
+                let size = |(dimension, size)| match declaration.enum_of_dimension(dimension) {
+                    Some(id) => quoted(&self.model.enum_with(id).name),
+                    None => usize::to_string(size),
+                };
+                format!(
+                    r#""size":{},"#,
+                    json_list(shape.iter().enumerate().map(size))
+                )
+            }
         };
+        let named = |values: &Values| self.named_values(values, declaration.enum_of_values());
         // The cells of an array share one domain. If it has no cell, any domain will do.
         let cells = declaration.cells.clone();
         let domains = &self.model.domains;
         match declaration.sort {
             Sort::Int => {
-                let domain = values(&domains.ints[cells].first().cloned().unwrap_or_default());
+                let domain = named(&domains.ints[cells].first().cloned().unwrap_or_default());
                 if size.is_empty() {
                     format!("{name}:{domain}")
                 } else {
@@ -114,17 +153,34 @@ impl<'a> ModelWriter<'a> {
             Sort::Set => {
                 let empty = SetBounds::exactly(Values::default());
                 let bounds = domains.sets[cells].first().unwrap_or(&empty);
-                let (lb, ub) = (values(&bounds.lb), values(&bounds.ub));
+                let (lb, ub) = (values(&bounds.lb), named(&bounds.ub));
                 format!(r#"{name}:{{{size}"lb":{lb},"ub":{ub}}}"#)
             }
         }
     }
 
-    fn constraint(&self, constraint: &Constraint) -> String {
-        let mut text = format!(r#"{{"type":"{}""#, constraint.kind.name());
-        for (key, argument) in constraint.args.iter() {
-            text.extend([",\"", key.name(), "\":", &self.argument(argument)]);
+    fn named_values(&self, all: &Values, names: Option<EnumId>) -> String {
+        let Some(declared) = names.map(|id| self.model.enum_with(id)) else {
+            return values(all);
+        };
+        if *all == declared.values() {
+            return quoted(&declared.name);
         }
+        let members = all.intersection(&declared.values());
+        let members = members.iter().filter_map(|it| declared.member(it));
+        let others = values(&all.difference(&declared.values()));
+        json_list(members.map(|member| quoted(member)).chain([others]))
+    }
+
+    fn constraint(&self, constraint: &Constraint) -> String {
+        let mut text = match constraint.kind {
+            Type::Require => "{".to_owned(),
+            kind => format!(r#"{{"type":"{}","#, kind.name()),
+        };
+        for (key, argument) in constraint.args.iter() {
+            text.extend(["\"", key.name(), "\":", &self.argument(argument), ","]);
+        }
+        text.pop();
         text + "}"
     }
 
@@ -134,7 +190,11 @@ impl<'a> ModelWriter<'a> {
         } else {
             "minimize"
         };
-        let x = json_list(goal.terms.iter().map(|&(_, x)| self.int(x)));
+        if let Some(text) = &self.model.written.objective {
+            return format!(r#""{key}":{text}"#);
+        }
+        let plain = goal.terms.iter().map(|(_, x)| x.as_argument());
+        let x = json_list(plain.map(|x| self.int(x.expect("any other objective keeps its text"))));
         let coeffs = json_list(goal.terms.iter().map(|(coefficient, _)| coefficient));
         format!(r#""{key}":{{"x":{x},"coeffs":{coeffs}}}"#)
     }
@@ -152,6 +212,12 @@ impl<'a> ModelWriter<'a> {
             Argument::Op(op) => quoted(op.symbol()),
             Argument::Flag(flag) => flag.to_string(),
             Argument::Text(text) => quoted(text),
+            Argument::Truth(truth) => {
+                let writer = self
+                    .expressions
+                    .get_or_init(|| ExpressionWriter::new(self.model));
+                quoted(&writer.truth(truth))
+            }
         }
     }
 

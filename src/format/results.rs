@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
-use super::{flatzinc, values_json, values_text};
+use super::{flatzinc, values_csv, values_json, values_text};
 use crate::model::{Model, Solution};
 use crate::solve::{Conclusion, Found, Status};
 
@@ -18,6 +18,8 @@ const LITERALS_PER_LINE: usize = 12;
 pub(crate) enum ResultStyle {
     Text,
     Json,
+    /// Only the values. All else is said [aside](Results::aside).
+    Csv,
     /// The `s`, `o` and `v` lines of SAT and MaxSAT solvers.
     SolverLines,
     /// Those lines by the rules of the MaxSAT Evaluation, which joins all `v` lines into one assignment.
@@ -53,7 +55,9 @@ impl Results {
             ResultStyle::SolverLines | ResultStyle::Competition => {
                 Some(format!("o {}\n", found.cost))
             }
-            ResultStyle::Text | ResultStyle::Json | ResultStyle::FlatZinc => None,
+            ResultStyle::Text | ResultStyle::Json | ResultStyle::Csv | ResultStyle::FlatZinc => {
+                None
+            }
         }
     }
 
@@ -68,11 +72,12 @@ impl Results {
                 let mut line = JsonLine::default();
                 // A listing gives its objective once, at the end.
                 if nth.is_none() {
-                    line.add_if_some("objective", self.objective(found));
+                    self.add_objective(&mut line, found);
                 }
                 self.add_values(&mut line, found);
                 line.finish()
             }
+            ResultStyle::Csv => self.csv(found, nth.is_none_or(|nth| nth == 1)),
             ResultStyle::Competition if self.has_one_assignment() => {
                 format!("c {}", self.v_lines(found))
             }
@@ -93,7 +98,10 @@ impl Results {
         };
         let unshown = if best_is_shown { None } else { unlisted };
         match self.style {
-            ResultStyle::Text => self.text_conclusion(conclusion, unshown),
+            ResultStyle::Text => {
+                unshown.map_or(String::new(), |best| self.text(best)) + &self.verdict(conclusion)
+            }
+            ResultStyle::Csv => unshown.map_or(String::new(), |best| self.csv(best, true)),
             ResultStyle::Json => self.json_conclusion(conclusion, unlisted),
             ResultStyle::Competition if self.has_one_assignment() => {
                 self.solver_conclusion(conclusion.status, best)
@@ -103,6 +111,16 @@ impl Results {
             }
             ResultStyle::FlatZinc => self.flatzinc_conclusion(conclusion, unshown),
         }
+    }
+
+    /// What the style has no place for, and so goes to standard error at the end.
+    pub fn aside(&self, conclusion: &Conclusion) -> String {
+        if self.style != ResultStyle::Csv {
+            return String::new();
+        }
+        let best = conclusion.best.as_ref().and_then(|best| self.decoded(best));
+        let costs = best.map(|(model, solution)| costs_text(model, solution));
+        costs.unwrap_or_default() + &self.verdict(conclusion)
     }
 
     pub fn objective(&self, found: &Found) -> Option<i128> {
@@ -115,7 +133,7 @@ impl Results {
     /// A cost as the objective that it stands for, which is its negative when maximising.
     pub fn objective_at(&self, cost: i128) -> i128 {
         match &self.model {
-            Some(model) => model.sign() * cost,
+            Some(model) => model.objective_at(cost),
             None => cost,
         }
     }
@@ -144,11 +162,8 @@ impl Results {
         })
     }
 
-    fn text_conclusion(&self, conclusion: &Conclusion, to_show: Option<&Found>) -> String {
+    fn verdict(&self, conclusion: &Conclusion) -> String {
         let mut text = String::new();
-        if let Some(best) = to_show {
-            text += &self.text(best);
-        }
         if let Some(bound) = self.open_bound(conclusion) {
             text += &format!("bound = {bound}\n");
         }
@@ -168,7 +183,7 @@ impl Results {
         let mut line = JsonLine::default();
         line.add("status", Json::from(conclusion.status.name()));
         if let Some(best) = &conclusion.best {
-            line.add_if_some("objective", self.objective(best));
+            self.add_objective(&mut line, best);
         }
         line.add_if_some("bound", self.open_bound(conclusion));
         if let Some((count, is_complete)) = conclusion.listing {
@@ -207,6 +222,28 @@ impl Results {
             Some(best) => self.solution(best, None) + ending,
             None => ending.to_owned(),
         }
+    }
+
+    fn add_objective(&self, line: &mut JsonLine, found: &Found) {
+        line.add_if_some("objective", self.objective(found));
+        if let Some((model, solution)) = self.decoded(found)
+            && let Some(ranks) = model.objectives(solution)
+        {
+            line.add("objectives", Json::from(ranks));
+        }
+    }
+
+    /// The solutions of a listing have an empty line between them.
+    fn csv(&self, found: &Found, is_first: bool) -> String {
+        let Some((model, solution)) = self.decoded(found) else {
+            return self.v_lines(found);
+        };
+        let before = if is_first {
+            values_csv::start(model)
+        } else {
+            "\n"
+        };
+        before.to_owned() + &values_csv::solution(model, solution)
     }
 
     fn add_values(&self, line: &mut JsonLine, found: &Found) {
@@ -273,8 +310,16 @@ impl JsonLine {
 
 /// A constraint as JSON results name it.
 pub(crate) fn constraint_json(model: &Model, at: usize) -> Json {
-    let constraint = &model.constraints[at];
-    json!({"constraint": at, "type": constraint.kind.name(), "name": constraint.args.name()})
+    let mut entry = json!({
+        "constraint": model.position_of(at),
+        "type": model.type_name(at),
+        "name": model.constraints[at].args.name(),
+    });
+    if let Some((looped, binding, _)) = model.binding_of(at) {
+        let labels = binding.iter().map(values_json::label_json);
+        entry["binding"] = Json::Object(looped.variables.iter().cloned().zip(labels).collect());
+    }
+    entry
 }
 
 pub(crate) fn violated_soft_json(model: &Model, solution: &Solution) -> Json {
@@ -290,10 +335,16 @@ pub(crate) fn violated_soft_json(model: &Model, solution: &Solution) -> Json {
 /// The violated soft constraints, then the objective; nothing if the model does not optimise.
 pub(crate) fn costs_text(model: &Model, solution: &Solution) -> String {
     let mut text = String::new();
-    for (at, cost) in model.violated_soft(solution) {
-        text += &format!("violated at cost {cost}: {}\n", model.describe(at));
+    for block in model.blocks(model.violated_soft(solution).map(|(at, _)| at)) {
+        let weights = block
+            .iter()
+            .filter_map(|&at| model.constraints[at].args.weight());
+        let (cost, what) = (weights.sum::<i64>(), model.describe_block(&block));
+        text += &format!("violated at cost {cost}: {what}\n");
     }
-    if let Some(objective) = model.objective(solution) {
+    if let Some(ranks) = model.objectives(solution) {
+        text += &format!("objectives = [{}]\n", ranks.iter().format(", "));
+    } else if let Some(objective) = model.objective(solution) {
         text += &format!("objective = {objective}\n");
     }
     text

@@ -234,15 +234,6 @@ impl Kernel {
         self.define_extreme(IntDefinition::Greatest(s, fallback), domain)
     }
 
-    /// The values that some item can take, booked for a loop over them.
-    pub fn possible_values(&mut self, x: &[Int]) -> Values {
-        if self.afford_values(x, 1) {
-            self.union_of_domains(x)
-        } else {
-            Values::default()
-        }
-    }
-
     pub fn union_of_domains(&self, x: &[Int]) -> Values {
         let domains = x.iter().map(|&item| self.domain(item)).dedup();
         Values::from_intervals(domains.flat_map(Values::intervals))

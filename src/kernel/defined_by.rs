@@ -4,7 +4,7 @@
 //! follow from the rest lets the compiler substitute them and local search leave them alone.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Int, Kernel, Linear, Set, Test, Variable};
 
@@ -55,6 +55,29 @@ impl DefinedBy {
             }
         }
         found
+    }
+
+    /// The variables that depend on a free helper. A solution does not have that helper, so it
+    /// cannot be told from them what they are.
+    pub fn resting_on_helpers(&self, kernel: &Kernel) -> FxHashSet<Variable> {
+        let mut resting = FxHashSet::default();
+        for &variable in self.order.iter().filter(|_| kernel.has_helpers()) {
+            let inputs = match (self.tests.get(&variable), kernel.definition(variable)) {
+                (Some(&at), _) => kernel.hard[at].0.variables(),
+                (None, Some(definition)) => definition.inputs(),
+                (None, None) => {
+                    let is_free_helper = |x| kernel.is_helper(x) && is_open(kernel, x);
+                    if matches!(variable, Variable::Int(x) if is_free_helper(x)) {
+                        resting.insert(variable);
+                    }
+                    continue;
+                }
+            };
+            if inputs.iter().any(|input| resting.contains(input)) {
+                resting.insert(variable);
+            }
+        }
+        resting
     }
 }
 
@@ -190,7 +213,7 @@ fn candidate(
 }
 
 /// In `total = a + b`, the total: the term that spans most, unless the objective names another,
-/// or another test gives it already.
+/// or another test gives it already. A helper that nothing else gives goes before all.
 fn subject(
     kernel: &Kernel,
     linear: &Linear,
@@ -203,6 +226,7 @@ fn subject(
     let rank = |&(coefficient, x): &(i128, Int)| {
         let (least, greatest) = kernel.bounds(x);
         (
+            kernel.is_helper(x) && !is_taken[x.0],
             in_objective[x.0],
             !is_taken[x.0],
             coefficient.abs() == 1,

@@ -10,6 +10,7 @@ mod defined_by;
 mod definition;
 mod function;
 mod global;
+mod helpers;
 mod list;
 mod patterns;
 mod state;
@@ -24,6 +25,7 @@ pub(crate) use defined_by::DefinedBy;
 pub(crate) use definition::{Definition, IntDefinition, SetDefinition, SetOperation};
 pub(crate) use function::Function;
 pub(crate) use global::{Diagram, Global, Span, Transition};
+pub(crate) use helpers::Recipe;
 pub(crate) use list::List;
 pub(crate) use state::quotients;
 pub(crate) use test::{Linear, Test};
@@ -51,7 +53,7 @@ pub(crate) enum Variable {
 /// How a variable gets its value.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Role<Value, Defining> {
-    /// It is one of the model's.
+    /// It is one of the model's, or a [helper](helpers).
     Declared,
     Constant(Value),
     Defined(Defining),
@@ -97,13 +99,16 @@ pub(crate) struct Kernel {
     budget: Budget,
     /// How often [`Kernel::require`] has narrowed a domain.
     narrowings: usize,
-    declared_ints: usize,
+    model_ints: usize,
+    /// Rising.
+    helpers: Vec<Int>,
     declared_sets: usize,
     int_roles: Vec<StoredRole>,
     set_roles: Vec<StoredRole>,
     // Whatever is equal is made once.
     defined_ints: FxHashMap<IntDefinition, Int>,
     defined_sets: FxHashMap<SetDefinition, Set>,
+    recipes: FxHashMap<Recipe, Int>,
     constants: FxHashMap<i64, Int>,
     constant_sets: FxHashMap<Values, Set>,
     lists: FxHashMap<Arc<[Int]>, List>,
@@ -134,12 +139,14 @@ impl Kernel {
             effects: Effects::default(),
             budget: Budget::new(most_clauses),
             narrowings: 0,
-            declared_ints: declared.ints.len(),
+            model_ints: declared.ints.len(),
+            helpers: Vec::new(),
             declared_sets: declared.sets.len(),
             int_roles: vec![Role::Declared; declared.ints.len()],
             set_roles: vec![Role::Declared; declared.sets.len()],
             defined_ints: FxHashMap::default(),
             defined_sets: FxHashMap::default(),
+            recipes: FxHashMap::default(),
             constants: FxHashMap::default(),
             constant_sets: FxHashMap::default(),
             lists: FxHashMap::default(),
@@ -166,13 +173,23 @@ impl Kernel {
         list.iter().any(|&x| self.is_wide(x))
     }
 
+    /// Those that a solution has.
+    pub fn model_ints(&self) -> impl Iterator<Item = Int> + Clone + use<> {
+        (0..self.model_ints).map(Int)
+    }
+
+    pub fn is_of_model(&self, x: Int) -> bool {
+        x.0 < self.model_ints
+    }
+
+    /// The model's, and then the helpers.
     pub fn declared_ints(&self) -> impl Iterator<Item = Int> + Clone + use<> {
-        (0..self.declared_ints).map(Int)
+        self.model_ints().chain(self.helpers.clone())
     }
 
     /// The declared integers that are not idle.
     pub fn active_ints(&self) -> impl Iterator<Item = Int> + use<> {
-        let mut is_idle = vec![false; self.declared_ints];
+        let mut is_idle = vec![false; self.domains.ints.len()];
         for (flag, ..) in self.idle.iter() {
             is_idle[flag.0] = true;
         }
@@ -197,7 +214,7 @@ impl Kernel {
 
     pub fn is_declared(&self, variable: Variable) -> bool {
         match variable {
-            Variable::Int(x) => x.0 < self.declared_ints,
+            Variable::Int(x) => self.is_of_model(x) || self.is_helper(x),
             Variable::Set(s) => s.0 < self.declared_sets,
         }
     }

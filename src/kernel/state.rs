@@ -180,6 +180,12 @@ impl Kernel {
         }
     }
 
+    pub fn element(&mut self, x: &List, index: Int, value: Int) -> Test {
+        self.afford(x.len() as u128);
+        let x = x.clone();
+        (self.within(index, x.indices())).and(Test::Element { x, index, value })
+    }
+
     pub fn function(&mut self, function: Function, arguments: &[Int], result: Int) -> Test {
         if arguments.is_empty() {
             // No integer is the least or the greatest of none.

@@ -16,9 +16,9 @@ impl LazySolver {
         store.variables() + store.literals.pairs()
     }
 
-    /// For an integer of the model, unless that was refuted before it was loaded.
+    /// For a declared integer, unless the model was refuted before it was loaded.
     pub fn term(&self, x: Int) -> Term {
-        self.readings.ints[x.0]
+        (self.readings.term(x)).expect("every declared integer is loaded")
     }
 
     pub fn cost(&self) -> Term {

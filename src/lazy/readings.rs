@@ -5,13 +5,14 @@ use rustc_hash::FxHashMap;
 use super::atom::{Atom, Term, View};
 use super::load::Members;
 use super::store::Store;
-use crate::kernel::Set;
+use crate::kernel::{Int, Set};
 use crate::model::{Solution, Values};
 
 pub(super) struct Readings {
     /// By the model's integer, and by its set.
     pub ints: Vec<Term>,
     pub sets: Vec<Members>,
+    pub helpers: FxHashMap<Int, Term>,
     /// By the kernel's sets after those.
     pub other_sets: Vec<Option<Members>>,
     /// For each soft test, its weight and whether it fails.
@@ -38,6 +39,7 @@ impl Default for Readings {
         Readings {
             ints: Vec::new(),
             sets: Vec::new(),
+            helpers: FxHashMap::default(),
             other_sets: Vec::new(),
             soft_flags: Vec::new(),
             values: FxHashMap::default(),
@@ -53,6 +55,11 @@ impl Default for Readings {
 }
 
 impl Readings {
+    /// `None` for an integer that is not declared.
+    pub fn term(&self, x: Int) -> Option<Term> {
+        self.ints.get(x.0).or_else(|| self.helpers.get(&x)).copied()
+    }
+
     /// `None` for a set that nothing has used.
     pub fn members(&self, s: Set) -> Option<&Members> {
         match s.0.checked_sub(self.sets.len()) {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::atom::{Atom, Term};
 use super::propagators::{Column, Relaxation};
 use super::search::LazySolver;
-use crate::kernel::{DefinedBy, Global, Int, Kernel, Test, Variable};
+use crate::kernel::{DefinedBy, Global, Kernel, Test, Variable};
 use crate::linear::{Detail, Meaning, Program, Tour};
 use crate::model::Values;
 
@@ -60,7 +60,7 @@ impl LazySolver {
                 && let (low, high) = kernel.bounds(*flag)
                 && kernel.domain(*flag).len() == 2
                 && values.contains(low) != values.contains(high)
-                && let Some(term) = self.any_term(*flag)
+                && let Some(term) = self.readings.term(*flag)
             {
                 note(
                     &sides[1],
@@ -74,19 +74,17 @@ impl LazySolver {
         flags
     }
 
-    fn any_term(&self, x: Int) -> Option<Term> {
-        self.readings.ints.get(x.0).copied()
-    }
-
     fn column(&mut self, meaning: &Meaning, flags: &FxHashMap<&Test, Atom>) -> Column {
         let column = match meaning {
             // A bound on the cost would leave the method nothing to aim at.
             Meaning::Whole(x) => self
-                .any_term(*x)
+                .readings
+                .term(*x)
                 .filter(|term| term.view.variable() != self.cost().view.variable())
                 .map(Column::Term),
             Meaning::Is(x, value) => self
-                .any_term(*x)
+                .readings
+                .term(*x)
                 .map(|term| Column::Truth(self.value_atom(term, *value))),
             Meaning::Member(s, member) => self
                 .readings

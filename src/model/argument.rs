@@ -1,9 +1,10 @@
 //! What a constraint's keys can hold.
 
+use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::Values;
+use super::{Truth, Values};
 
 /// An integer variable of one [`Model`](super::Model).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,6 +102,29 @@ impl Op {
         Some(op)
     }
 
+    /// The comparison that holds with its two sides swapped.
+    pub(crate) fn mirrored(self) -> Op {
+        match self {
+            Op::Eq | Op::Ne => self,
+            Op::Lt => Op::Gt,
+            Op::Le => Op::Ge,
+            Op::Gt => Op::Lt,
+            Op::Ge => Op::Le,
+        }
+    }
+
+    /// Whether it holds of sides that are in this order.
+    pub(crate) fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Op::Eq => order.is_eq(),
+            Op::Ne => order.is_ne(),
+            Op::Lt => order.is_lt(),
+            Op::Le => order.is_le(),
+            Op::Gt => order.is_gt(),
+            Op::Ge => order.is_ge(),
+        }
+    }
+
     pub(crate) fn symbol(self) -> &'static str {
         match self {
             Op::Eq => "=",
@@ -130,6 +154,7 @@ pub(crate) enum Argument {
     Op(Op),
     Flag(bool),
     Text(String),
+    Truth(Truth),
 }
 
 /// Which kind of [`Argument`] a key takes.
@@ -146,10 +171,11 @@ pub(crate) enum Shape {
     Op,
     Flag,
     Text,
+    Truth,
 }
 
 impl Argument {
-    /// Every int argument in it.
+    /// Every int argument in it. Those of an expression are no arguments.
     pub fn ints(&self) -> impl Iterator<Item = IntArg> {
         let (plain, counts): (&[IntArg], &[Count]) = match self {
             Argument::Int(x) => (std::slice::from_ref(x), &[]),
@@ -162,7 +188,8 @@ impl Argument {
             | Argument::Rows(_)
             | Argument::Op(_)
             | Argument::Flag(_)
-            | Argument::Text(_) => (&[], &[]),
+            | Argument::Text(_)
+            | Argument::Truth(_) => (&[], &[]),
         };
         let counted = counts.iter().filter_map(|count| match count {
             Count::Exactly(n) => Some(n),
@@ -190,7 +217,8 @@ impl Argument {
             | Argument::Rows(_)
             | Argument::Op(_)
             | Argument::Flag(_)
-            | Argument::Text(_) => Vec::new(),
+            | Argument::Text(_)
+            | Argument::Truth(_) => Vec::new(),
         }
     }
 
@@ -207,7 +235,8 @@ impl Argument {
             | Argument::Integer(_)
             | Argument::Op(_)
             | Argument::Flag(_)
-            | Argument::Text(_) => None,
+            | Argument::Text(_)
+            | Argument::Truth(_) => None,
         }
     }
 }

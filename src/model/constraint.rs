@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::argument::{Argument, Row, Shape};
-use super::{Count, IntArg, Op, SetArg, Type, Values};
+use super::{Call, Count, IntArg, Op, SetArg, Truth, Type, Values};
 
 pub(super) const KEYS_ARE_CHECKED: &str =
     "`Model::post` refuses a constraint that lacks a required key";
@@ -31,6 +31,22 @@ impl Constraint {
             args: Arguments(Vec::new()),
             offset: None,
         }
+    }
+
+    pub(crate) fn requiring(truth: Truth) -> Constraint {
+        Constraint::with_room(Type::Require, 1).with(Key::Require, Argument::Truth(truth))
+    }
+
+    /// As a typed constraint, if the truth is just a call on variables.
+    pub(crate) fn stating(truth: Truth) -> Constraint {
+        let typed = truth.as_call().and_then(Call::as_constraint);
+        typed.unwrap_or_else(|| Constraint::requiring(truth))
+    }
+
+    /// Whether it has no `if`, `iff` or `weight`.
+    pub(crate) fn is_unconditional(&self) -> bool {
+        let conditions = [Key::If, Key::Iff, Key::Weight];
+        conditions.iter().all(|&key| self.args.get(key).is_none())
     }
 
     /// With room for just this many keys. A flattened model has millions of constraints.
@@ -63,6 +79,8 @@ macro_rules! setter {
     (Integer $($rest:tt)*) => { setter!(@ $($rest)*, value: i64 => Argument::Integer(value)); };
     (Op $($rest:tt)*) => { setter!(@ $($rest)*, op: Op => Argument::Op(op)); };
     (Flag $($rest:tt)*) => { setter!(@ $($rest)*, flag: bool => Argument::Flag(flag)); };
+    // Only the reader makes expressions.
+    (Truth $($rest:tt)*) => {};
     (List $($rest:tt)*) => {
         setter!(@ $($rest)*, list: impl IntoIterator<Item: Into<IntArg>> => Argument::List(list.into_iter().map(Into::into).collect()));
     };
@@ -137,6 +155,7 @@ keys! {
     Widths "widths" widths: List,
     Heights "heights" heights: List,
     Present "present" present: List,
+    Require "require" require: Truth,
     Name "name" name: Text,
     If "if" only_if: Int,
     Iff "iff" iff: Int,
@@ -239,6 +258,11 @@ impl Arguments {
         let given = self.integers(Key::Coeffs).iter().copied();
         let coefficients = given.chain(std::iter::repeat(1));
         coefficients.zip(self.list(Key::X).iter().copied())
+    }
+
+    /// For an expression.
+    pub fn truth(&self) -> &Truth {
+        getter!(self, Key::Require, Truth).expect(KEYS_ARE_CHECKED)
     }
 
     pub fn name(&self) -> Option<&str> {

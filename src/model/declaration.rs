@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::{Argument, IntArg, IntVar, Model, Values};
+use super::{Argument, IntArg, IntVar, Model, Naming, Values};
 
 /// Arrays are read and printed by recursion, one level for each dimension.
 pub(crate) const MOST_DIMENSIONS: usize = 32;
 
 /// Integer or set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Sort {
     Int,
     Set,
@@ -24,6 +24,8 @@ pub(crate) struct Declaration {
     /// Empty for a single variable.
     pub shape: Vec<usize>,
     pub cells: Range<usize>,
+    /// `None` if it uses no enum.
+    pub naming: Option<Box<Naming>>,
     /// Where it starts in the model's source.
     pub offset: Option<usize>,
 }
@@ -34,13 +36,22 @@ impl Declaration {
         if self.shape.is_empty() {
             return self.name.clone();
         }
+        format!(
+            "{}[{}]",
+            self.name,
+            self.subscripts(cell).iter().format(",")
+        )
+    }
+
+    /// Each counted from 1.
+    pub fn subscripts(&self, cell: usize) -> Vec<usize> {
         let mut rest = cell - self.cells.start;
         let mut subscripts = vec![0; self.shape.len()];
         for (subscript, &size) in subscripts.iter_mut().zip(&self.shape).rev() {
             *subscript = rest % size + 1;
             rest /= size;
         }
-        format!("{}[{}]", self.name, subscripts.iter().format(","))
+        subscripts
     }
 
     pub fn cell_names(&self) -> impl Iterator<Item = String> {

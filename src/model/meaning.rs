@@ -47,6 +47,7 @@ impl Evaluation<'_> {
         let times_taken = |wanted: i128| count(x, |v| i128::from(v) == wanted);
 
         match kind {
+            Type::Require => self.args.truth().holds(self.solution),
             Type::Range if self.args.set(Key::S).is_none() => *t() == taken(x),
             Type::Range => chosen(x, first, s()).is_some_and(|chosen| *t() == taken(&chosen)),
             Type::Roots => *s() == preimage(x, first, t()),
@@ -217,7 +218,7 @@ impl Evaluation<'_> {
     }
 }
 
-fn compare<T: Ord>(left: T, op: Op, right: T) -> bool {
+pub(super) fn compare<T: Ord>(left: T, op: Op, right: T) -> bool {
     match op {
         Op::Eq => left == right,
         Op::Ne => left != right,

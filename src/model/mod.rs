@@ -5,6 +5,9 @@ mod constraint;
 mod declaration;
 mod describe;
 mod domains;
+mod enums;
+mod expression;
+mod goal;
 mod meaning;
 mod names;
 mod runs;
@@ -14,6 +17,7 @@ mod structures;
 mod types;
 mod validate;
 mod values;
+mod written;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,14 +29,22 @@ pub use argument::{Count, IntArg, IntVar, Op, SetArg, SetVar};
 pub use constraint::Constraint;
 pub(crate) use constraint::{Arguments, Key};
 pub(crate) use declaration::{Declaration, Grid, MOST_DIMENSIONS, Output, Sort};
-pub(crate) use describe::describe_constraint;
+pub(crate) use describe::{describe_constraint, filled_name};
 pub(crate) use domains::{Domains, SetBounds};
+pub(crate) use enums::{Enum, EnumId, Label, Naming};
+pub(crate) use expression::{
+    Arithmetic, Bounds, Call, Facts, Node, Number, NumberForm, Numbers, Renaming, SetForm, SetTerm,
+    Truth, TruthForm,
+};
+pub(crate) use goal::Goal;
 use names::NameIndex;
 pub(crate) use search::{Branched, Guidance, Pick, Split, Stage};
 pub use solution::Solution;
 pub use types::Type;
 pub(crate) use types::{EXAMPLE_VARIABLES, is_same_word};
+pub(crate) use validate::{LARGEST_SUM, check_constraint, check_name};
 pub use values::Values;
+pub(crate) use written::{Entry, Loop, Subject, Written};
 
 use crate::error::{Error, Result, Source};
 use crate::limits::{Limits, too_large};
@@ -46,6 +58,7 @@ pub(crate) const ASSUMED_BOUND: i64 = 1 << 61;
 pub struct Model {
     pub(crate) name: Option<String>,
     pub(crate) description: Option<String>,
+    pub(crate) enums: Vec<Enum>,
     pub(crate) declarations: Vec<Declaration>,
     pub(crate) domains: Domains,
     pub(crate) constraints: Vec<Constraint>,
@@ -57,28 +70,12 @@ pub struct Model {
     pub(crate) unbounded: Vec<IntVar>,
     /// What the reader accepted, but took to be a likely mistake.
     pub(crate) warnings: Vec<Error>,
+    pub(crate) written: Written,
     pub(crate) limits: Limits,
     pub(crate) source: Option<Arc<Source>>,
     by_name: NameIndex,
     /// The sum of the weights of the soft constraints.
     total_weight: i64,
-}
-
-/// The sum that `minimize` or `maximize` names.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Goal {
-    pub maximize: bool,
-    pub terms: Vec<(i64, IntArg)>,
-}
-
-impl Goal {
-    fn new(maximize: bool, terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>) -> Goal {
-        let terms = terms.into_iter().map(|(factor, x)| (factor, x.into()));
-        Goal {
-            maximize,
-            terms: terms.collect(),
-        }
-    }
 }
 
 impl Model {
@@ -172,10 +169,13 @@ impl Model {
     /// # Errors
     /// A key is missing or does not suit the type, lists differ in length, or a sum could overflow.
     pub fn post(&mut self, constraint: Constraint) -> Result<()> {
-        validate::constraint(self, &constraint)?;
+        check_constraint(&self.domains, &constraint)?;
         if let Some(weight) = constraint.args.weight() {
             let total = i128::from(self.total_weight) + i128::from(weight);
-            validate::objective(self, self.goal.as_ref(), total)?;
+            match &self.goal {
+                Some(goal) if goal.is_ranked => self.take_goal(goal.clone(), total)?,
+                goal => validate::objective(&self.domains, goal.as_ref(), total)?,
+            }
             self.total_weight = total as i64;
         }
         self.constraints.push(constraint);
@@ -190,7 +190,7 @@ impl Model {
         &mut self,
         terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>,
     ) -> Result<()> {
-        self.set_goal(Goal::new(false, terms))
+        self.set_sum_as_goal(false, terms)
     }
 
     /// Maximises `Σ coefficient · term` minus the weights of the violated soft constraints.
@@ -198,7 +198,7 @@ impl Model {
         &mut self,
         terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>,
     ) -> Result<()> {
-        self.set_goal(Goal::new(true, terms))
+        self.set_sum_as_goal(true, terms)
     }
 
     /// Has the search try this value first. A hint that leads to no solution only costs time.
@@ -206,7 +206,7 @@ impl Model {
     /// # Errors
     /// The variable belongs to another model.
     pub fn hint(&mut self, x: IntVar, value: i64) -> Result<()> {
-        validate::domain(self, x.into())?;
+        validate::domain(&self.domains, x.into())?;
         self.guidance.hints.push((x, value));
         Ok(())
     }
@@ -230,8 +230,24 @@ impl Model {
         cells.find(|&cell| declaration.cell_name(cell) == name)
     }
 
+    pub(crate) fn set_sum_as_goal(
+        &mut self,
+        maximize: bool,
+        terms: impl IntoIterator<Item = (i64, impl Into<IntArg>)>,
+    ) -> Result<()> {
+        let terms = terms.into_iter().map(|(factor, x)| (factor, x.into()));
+        self.set_goal(Goal::new(maximize, terms))
+    }
+
     pub(crate) fn set_goal(&mut self, goal: Goal) -> Result<()> {
-        validate::objective(self, Some(&goal), self.total_weight.into())?;
+        self.take_goal(goal, self.total_weight.into())?;
+        self.written.objective = None;
+        Ok(())
+    }
+
+    fn take_goal(&mut self, goal: Goal, total_weight: i128) -> Result<()> {
+        let goal = self.scaled(goal, total_weight)?;
+        validate::objective(&self.domains, Some(&goal), total_weight)?;
         self.goal = Some(goal);
         Ok(())
     }
@@ -246,6 +262,7 @@ impl Model {
         Model {
             name: self.name.clone(),
             description: self.description.clone(),
+            enums: self.enums.clone(),
             declarations: self.declarations.clone(),
             domains: self.domains.clone(),
             constraints,
@@ -254,6 +271,7 @@ impl Model {
             outputs: None,
             unbounded: self.unbounded.clone(),
             warnings: Vec::new(),
+            written: Written::default(),
             limits: self.limits,
             source: self.source.clone(),
             by_name: self.by_name.clone(),
@@ -267,21 +285,27 @@ impl Model {
         self.restricted_to(self.constraints.iter().filter(is_hard).cloned())
     }
 
-    pub(crate) fn optimises(&self) -> bool {
-        self.goal.is_some() || self.total_weight > 0
-    }
-
-    /// Solvers minimise `sign · objective`, which is called the cost.
-    pub(crate) fn sign(&self) -> i128 {
-        if self.goal.as_ref().is_some_and(|goal| goal.maximize) {
-            -1
-        } else {
-            1
-        }
+    /// Whether it has anything that came with expressions, and that a reader of typed constraints lacks.
+    pub(crate) fn uses_language(&self) -> bool {
+        let is_expression = |constraint: &Constraint| constraint.kind == Type::Require;
+        !self.enums.is_empty()
+            || !self.written.is_empty()
+            || self.constraints.iter().any(is_expression)
     }
 
     pub(crate) fn declaration(&self, name: &str) -> Option<&Declaration> {
         self.by_name.find(&self.declarations, name)
+    }
+
+    /// Such as `x3` for the third integer, or `S2` for the second set.
+    pub(crate) fn unused_name(&self, sort: Sort) -> String {
+        let (prefix, first) = match sort {
+            Sort::Int => ("x", self.domains.ints.len() + 1),
+            Sort::Set => ("S", self.domains.sets.len() + 1),
+        };
+        let mut names = (first..).map(|number| format!("{prefix}{number}"));
+        let unused = names.find(|name| self.declaration(name).is_none());
+        unused.expect("the numbers do not end")
     }
 
     /// The declared names, in order. An array has one.
@@ -308,8 +332,8 @@ impl Model {
 
     /// Takes the name, and returns the indices of the new variables. The caller adds their domains.
     fn declare(&mut self, name: &str, sort: Sort, shape: &[usize]) -> Result<Range<usize>> {
-        validate::name(name)?;
-        if self.declaration(name).is_some() {
+        check_name(name)?;
+        if self.declaration(name).is_some() || self.written.names.contains(name) {
             return Err(Error::input(format!("the name `{name}` is declared twice")));
         }
         // Empty rows are printed too, so a size of 0 does not excuse the other sizes.
@@ -331,6 +355,7 @@ impl Model {
             sort,
             shape: shape.to_vec(),
             cells: cells.clone(),
+            naming: None,
             offset: None,
         });
         Ok(cells)

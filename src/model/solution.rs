@@ -1,10 +1,8 @@
 //! Assignments, and the check that stands between every solver and the user.
 
-use std::ops::RangeInclusive;
-
 use itertools::Itertools;
 
-use super::{Argument, IntArg, IntVar, Model, SetArg, SetBounds, SetVar, Sort, Values, meaning};
+use super::{Argument, IntArg, IntVar, Model, SetArg, SetVar, Sort, Values, meaning};
 
 /// A value for every variable of a model.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +12,12 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// For expressions that have no variable.
+    pub(crate) const EMPTY: Solution = Solution {
+        ints: Vec::new(),
+        sets: Vec::new(),
+    };
+
     /// The value of an integer variable.
     ///
     /// # Panics
@@ -45,48 +49,10 @@ impl Solution {
 }
 
 impl Model {
-    /// What a solution can cost, by the domains as declared.
-    pub(crate) fn possible_costs(&self) -> RangeInclusive<i128> {
-        let (mut least, mut most) = (0, i128::from(self.total_weight));
-        for &(coefficient, x) in self.goal.iter().flat_map(|goal| &goal.terms) {
-            let bounds = match x {
-                IntArg::Constant(value) => Some((value, value)),
-                IntArg::Variable(IntVar(x)) => self.domains.ints[x].bounds(),
-            };
-            // With an empty domain there is no solution, and any range is true of them all.
-            if let Some((low, high)) = bounds {
-                let factor = self.sign() * i128::from(coefficient);
-                let (a, b) = (factor * i128::from(low), factor * i128::from(high));
-                least += a.min(b);
-                most += a.max(b);
-            }
-        }
-        least..=most
-    }
-
-    /// The objective of a solution of this model, with its soft constraints; `None` if it does not optimise.
-    pub fn objective(&self, solution: &Solution) -> Option<i64> {
-        if !self.optimises() {
-            return None;
-        }
-        let mut objective = 0;
-        for &(coefficient, x) in self.goal.iter().flat_map(|goal| &goal.terms) {
-            objective += i128::from(coefficient) * i128::from(solution.int_arg(x));
-        }
-        for (_, weight) in self.violated_soft(solution) {
-            objective += self.sign() * i128::from(weight);
-        }
-        // It fits as long as the values are within their domains.
-        objective.try_into().ok()
-    }
-
     /// The values that FlatZinc prints, if the model came from there.
     pub(crate) fn shown(&self, solution: &Solution) -> Option<Solution> {
         let outputs = self.outputs.as_ref()?;
-        let mut shown = Solution {
-            ints: Vec::new(),
-            sets: Vec::new(),
-        };
+        let mut shown = Solution::EMPTY;
         for cell in outputs.iter().flat_map(|output| &output.cells) {
             match cell {
                 Argument::Int(x) => shown.ints.push(solution.int_arg(*x)),
@@ -95,14 +61,6 @@ impl Model {
             }
         }
         Some(shown)
-    }
-
-    /// What a solution of this model costs: lower is better, and 0 if the model does not optimise.
-    pub(crate) fn cost(&self, solution: &Solution) -> i128 {
-        match self.objective(solution) {
-            Some(objective) => self.sign() * i128::from(objective),
-            None => 0,
-        }
     }
 
     /// The position and weight of each soft constraint that does not hold.
@@ -133,7 +91,9 @@ impl Model {
         if domain.contains(value) {
             return None;
         }
-        let name = self.declaration_of(Sort::Int, x).cell_name(x);
+        let names = self.declaration_of(Sort::Int, x).enum_of_values();
+        let (value, domain) = (self.label(value, names), self.set_text(domain, names));
+        let name = self.cell_text(Sort::Int, x);
         Some(format!("{name} = {value} is outside its domain {domain}"))
     }
 
@@ -142,8 +102,9 @@ impl Model {
         if bounds.allows(value) {
             return None;
         }
-        let name = self.declaration_of(Sort::Set, s).cell_name(s);
-        let SetBounds { lb, ub } = bounds;
+        let names = self.declaration_of(Sort::Set, s).enum_of_values();
+        let [value, lb, ub] = [value, &bounds.lb, &bounds.ub].map(|it| self.set_text(it, names));
+        let name = self.cell_text(Sort::Set, s);
         Some(format!("{name} = {value} is not between {lb} and {ub}"))
     }
 

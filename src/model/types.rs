@@ -13,7 +13,7 @@ pub(crate) struct Signature {
     pub purpose: &'static str,
     /// Just when it holds.
     pub meaning: &'static str,
-    /// What the catalogue rewrites it to.
+    /// What the catalogue rewrites it to. Where that is an expression, it is the very one that is used.
     pub decomposition: &'static str,
     /// The keys of an example over [`EXAMPLE_VARIABLES`].
     pub example: &'static str,
@@ -21,6 +21,16 @@ pub(crate) struct Signature {
 
 /// The variables that the examples use.
 pub(crate) const EXAMPLE_VARIABLES: &str = r#""ints": {"x": {"size": 3, "domain": "0..3"}, "y": {"size": 3, "domain": "0..3"}, "n": "0..9"}, "sets": {"S": {"ub": "1..3"}, "T": {"ub": "1..3"}}"#;
+
+const EXPRESSION: Signature = Signature {
+    name: "require",
+    required: &[Key::Require],
+    optional: &[],
+    purpose: "Use it for anything that an expression can say.",
+    meaning: "the expression is true",
+    decomposition: "each of its parts in turn",
+    example: r#""require": "x[1] + 1 < n""#,
+};
 
 /// Makes [`Type`] and each one's [`Signature`] from the rows below.
 macro_rules! types {
@@ -34,13 +44,18 @@ macro_rules! types {
         /// A type of constraint. I is the index set of `x`, and {x} the set of its values.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
-        pub enum Type { $(#[doc = $purpose] #[doc = ""] #[doc = $meaning] $type),* }
+        pub enum Type {
+            $(#[doc = $purpose] #[doc = ""] #[doc = $meaning] $type,)*
+            /// An expression, which only a model that is read from text can have.
+            Require,
+        }
 
         impl Type {
+            /// Those that are written with `type`.
             pub(crate) const ALL: &[Type] = &[$(Type::$type),*];
 
             pub(crate) fn signature(self) -> &'static Signature {
-                match self {$(
+                match self { Type::Require => &EXPRESSION, $(
                     Type::$type => &Signature {
                         name: $name,
                         required: &[$(Key::$required),*],
@@ -70,7 +85,7 @@ types! {
     Occurs "occurs" [X T] []
         "Use it when certain values must each be taken at least once, such as every shift having someone on it."
         "t ⊆ {x}"
-        "t ⊆ image(x, I)"
+        "t subset image(x)"
         r#""x": "x", "t": [0, 2]"#
     AllDifferent "all_different" [X] [Except]
         "Use it when no two variables may share a value, such as exams that need different rooms; `except` frees a value such as 0 for \"none\"."
@@ -85,7 +100,7 @@ types! {
     Disjoint "disjoint" [X Y] []
         "Use it when two groups of variables may share no value, such as rival teams that never use the same room."
         "{x} ∩ {y} = ∅"
-        "image(x) ∩ image(y) = ∅"
+        "image(x) intersect image(y) = {}"
         r#""x": "x", "y": "y""#
     NValue "nvalue" [X N] [Op]
         "Use it to count or limit how many different values are taken, such as the number of machines in use."
@@ -100,7 +115,7 @@ types! {
     UsedBy "used_by" [X Y] []
         "Use it when each entry of `y` needs an entry of `x` of its own with the same value, such as orders matched to items in stock."
         "no value is taken more often in y than in x"
-        "|preimage(y, {v})| ≤ |preimage(x, {v})| for each v"
+        "all(card(preimage(x, {v})) >= card(preimage(y, {v})) for v in possible(y))"
         r#""x": "x", "y": "y[1..2]""#
     Among "among" [X T N] [Op]
         "Use it to count the variables whose value is any of several, such as a person's late and night shifts together."
@@ -140,12 +155,12 @@ types! {
     AssignAndNValues "assign_and_nvalues" [X Y N] []
         "Use it when items go into bins (`x`) and each bin may hold only so many kinds (`y`), such as two colours to a batch."
         "n ≥ 0 and |{y_i : x_i = j}| ≤ n for each j"
-        "|image(y, preimage(x, {j}))| ≤ n for each j"
+        "n >= 0 and all(card(image(y, preimage(x, {j}))) <= n for j in possible(x))"
         r#""x": "x", "y": [7, 8, 9], "n": 2"#
     Common "common" [X Y N M] []
         "Use it to count how many entries of each of two lists have a value that the other list has too."
         "n = |{i : x_i ∈ {y}}| and m = |{j : y_j ∈ {x}}|"
-        "|preimage(x, image(y))| = n and |preimage(y, image(x))| = m"
+        "card(preimage(x, image(y))) = n and card(preimage(y, image(x))) = m"
         r#""x": "x", "y": "y", "n": "n", "m": 1"#
     SymmetricAllDifferent "symmetric_all_different" [X] [First]
         "Use it to pair things off, such as opponents in a round, where each entry names its partner; one that names itself stays unpaired."
@@ -190,7 +205,7 @@ types! {
     SetDisjoint "set_disjoint" [S T] []
         "Use it when two sets may share no member, such as two teams drawn from the same people."
         "s ∩ t = ∅"
-        "s ∩ t ⊆ ∅"
+        "s intersect t = {}"
         r#""s": "S", "t": "T""#
     SetCompare "set_compare" [S T] [Op]
         "Use it to make two sets differ, or to put interchangeable sets in order so that mirrored solutions are left out."
@@ -200,22 +215,22 @@ types! {
     Union "union" [S T Result] []
         "Use it to name the members of either of two sets, such as everyone who works on Saturday or Sunday."
         "result = s ∪ t"
-        "a kernel definition"
+        "s union t = result"
         r#""s": "S", "t": "T", "result": "1..3""#
     Intersection "intersection" [S T Result] []
         "Use it to name the members that two sets share, such as those who work on both days."
         "result = s ∩ t"
-        "a kernel definition"
+        "s intersect t = result"
         r#""s": "S", "t": "T", "result": [2]"#
     Difference "difference" [S T Result] []
         "Use it to name the members of one set that another lacks, such as the tasks not yet covered."
         "result = s ∖ t"
-        "a kernel definition"
+        "s diff t = result"
         r#""s": "1..3", "t": "S", "result": "T""#
     SymmetricDifference "symmetric_difference" [S T Result] []
         "Use it to name the members on which two sets disagree, such as the changes from an old plan."
         "result = (s ∖ t) ∪ (t ∖ s)"
-        "three kernel definitions"
+        "(s diff t) union (t diff s) = result"
         r#""s": "S", "t": "T", "result": [1]"#
     Card "card" [S N] [Op]
         "Use it to count or limit the members of a set, such as the size of a team."
@@ -225,12 +240,12 @@ types! {
     SetMin "set_min" [S N] []
         "Use it to get the smallest member of a set, such as the first day worked."
         "s is not empty and n is its least member"
-        "n ∈ s and n = min(s)"
+        "n in s and min(s) = n"
         r#""s": "S", "n": "n""#
     SetMax "set_max" [S N] []
         "Use it to get the largest member of a set, such as the last day worked."
         "s is not empty and n is its greatest member"
-        "n ∈ s and n = max(s)"
+        "n in s and max(s) = n"
         r#""s": "S", "n": "n""#
     SetWeight "set_weight" [S Weights N] [Op First]
         "Use it to add up a cost or a size over the members of a set, such as the weight of the items packed."

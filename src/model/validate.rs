@@ -3,14 +3,15 @@
 use itertools::Itertools;
 
 use super::{
-    Argument, Arguments, Constraint, Goal, IntArg, IntVar, Key, Model, SetArg, SetVar, Type, Values,
+    Argument, Arguments, Constraint, Domains, Goal, IntArg, IntVar, Key, Number, SetArg, SetVar,
+    Type, Values,
 };
 use crate::error::{Error, Result};
 
 /// Sums are worked out in 128 bits. This leaves room for binary forms that overshoot their bounds.
-const LARGEST_SUM: u128 = 1 << 122;
+pub(crate) const LARGEST_SUM: u128 = 1 << 122;
 
-pub(super) fn name(name: &str) -> Result<()> {
+pub(crate) fn check_name(name: &str) -> Result<()> {
     let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
     if name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.bytes().all(is_plain) {
         return Ok(());
@@ -29,35 +30,37 @@ pub(super) fn name(name: &str) -> Result<()> {
     )))
 }
 
-pub(super) fn constraint(model: &Model, constraint: &Constraint) -> Result<()> {
+pub(crate) fn check_constraint(domains: &Domains, constraint: &Constraint) -> Result<()> {
     check_keys(constraint)?;
-    check_variables(model, &constraint.args)?;
+    check_variables(domains, &constraint.args)?;
     check_lengths(constraint)?;
     check_sequences(constraint)?;
-    check_common_keys(model, &constraint.args)?;
+    check_common_keys(domains, &constraint.args)?;
     check_indices(constraint)?;
-    check_sums(model, constraint)
+    check_sums(domains, constraint)
 }
 
 /// The objective must fit 64 bits whatever the variables are.
-pub(super) fn objective(model: &Model, goal: Option<&Goal>, total_weight: i128) -> Result<()> {
+pub(super) fn objective(domains: &Domains, goal: Option<&Goal>, total_weight: i128) -> Result<()> {
     let overflow =
         || Error::input("overflow: the objective, with the weights, does not fit 64 bits");
     let terms = goal.map_or(&[][..], |goal| &goal.terms);
-    // This also keeps the sums below within 128 bits.
-    if magnitude(model, terms.iter().copied())? > LARGEST_SUM {
-        return Err(overflow());
-    }
     let (mut low, mut high) = match goal {
         Some(Goal { maximize: true, .. }) => (-total_weight, 0),
         _ => (0, total_weight),
     };
-    for &(coefficient, x) in terms {
-        // With an empty domain there is no solution, and so nothing to overflow.
-        let Some((least, greatest)) = domain(model, x)?.bounds() else {
-            continue;
-        };
-        let [a, b] = [least, greatest].map(|bound| i128::from(coefficient) * i128::from(bound));
+    let mut magnitude = 0u128;
+    for (coefficient, x) in terms {
+        if let Number::Variable(x) = *x {
+            domain(domains, x.into())?;
+        }
+        let (least, greatest) = x.bounds(domains);
+        let [a, b] = [least, greatest].map(|bound| bound.saturating_mul((*coefficient).into()));
+        // This also keeps the two sums within 128 bits.
+        magnitude = magnitude.saturating_add(a.unsigned_abs().max(b.unsigned_abs()));
+        if magnitude > LARGEST_SUM {
+            return Err(overflow());
+        }
         low += a.min(b);
         high += a.max(b);
     }
@@ -86,12 +89,12 @@ fn check_keys(constraint: &Constraint) -> Result<()> {
     Ok(())
 }
 
-fn check_variables(model: &Model, args: &Arguments) -> Result<()> {
+fn check_variables(domains: &Domains, args: &Arguments) -> Result<()> {
     let is_foreign_int =
-        |x: IntArg| matches!(x, IntArg::Variable(IntVar(x)) if x >= model.domains.ints.len());
+        |x: IntArg| matches!(x, IntArg::Variable(IntVar(x)) if x >= domains.ints.len());
     for (_, argument) in args.iter() {
         let is_foreign = match argument {
-            Argument::Set(SetArg::Variable(SetVar(s))) => *s >= model.domains.sets.len(),
+            Argument::Set(SetArg::Variable(SetVar(s))) => *s >= domains.sets.len(),
             other => other.ints().any(is_foreign_int),
         };
         if is_foreign {
@@ -147,12 +150,12 @@ fn check_sequences(Constraint { kind, args, .. }: &Constraint) -> Result<()> {
     Ok(())
 }
 
-fn check_common_keys(model: &Model, args: &Arguments) -> Result<()> {
+fn check_common_keys(domains: &Domains, args: &Arguments) -> Result<()> {
     for key in [Key::If, Key::Iff] {
         let Some(b) = args.int(key) else {
             continue;
         };
-        let domain = domain(model, b)?;
+        let domain = domain(domains, b)?;
         if !domain.is_subset(&(0..=1).into()) {
             return Err(Error::input(format!(
                 "`{}` must be within 0..1, but can take {domain}",
@@ -189,7 +192,7 @@ fn check_indices(constraint: &Constraint) -> Result<()> {
     Ok(())
 }
 
-fn check_sums(model: &Model, constraint: &Constraint) -> Result<()> {
+fn check_sums(domains: &Domains, constraint: &Constraint) -> Result<()> {
     let args = &constraint.args;
     let weights = args.integers(Key::Weights).iter();
     let total_weight: u128 = weights.map(|w| u128::from(w.unsigned_abs())).sum();
@@ -199,9 +202,9 @@ fn check_sums(model: &Model, constraint: &Constraint) -> Result<()> {
         ));
     }
     let largest = match (constraint.kind, args.int(Key::Left), args.int(Key::Right)) {
-        (Type::Linear, ..) => magnitude(model, args.terms())?,
+        (Type::Linear, ..) => magnitude(domains, args.terms())?,
         (Type::Product | Type::Quotient | Type::Remainder, Some(left), Some(right)) => {
-            domain(model, left)?.magnitude() * domain(model, right)?.magnitude()
+            domain(domains, left)?.magnitude() * domain(domains, right)?.magnitude()
         }
         _ => return Ok(()),
     };
@@ -216,20 +219,20 @@ fn length(args: &Arguments, key: Key) -> Option<usize> {
 }
 
 /// How far from 0 any partial sum of the terms can be.
-fn magnitude(model: &Model, terms: impl Iterator<Item = (i64, IntArg)>) -> Result<u128> {
+fn magnitude(domains: &Domains, terms: impl Iterator<Item = (i64, IntArg)>) -> Result<u128> {
     let mut sum = 0u128;
     for (coefficient, x) in terms {
-        let term = u128::from(coefficient.unsigned_abs()) * domain(model, x)?.magnitude();
+        let term = u128::from(coefficient.unsigned_abs()) * domain(domains, x)?.magnitude();
         sum = sum.saturating_add(term);
     }
     Ok(sum)
 }
 
-pub(super) fn domain(model: &Model, x: IntArg) -> Result<Values> {
+pub(super) fn domain(domains: &Domains, x: IntArg) -> Result<Values> {
     match x {
         IntArg::Constant(value) => Ok(Values::single(value)),
         IntArg::Variable(IntVar(x)) => {
-            let domain = model.domains.ints.get(x);
+            let domain = domains.ints.get(x);
             domain.cloned().ok_or_else(foreign_variable)
         }
     }

@@ -161,6 +161,13 @@ impl Values {
         }
     }
 
+    pub(crate) fn run_text((low, high): (i64, i64)) -> String {
+        match high.abs_diff(low) {
+            0..=2 => (low..=high).join(", "),
+            _ => format!("{low}..{high}"),
+        }
+    }
+
     pub(crate) fn is_subset(&self, other: &Values) -> bool {
         self.intervals()
             .all(|(low, high)| other.run_holding(low).is_some_and(|run| high <= run.high))
@@ -203,11 +210,8 @@ impl FromIterator<i64> for Values {
 /// In braces, with runs of four or more as `low..high`.
 impl fmt::Display for Values {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let run = |(low, high): (i64, i64)| match high.abs_diff(low) {
-            0..=2 => (low..=high).join(", "),
-            _ => format!("{low}..{high}"),
-        };
-        write!(f, "{{{}}}", self.intervals().map(run).format(", "))
+        let runs = self.intervals().map(Values::run_text);
+        write!(f, "{{{}}}", runs.format(", "))
     }
 }
 

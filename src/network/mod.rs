@@ -67,10 +67,11 @@ pub(crate) enum Decision {
 }
 
 impl Decision {
-    pub fn value_in(self, solution: &Solution) -> i64 {
+    /// `None` for a helper, which no solution has.
+    pub fn value_in(self, solution: &Solution) -> Option<i64> {
         match self {
-            Decision::Int(x) => solution.ints[x.0],
-            Decision::Member(s, member) => solution.sets[s.0].contains(member).into(),
+            Decision::Int(x) => solution.ints.get(x.0).copied(),
+            Decision::Member(s, member) => Some(solution.sets[s.0].contains(member).into()),
         }
     }
 }

@@ -20,12 +20,15 @@ pub(crate) struct ProofFiles {
 }
 
 impl ProofFiles {
-    /// Neither may overwrite `input`, or the other.
-    pub fn create(proof: &Path, cnf: Option<&Path>, input: &Path) -> Result<ProofFiles> {
-        refuse_same_file(proof, input)?;
+    /// Neither may overwrite one of the `inputs`, or the other.
+    pub fn create(proof: &Path, cnf: Option<&Path>, inputs: &[&Path]) -> Result<ProofFiles> {
+        for input in inputs {
+            refuse_same_file(proof, input)?;
+        }
         if let Some(cnf) = cnf {
-            refuse_same_file(cnf, input)?;
-            refuse_same_file(cnf, proof)?;
+            for other in inputs.iter().chain([&proof]) {
+                refuse_same_file(cnf, other)?;
+            }
         }
         Ok(ProofFiles {
             proof: OutputFile::create(proof)?,

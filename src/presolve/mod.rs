@@ -19,7 +19,7 @@ pub(crate) use normalise::gather_cliques;
 pub(crate) use symmetry::break_symmetries;
 pub(crate) use tours::implied_circuits;
 
-use crate::catalog::{Encoding, is_taken_whole, lower, lower_into, whole};
+use crate::catalog::{Encoding, Globals, lower, lower_into, whole};
 use crate::effects::Effect;
 use crate::error::Result;
 use crate::kernel::{Global, Int, Kernel, Origin, WIDE};
@@ -112,7 +112,7 @@ pub(crate) fn propagate_to_idle_flags(kernel: &mut Kernel, stop: &Stop) {
 
 /// The model in the kernel's normal forms, with the domains that propagation leaves.
 pub(crate) fn narrowed(model: &Model, passes: Passes, stop: &Stop) -> Result<Kernel> {
-    narrowed_part(model, passes, |_| true, stop)
+    narrowed_part(model, passes, Globals::Decomposed, stop)
 }
 
 /// As [`narrowed`], but with the globals beside the kernel and not in it.
@@ -121,24 +121,18 @@ pub(crate) fn narrowed_with_whole_globals(
     passes: Passes,
     stop: &Stop,
 ) -> Result<(Kernel, Vec<Global>)> {
-    let is_whole = |constraint: &Constraint| is_taken_whole(constraint, &model.domains);
-    let mut kernel = narrowed_part(model, passes, |constraint| !is_whole(constraint), stop)?;
+    let mut kernel = narrowed_part(model, passes, Globals::LeftOut, stop)?;
     kernel.renew_budget(passes.allowance(model));
     let globals = (model.constraints.iter())
-        .filter_map(|constraint| whole(&mut kernel, constraint, &model.domains))
+        .flat_map(|constraint| whole(&mut kernel, constraint, &model.domains))
         .collect();
     Ok((kernel, globals))
 }
 
-fn narrowed_part(
-    model: &Model,
-    passes: Passes,
-    wanted: impl Fn(&Constraint) -> bool,
-    stop: &Stop,
-) -> Result<Kernel> {
+fn narrowed_part(model: &Model, passes: Passes, globals: Globals, stop: &Stop) -> Result<Kernel> {
     let lower_over = |domains| -> Result<Kernel> {
         let empty = Kernel::new(domains, passes.allowance(model));
-        let mut kernel = lower_into(empty, model, passes.encoding, &wanted, stop)?;
+        let mut kernel = lower_into(empty, model, passes.encoding, |_| true, globals, stop)?;
         if passes.has(Lever::Normalise) {
             normalise::normalise(&mut kernel);
         }
@@ -194,7 +188,11 @@ fn with_implied(mut kernel: Kernel, passes: Passes, stop: &Stop) -> Kernel {
 /// them first, so that the others can.
 fn tightened(model: &Model, stop: &Stop) -> Result<Domains> {
     let is_wanted = |constraint: &Constraint| {
-        LISTING_NOTHING.contains(&constraint.kind) && constraint.args.weight().is_none()
+        let lists_nothing = match constraint.kind {
+            Type::Require => constraint.args.truth().facts().is_arithmetic,
+            kind => LISTING_NOTHING.contains(&kind),
+        };
+        lists_nothing && constraint.args.weight().is_none()
     };
     let mut kernel = lower(model, &model.domains, Encoding::Tuned, is_wanted, stop)?;
     propagate(&mut kernel, stop);

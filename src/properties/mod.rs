@@ -5,6 +5,7 @@
 mod backtrack;
 mod differential;
 mod encodings;
+mod language;
 mod lazy;
 mod levers;
 mod linear;

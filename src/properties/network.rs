@@ -38,7 +38,7 @@ impl Walk {
     fn values_in(&self, solution: &Solution) -> Vec<i64> {
         let decisions = self.decisions.iter();
         decisions
-            .map(|&decision| decision.value_in(solution))
+            .map(|&decision| decision.value_in(solution).unwrap())
             .collect()
     }
 

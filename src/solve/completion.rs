@@ -37,7 +37,7 @@ pub(super) fn solve_narrow(
     // The values are checked, so this is sound before propagation has seen any violation.
     let settled = |k: &Kernel| only_assignment(k).and_then(|it| pipeline.accept(it).ok());
     if !k.failed
-        && k.active_ints().all(|x| k.domain(x).len() == 1)
+        && (k.active_ints()).all(|x| k.is_helper(x) || k.domain(x).len() == 1)
         && let Some(found) = settled(&k)
     {
         return Ok(Ok(found));
@@ -60,7 +60,7 @@ pub(super) fn solve_narrow(
 /// The values of the declared variables, if all are fixed or are idle flags that follow from those.
 fn only_assignment(k: &Kernel) -> Option<Solution> {
     let mut values = k.domains.ints.iter().map(Values::only).collect_vec();
-    for (flag, test, _) in k.idle.iter() {
+    for (flag, test, _) in k.idle.iter().filter(|(flag, ..)| k.is_of_model(*flag)) {
         let is_known = Cell::new(true);
         let holds_with_flag = test.holds_for(&|x| {
             let value = if x == *flag { Some(1) } else { values[x.0] };
@@ -71,10 +71,7 @@ fn only_assignment(k: &Kernel) -> Option<Solution> {
     }
     let sets = k.declared_sets().map(|s| k.set_bounds(s).fixed().cloned());
     Some(Solution {
-        ints: k
-            .declared_ints()
-            .map(|x| values[x.0])
-            .collect::<Option<_>>()?,
+        ints: k.model_ints().map(|x| values[x.0]).collect::<Option<_>>()?,
         sets: sets.collect::<Option<_>>()?,
     })
 }

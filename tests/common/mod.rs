@@ -10,7 +10,7 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// A folder with `examples` in it, where `rr2sat` and `solve` are on the path.
+/// A folder with `examples` in it, and as `typed` the same models without expressions, where `rr2sat` and `solve` are on the path.
 pub struct Shell {
     folder: tempfile::TempDir,
 }
@@ -30,6 +30,7 @@ impl Shell {
             folder: tempfile::tempdir().unwrap(),
         };
         std::os::unix::fs::symlink(root().join("examples"), shell.path("examples")).unwrap();
+        std::os::unix::fs::symlink(root().join("tests/saved/typed"), shell.path("typed")).unwrap();
         shell
     }
 

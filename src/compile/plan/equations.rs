@@ -43,7 +43,13 @@ pub(super) struct Equations {
 impl Equations {
     pub fn find(kernel: &Kernel, uses: &[Uses]) -> Equations {
         let defined = DefinedBy::find(kernel);
-        let is_safe = |x: Int| uses[x.0].largest_coefficient <= LARGEST_COEFFICIENT;
+        // Solutions are told apart by the literals of the model's integers. One that has none must
+        // follow from those that have.
+        let resting = defined.resting_on_helpers(kernel);
+        let is_safe = |x: Int| {
+            uses[x.0].largest_coefficient <= LARGEST_COEFFICIENT
+                && !(kernel.is_of_model(x) && resting.contains(&Variable::Int(x)))
+        };
         let all = Equations::for_subjects(kernel, &defined, is_safe);
         let (objective, _) = all.expand(kernel, &kernel.objective, |_| true);
         let soft_weights: u128 = kernel

@@ -25,13 +25,13 @@ pub(in crate::compile) enum Form {
     Substituted,
 }
 
-/// By declared integer. `given` is the form of those that have no choice between order literals and bits.
+/// By integer, for the declared ones. `given` is the form of those that have no choice between order literals and bits.
 pub(super) fn choose(
     kernel: &Kernel,
     uses: &[Uses],
     most_clauses: u64,
     given: impl Fn(Int) -> Option<Form>,
-) -> Vec<Form> {
+) -> Vec<Option<Form>> {
     let cost = |x: Int| {
         let passes = uses[x.0].sums + MORE_PASSES_PER_EQUALITY * uses[x.0].equalities;
         kernel.domain(x).len() * passes as u128
@@ -47,10 +47,11 @@ pub(super) fn choose(
             Form::Binary
         }
     };
-    let mut forms = (kernel.declared_ints())
-        .map(|x| given(x).unwrap_or_else(|| by_size(x)))
-        .collect_vec();
-    if forms.contains(&Form::Order) {
+    let mut forms = vec![None; kernel.domains.ints.len()];
+    for x in kernel.declared_ints() {
+        forms[x.0] = Some(given(x).unwrap_or_else(|| by_size(x)));
+    }
+    if forms.contains(&Some(Form::Order)) {
         drop_unread_orders(kernel, uses, &mut forms);
     }
     forms
@@ -58,19 +59,18 @@ pub(super) fn choose(
 
 /// Order literals are of no use to an integer whose sums are all built by adders. Once it has bits
 /// instead, its neighbours may be in the same case.
-fn drop_unread_orders(kernel: &Kernel, uses: &[Uses], forms: &mut [Form]) {
+fn drop_unread_orders(kernel: &Kernel, uses: &[Uses], forms: &mut [Option<Form>]) {
     let sums = sums_of(kernel);
-    let form = |forms: &[Form], x: Int| forms.get(x.0).copied();
     // By integer: its sums that are not yet known to be built by adders.
     let mut unary_sums: Vec<Vec<usize>> = vec![Vec::new(); forms.len()];
     let mut by_adders = Vec::new();
     for (at, sum) in sums.iter().enumerate() {
         for &(_, x) in &sum.terms {
-            if form(forms, x) == Some(Form::Order) {
+            if forms[x.0] == Some(Form::Order) {
                 unary_sums[x.0].push(at);
             }
         }
-        let has = |wanted| sum.terms.iter().any(|it| form(forms, it.1) == Some(wanted));
+        let has = |wanted| sum.terms.iter().any(|it| forms[it.1.0] == Some(wanted));
         if has(Form::Binary) || (!has(Form::Substituted) && is_too_wide(kernel, sum)) {
             by_adders.push(at);
         }
@@ -82,10 +82,10 @@ fn drop_unread_orders(kernel: &Kernel, uses: &[Uses], forms: &mut [Form]) {
             continue;
         }
         for &(_, x) in &sums[at].terms {
-            if form(forms, x) == Some(Form::Order) {
+            if forms[x.0] == Some(Form::Order) {
                 sums_left[x.0] -= 1;
                 if sums_left[x.0] == 0 && !uses[x.0].needs_literals {
-                    forms[x.0] = Form::Binary;
+                    forms[x.0] = Some(Form::Binary);
                     by_adders.append(&mut unary_sums[x.0]);
                 }
             }

@@ -31,8 +31,8 @@ pub(super) struct Plan<'k> {
     equations: Equations,
     /// Integers that only `x = y + c` mentions, as normalising leaves them.
     idle_copies: FxHashSet<Int>,
-    /// By declared integer.
-    forms: Vec<Form>,
+    /// By integer, for the declared ones.
+    forms: Vec<Option<Form>>,
 }
 
 impl<'k> Plan<'k> {
@@ -68,7 +68,7 @@ impl<'k> Plan<'k> {
 
     /// For a declared integer.
     pub fn form(&self, x: Int) -> Form {
-        self.forms[x.0]
+        self.forms[x.0].expect("every declared integer has a form")
     }
 
     /// `None` if it is to have order literals or bits.

@@ -15,6 +15,11 @@ const SYNONYMS: &[(&str, &str)] = &[
     ),
     ("sets", "set set_vars"),
     ("constraints", "constraint rules subject_to"),
+    ("enums", "enum enumerations"),
+    ("data", "constants params parameters"),
+    ("define", "definitions defs functions macros predicates"),
+    ("include", "import imports"),
+    ("for", "forall foreach each loop"),
     ("minimize", "min"),
     ("maximize", "max"),
     ("size", "shape dims dimensions length len count n"),
@@ -73,6 +78,7 @@ const BOUND_WORDS: &str = "lb ub min max low high lo hi up lower upper lbound ub
 const GOAL_WORDS: &str = "objective obj goal solve optimize optimise";
 const NEGATION_WORDS: &str = "not neg negate negated negation invert";
 const TYPE_WORDS: &str = "kind constraint predicate";
+const REQUIRE_WORDS: &str = "expr expression rule assert holds ensure";
 
 /// What follows "unknown key `…`": a suggestion that starts with "; ", or nothing.
 pub(crate) fn key_hint(entry: &Entry, entries: &[Entry], known: &[&str]) -> String {
@@ -128,9 +134,14 @@ fn other_way_to_say(word: &str, known: &[&str]) -> Option<&'static str> {
     }
 }
 
-/// Whether a key of a constraint that has no `type` was meant as that.
-pub(crate) fn means_type(word: &str) -> bool {
-    strsim::osa_distance(&word.to_lowercase(), "type") <= 1 || is_among(word, TYPE_WORDS)
+/// The one of `type` and `require` that a key was meant as, in a constraint that has neither.
+pub(crate) fn type_or_require(word: &str) -> Option<&'static str> {
+    let is_near = |key: &str| strsim::osa_distance(&word.to_lowercase(), key) <= 1;
+    if is_near("type") || is_among(word, TYPE_WORDS) {
+        Some("type")
+    } else {
+        (is_near("require") || is_among(word, REQUIRE_WORDS)).then_some("require")
+    }
 }
 
 /// Adds to the error for a list under `weight`, which every type has, the key that takes one.

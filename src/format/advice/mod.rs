@@ -2,19 +2,16 @@
 //!
 //! Nothing here changes how a model is read. It only words errors and warnings.
 
-mod expressions;
 mod intervals;
 mod keys;
-mod terms;
 mod types;
 
-pub(super) use expressions::{expression, minus_for_not, objective};
 pub(super) use intervals::{
     backward_slice, doubt_backward_intervals, doubt_counts, doubt_values, interval_for_integer,
     pair_for_gcc_list,
 };
-pub(super) use keys::{key_hint, means_type, with_key_advice};
-pub(crate) use types::type_named;
+pub(super) use keys::{key_hint, type_or_require, with_key_advice};
+pub(crate) use types::{Callee, callee_named};
 
 /// Something that is well formed, but more likely a slip than meant.
 pub(super) struct Doubt {

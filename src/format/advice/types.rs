@@ -1,8 +1,11 @@
 //! The names that MiniZinc, CP-SAT and XCSP give to constraints, and how each is written here.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use crate::error::{Error, Result, did_you_mean};
+use crate::language::{Definition, Scope, built_ins};
 use crate::model::{Type, is_same_word};
 
 /// How a constraint that goes by other names is written.
@@ -11,11 +14,13 @@ enum Equivalent {
     Same(Type),
     /// As this type with these keys, over the variables of the examples, which the text introduces.
     Recipe(&'static str, Type, &'static str),
+    /// As an expression like this.
+    Expression(&'static str),
     /// Only by way of MiniZinc, which decomposes it.
     InMiniZinc,
 }
 
-use Equivalent::{InMiniZinc, Recipe, Same};
+use Equivalent::{Expression, InMiniZinc, Recipe, Same};
 
 #[rustfmt::skip]
 const EQUIVALENTS: &[(&str, Equivalent)] = &[
@@ -37,21 +42,17 @@ const EQUIVALENTS: &[(&str, Equivalent)] = &[
     ("cardinality", Recipe("the size of a set is `card`, and how often each value is taken is", Type::Gcc,
         r#""x": "x", "values": [1, 2], "counts": ["n", "1..2"]"#)),
     ("alldiff distinct unique all_different_int", Recipe("it is", Type::AllDifferent, r#""x": "x""#)),
-    ("all_different_except all_different_except_0", Same(Type::AllDifferent)),
-    ("nvalues count_distinct at_most_nvalue at_least_nvalue", Same(Type::NValue)),
-    ("all_equal", Recipe("it is", Type::NValue, r#""x": "x", "op": "<=", "n": 1"#)),
-    ("exactly count_eq occurrence occurrences", Recipe("it is", Type::Count, r#""x": "x", "value": 1, "n": 2"#)),
+    ("all_different_except", Same(Type::AllDifferent)),
+    ("nvalues count_distinct", Same(Type::NValue)),
+    ("count_eq occurrence occurrences", Recipe("it is", Type::Count, r#""x": "x", "value": 1, "n": 2"#)),
     ("count_leq count_geq count_lt count_gt count_neq",
         Recipe("with the `op` that you need, it is", Type::Count, r#""x": "x", "value": 1, "op": "<=", "n": 2"#)),
     ("at_most_one amo", Recipe("on variables within 0..1, it is", Type::AtMost, r#""x": "x", "value": 1, "n": 1"#)),
     ("exactly_one", Recipe("on variables within 0..1, it is", Type::Count, r#""x": "x", "value": 1, "n": 1"#)),
-    ("or clause any exists at_least_one",
-        Recipe("on variables within 0..1, which `iff` can tie to constraints, it is", Type::AtLeast, r#""x": "x", "value": 1, "n": 1"#)),
-    ("and all", Recipe("on variables within 0..1, it is", Type::AtMost, r#""x": "x", "value": 0, "n": 0"#)),
-    ("implies implication imply if_then",
-        Recipe("any constraint may have the key `if`, and between variables within 0..1 it is", Type::Compare,
-            r#""left": "x[1]", "op": "<=", "right": "x[2]""#)),
-    ("not xor", Recipe("`\"iff\": 0` negates any constraint, and between two variables within 0..1 it is", Type::Compare, r#""left": "x[1]", "op": "!=", "right": "x[2]""#)),
+    ("or clause any exists at_least_one", Expression("x[1] = 1 or x[2] = 1")),
+    ("and all", Expression("x[1] = 1 and x[2] = 1")),
+    ("implies implication imply if_then", Expression("x[1] = 1 -> x[2] = 1")),
+    ("not xor", Expression("not (x[1] = 1 <-> x[2] = 1)")),
     ("eq equal equals equality = ==", Recipe("it is", Type::Compare, r#""left": "x[1]", "right": "n""#)),
     ("ne neq not_equal different !=", Recipe("it is", Type::Compare, r#""left": "x[1]", "op": "!=", "right": "n""#)),
     ("lt less less_than <", Recipe("it is", Type::Compare, r#""left": "x[1]", "op": "<", "right": "n""#)),
@@ -59,8 +60,7 @@ const EQUIVALENTS: &[(&str, Equivalent)] = &[
     ("gt greater greater_than >", Recipe("it is", Type::Compare, r#""left": "x[1]", "op": ">", "right": "n""#)),
     ("ge geq greater_equal greater_or_equal >=", Recipe("it is", Type::Compare, r#""left": "x[1]", "op": ">=", "right": "n""#)),
     ("increasing decreasing strictly_increasing strictly_decreasing ordered sorted",
-        Recipe("for each two neighbours, with the `op` that you need, it is", Type::Compare,
-            r#""left": "x[1]", "op": "<=", "right": "x[2]""#)),
+        Expression("all(x[i] <= x[i + 1] for i in 1..2)")),
     ("extension allowed_assignments table_int", Same(Type::Table)),
     ("forbidden_assignments negative_table", Recipe("it is", Type::Table, r#""x": "x[1..2]", "forbidden": [[1, 2], [3, 0]]"#)),
     ("lookup nth", Same(Type::Element)),
@@ -82,20 +82,62 @@ const EQUIVALENTS: &[(&str, Equivalent)] = &[
     ("lex_less lex_lesseq lex_greater lex_greatereq", Same(Type::Lex)),
     ("sliding_sum sliding_among among_seq", Same(Type::Sequence)),
     ("value_precede_chain seq_precede_chain precedence", Same(Type::ValuePrecede)),
-    ("sort reservoir", InMiniZinc),
+    ("reservoir", InMiniZinc),
 ];
 
 /// What CP-SAT and FlatZinc put before a name, as in `AddMaxEquality` and `array_var_int_element`.
 const PREFIXES: [&str; 6] = ["add", "fzn", "array", "var", "int", "bool"];
 
-/// The type with this name, or an error that says what to write instead.
-pub(crate) fn type_named(name: &str) -> Result<Type> {
+/// What `type` can name.
+pub(crate) enum Callee {
+    Type(Type),
+    Defined(Arc<Definition>),
+}
+
+impl Callee {
+    pub fn name(&self) -> &str {
+        match self {
+            Callee::Type(kind) => kind.name(),
+            Callee::Defined(definition) => &definition.name,
+        }
+    }
+
+    /// Of a type, its required keys.
+    pub fn parameters(&self) -> Vec<&str> {
+        match self {
+            Callee::Type(kind) => kind
+                .signature()
+                .required
+                .iter()
+                .map(|it| it.name())
+                .collect(),
+            Callee::Defined(definition) => {
+                definition.parameters.iter().map(String::as_str).collect()
+            }
+        }
+    }
+
+    pub fn head(&self) -> String {
+        format!("{}({})", self.name(), self.parameters().join(", "))
+    }
+}
+
+/// The type or else the definition with this name, or an error that says what to write instead.
+pub(crate) fn callee_named(name: &str, scope: &Scope) -> Result<Callee> {
     if let Some(kind) = Type::named(name.trim()) {
-        return Ok(kind);
+        return Ok(Callee::Type(kind));
+    }
+    let built_in = || built_ins().iter().find(|it| is_same_word(&it.name, name));
+    if let Some(definition) = scope.definition(name).or_else(built_in) {
+        return Ok(Callee::Defined(definition.clone()));
     }
     let hint = match equivalent(name) {
         Some(advice) => format!("; {advice}"),
-        None => did_you_mean(name, Type::ALL.iter().map(|kind| kind.name())),
+        None => {
+            let types = Type::ALL.iter().map(|kind| kind.name());
+            let defined = built_ins().iter().map(|it| it.name.as_str());
+            did_you_mean(name, types.chain(defined).chain(scope.defined_names()))
+        }
     };
     Err(Error::input(format!(
         "unknown type `{name}`{hint} (`rr2sat constraints` lists the types)"
@@ -132,6 +174,7 @@ impl Equivalent {
                 let name = kind.name();
                 format!(r#"{introduction} `{name}`, as in {{"type": "{name}", {keys}}}"#)
             }
+            Expression(text) => format!(r#"it is an expression, as in {{"require": "{text}"}}"#),
             InMiniZinc => "JSON models have no such type, but MiniZinc has, and runs on rr2sat \
                            after `rr2sat minizinc install`"
                 .into(),
@@ -149,7 +192,10 @@ mod tests {
         for (names, equivalent) in EQUIVALENTS {
             let advice = equivalent.advice();
             for name in names.split(' ') {
-                let message = type_named(name).expect_err(name).to_string();
+                let message = callee_named(name, &Scope::default())
+                    .err()
+                    .expect(name)
+                    .to_string();
                 assert!(message.contains(&advice), "{message}");
             }
             if let Some((_, snippet)) = advice.split_once("as in ") {

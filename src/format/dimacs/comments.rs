@@ -19,7 +19,9 @@ use crate::model::{Model, Output};
 use crate::names::Named;
 use crate::solve::Meaning;
 
-const VERSION: u32 = 1;
+/// A model of plain typed constraints is written in the first, so that older readers open it.
+const PLAIN_VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const PREFIX: &[u8] = b"c rr2sat ";
 const DAMAGED: &str = "the decoding comments are damaged or cut short";
 /// Above any offset that the compiler writes, and low enough that adding weights stays in 128 bits.
@@ -35,8 +37,12 @@ pub(super) fn write(
 ) -> Vec<u8> {
     let Meaning { model, map, .. } = meaning;
     let model_text = model_text.map_or_else(|| model_json(model).into(), Cow::Borrowed);
+    let version = match model.uses_language() {
+        true => VERSION,
+        false => PLAIN_VERSION,
+    };
     let mut lines: Vec<Vec<u8>> = vec![
-        format!("format {VERSION}").into(),
+        format!("format {version}").into(),
         format!("formula {}", summary(formula, meaning, options)).into(),
         format!("model {model_text}").into(),
     ];
@@ -203,7 +209,7 @@ impl Comments {
             ));
         }
         let version: u32 = integer(version, "a format version")?;
-        if version != VERSION {
+        if !(PLAIN_VERSION..=VERSION).contains(&version) {
             return Err(Error::input(format!(
                 "the decoding comments have format version {version}, but this rr2sat reads up to \
                  {VERSION}: upgrade it"

@@ -8,7 +8,7 @@ use super::expr::{Expr, no_floats};
 use super::unbounded_sets::UnboundedSets;
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits::{Limits, too_large};
-use crate::model::{Argument, Constraint, Goal, IntVar, Model, Output, SetVar, Sort, Type, Values};
+use crate::model::{Argument, Constraint, IntVar, Model, Output, SetVar, Sort, Type, Values};
 
 /// Constraints may have this many array entries for each cell that the limits allow, because
 /// FlatZinc repeats one array in many constraints far more often than a model would.
@@ -207,10 +207,10 @@ impl ModelBuilder {
         self.unbounded_sets.bound_all(&mut self.model)?;
         match (method, objective) {
             ("satisfy", _) => {}
-            ("minimize" | "maximize", Some(objective)) => self.model.set_goal(Goal {
-                maximize: method == "maximize",
-                terms: vec![(1, objective.int()?)],
-            })?,
+            ("minimize" | "maximize", Some(objective)) => {
+                let terms = [(1, objective.int()?)];
+                self.model.set_sum_as_goal(method == "maximize", terms)?
+            }
             _ => {
                 return Err(Error::input(
                     "expected `satisfy`, or `minimize` or `maximize` with an objective",

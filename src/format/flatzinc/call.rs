@@ -119,7 +119,7 @@ fn argument_for(key: Key, value: &Expr) -> Result<Argument> {
         Shape::Integer => Argument::Integer(value.constant()?),
         Shape::Integers => Argument::Integers(value.constants()?),
         Shape::Counts => Argument::Counts(value.ints()?.into_iter().map(Count::Exactly).collect()),
-        shape @ (Shape::Rows | Shape::Op | Shape::Flag | Shape::Text) => {
+        shape @ (Shape::Rows | Shape::Op | Shape::Flag | Shape::Text | Shape::Truth) => {
             return Err(Error::internal(format!("no predicate takes {shape:?}")));
         }
     })

@@ -160,7 +160,9 @@ impl<'k> Loader<'k> {
 
     fn finish(&mut self) -> Readings {
         let kernel = self.kernel;
-        let ints = kernel.declared_ints().map(|x| self.term(x)).collect();
+        let ints = kernel.model_ints().map(|x| self.term(x)).collect();
+        let helpers = kernel.declared_ints().filter(|&x| kernel.is_helper(x));
+        let helpers = helpers.map(|x| (x, self.term(x))).collect();
         let sets = kernel
             .declared_sets()
             .map(|s| Members::clone(&self.set(s)))
@@ -180,6 +182,7 @@ impl<'k> Loader<'k> {
             other_sets: other_sets.map(|set| set.map(Rc::unwrap_or_clone)).collect(),
             ints,
             sets,
+            helpers,
             values,
             domains: std::mem::take(&mut self.domains),
             cost,

@@ -168,7 +168,7 @@ impl LocalSearch for Annealing {
         let decisions = self.assignment().into_iter();
         self.home = Some(
             decisions
-                .map(|(decision, _)| decision.value_in(best))
+                .map(|(decision, now)| decision.value_in(best).unwrap_or(now))
                 .collect(),
         );
     }

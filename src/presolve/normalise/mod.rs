@@ -48,7 +48,7 @@ pub(super) fn normalise(k: &mut Kernel) {
     k.lift_budget();
     equal_integers::unify(k);
     let has_flags = k.declared_ints().any(|x| literal::is_flag(k, x));
-    if has_flags {
+    if has_flags || k.hard.iter().any(|(test, _)| test.as_forbidden().is_some()) {
         let mut flags = Flags::default();
         flags.learn(k);
         if channels::state_equivalences(k, &mut flags) {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::kernel::{Global, Int, Kernel, Span, Variable};
+use crate::kernel::{Global, Int, Kernel, Span};
 use crate::lazy::{LazySolver, Term};
 use crate::model::Solution;
 
@@ -22,7 +22,7 @@ impl Resources {
             Global::Cumulative(tasks, _) => tasks.iter().map(|&(span, _)| span).collect(),
             Global::Distinct(_) | Global::Path(..) | Global::Cycle { .. } => Vec::new(),
         };
-        let can_move = |span: &Span| kernel.is_declared(Variable::Int(span.start));
+        let can_move = |span: &Span| kernel.is_of_model(span.start);
         Resources(
             globals
                 .iter()
@@ -43,7 +43,7 @@ impl Resources {
         kernel: &Kernel,
         solver: &LazySolver,
     ) -> Vec<(Term, Term)> {
-        // What is not the model's is a constant.
+        // What is not the model's is a constant, or a helper that is taken at its least.
         let value = |x: Int| {
             solution
                 .ints

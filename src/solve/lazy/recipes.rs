@@ -97,7 +97,7 @@ impl Recipes {
         for global in globals {
             if let Global::Cycle { next, .. } = global
                 && next.len() >= FEWEST_DECISIONS
-                && next.iter().all(|&x| kernel.is_declared(Variable::Int(x)))
+                && next.iter().all(|&x| kernel.is_of_model(x))
             {
                 recipes.scopes.push(Scope::new(
                     next.iter().copied().map(Decision::Int).collect(),
@@ -182,10 +182,11 @@ impl Recipes {
             Freeing::Shaped(shape) => scope.draw(shape, share, centre, rng),
             Freeing::Linked => self.links.draw(scope, share, None, rng, &mut steps),
             Freeing::Costly => {
+                // A solution does not say what a helper is, so any may be dear.
                 let dear = self
                     .costly
                     .iter()
-                    .filter(|&&(x, cheapest)| centre.ints[x.0] != cheapest);
+                    .filter(|&&(x, cheapest)| centre.ints.get(x.0) != Some(&cheapest));
                 let origin = rng.choice(dear.collect_vec()).map(|&(x, _)| x);
                 self.links.draw(scope, share, origin, rng, &mut steps)
             }
@@ -259,7 +260,7 @@ fn decision_lists(stages: &[Stage], kernel: &Kernel, resources: &Resources) -> V
     let defined = DefinedBy::find(kernel).tests;
     let ints = kernel
         .active_ints()
-        .filter(|&x| !defined.contains_key(&Variable::Int(x)));
+        .filter(|&x| kernel.is_of_model(x) && !defined.contains_key(&Variable::Int(x)));
     let sets = kernel
         .declared_sets()
         .filter(|&s| !defined.contains_key(&Variable::Set(s)));

@@ -14,7 +14,7 @@ use std::time::Instant;
 
 use super::Leaning;
 use super::task::Task;
-use crate::catalog::is_taken_whole;
+use crate::catalog::has_globals;
 use crate::compile::{CompileOptions, Encoded, Stats, encode};
 use crate::effects::Effect;
 use crate::error::Result;
@@ -48,7 +48,7 @@ pub(crate) struct Pipeline {
 
 impl Pipeline {
     pub(super) fn new(model: Arc<Model>, options: CompileOptions, stop: &Stop) -> Pipeline {
-        let is_global = |constraint| is_taken_whole(constraint, &model.domains);
+        let is_global = |constraint| has_globals(constraint, &model.domains);
         Pipeline {
             has_globals: options.passes().has(Lever::Propagators)
                 && model.constraints.iter().any(is_global),

@@ -8,7 +8,7 @@ use crate::catalog::{Encoding, lower};
 use crate::kernel::{Origin, Test};
 use crate::limits::Stop;
 use crate::linear::{Aim, Certificate, Detail, FirstOrder, Meaning, Program, Progress, Row};
-use crate::model::{Model, Values};
+use crate::model::{EnumId, Model, Sort, Values};
 
 /// Entries that the search for the sum may visit: about a second. The conflict stands without one.
 const STEPS: usize = 400_000_000;
@@ -32,6 +32,8 @@ pub(crate) struct Item {
     pub amount: i128,
     /// The values whose occurrences the amount is a number of, if it is that simple.
     pub values: Option<Values>,
+    /// The enum of those values.
+    pub names: Option<EnumId>,
     /// How often it enters the sum.
     pub times: i128,
 }
@@ -48,7 +50,10 @@ impl Balance {
         let program = rows_by_constraint(model, conflict, stop)?;
         let certificate = plainest_contradiction(&program, stop)?;
         let mut balance = Balance {
-            items: gathered(model, items_by_constraint(&program, &certificate, conflict)),
+            items: gathered(
+                model,
+                items_by_constraint(model, &program, &certificate, conflict),
+            ),
         };
         let excess = (balance.total(Side::Needs)?).checked_sub(balance.total(Side::Allows)?)?;
         let from_domains = certificate.floor.checked_sub(excess)?;
@@ -62,6 +67,7 @@ impl Balance {
                 constraints: Vec::new(),
                 amount: from_domains.checked_abs()?,
                 values: None,
+                names: None,
                 times: 1,
             });
         }
@@ -135,6 +141,7 @@ fn plainest_contradiction(program: &Program, stop: &Stop) -> Option<Certificate>
 
 /// One item for each constraint, side and multiplier.
 fn items_by_constraint(
+    model: &Model,
     program: &Program,
     certificate: &Certificate,
     conflict: &[usize],
@@ -145,7 +152,7 @@ fn items_by_constraint(
         let (Origin::Constraint(at), true) = (row.origin, y != 0) else {
             continue;
         };
-        let Some(new) = item_of_row(program, row, y, &is_spent, conflict[at]) else {
+        let Some(new) = item_of_row(model, program, row, y, &is_spent, conflict[at]) else {
             continue;
         };
         let merge = |item: &mut Item| {
@@ -182,6 +189,7 @@ fn columns_at_their_bounds(program: &Program, certificate: &Certificate) -> Vec<
 }
 
 fn item_of_row(
+    model: &Model,
     program: &Program,
     row: &Row,
     y: i128,
@@ -213,7 +221,14 @@ fn item_of_row(
             | Meaning::Holds(_)
             | Meaning::Auxiliary => None,
         });
+    let names = match counted.first().map(|entry| &program.meanings[entry.column]) {
+        Some(Meaning::Is(x, _)) if x.0 < model.domains.ints.len() && !model.enums.is_empty() => {
+            model.declaration_of(Sort::Int, x.0).enum_of_values()
+        }
+        _ => None,
+    };
     Some(Item {
+        names,
         side: if (y > 0) == (sign > 0) {
             Side::Needs
         } else {

@@ -10,7 +10,6 @@ use super::balance::Balance;
 use crate::catalog::{Encoding, lower};
 use crate::compile::{CompileOptions, compile};
 use crate::error::{Error, ErrorKind, Result};
-use crate::kernel::Variable;
 use crate::limits::Stop;
 use crate::model::{Model, Values};
 use crate::presolve::{self, Levers};
@@ -254,11 +253,11 @@ fn counting(conflict: &Model, stop: &Stop) -> Option<Counting> {
         times: shortage.times,
     };
     for x in shortage.variables {
-        if kernel.is_declared(Variable::Int(x)) {
+        if kernel.is_of_model(x) {
             counting.variables.push(x.0);
         } else {
-            let (value, _) = kernel.bounds(x);
-            counting.constants.push(value);
+            // The parts of expressions have no names to explain with.
+            counting.constants.push(kernel.domain(x).only()?);
         }
     }
     Some(counting)

@@ -6,7 +6,7 @@ use super::ranges::Ranges;
 use super::small_solutions::{OpenProgram, programs};
 use crate::compile::CompileOptions;
 use crate::error::{Error, Result};
-use crate::model::{ASSUMED_BOUND, Constraint, IntVar, Model, Op, Sort, Type};
+use crate::model::{ASSUMED_BOUND, Constraint, IntVar, Model, Number, Op, Sort, Type};
 use crate::solve::{Conclusion, Listener, News, Problem, SolveOptions, Status, Task, search};
 
 pub(crate) struct Auditor {
@@ -172,7 +172,10 @@ impl Auditor {
                 (true, true) => Op::Ge,
                 (true, false) => Op::Gt,
             };
-            let (coefficients, terms): (Vec<i64>, Vec<_>) = goal.terms.iter().copied().unzip();
+            let plain = |(coefficient, x): &(i64, Number)| Some((*coefficient, x.as_argument()?));
+            let terms: Option<(Vec<i64>, Vec<_>)> = goal.terms.iter().map(plain).collect();
+            let (coefficients, terms) =
+                terms.ok_or_else(|| Error::internal("FlatZinc has no expressions"))?;
             limited.post(
                 Constraint::new(Type::Linear)
                     .x(terms)

@@ -15,7 +15,7 @@ use crate::compile::compile;
 use crate::error::{ErrorKind, Result};
 use crate::kernel::{Int, WIDE};
 use crate::limits::Stop;
-use crate::model::{IntArg, IntVar, Model, SetBounds, Solution, Values};
+use crate::model::{IntVar, Model, Number, SetBounds, Solution, Values};
 use crate::solve::problem::Pipeline;
 use crate::solve::sat::{Sat, Verdict, Workload};
 use crate::solve::{
@@ -240,7 +240,7 @@ fn loose_integers(pipeline: &Pipeline) -> Result<Vec<Loose>> {
 fn objective_variables(model: &Model) -> FxHashSet<IntVar> {
     let mut variables = FxHashSet::default();
     for (_, term) in model.goal.iter().flat_map(|goal| &goal.terms) {
-        if let IntArg::Variable(x) = term {
+        if let Number::Variable(x) = term {
             variables.insert(*x);
         }
     }

@@ -424,7 +424,9 @@ pub(super) fn int_arguments(constraint: &Constraint) -> Vec<IntArg> {
             | Argument::Rows(_)
             | Argument::Op(_)
             | Argument::Flag(_)
-            | Argument::Text(_) => {}
+            | Argument::Text(_)
+            // FlatZinc has none.
+            | Argument::Truth(_) => {}
         }
     }
     found

@@ -183,6 +183,7 @@ impl Analysis<'_> {
                     .saturating_mul(args.list(Key::X).len() as u128 + 1);
             }
             Type::Sequence if has_open(Key::X) && args.set(Key::T).is_none() => rows.factor = HUGE,
+            Type::Require => rows.factor = HUGE,
             // These only compare an integer with others, and with numbers that their arguments give.
             Type::Range
             | Type::Roots
@@ -304,7 +305,8 @@ impl Analysis<'_> {
             | Argument::Counts(_)
             | Argument::Op(_)
             | Argument::Flag(_)
-            | Argument::Text(_) => 0,
+            | Argument::Text(_)
+            | Argument::Truth(_) => 0,
         }
     }
 

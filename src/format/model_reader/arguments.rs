@@ -1,9 +1,10 @@
-//! Reads the arguments of constraints: integers, sets, lists and the rest.
+//! Reads the plain arguments of constraints: integers, sets, lists and the rest, with no expression.
 
-use super::advice::{self, Doubt};
-use super::json::{self, Document, Value, is_number};
 use super::selection::Selection;
 use crate::error::Result;
+use crate::format::advice::{self, Doubt};
+use crate::format::json::{self, Document, Value, is_number};
+use crate::format::values_json::read_value;
 use crate::limits::too_large;
 use crate::model::{
     Argument, Count, IntArg, IntVar, Key, Model, Op, Row, SetArg, SetVar, Shape, Sort, Values,
@@ -21,7 +22,6 @@ impl<'a> ArgumentReader<'a> {
     pub fn read(&mut self, key: Key, value: &Value) -> Result<Argument> {
         let json = self.json;
         Ok(match key.shape() {
-            Shape::Int if matches!(key, Key::If | Key::Iff) => Argument::Int(self.guard(value)?),
             Shape::Int => Argument::Int(self.int(value)?),
             Shape::List => Argument::List(self.list(value)?),
             Shape::Set => Argument::Set(self.set(value)?),
@@ -45,6 +45,7 @@ impl<'a> ArgumentReader<'a> {
                 _ => return Err(json.expected(value, "true or false")),
             },
             Shape::Text => Argument::Text(json.text(value, "a string")?.to_owned()),
+            Shape::Truth => unreachable!("an expression is never plain"),
         })
     }
 
@@ -76,11 +77,6 @@ impl<'a> ArgumentReader<'a> {
         self.spend(value, intervals.iter().map(length).sum::<i128>() as u128)?;
         let integers = intervals.into_iter().flat_map(|(low, high)| low..=high);
         Ok(integers.collect())
-    }
-
-    fn guard(&self, value: &Value) -> Result<IntArg> {
-        self.int(value)
-            .map_err(|error| advice::minus_for_not(self.json, self.model, value).unwrap_or(error))
     }
 
     fn extend_list(&mut self, value: &Value, list: &mut Vec<IntArg>) -> Result<()> {
@@ -169,7 +165,7 @@ impl<'a> ArgumentReader<'a> {
                 }
             }
             Value::NullKeyword(_) => cells.push(None),
-            _ => cells.push(Some(self.json.integer(value)?)),
+            _ => cells.push(Some(read_value(self.model, None, self.json, value)?)),
         }
         Ok(())
     }
@@ -196,8 +192,7 @@ impl<'a> ArgumentReader<'a> {
         let cause = match json.text(value, "an integer or the name of a variable") {
             Ok(text) => match Selection::parse(self.model, text, sort) {
                 Ok(selection) => return Ok(selection),
-                // Only now is it taken for an expression, since a name may hold `-` and spaces.
-                Err(plain) => advice::expression(self.model, text, sort).unwrap_or(plain),
+                Err(error) => error,
             },
             Err(not_text) => not_text,
         };

@@ -16,6 +16,14 @@ pub(super) struct Selection<'a> {
 }
 
 impl<'a> Selection<'a> {
+    /// Whether the text is a variable's name, with nothing but numbers and `*` for any subscripts.
+    pub fn is_meant(model: &Model, text: &str) -> bool {
+        let (name, rest) = text.split_once('[').unwrap_or((text, "]"));
+        let is_plain = |byte: u8| byte.is_ascii_digit() || b" ,*.".contains(&byte);
+        let inside = rest.trim_end().strip_suffix(']');
+        inside.is_some_and(|inside| inside.bytes().all(is_plain)) && declared(model, name).is_some()
+    }
+
     pub fn parse(model: &'a Model, text: &str, sort: Sort) -> Result<Selection<'a>> {
         let Some((name, rest)) = text.split_once('[') else {
             let declaration = declaration(model, text, sort)?;
@@ -79,9 +87,12 @@ impl<'a> Selection<'a> {
 }
 
 /// A name may end in a space, so the exact spelling is tried first.
+fn declared<'a>(model: &'a Model, name: &str) -> Option<&'a Declaration> {
+    (model.declaration(name)).or_else(|| model.declaration(name.trim()))
+}
+
 fn declaration<'a>(model: &'a Model, name: &str, sort: Sort) -> Result<&'a Declaration> {
-    let found = model.declaration(name);
-    let Some(declaration) = found.or_else(|| model.declaration(name.trim())) else {
+    let Some(declaration) = declared(model, name) else {
         let hint = did_you_mean(name, model.names());
         return Err(Error::input(format!("unknown variable `{name}`{hint}")));
     };
