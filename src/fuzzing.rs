@@ -85,6 +85,24 @@ pub fn model(bytes: &[u8]) {
     }
 }
 
+/// The bytes as an expression, in each place where one can stand.
+pub fn expression(bytes: &[u8]) {
+    const NAMES: &str = r#""enums": {"Colour": ["Red", "Green", "Blue"]},
+        "data": {"costs": [4, -1, 0, 7], "grid": [[1, 2], [0, -3]], "groups": ["1..2", "{}"]},
+        "ints": {"a": "-2..2", "b": [0, 1, 3], "p": "0..1", "x": {"size": 3, "domain": "Colour"}},
+        "sets": {"S": {"ub": "1..3"}},
+        "define": {"first(u, v)": "u", "is_small(u)": "u < 2 or p", "twice(u)": "u + u"}"#;
+    let text = serde_json::Value::from(String::from_utf8_lossy(bytes));
+    for rest in [
+        format!(r#""constraints": [{text}]"#),
+        format!(r#""constraints": [{{"for": "i in 1..2", "require": "p", "name": {text}}}]"#),
+        format!(r#""constraints": [{{"for": {text}, "require": "p"}}]"#),
+        format!(r#""minimize": {text}"#),
+    ] {
+        model(format!("{{{NAMES}, {rest}}}").as_bytes());
+    }
+}
+
 /// The DIMACS reader, and the reader of answers on whatever follows a `$`.
 pub fn dimacs(bytes: &[u8]) {
     let mut parts = bytes.splitn(2, |&byte| byte == b'$');

@@ -33,19 +33,12 @@ fn assert_says(model: &str, words: &str) {
     assert!(error.contains(words), "{words} in {error}");
 }
 
-#[track_caller]
-fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
-    let (_, rest) = text.split_once(start).expect(text);
-    let (inside, _) = rest.split_once(end).expect(text);
-    inside
-}
-
 #[test]
 fn the_kept_faults_get_their_advice() {
     let shell = Shell::new();
     for (file, code, words) in [
-        ("offset", 2, r#""x": ["x[1]", 1], "coeffs": [1, 1]"#),
-        ("not-b", 2, r#"To negate "b""#),
+        ("offset", 0, "SATISFIABLE"),
+        ("not-b", 2, "write `not` to negate"),
         ("weights", 2, "did you mean `coeffs`?"),
         ("pairs", 2, r#""0..1""#),
         ("backward-slice", 0, "warning: constraint 0"),
@@ -56,79 +49,55 @@ fn the_kept_faults_get_their_advice() {
 }
 
 #[test]
-fn the_advice_for_an_expression_gives_its_value() {
+fn an_expression_where_an_integer_belongs_has_its_value() {
     for (text, value) in [
         ("x[1]+1", 2),
-        ("a-1", 6),
         ("a - x[3]", 4),
-        ("2*a", 14),
-        ("2a + x[2]*3", 20),
         ("-a", -7),
-        ("end-time-a", -2),
-        ("1-b", 0),
+        ("`end-time`-a", -2),
         ("a*x[2]", 14),
-        ("a/2", 3),
         ("a mod 4", 3),
-        ("a**2", 49),
-        ("sum(x)", 6),
         ("max(x[1..2])", 2),
-        ("min(a, i)", 2),
-        ("abs(a)", 7),
-        ("card(S)", 2),
-        ("x[i]", 2),
-        ("m[1,i]", 4),
+        ("card(S union S)", 2),
+        ("m[1][i]", 4),
         ("a >= 7", 1),
-        ("a==i", 0),
-        ("a != i", 1),
-        ("!b", 0),
-        ("~b", 0),
-        ("¬b", 0),
         ("not b", 0),
-        ("NOT(b)", 0),
-        ("not_b", 0),
-        ("b.Not()", 0),
     ] {
-        let error = error_of(&with_operand(text));
-        let constraint = between(&error, "add the constraint ", ", and write");
-        let declaration = if error.contains("under `ints`") {
-            between(&error, "declare ", " under `ints`")
-        } else {
-            r#""aux": "-99..99""#
-        };
-        let variables = VARIABLES.replacen('{', &format!("{{{declaration}, "), 1);
-        let mended = format!(r#"{{{variables}, "constraints": [{FIXING}, {constraint}]}}"#);
-        let model = Model::parse(&mended).expect(&error);
-        let outcome = rr2sat::solve(&model, &SolveOptions::default()).unwrap();
-        let solution = outcome.solution.expect(&error);
-        assert_eq!(
-            solution.int(model.find_int("aux").unwrap()),
-            value,
-            "{error}"
-        );
+        let constraint = format!(r#"{{"type": "compare", "left": "{text}", "right": "aux"}}"#);
+        let variables = VARIABLES.replacen('{', r#"{"aux": "-99..99", "#, 1);
+        let text = format!(r#"{{{variables}, "constraints": [{FIXING}, {constraint}]}}"#);
+        let model = Model::parse(&text).expect(&constraint);
+        let solution = rr2sat::solve(&model, &SolveOptions::default())
+            .unwrap()
+            .solution;
+        let found = solution
+            .expect(&constraint)
+            .int(model.find_int("aux").unwrap());
+        assert_eq!(found, value, "{constraint}");
     }
 }
 
 #[test]
-fn other_slips_in_a_name_are_told_apart() {
+fn slips_in_a_name_or_an_expression_are_told_apart() {
     for (text, words) in [
-        ("(a+1)*i", "is an expression"),
-        ("x-1", "is an expression"),
-        ("-x", "is an expression"),
-        ("b and b", "is an expression"),
-        ("!(b && b)", "is an expression"),
-        ("m[1][2]", "is written `m[1,2]`"),
-        ("x(1)", "is written `x[1]`"),
+        ("2a", "`2 * a`"),
+        ("a/2", "`div`"),
+        ("a**2", "`power`"),
+        ("¬b", "`not`"),
+        ("!(b && b)", "`not`"),
+        ("b && b", "`and`"),
+        ("end-time-a", "as `end-time`"),
+        ("x-1", "take its `sum`"),
+        ("x(1)", "`x[1]`"),
         ("m[1]", "`m[1,*]`"),
         ("x[1,3]", "`x[1..3]`"),
-        ("x[1", "lacks its closing"),
+        ("x[1", "the closing `]`"),
         ("x[-1]", "out of range"),
         ("end-tiem", "did you mean `end-time`?"),
         ("1..3", "declare a variable"),
     ] {
         assert_says(&with_operand(text), words);
     }
-    let union = r#""type": "card", "s": "S union S", "n": 1"#;
-    assert_says(&with_constraint(union), r#""type": "union""#);
 }
 
 #[test]
@@ -138,23 +107,6 @@ fn a_name_that_looks_like_an_expression_is_still_a_name() {
     );
     let outcome = rr2sat::solve(&model.unwrap(), &SolveOptions::default());
     assert_eq!(outcome.unwrap().objective, Some(12));
-}
-
-#[test]
-fn the_advice_for_an_objective_gives_its_value() {
-    for (objective, value) in [
-        (r#""x""#, 6),
-        (r#""x[2..3]""#, 5),
-        (r#"["a", "x"]"#, 13),
-        (r#""sum(x)""#, 6),
-        (r#""2*a - x[1] + 3""#, 16),
-    ] {
-        let model = |goal: &str| format!(r#"{{{VARIABLES}, "constraints": [{FIXING}], {goal}}}"#);
-        let error = error_of(&model(&format!(r#""minimize": {objective}"#)));
-        let mended = Model::parse(&model(between(&error, "an object: ", ". To")));
-        let outcome = rr2sat::solve(&mended.expect(&error), &SolveOptions::default());
-        assert_eq!(outcome.unwrap().objective, Some(value), "{error}");
-    }
 }
 
 #[test]
@@ -177,8 +129,11 @@ fn keys_and_types_of_other_tools_lead_to_ours() {
         (r#""type": "at_most", "op": "<""#, "`count`"),
         (r#""type": "card", "onlyEnforceIf": "b""#, "mean `if`?"),
         (r#""type": "card", "n": [1, 3]"#, r#""1..3""#),
-        (r#""type": "card", "if": "-b""#, r#"To negate "b""#),
+        (r#""type": "card", "if": "-b""#, "negate it with `not`"),
         (r#""type": "card", "negated": true"#, r#""iff": 0"#),
+        (r#""type": "or""#, r#""require""#),
+        (r#""expression": "a > 1""#, "mean `require`?"),
+        (r#""type": "balanse""#, "mean `balance`?"),
         (r#""type": "not_all_different""#, r#""iff": 0"#),
         (r#""kind": "card""#, "mean `type`?"),
         (r#""type": "sum""#, "`linear`"),

@@ -60,8 +60,7 @@ fn sound_engines_pass_and_their_misses_are_counted() {
         "{report}"
     );
     assert_eq!(
-        shell.json("rr2sat crosscheck typed/courses.json -n 60 --engine cp,cnf,presolve --json")
-            ["status"],
+        shell.json("rr2sat crosscheck typed/courses.json -n 60 --engine cp,cnf,presolve --json")["status"],
         "PASSED"
     );
     shell.ok(&format!(

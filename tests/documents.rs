@@ -65,7 +65,7 @@ fn completions_cover_both_programs() {
 
 fn example_of_each_type(shell: &Shell) -> Vec<Value> {
     let schema: Value = serde_json::from_str(&shell.ok("rr2sat schema")).unwrap();
-    let types = schema["definitions"]["constraint"]["properties"]["type"]["enum"]
+    let types = schema["definitions"]["constraint"]["properties"]["type"]["anyOf"][0]["enum"]
         .as_array()
         .unwrap();
     let example = |name: &Value| {
@@ -123,7 +123,7 @@ fn the_schema_accepts_just_what_the_reader_does() {
     }
     for example in example_of_each_type(&shell) {
         agree(&example);
-        for (key, value) in example["constraints"][0].as_object().unwrap() {
+        for (key, value) in example["constraints"][0].as_object().into_iter().flatten() {
             let changes = [
                 None,
                 Some((format!("{key}_"), value.clone())),

@@ -353,7 +353,10 @@ fn a_failed_write_leaves_the_old_file() {
         (shell.read("out.cnf"), shell.read("m.json")),
         ("old".into(), MODEL.into())
     );
-    assert_eq!(shell.ok("ls -A"), "bad.json\nexamples\nm.json\nout.cnf\n");
+    assert_eq!(
+        shell.ok("ls -A"),
+        "bad.json\nexamples\nm.json\nout.cnf\ntyped\n"
+    );
     if std::path::Path::new("/dev/full").exists() {
         for target in ["-o /dev/full", "> /dev/full"] {
             shell.fails(&format!("rr2sat m.json {target}"), 1, &["No space left"]);

@@ -259,9 +259,7 @@ fn decode_reads_each_style_and_refuses_what_does_not_fit() {
 #[test]
 fn check_names_what_is_violated() {
     let shell = Shell::new();
-    shell.ok(
-        "rr2sat solve typed/courses.json --all --json | rr2sat check typed/courses.json -",
-    );
+    shell.ok("rr2sat solve typed/courses.json --all --json | rr2sat check typed/courses.json -");
     shell.write(
         "s.json",
         r#"{"values": {"task": [4, 1, 9], "used": [1, 2, 4]}}"#,

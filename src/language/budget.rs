@@ -68,10 +68,15 @@ impl Budget {
 
     /// Shared parts can double at each step, and no walk over them would end.
     pub(super) fn check(&self, facts: Facts) -> Result<()> {
-        if facts.size / PARTS_PER_STEP > self.steps_left {
-            return Err(self.exceeded());
-        }
+        self.check_room(facts.size / PARTS_PER_STEP)?;
         self.check_depth(facts.depth)
+    }
+
+    pub(super) fn check_room(&self, steps: u64) -> Result<()> {
+        match steps > self.steps_left {
+            true => Err(self.exceeded()),
+            false => Ok(()),
+        }
     }
 
     pub(super) fn exceeded(&self) -> Error {

@@ -19,6 +19,8 @@ pub(crate) struct Expander<'a> {
     /// Of the current text.
     pub(super) place: Place,
     depth: u32,
+    /// How many definitions are being expanded.
+    calls: u32,
     /// How many values so far have depended on variables. Folding hides that from the value itself.
     pub(super) variables_met: u64,
 }
@@ -34,6 +36,7 @@ impl<'a> Expander<'a> {
             frame: 0,
             place: Place::default(),
             depth: 0,
+            calls: 0,
             variables_met: 0,
         }
     }
@@ -44,6 +47,7 @@ impl<'a> Expander<'a> {
     }
 
     pub fn expand(&mut self, expression: &Expression) -> Result<Value> {
+        self.budget.check_room(expression.size)?;
         let outer = std::mem::replace(&mut self.place, expression.place.clone());
         let value = self.value_of(&expression.syntax);
         self.place = outer;
@@ -61,10 +65,15 @@ impl<'a> Expander<'a> {
         let zero_if_defined = self.zero_if_defined(&arguments)?;
         let outer_frame = std::mem::replace(&mut self.frame, self.locals.len());
         self.locals.extend(arguments);
-        let value = self.expand(&definition.body);
+        self.calls += 1;
+        let mut value = self.expand(&definition.body);
+        self.calls -= 1;
         self.locals.truncate(self.frame);
         self.frame = outer_frame;
-        let value = value.map_err(|error| error.within(format_args!("in `{}`", definition.head())));
+        // The error points at the innermost call, and names the outermost.
+        if self.calls == 0 {
+            value = value.map_err(|error| error.within(format_args!("in `{}`", definition.head())));
+        }
         self.provided(zero_if_defined, value?)
     }
 

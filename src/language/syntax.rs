@@ -12,6 +12,8 @@ use crate::model::{Key, Op, Type};
 pub(crate) struct Expression {
     pub(super) syntax: Syntax,
     pub(super) place: Place,
+    /// Its operands, with those of the definitions that it calls, and each loop taken once.
+    pub(super) size: u64,
 }
 
 #[derive(Debug)]

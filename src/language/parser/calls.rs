@@ -120,6 +120,12 @@ impl Parser<'_> {
             || self.names.scope.definition(name).is_some();
         let hint = if is_function {
             format!("; to call it, write `{name}(…)`")
+        } else if self
+            .names
+            .advice_on_odd_names(self.text, self.at())
+            .is_some()
+        {
+            String::new()
         } else {
             let locals = self.locals.iter().map(String::as_str);
             did_you_mean(name, locals.chain(self.names.all()))
@@ -146,10 +152,11 @@ impl Parser<'_> {
                 .chain(scope.defined_names());
             did_you_mean(name, known)
         };
-        let message = format!(
-            "unknown function `{name}`{hint} (a definition can use only earlier ones, and so has no recursion)"
-        );
-        self.error_at(self.at(), message)
+        let rule = match self.is_in_definition {
+            true => " (a definition can use only earlier ones, so there is no recursion)",
+            false => "",
+        };
+        self.error_at(self.at(), format!("unknown function `{name}`{hint}{rule}"))
     }
 }
 

@@ -27,6 +27,9 @@ pub(crate) struct Parser<'a> {
     loops: Vec<Option<usize>>,
     next: usize,
     depth: u64,
+    /// Of the expression so far.
+    size: u64,
+    is_in_definition: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -40,6 +43,8 @@ impl<'a> Parser<'a> {
             loops: Vec::new(),
             next: 0,
             depth: 0,
+            size: 0,
+            is_in_definition: false,
         }
     }
 
@@ -110,8 +115,12 @@ impl<'a> Parser<'a> {
             }
         }
         self.expect(&Token::End, "a head such as `name(a, b)`, and no more")?;
+        let of_body = Parser {
+            is_in_definition: true,
+            ..Parser::new(self.names, body, place, &parameters)
+        };
         Ok(Definition {
-            body: Parser::new(self.names, body, place, &parameters).whole_expression()?,
+            body: of_body.whole_expression()?,
             name,
             parameters,
             text: body.to_owned(),
@@ -139,6 +148,7 @@ impl<'a> Parser<'a> {
         Ok(Expression {
             syntax,
             place: self.place.clone(),
+            size: self.size,
         })
     }
 

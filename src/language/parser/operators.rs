@@ -62,6 +62,7 @@ impl Parser<'_> {
             return Err(self.too_deep("the expression nests too deeply"));
         }
         self.depth += 1;
+        self.size = self.size.saturating_add(1);
         let at = self.at();
         let form = if self.take(&Token::Not) {
             Form::Not(self.above(Precedence::And)?.into())
@@ -86,6 +87,9 @@ impl Parser<'_> {
     fn indexed(&mut self) -> Result<Syntax> {
         let at = self.at();
         let mut form = self.primary()?;
+        if let Form::Defined(definition, _) = &form {
+            self.size = self.size.saturating_add(definition.body.size);
+        }
         let depth = self.depth;
         while self.take(&Token::Open(b'[')) {
             if *self.peek() == Token::Close(b']') {

@@ -72,6 +72,24 @@ fn every_way_of_solving_a_medium_model_gives_the_same_answer() {
     assert!(4 * pairs.len() >= 3 * possible_pairs, "{}", pairs.len());
 }
 
+/// Helpers are in no solution, which each worker that starts from one must cope with.
+#[test]
+fn every_way_of_solving_a_medium_model_of_expressions_gives_the_same_answer() {
+    let coverage = RefCell::new(Coverage::default());
+    for_all(40, |generator| {
+        let model = language::medium_model(&mut generator.rng);
+        compare_all_ways(&model, &mut generator.rng, &mut coverage.borrow_mut());
+    });
+    let Coverage { effects, .. } = coverage.into_inner();
+    for effect in [
+        Effect::Substituted,
+        Effect::LocalSearchSolution,
+        Effect::NeighbourhoodSearched,
+    ] {
+        assert!(effects.contains_key(&effect), "{effects:?}");
+    }
+}
+
 /// Holds models of one motif against `paper`. At least a fifth must show each of `effects`, and none
 /// may once `lever` is off.
 pub(super) fn check_motif(lever: Lever, effects: &[Effect], motif: Motif) {

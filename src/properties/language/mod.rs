@@ -134,6 +134,87 @@ fn random_objectives_have_the_optima_of_brute_force_alone_and_ranked() {
     });
 }
 
+/// Some random expressions, each applied to many choices of variables: too large for brute force.
+pub(super) fn medium_model(rng: &mut Rng) -> Model {
+    let (mut definitions, mut constraints, mut costs) = (Vec::new(), Vec::new(), Vec::new());
+    for nth in 0..rng.usize(3..=5) {
+        let is_cost = nth == 0 || rng.u8(..3) == 0;
+        let body = match is_cost {
+            true => drawer(rng).number(2).text().to_owned(),
+            false => drawer(rng).truth(2).text().to_owned(),
+        };
+        definitions.push(format!(r#""e{nth}(a, b, x, S)": "{body}""#));
+        for _ in 0..rng.usize(2..=4) {
+            let [a, b, x, s] = [(); 4].map(|()| rng.usize(1..=3));
+            let call = format!("e{nth}(As[{a}], Bs[{b}], xs[{x}], Ss[{s}])");
+            match (is_cost, rng.i64(0..=4)) {
+                (true, weight) => costs.push(format!("{} * {call}", weight - 2)),
+                (false, 0) => constraints.push(format!(r#""{call}""#)),
+                (false, weight) => {
+                    constraints.push(format!(r#"{{"require": "{call}", "weight": {weight}}}"#))
+                }
+            }
+        }
+    }
+    // A total that is a variable is substituted by its terms, helpers among them.
+    let total = costs.join(" + ");
+    constraints.push(format!(r#""total = {total}""#));
+    let arrays = r#""ints": {"total": "-400..400", "As": {"size": 3, "domain": "-2..2"},
+        "Bs": {"size": 3, "domain": [0, 1, 3]}, "xs": {"size": [3, 3], "domain": "Colour"}, "#;
+    let declarations = DECLARATIONS
+        .replace(r#""ints": {"#, arrays)
+        .replace(
+            r#""sets": {"#,
+            r#""sets": {"Ss": {"size": 3, "ub": "1..3"}, "#,
+        )
+        .replace(
+            r#""u + u""#,
+            &format!(r#""u + u", {}"#, definitions.join(", ")),
+        );
+    let objective = ["total", &total, "total + max(As)"][rng.usize(..3)];
+    let text = format!(
+        r#"{{{declarations}, "constraints": [{}], "minimize": "{objective}"}}"#,
+        constraints.join(", ")
+    );
+    Model::parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// The body of the fuzz target, on texts that are nearly right.
+#[test]
+fn damaged_expressions_are_read_or_refused_but_never_crash() {
+    for_all(3000, |generator| {
+        let rng = &mut generator.rng;
+        let (one, other) = (drawer(rng).truth(3), drawer(rng).truth(2));
+        let mut text = one.text().chars().collect_vec();
+        for _ in 0..rng.usize(1..=3) {
+            let start = rng.usize(..=text.len());
+            let end = text.len().min(start + rng.usize(..4));
+            let oddities = [
+                "`",
+                "é",
+                "*",
+                "..",
+                "9223372036854775807",
+                "-",
+                "[",
+                "{",
+                " for ",
+                "\\",
+                "=",
+                ",",
+                "(",
+                "",
+            ];
+            let piece = match rng.bool() {
+                true => oddities[rng.usize(..oddities.len())],
+                false => other.text().split(' ').nth(rng.usize(..4)).unwrap_or(")"),
+            };
+            text.splice(start..end, piece.chars());
+        }
+        crate::fuzzing::expression(String::from_iter(text).as_bytes());
+    });
+}
+
 /// Such integers get arithmetic where narrow ones get tables, and comparisons in place of images.
 #[test]
 fn expressions_mean_the_same_on_integers_that_are_declared_wide() {
