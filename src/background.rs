@@ -51,6 +51,44 @@ pub(crate) fn run<T: Send + 'static>(
     stream(stop, |_: &dyn Fn(()) -> bool| work(), |()| Ok(()))
 }
 
+/// A value that lives on a thread of its own, as CaDiCaL must. The thread ends when this is dropped.
+pub(crate) struct Resident<T>(mpsc::Sender<Errand<T>>);
+
+type Errand<T> = Box<dyn FnOnce(&mut T) + Send>;
+
+impl<T: Default + 'static> Resident<T> {
+    pub fn start() -> Result<Resident<T>> {
+        let (sender, errands) = mpsc::channel::<Errand<T>>();
+        spawn(move || {
+            let mut value = T::default();
+            errands.into_iter().for_each(|errand| errand(&mut value));
+        })?;
+        Ok(Resident(sender))
+    }
+
+    /// As [`run`]. Work that is given up on still ends before the next begins.
+    pub fn run<R: Send + 'static>(
+        &self,
+        stop: &Stop,
+        work: impl FnOnce(&mut T) -> Result<R> + Send + 'static,
+    ) -> Result<R> {
+        let (sender, result) = mpsc::channel();
+        // If either side has gone, the loop below says so, or nobody is waiting.
+        let _ = self.0.send(Box::new(move |value| {
+            let _ = sender.send(catching_panics(|| work(value)));
+        }));
+        loop {
+            match result.recv_timeout(POLL) {
+                Ok(result) => return result,
+                Err(RecvTimeoutError::Timeout) => stop.check()?,
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::internal("a thread ended without a result"));
+                }
+            }
+        }
+    }
+}
+
 /// As [`run`], for work that yields items on the way. Yielding waits for `each`, and returns false
 /// once no more items are wanted.
 pub(crate) fn stream<Item: Send + 'static, T: Send + 'static>(

@@ -1,7 +1,7 @@
 //! A compiler from counting constraints to SAT and MaxSAT, with CaDiCaL built in.
 //!
 //! Build a [`Model`], or read one with [`Model::parse`] or [`Model::read`]. Then [`solve`] it, or
-//! [`compile`] it for any other solver.
+//! [`compile`] it for any other solver. A [`Solver`] solves it again after each change.
 //!
 //! ```
 //! use rr2sat::{Constraint, Model, Op, SolveOptions, Status, Type};
@@ -26,6 +26,8 @@
 mod api;
 mod background;
 mod backtrack;
+#[doc(hidden)]
+pub mod bindings;
 mod catalog;
 #[doc(hidden)]
 pub mod cli;
@@ -54,7 +56,10 @@ mod propagate;
 mod properties;
 mod solve;
 
-pub use api::{ClauseSink, Compiled, Outcome, Propagated, compile, propagate, solve, solve_all};
+pub use api::{
+    Citation, ClauseSink, Compiled, Conflict, Correction, Outcome, Propagated, Solver, compile,
+    explain, least_to_drop, propagate, solve, solve_all,
+};
 pub use catalog::Encoding;
 pub use compile::CompileOptions;
 pub use crosscheck::Engine;

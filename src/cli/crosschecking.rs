@@ -5,28 +5,22 @@ use std::time::Duration;
 
 use clap::{Args, value_parser};
 use fastrand::Rng;
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
 use super::Exit;
 use super::options::{EncodingArgs, LimitArgs, named, seconds};
 use super::terminal::{Terminal, refuse_included};
 use crate::crosscheck::{
-    CrossCheck, Engine, Fault, FaultKind, Generator, Instances, Outside, Score, Settings, Study,
-    Subject, compare,
+    CrossCheck, Engine, Generator, Instances, Outside, Scores, Settings, Study, Subject, callee,
+    compare,
 };
 use crate::error::Result;
-use crate::format::advice::{Callee, callee_named};
 use crate::format::difference::Disagreement;
 use crate::format::output::{OutputFile, refuse_same_file};
-use crate::format::{model_json, model_lines, read_with_scope, values_text};
+use crate::format::{model_lines, read_with_scope};
 use crate::language::Scope;
 use crate::model::Model;
-use crate::names::{Named, names};
 use crate::propagate::Consistency;
-
-names! {
-    FaultKind { "broken" Broken, "unsound" Unsound, "missed failure" MissedFailure, "missed value" MissedValue }
-}
 
 #[derive(Args)]
 pub(super) struct CrosscheckCommand {
@@ -91,12 +85,6 @@ pub(super) struct CrosscheckCommand {
     limits: LimitArgs,
 }
 
-/// How one engine, or the outside propagator, did.
-struct NamedScore {
-    name: &'static str,
-    score: Score,
-}
-
 impl CrosscheckCommand {
     pub fn run(&self) -> Result<Exit> {
         let mut terminal = Terminal::new(self.limits)?;
@@ -111,24 +99,15 @@ impl CrosscheckCommand {
         }
         let (file, scope) = self.read_file(&mut terminal)?;
         terminal.show("crosscheck");
-        let instances = match (&self.constraint, &self.same_as) {
-            (None, _) => Instances::Narrowings(file.hard_part().into()),
-            (Some(name), None) => match callee(name, &scope)? {
-                Callee::Type(kind) => Instances::Random(kind, self.generator()),
-                defined => {
-                    Instances::Calls(Study::new(&file, vec![defined])?.into(), self.generator())
-                }
-            },
-            (Some(name), Some(other)) => {
-                let study = Study::new(&file, vec![callee(name, &scope)?, callee(other, &scope)?])?;
-                return self.compare(&study, &file, &terminal);
-            }
-        };
+        if let (Some(name), Some(other)) = (&self.constraint, &self.same_as) {
+            let study = Study::new(&file, vec![callee(name, &scope)?, callee(other, &scope)?])?;
+            return self.compare(&study, &file, &terminal);
+        }
+        let instances = Instances::of(&file, &scope, self.constraint.as_deref(), self.generator())?;
         let scores = self.scores(instances, &terminal)?;
         terminal.finish();
 
-        let faults = scores.iter().filter_map(|entry| entry.score.fault.as_ref());
-        let Some(worst) = faults.min_by_key(|fault| fault.kind) else {
+        let Some(worst) = scores.worst_fault() else {
             terminal.print(&self.report(&scores, None))?;
             return Ok(Exit::Success);
         };
@@ -200,22 +179,9 @@ impl CrosscheckCommand {
         Ok(Exit::Failure)
     }
 
-    fn scores(&self, instances: Instances, terminal: &Terminal) -> Result<Vec<NamedScore>> {
-        let mut engines = self.engine.clone();
-        if engines.is_empty() && self.propagator.is_none() {
-            engines = vec![Engine::Cp, Engine::Cnf];
-        }
-        let mut names = Vec::new();
-        let mut subjects = Vec::new();
-        for engine in engines {
-            names.push(engine.name());
-            subjects.push(Subject::Engine(engine));
-        }
-        if let Some(program) = self.propagator.clone() {
-            names.push("propagator");
-            subjects.push(Subject::Outside(Outside::new(program, self.patience)));
-        }
-
+    fn scores(&self, instances: Instances, terminal: &Terminal) -> Result<Scores> {
+        let outside = (self.propagator.clone()).map(|it| Outside::new(it, self.patience));
+        let mut subjects = Subject::all(self.engine.clone(), outside.map(Subject::Outside));
         let check = CrossCheck {
             settings: Settings {
                 compile: self.encoding.options(None),
@@ -227,44 +193,15 @@ impl CrosscheckCommand {
             seed: self.seed,
         };
         let scores = check.run(instances, &mut subjects)?;
-        let named = names.into_iter().zip(scores);
-        Ok(named
-            .map(|(name, score)| NamedScore { name, score })
-            .collect())
+        Ok(Scores::new(&subjects, scores))
     }
 
-    fn report(&self, scores: &[NamedScore], saved_as: Option<&Path>) -> String {
-        let has_fault = scores.iter().any(|entry| entry.score.fault.is_some());
-        let status = if has_fault { "FAILED" } else { "PASSED" };
+    fn report(&self, scores: &Scores, saved_as: Option<&Path>) -> String {
         let saved_as = saved_as.map(|path| path.display().to_string());
-        if self.json {
-            let engines = Json::from_iter(scores.iter().map(score_json));
-            let report = json!({"status": status, "engines": engines, "file": saved_as});
-            return format!("{report}\n");
+        match self.json {
+            true => format!("{}\n", scores.json(saved_as.as_deref())),
+            false => scores.text(saved_as.as_deref()),
         }
-        let mut text = score_table(scores);
-        for NamedScore { name, score } in scores {
-            if let Some(fault) = &score.fault {
-                text += &format!(
-                    "\n{name}: {}: {}, on this instance:\n{}",
-                    fault.kind.name(),
-                    fault.detail,
-                    model_lines(&fault.instance)
-                );
-            }
-        }
-        if let Some(path) = saved_as {
-            text += &format!("The instance is saved as {path}\n");
-        }
-        text + status + "\n"
-    }
-}
-
-/// Here the file's own definition hides a type, as it does in an expression.
-fn callee(name: &str, scope: &Scope) -> Result<Callee> {
-    match scope.definition(name) {
-        Some(own) => Ok(Callee::Defined(own.clone())),
-        None => callee_named(name, scope),
     }
 }
 
@@ -276,56 +213,4 @@ fn unused_file_name() -> PathBuf {
         path = format!("crosscheck-failure-{number}.json").into();
     }
     path
-}
-
-/// Of the values that could have been removed, the share that was not.
-fn missed_share(score: &Score) -> f64 {
-    score.missed as f64 / score.inconsistent.max(1) as f64
-}
-
-fn score_json(NamedScore { name, score }: &NamedScore) -> Json {
-    let count = |count: u128| u64::try_from(count).unwrap_or(u64::MAX);
-    json!({
-        "engine": name,
-        "instances": score.instances,
-        "inconsistent": count(score.inconsistent),
-        "missed": count(score.missed),
-        "missed_share": missed_share(score),
-        "failure": score.fault.as_ref().map(fault_json),
-    })
-}
-
-fn fault_json(fault: &Fault) -> Json {
-    json!({
-        "kind": fault.kind.name(),
-        "detail": fault.detail,
-        "instance": model_json(&fault.instance).parse::<Json>().ok(),
-    })
-}
-
-fn score_table(scores: &[NamedScore]) -> String {
-    let headings = [
-        "engine",
-        "result",
-        "instances",
-        "inconsistent values",
-        "missed",
-        "share",
-    ];
-    let mut rows = vec![headings.map(String::from)];
-    for NamedScore { name, score } in scores {
-        let result = match &score.fault {
-            Some(fault) => fault.kind.name(),
-            None => "sound",
-        };
-        rows.push([
-            name.to_string(),
-            result.to_owned(),
-            score.instances.to_string(),
-            score.inconsistent.to_string(),
-            score.missed.to_string(),
-            format!("{:.3}%", 100.0 * missed_share(score)),
-        ]);
-    }
-    values_text::table(&rows, 2)
 }

@@ -79,21 +79,21 @@ fn saturated(number: i128) -> u64 {
 }
 
 impl MinizincCommand {
-    pub fn run(&self) -> Result<Exit> {
+    pub fn run(&self, script: Option<&Path>) -> Result<Exit> {
         match self {
-            MinizincCommand::Install { dir } => install(dir.as_deref()),
+            MinizincCommand::Install { dir } => install(dir.as_deref(), script),
             MinizincCommand::Run(command) => command.run(),
         }
     }
 }
 
-fn install(chosen: Option<&Path>) -> Result<Exit> {
+fn install(chosen: Option<&Path>, script: Option<&Path>) -> Result<Exit> {
     let folder = match chosen {
         Some(folder) => folder.to_owned(),
         None => default_minizinc_folder()
             .ok_or_else(|| Error::input("there is no home folder: say where with --dir"))?,
     };
-    let folder = install_for_minizinc(&folder)?;
+    let folder = install_for_minizinc(&folder, script)?;
     let search_path = match chosen {
         Some(_) => format!("MZN_SOLVER_PATH={} ", shell_quoted(&folder)),
         None => String::new(),

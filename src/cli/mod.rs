@@ -87,17 +87,27 @@ enum Rr2satProgram {
 
 /// The `rr2sat` program.
 pub fn rr2sat() -> ExitCode {
-    let arguments = with_default_command(std::env::args_os().collect());
-    exit_code(arguments.and_then(|arguments| Rr2satProgram::parse_from(arguments).run()))
+    run_rr2sat(std::env::args_os().collect(), None).into()
 }
 
 /// The `solve` program.
 pub fn solve() -> ExitCode {
-    exit_code(SolveProgram::parse().run())
+    run_solve(std::env::args_os().collect()).into()
+}
+
+/// Returns the exit status. `script` is what starts the program, if that is not the running executable.
+pub fn run_rr2sat(arguments: Vec<OsString>, script: Option<&Path>) -> u8 {
+    let arguments = with_default_command(arguments);
+    exit_status(arguments.and_then(|arguments| Rr2satProgram::parse_from(arguments).run(script)))
+}
+
+/// Returns the exit status.
+pub fn run_solve(arguments: Vec<OsString>) -> u8 {
+    exit_status(SolveProgram::parse_from(arguments).run())
 }
 
 impl Rr2satProgram {
-    fn run(self) -> Result<Exit> {
+    fn run(self, script: Option<&Path>) -> Result<Exit> {
         match self {
             Self::Compile(command) => command.run(),
             Self::Solve(command) => command.run(),
@@ -106,7 +116,7 @@ impl Rr2satProgram {
             Self::Propagate(command) => command.run(),
             Self::Crosscheck(command) => command.run(),
             Self::Explain(command) => command.run(),
-            Self::Minizinc(command) => command.run(),
+            Self::Minizinc(command) => command.run(script),
             Self::Constraints { kind, markdown } => succeed_with(&match kind {
                 Some(name) => reference::entry(&callee_named(&name, &Scope::default())?),
                 None if markdown => reference::page(),
@@ -158,7 +168,7 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Result<Vec<OsString>> {
 }
 
 /// Prints the error, if there is one.
-fn exit_code(outcome: Result<Exit>) -> ExitCode {
+fn exit_status(outcome: Result<Exit>) -> u8 {
     let exit = match outcome {
         Ok(exit) => exit,
         // The reader has all that it wants, as with `| head`.
@@ -175,5 +185,5 @@ fn exit_code(outcome: Result<Exit>) -> ExitCode {
             }
         }
     };
-    ExitCode::from(exit as u8)
+    exit as u8
 }

@@ -71,7 +71,7 @@ impl IntReading {
 
     /// The literals that together say that it has `value`; `None` if it cannot have it.
     /// A substituted integer has no literals: it follows from the others.
-    fn spell(&self, value: i64) -> Option<Vec<Lit>> {
+    pub fn spell(&self, value: i64) -> Option<Vec<Lit>> {
         let position =
             |values: &[(i64, Lit)]| values.binary_search_by_key(&value, |&(v, _)| v).ok();
         match self {
@@ -96,6 +96,10 @@ impl IntReading {
             }
             IntReading::Sum(..) => Some(Vec::new()),
         }
+    }
+
+    pub fn is_substituted(&self) -> bool {
+        matches!(self, IntReading::Sum(..))
     }
 
     /// The literals that are the integer's own.
@@ -225,9 +229,8 @@ impl Map {
     /// The variables that tell solutions apart: those shown, if they all have literals.
     pub fn projection(&self, model: &Model) -> Projection {
         let shown = self.shown(model);
-        let lacks_literals = |(x, reading): &(usize, IntReading)| {
-            shown.ints[*x] && matches!(reading, IntReading::Sum(..))
-        };
+        let lacks_literals =
+            |(x, reading): &(usize, IntReading)| shown.ints[*x] && reading.is_substituted();
         if self.ints.iter().any(lacks_literals) {
             self.everything()
         } else {

@@ -5,6 +5,7 @@ mod generate;
 mod judge;
 mod narrow;
 mod outside;
+mod report;
 mod same_as;
 mod shrink;
 mod study;
@@ -23,12 +24,17 @@ use judge::Response;
 pub(crate) use judge::{Fault, FaultKind};
 use narrow::Depth;
 pub(crate) use outside::Outside;
+pub(crate) use report::Scores;
 pub(crate) use same_as::compare;
 pub(crate) use study::Study;
 
 use crate::compile::Stats;
 use crate::error::{ErrorKind, Result};
+use crate::format::advice::{Callee, callee_named};
+use crate::format::model_json;
+use crate::language::Scope;
 use crate::model::{Domains, Model, Type};
+use crate::names::Named;
 use crate::presolve::Levers;
 
 /// A dive from the model as given to a full assignment takes about this many instances.
@@ -44,6 +50,34 @@ const SHRINKING_SILENCES: Duration = Duration::from_secs(4);
 pub(crate) enum Subject {
     Engine(Engine),
     Outside(Outside),
+    /// It speaks as an outside program does, or says how it failed.
+    Function(Box<dyn FnMut(String) -> Result<String, String>>),
+}
+
+impl Subject {
+    /// With nothing else to check, it is the paper's propagators and unit propagation.
+    pub fn all(mut engines: Vec<Engine>, propagator: Option<Subject>) -> Vec<Subject> {
+        if engines.is_empty() && propagator.is_none() {
+            engines = vec![Engine::Cp, Engine::Cnf];
+        }
+        let engines = engines.into_iter().map(Subject::Engine);
+        engines.chain(propagator).collect()
+    }
+
+    fn name(&self) -> &'static str {
+        match self {
+            Subject::Engine(engine) => engine.name(),
+            Subject::Outside(_) | Subject::Function(_) => "propagator",
+        }
+    }
+}
+
+/// Here the file's own definition hides a type, as it does in an expression.
+pub(crate) fn callee(name: &str, scope: &Scope) -> Result<Callee> {
+    match scope.definition(name) {
+        Some(own) => Ok(Callee::Defined(own.clone())),
+        None => callee_named(name, scope),
+    }
 }
 
 /// Where the instances come from.
@@ -56,6 +90,24 @@ pub(crate) enum Instances {
 }
 
 impl Instances {
+    /// Random ones of `constraint`, which `file` may define, or else narrowings of `file`.
+    pub fn of(
+        file: &Model,
+        scope: &Scope,
+        constraint: Option<&str>,
+        generator: Generator,
+    ) -> Result<Instances> {
+        Ok(
+            match constraint.map(|name| callee(name, scope)).transpose()? {
+                None => Instances::Narrowings(file.hard_part().into()),
+                Some(Callee::Type(kind)) => Instances::Random(kind, generator),
+                Some(defined) => {
+                    Instances::Calls(Study::new(file, vec![defined])?.into(), generator)
+                }
+            },
+        )
+    }
+
     /// An instance that owes nothing to the last one.
     fn fresh(&mut self, round: u64, rng: &mut Rng) -> Result<Model> {
         match self {
@@ -198,6 +250,13 @@ impl CrossCheck {
                 Ok(Response::Domains(left))
             }
             Subject::Outside(outside) => outside.ask(instance, &self.settings.stop),
+            Subject::Function(function) => {
+                let answer = function(model_json(instance));
+                self.settings.stop.check()?;
+                Ok(answer.map_or_else(Response::Broken, |line| {
+                    outside::read_response(instance, line.as_bytes())
+                }))
+            }
         }
     }
 

@@ -74,7 +74,7 @@ impl Outside {
     }
 }
 
-fn read_response(model: &Model, line: &[u8]) -> Response {
+pub(super) fn read_response(model: &Model, line: &[u8]) -> Response {
     const BYTE_ORDER_MARK: char = '\u{feff}';
     let text = String::from_utf8_lossy(line);
     let source = Source::new("its answer", text.trim_start_matches(BYTE_ORDER_MARK));

@@ -2,9 +2,11 @@
 
 pub(crate) mod advice;
 pub(crate) mod answer;
-pub(crate) mod conflict;
+pub(crate) mod checked;
+mod conflict;
 pub(crate) mod difference;
 pub(crate) mod dimacs;
+pub(crate) mod explanation;
 mod expression_writer;
 pub(crate) mod flatzinc;
 mod grid;
@@ -26,6 +28,7 @@ mod words;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use model_reader::{extend, read_assumptions, scope_of};
 pub(crate) use model_writer::{model_json, model_lines};
 
 use self::dimacs::FormulaKind;
@@ -43,11 +46,7 @@ impl Model {
     /// The text is no well-formed model. The error names the line, the column and the cause.
     pub fn parse(text: &str) -> Result<Model> {
         let source = Source::new("<text>", text.trim_start_matches('\u{feff}'));
-        let around = Surroundings {
-            path: Some(PathBuf::new()),
-            ..Surroundings::default()
-        };
-        Ok(parse_among(source, &around, Limits::default())?.0)
+        Ok(parse_at(source, PathBuf::new(), Vec::new(), Limits::default())?.0)
     }
 
     /// Reads a model from a file, which may be compressed or in UTF-16. `-` is standard input.
@@ -71,6 +70,20 @@ pub(crate) fn read_with_scope(
     data: &[impl AsRef<Path>],
     limits: Limits,
 ) -> Result<(Model, Scope)> {
+    let source = read_source(path, limits)?;
+    let data = data
+        .iter()
+        .map(|path| input::read_text(path.as_ref(), limits).map(Arc::new));
+    parse_at(
+        source,
+        path.to_owned(),
+        data.collect::<Result<_>>()?,
+        limits,
+    )
+}
+
+/// The text of a file that should hold a model.
+pub(crate) fn read_source(path: &Path, limits: Limits) -> Result<Source> {
     if path.extension().is_some_and(|extension| extension == "mzn") {
         let path = path.display();
         return Err(Error::input(format!(
@@ -82,13 +95,19 @@ pub(crate) fn read_with_scope(
     if is_dimacs(&input.name, &bytes) {
         return Err(dimacs_is_no_model(&input.name));
     }
-    let source = input::decode_text(input.name, bytes?)?;
-    let data = data
-        .iter()
-        .map(|path| input::read_text(path.as_ref(), limits).map(Arc::new));
+    input::decode_text(input.name, bytes?)
+}
+
+/// The model includes files from the folder of `path`.
+pub(crate) fn parse_at(
+    source: Source,
+    path: PathBuf,
+    data: Vec<Arc<Source>>,
+    limits: Limits,
+) -> Result<(Model, Scope)> {
     let around = Surroundings {
-        data: data.collect::<Result<_>>()?,
-        path: Some(path.to_owned()),
+        data,
+        path: Some(path),
     };
     parse_among(source, &around, limits)
 }

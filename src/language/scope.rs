@@ -11,7 +11,7 @@ use crate::error::{Error, Result, did_you_mean};
 use crate::model::{Declaration, EnumId, IntVar, Model, Number, SetTerm, SetVar, Sort};
 
 /// The names that the model itself does not keep.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Scope {
     constants: FxHashMap<String, Value>,
     definitions: FxHashMap<String, Arc<Definition>>,

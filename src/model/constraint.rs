@@ -6,7 +6,9 @@
 use std::sync::Arc;
 
 use super::argument::{Argument, Row, Shape};
-use super::{Call, Count, IntArg, Op, SetArg, Truth, Type, Values};
+use super::{
+    Call, Count, IntArg, IntVar, Op, SetArg, Solution, Truth, TruthForm, Type, Values, meaning,
+};
 
 pub(super) const KEYS_ARE_CHECKED: &str =
     "`Model::post` refuses a constraint that lacks a required key";
@@ -54,6 +56,35 @@ impl Constraint {
         Constraint {
             args: Arguments(Vec::with_capacity(keys)),
             ..Constraint::new(kind)
+        }
+    }
+
+    pub(crate) fn holds(&self, solution: &Solution) -> bool {
+        meaning::holds(self, solution)
+    }
+
+    /// `x op value`, if it says no more than that.
+    pub(crate) fn as_test_of_a_value(&self) -> Option<(IntVar, Op, i64)> {
+        if !self.is_unconditional() {
+            return None;
+        }
+        let (left, op, right) = match self.kind {
+            Type::Compare => (
+                self.args.int(Key::Left)?,
+                self.args.op(),
+                self.args.int(Key::Right)?,
+            ),
+            Type::Require => match self.args.truth().form()? {
+                TruthForm::Compare(left, op, right) => {
+                    (left.as_argument()?, *op, right.as_argument()?)
+                }
+                _ => return None,
+            },
+            _ => return None,
+        };
+        match (left, right) {
+            (IntArg::Variable(x), IntArg::Constant(value)) => Some((x, op, value)),
+            _ => None,
         }
     }
 

@@ -136,6 +136,13 @@ impl Model {
         self.total(solution).map_or(0, |total| self.sign() * total)
     }
 
+    /// What a solution costs that has these [`Model::objectives`].
+    pub(crate) fn cost_of_ranks(&self, ranks: &[i64]) -> i128 {
+        let digits = self.terms().iter().zip(ranks);
+        let scaled = digits.map(|((unit, _), &rank)| i128::from(*unit) * i128::from(rank));
+        self.sign() * scaled.sum::<i128>()
+    }
+
     /// The best that the objective can be, if nothing costs less than `cost`.
     pub(crate) fn objective_at(&self, cost: i128) -> i128 {
         match self.terms() {

@@ -8,6 +8,7 @@ mod domains;
 mod enums;
 mod expression;
 mod goal;
+mod growth;
 mod meaning;
 mod names;
 mod runs;
@@ -37,6 +38,7 @@ pub(crate) use expression::{
     Truth, TruthForm,
 };
 pub(crate) use goal::Goal;
+pub(crate) use growth::Excerpt;
 use names::NameIndex;
 pub(crate) use search::{Branched, Guidance, Pick, Split, Stage};
 pub use solution::Solution;
@@ -240,9 +242,51 @@ impl Model {
     }
 
     pub(crate) fn set_goal(&mut self, goal: Goal) -> Result<()> {
+        self.set_partial_goal(goal, None)
+    }
+
+    /// `has_value` is the condition under which the goal is defined, which becomes a constraint.
+    pub(crate) fn set_partial_goal(
+        &mut self,
+        goal: Goal,
+        has_value: Option<Constraint>,
+    ) -> Result<()> {
+        if let Some(constraint) = &has_value {
+            check_constraint(&self.domains, constraint)?;
+        }
         self.take_goal(goal, self.total_weight.into())?;
-        self.written.objective = None;
+        self.forget_written_goal();
+        if let Some(constraint) = has_value {
+            let index = self.constraints.len();
+            self.written.entries.push(Entry {
+                position: self.position_of(index),
+                constraints: index..index + 1,
+                json: None,
+                subject: Subject::Expression("the objective has a value".into()),
+                looped: None,
+            });
+            self.written.objective_has_value = Some(index);
+            self.constraints.push(constraint);
+        }
         Ok(())
+    }
+
+    pub(crate) fn clear_goal(&mut self) {
+        self.goal = None;
+        self.forget_written_goal();
+    }
+
+    /// Whether some assignments are no solution only because they give the objective no value.
+    pub(crate) fn has_partial_objective(&self) -> bool {
+        self.written.objective_has_value.is_some()
+    }
+
+    fn forget_written_goal(&mut self) {
+        self.written.objective = None;
+        // Later constraints are known by their indices, so its place stays.
+        if let Some(index) = self.written.objective_has_value.take() {
+            self.constraints[index] = Constraint::requiring(Truth::Constant(true));
+        }
     }
 
     fn take_goal(&mut self, goal: Goal, total_weight: i128) -> Result<()> {
@@ -277,6 +321,11 @@ impl Model {
             by_name: self.by_name.clone(),
             total_weight,
         }
+    }
+
+    pub(crate) fn hard_positions(&self) -> Vec<usize> {
+        let is_hard = |constraint: &Constraint| constraint.args.weight().is_none();
+        self.constraints.iter().positions(is_hard).collect()
     }
 
     /// The hard constraints alone, with no objective.

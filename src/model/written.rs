@@ -17,9 +17,20 @@ pub(crate) struct Written {
     /// Rising. An entry that is a plain typed constraint is not among them.
     pub entries: Vec<Entry>,
     pub objective: Option<String>,
+    /// The index of the constraint that says so, if the objective may have none.
+    pub objective_has_value: Option<usize>,
     /// Of enums, members, data and definitions with no parameters. No variable may take one.
     pub names: FxHashSet<String>,
     pub included: Vec<PathBuf>,
+}
+
+/// How much of each list there was at some time.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct WrittenMark {
+    data: usize,
+    definitions: usize,
+    entries: usize,
+    included: usize,
 }
 
 /// An entry of `constraints`.
@@ -67,6 +78,22 @@ impl Written {
             && self.objective.is_none()
     }
 
+    pub(super) fn mark(&self) -> WrittenMark {
+        WrittenMark {
+            data: self.data.len(),
+            definitions: self.definitions.len(),
+            entries: self.entries.len(),
+            included: self.included.len(),
+        }
+    }
+
+    pub(super) fn return_to(&mut self, mark: WrittenMark) {
+        self.data.truncate(mark.data);
+        self.definitions.truncate(mark.definitions);
+        self.entries.truncate(mark.entries);
+        self.included.truncate(mark.included);
+    }
+
     fn last_entry_up_to(&self, constraint: usize) -> Option<&Entry> {
         let started = (self.entries).partition_point(|it| it.constraints.start <= constraint);
         self.entries[..started].last()
@@ -84,7 +111,11 @@ impl Model {
     pub(crate) fn position_of(&self, constraint: usize) -> usize {
         match self.written.last_entry_up_to(constraint) {
             Some(entry) if entry.constraints.contains(&constraint) => entry.position,
-            Some(entry) => entry.position + 1 + (constraint - entry.constraints.end),
+            Some(entry) => {
+                // An entry that nobody wrote takes up no position.
+                let next = entry.position + usize::from(entry.json.is_some());
+                next + (constraint - entry.constraints.end)
+            }
             None => constraint,
         }
     }

@@ -17,7 +17,8 @@ pub(crate) fn default_minizinc_folder() -> Option<PathBuf> {
 }
 
 /// Writes the library, a launcher and the solver configuration. Returns the folder's absolute path.
-pub(crate) fn install_for_minizinc(folder: &Path) -> Result<PathBuf> {
+/// The launcher runs `script`, or else this executable.
+pub(crate) fn install_for_minizinc(folder: &Path, script: Option<&Path>) -> Result<PathBuf> {
     let failure = |cause| Error::writing(folder.display(), &cause);
     let folder = std::path::absolute(folder).map_err(failure)?;
 
@@ -29,7 +30,8 @@ pub(crate) fn install_for_minizinc(folder: &Path) -> Result<PathBuf> {
 
     // A solver configuration names a program but no arguments, so a script adds them.
     let launcher = folder.join("rr2sat/fzn-rr2sat");
-    let program = shell_quoted(&std::env::current_exe().map_err(failure)?);
+    let program = script.map_or_else(std::env::current_exe, std::path::absolute);
+    let program = shell_quoted(&program.map_err(failure)?);
     let script = format!("#!/bin/sh\nexec {program} minizinc run \"$@\"\n");
     OutputFile::write_whole(&launcher, &script)?;
     fs::set_permissions(&launcher, fs::Permissions::from_mode(0o755)).map_err(failure)?;

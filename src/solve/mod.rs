@@ -12,12 +12,14 @@
 //! | `neighbourhood`, `schedule` | What the improver and the lazy workers share: parts of a solution to free, and time by success |
 //! | `sat` | CaDiCaL, and the encodings that are added to it while it runs |
 //! | `questions` | Other solutions, conflicts, proofs and supports |
+//! | `incremental` | Solving again, with what earlier searches have shown |
 //! | `unbounded` | Integers whose bounds are only assumed |
 
 mod backtracker;
 mod completion;
 mod coverer;
 mod improver;
+mod incremental;
 mod lazy;
 mod neighbourhood;
 mod portfolio;
@@ -32,6 +34,7 @@ use std::sync::Arc;
 
 #[cfg(test)]
 pub(crate) use coverer::optimum_by_cover;
+pub(crate) use incremental::{Answer, Experience};
 use portfolio::Standing;
 pub(crate) use problem::Problem;
 use problem::task;

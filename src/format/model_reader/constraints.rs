@@ -36,14 +36,15 @@ enum Body {
 impl ModelReader<'_> {
     pub(super) fn read_constraints(&mut self, list: &Json) -> Result<()> {
         let entries = self.file.json.list(list, "a list of constraints")?;
-        for (position, entry) in entries.iter().enumerate() {
+        let first = self.model.position_of(self.model.constraints.len());
+        for (position, entry) in (first..).zip(entries) {
             let outcome = self.read_entry(position, entry);
             self.conclude(outcome, || describe(position, entry), json::offset(entry))?;
         }
         Ok(())
     }
 
-    fn read_entry(&mut self, position: usize, entry: &Json) -> Result<()> {
+    pub(super) fn read_entry(&mut self, position: usize, entry: &Json) -> Result<()> {
         let json = self.file.json;
         if let Json::StringLit(_) = entry {
             return self.read_pattern(position, entry, &[], None);

@@ -7,11 +7,13 @@
 //! | `variables`, `constraints`, `objective` | What they are named for |
 //! | `arguments`, `selection` | Arguments that are plain: numbers, variables, cells and slices |
 //! | `operands` | Any others, as expressions |
+//! | `extending` | More of a model that has been read already |
 
 mod arguments;
 mod constants;
 mod constraints;
 mod definitions;
+mod extending;
 mod objective;
 mod operands;
 mod selection;
@@ -27,6 +29,7 @@ use crate::language::{Budget, Expander, Names, Place, Scope};
 use crate::limits::Limits;
 use crate::model::{Model, Sort};
 use arguments::ArgumentReader;
+pub(crate) use extending::{extend, read_assumptions, scope_of};
 
 const TOP_LEVEL: [&str; 13] = [
     "$schema",
@@ -75,49 +78,9 @@ struct ModelReader<'a> {
 
 /// The scope has the model's definitions.
 pub(super) fn read(file: File, around: &Surroundings, limits: Limits) -> Result<(Model, Scope)> {
-    let json = file.json;
-    let what = "a model: an object with `ints`, `sets` and `constraints`";
-    let top = json.record(&json.root, what, &TOP_LEVEL)?;
-    let mut reader = ModelReader {
-        file,
-        model: Model::with_limits(limits),
-        scope: Scope::default(),
-        budget: Budget::new(limits),
-        entries_left: limits.cells,
-        doubts: Vec::new(),
-        unshown_warnings: 0,
-    };
-    // The keys may come in any order, but a name must be known before it is used.
-    reader.read_constants(&top, &around.data)?;
-    let (mut definitions, included) =
-        definitions::gather(file, &top, around.path.as_deref(), limits)?;
-    reader.model.written.included = included;
-    reader.define_up_to_variables(&mut definitions);
-    for entry in &top {
-        let text = || json.text(entry.value, "a string");
-        match entry.key {
-            "name" => reader.model.name = Some(text()?.to_owned()),
-            "description" => reader.model.description = Some(text()?.to_owned()),
-            "ints" => reader.read_variables(entry.value, Sort::Int)?,
-            "sets" => reader.read_variables(entry.value, Sort::Set)?,
-            _ => {}
-        }
-    }
-    for definition in &definitions {
-        reader.define(definition)?;
-    }
-    if let Some(constraints) = find(&top, "constraints") {
-        reader.read_constraints(constraints)?;
-    }
-    for entry in &top {
-        if matches!(entry.key, "minimize" | "maximize") {
-            reader.read_objective(entry)?;
-        }
-    }
-    if let Some(hints) = find(&top, "hint") {
-        reader.read_hints(hints)?;
-    }
-    Ok(reader.finish())
+    let mut reader = ModelReader::new(file, Model::with_limits(limits), Scope::default());
+    reader.read_model(around)?;
+    Ok((reader.model, reader.scope))
 }
 
 impl File<'_> {
@@ -127,7 +90,54 @@ impl File<'_> {
     }
 }
 
-impl ModelReader<'_> {
+impl<'a> ModelReader<'a> {
+    fn new(file: File<'a>, model: Model, scope: Scope) -> Self {
+        ModelReader {
+            file,
+            budget: Budget::new(model.limits),
+            entries_left: model.limits.cells,
+            model,
+            scope,
+            doubts: Vec::new(),
+            unshown_warnings: 0,
+        }
+    }
+
+    fn read_model(&mut self, around: &Surroundings) -> Result<()> {
+        let json = self.file.json;
+        let what = "a model: an object with `ints`, `sets` and `constraints`";
+        let top = json.record(&json.root, what, &TOP_LEVEL)?;
+        // The keys may come in any order, but a name must be known before it is used.
+        self.read_constants(&top, &around.data)?;
+        let (mut definitions, included) =
+            definitions::gather(self.file, &top, around.path.as_deref(), self.model.limits)?;
+        self.model.written.included.extend(included);
+        self.define_up_to_variables(&mut definitions);
+        for entry in &top {
+            let text = || json.text(entry.value, "a string");
+            match entry.key {
+                "name" => self.model.name = Some(text()?.to_owned()),
+                "description" => self.model.description = Some(text()?.to_owned()),
+                "ints" => self.read_variables(entry.value, Sort::Int)?,
+                "sets" => self.read_variables(entry.value, Sort::Set)?,
+                _ => {}
+            }
+        }
+        for definition in &definitions {
+            self.define(definition)?;
+        }
+        if let Some(constraints) = find(&top, "constraints") {
+            self.read_constraints(constraints)?;
+        }
+        if let Some(hints) = find(&top, "hint") {
+            self.read_hints(hints)?;
+        }
+        // It comes last, since nothing can take back the change of an objective.
+        self.read_objective(&top)?;
+        self.finish();
+        Ok(())
+    }
+
     fn read_hints(&mut self, section: &Value) -> Result<()> {
         let what = "an object with values for some integers";
         for entry in self.file.json.object(section, what)? {
@@ -165,13 +175,12 @@ impl ModelReader<'_> {
         Ok(())
     }
 
-    fn finish(mut self) -> (Model, Scope) {
+    fn finish(&mut self) {
         if self.unshown_warnings > 0 {
             let message = format!("{} more not shown", self.unshown_warnings);
             self.model.warnings.push(Error::input(message));
         }
         self.model.written.names = self.scope.value_names().map(str::to_owned).collect();
-        (self.model, self.scope)
     }
 
     fn arguments(&mut self) -> ArgumentReader<'_> {

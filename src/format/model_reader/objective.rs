@@ -5,15 +5,19 @@ use super::operands::{Operand, is_plain, shaped};
 use crate::error::{Error, Result};
 use crate::format::json::{Entry, Value as Json, compact, find};
 use crate::language::{Expander, Value};
-use crate::model::{self, Constraint, Goal, Number, NumberForm, Op, Shape, Subject};
+use crate::model::{Constraint, Goal, Number, NumberForm, Op, Shape};
 
 type Terms = Vec<(i64, Number)>;
 
 impl ModelReader<'_> {
-    pub(super) fn read_objective(&mut self, entry: &Entry) -> Result<()> {
-        if self.model.goal.is_some() {
+    pub(super) fn read_objective(&mut self, top: &[Entry]) -> Result<()> {
+        let mut objectives = top.iter().filter(|entry| is_objective(entry.key));
+        let Some(entry) = objectives.next() else {
+            return Ok(());
+        };
+        if let Some(second) = objectives.next() {
             let error = Error::input("a model has `minimize` or `maximize`, not both");
-            return Err(error.at(self.file.source, entry.offset));
+            return Err(error.at(self.file.source, second.offset));
         }
         let outcome = self.goal(entry).and_then(|goal| self.set_goal(goal, entry));
         self.conclude(outcome, || entry.key.to_owned(), entry.offset)
@@ -21,16 +25,17 @@ impl ModelReader<'_> {
 
     fn set_goal(&mut self, goal: Goal, entry: &Entry) -> Result<()> {
         let is_plain = !goal.is_ranked && goal.terms.iter().all(|(_, x)| x.as_argument().is_some());
-        if !is_plain {
-            self.require_a_value(&goal, entry)?;
-        }
-        self.model.set_goal(goal)?;
+        let has_value = match is_plain {
+            true => None,
+            false => self.condition_for_a_value(&goal, entry)?,
+        };
+        self.model.set_partial_goal(goal, has_value)?;
         self.model.written.objective = (!is_plain).then(|| compact(entry.value));
         Ok(())
     }
 
-    /// An assignment for which the objective is undefined is no solution.
-    fn require_a_value(&mut self, goal: &Goal, entry: &Entry) -> Result<()> {
+    /// An assignment for which the objective is undefined is no solution. `None` if it never is.
+    fn condition_for_a_value(&mut self, goal: &Goal, entry: &Entry) -> Result<Option<Constraint>> {
         let terms = goal
             .terms
             .iter()
@@ -42,21 +47,13 @@ impl ModelReader<'_> {
         let mut expander = self.expander();
         let zero_if_defined = expander.zero_if_defined(&terms)?;
         if zero_if_defined == Number::Constant(0) {
-            return Ok(());
+            return Ok(None);
         }
         let has_value = expander.compare(zero_if_defined, Op::Eq, Number::Constant(0));
-        let index = self.model.constraints.len();
-        self.model.written.entries.push(model::Entry {
-            position: self.model.position_of(index),
-            constraints: index..index + 1,
-            json: None,
-            subject: Subject::Expression("the objective has a value".into()),
-            looped: None,
-        });
-        self.model.post(Constraint {
+        Ok(Some(Constraint {
             offset: Some(entry.offset),
             ..Constraint::requiring(has_value)
-        })
+        }))
     }
 
     fn goal(&mut self, entry: &Entry) -> Result<Goal> {
@@ -127,6 +124,10 @@ impl ModelReader<'_> {
             coerce(expander, list)
         })
     }
+}
+
+pub(super) fn is_objective(key: &str) -> bool {
+    matches!(key, "minimize" | "maximize")
 }
 
 fn terms(number: Number) -> Terms {

@@ -164,6 +164,13 @@ impl LocalSearch for Annealing {
         self.target = cost;
     }
 
+    /// A full cycle would melt them away.
+    fn start_from(&mut self, values: &Solution) {
+        self.cooling.skip_first_half();
+        self.climate.temperature = self.cooling.temperature();
+        self.walker.position.move_near(values);
+    }
+
     fn hear_of(&mut self, best: &Solution) {
         let decisions = self.assignment().into_iter();
         self.home = Some(

@@ -33,6 +33,9 @@ pub(crate) trait LocalSearch {
     /// From now on, only a cost of at most this will do.
     fn aim_at(&mut self, cost: i128);
 
+    /// Moves to these values, where the domains have them. They need be no solution.
+    fn start_from(&mut self, values: &Solution);
+
     /// Tells it of the best solution known, which it may come back to.
     fn hear_of(&mut self, _best: &Solution) {}
 

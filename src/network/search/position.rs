@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::jumps;
 use super::sums::Sums;
 use super::weights::Scale;
+use crate::model::Solution;
 use crate::network::readers::Readers;
 use crate::network::{Decision, Network};
 
@@ -74,6 +75,23 @@ impl Position {
             assignment.push((Decision::Int(wide.x), self.value_of_wide(at)));
         }
         assignment
+    }
+
+    /// Takes each value that its variable can have.
+    pub fn move_near(&mut self, values: &Solution) {
+        let network = self.network.clone();
+        for (variable, free) in (0..).zip(&network.free) {
+            let value = free.decision.value_in(values);
+            if let Some(atom) = value.and_then(|value| network.atom_for(variable, value)) {
+                self.make(Move::Take { atom });
+            }
+        }
+        for (wide, integer) in network.wide.iter().enumerate() {
+            let value = Decision::Int(integer.x).value_in(values);
+            if let Some(value) = value.filter(|&value| integer.domain.contains(value)) {
+                self.make(Move::Jump { wide, value });
+            }
+        }
     }
 
     /// The values are in the order of [`Position::assignment`].

@@ -13,6 +13,7 @@ use super::culprits::{Push, Tracer};
 use super::position::{Move, Position};
 use super::weights::scales;
 use super::{LocalSearch, jumps};
+use crate::model::Solution;
 use crate::network::{Decision, Network};
 
 /// Weights only trade one violation for another, so they cannot get out of a minimum of the cost
@@ -84,6 +85,10 @@ impl LocalSearch for Weighting {
         self.position
             .sums
             .set_target(self.position.network.cost, cost);
+    }
+
+    fn start_from(&mut self, values: &Solution) {
+        self.position.move_near(values);
     }
 
     fn run(&mut self, work: &mut u64) -> Option<i128> {

@@ -170,7 +170,8 @@ impl Drawer<'_> {
     }
 
     fn comparison(&mut self, depth: u32) -> Drawn<bool> {
-        let all: [(&str, fn(&i64, &i64) -> bool); 6] = [
+        type Relation = fn(&i64, &i64) -> bool;
+        let all: [(&str, Relation); 6] = [
             ("=", i64::eq),
             ("!=", i64::ne),
             ("<", i64::lt),

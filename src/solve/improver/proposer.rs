@@ -92,6 +92,11 @@ impl Proposer {
 
     fn new_search(&self) -> Box<dyn LocalSearch> {
         let mut search = (self.start)(&self.pipeline, &self.network, self.seed);
+        if let Some(start) = &self.pipeline.head_start.solution
+            && self.failures == 0
+        {
+            search.start_from(start);
+        }
         if let Some(ceiling) = self.pipeline.ceiling()
             && self.network.has_whole_cost
         {

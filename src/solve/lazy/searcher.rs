@@ -210,6 +210,10 @@ fn first_wishes(driver: &Driver, style: SearchStyle, seed: u64) -> Option<(Vec<(
     let mut wishes: Vec<(Term, i64)> = hints
         .map(|&(x, value)| (solver.term(Int(x.0)), value))
         .collect();
+    if let Some(start) = &driver.pipeline.head_start.solution {
+        let values = start.ints.iter().enumerate();
+        wishes.extend(values.map(|(x, &value)| (solver.term(Int(x)), value)));
+    }
     match style {
         SearchStyle::Relaxed => return None,
         SearchStyle::Unguided => return Some((values_near_zero(driver), TRIAL_RUN)),

@@ -19,7 +19,7 @@ use super::backtracker::Backtracker;
 use super::coverer::Coverer;
 use super::improver::Improver;
 use super::lazy::{CoreSearch, Explorer, Packer, SearchStyle, Searcher};
-use super::problem::Problem;
+use super::problem::{HeadStart, Problem};
 use super::schedule::{Schedule, Yield};
 use super::{Listener, News, SolveOptions, Strategy, prover};
 use crate::background::{self, POLL};
@@ -99,6 +99,15 @@ pub(crate) fn search(
         seats: OnceLock::new(),
         remaining: Mutex::new((threads, None)),
     });
+    if let Problem::Model(pipeline) = &**problem {
+        let HeadStart { solution, floor } = &pipeline.head_start;
+        if let Some(Ok(found)) = solution.clone().map(|it| pipeline.accept(it)) {
+            shared.board.offer(found);
+        }
+        if let Some(floor) = floor {
+            shared.board.raise_bound(*floor);
+        }
+    }
     // Whoever gives a seed, a hint or an order wants the solution to depend on it. So on an easy model the
     // other threads must not win the race against the first.
     let has_hints = problem

@@ -2,7 +2,6 @@
 
 use super::Pipeline;
 use super::task::Found;
-use crate::compile::Assignment;
 use crate::error::{Error, Result};
 use crate::model::Solution;
 
@@ -21,11 +20,10 @@ impl Pipeline {
         if self.ceiling().is_some_and(|ceiling| cost > ceiling) {
             return Err(Error::internal("an answer misses the bound"));
         }
-        Ok(Found {
-            cost: if self.optimises() { cost } else { 0 },
-            assignment: Assignment::new([]),
-            solution: Some(solution),
-        })
+        Ok(Found::without_clauses(
+            solution,
+            if self.optimises() { cost } else { 0 },
+        ))
     }
 
     /// About what [`Pipeline::accept`] takes, in units of the solver's work.

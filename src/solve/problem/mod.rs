@@ -18,7 +18,7 @@ use crate::effects::Effect;
 use crate::error::Result;
 use crate::limits::Stop;
 use crate::memory;
-use crate::model::Model;
+use crate::model::{Model, Solution};
 use crate::presolve::Lever;
 
 pub(crate) enum Problem {
@@ -27,12 +27,29 @@ pub(crate) enum Problem {
     Model(Arc<Pipeline>),
 }
 
+/// What earlier searches have shown of a model that has changed since.
+#[derive(Default)]
+pub(super) struct HeadStart {
+    /// Values to start from. They may be no solution any more.
+    pub solution: Option<Solution>,
+    /// No solution costs less.
+    pub floor: Option<i128>,
+}
+
 impl Problem {
     pub fn from_model(model: Arc<Model>, options: CompileOptions, stop: &Stop) -> Result<Problem> {
+        Problem::resumed(model, options, HeadStart::default(), stop)
+    }
+
+    pub(super) fn resumed(
+        model: Arc<Model>,
+        options: CompileOptions,
+        head_start: HeadStart,
+        stop: &Stop,
+    ) -> Result<Problem> {
         options.check(&model)?;
-        Ok(Problem::Model(Arc::new(Pipeline::new(
-            model, options, stop,
-        ))))
+        let pipeline = Pipeline::new(model, options, head_start, stop);
+        Ok(Problem::Model(Arc::new(pipeline)))
     }
 
     pub fn model(&self) -> Option<&Arc<Model>> {

@@ -12,8 +12,8 @@
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
-use super::Leaning;
 use super::task::Task;
+use super::{HeadStart, Leaning};
 use crate::catalog::has_globals;
 use crate::compile::{CompileOptions, Encoded, Stats, encode};
 use crate::effects::Effect;
@@ -32,6 +32,7 @@ const MOST_COUNTING_CLAUSES_BESIDE_LAZY_SOLVER: u64 = 1_000_000;
 pub(crate) struct Pipeline {
     pub model: Arc<Model>,
     pub options: CompileOptions,
+    pub(in crate::solve) head_start: HeadStart,
     pub(super) stop: Stop,
     has_globals: bool,
     with_whole_globals: OnceLock<Result<(Kernel, Vec<Global>)>>,
@@ -47,7 +48,12 @@ pub(crate) struct Pipeline {
 }
 
 impl Pipeline {
-    pub(super) fn new(model: Arc<Model>, options: CompileOptions, stop: &Stop) -> Pipeline {
+    pub(super) fn new(
+        model: Arc<Model>,
+        options: CompileOptions,
+        head_start: HeadStart,
+        stop: &Stop,
+    ) -> Pipeline {
         let is_global = |constraint| has_globals(constraint, &model.domains);
         Pipeline {
             has_globals: options.passes().has(Lever::Propagators)
@@ -57,6 +63,7 @@ impl Pipeline {
             lazy_solver: OnceLock::new(),
             model,
             options,
+            head_start,
             stop: stop.clone(),
             narrowed: OnceLock::new(),
             strengthened: OnceLock::new(),

@@ -36,6 +36,16 @@ pub(crate) struct Found {
     pub solution: Option<Solution>,
 }
 
+impl Found {
+    pub fn without_clauses(solution: Solution, cost: i128) -> Found {
+        Found {
+            cost,
+            assignment: Assignment::new([]),
+            solution: Some(solution),
+        }
+    }
+}
+
 impl Task {
     pub fn new(model: Arc<Model>, encoded: Encoded, bound: Option<i64>) -> Task {
         Task {

@@ -72,11 +72,7 @@ pub(crate) fn explain(
     options: &SolveOptions,
     improved: &dyn Fn(Explanation) -> bool,
 ) -> Result<()> {
-    let hard = model
-        .constraints
-        .iter()
-        .positions(|constraint| constraint.args.weight().is_none())
-        .collect_vec();
+    let hard = model.hard_positions();
     let mut oracle = Oracle {
         model,
         options,

@@ -171,6 +171,12 @@ impl Sat {
         self.variables = self.variables.max(variables);
     }
 
+    /// As [`Sat::reserve`], and those that no clause has get values too.
+    pub fn declare(&mut self, variables: usize) {
+        self.reserve(variables);
+        self.solver.resize(self.variables as i32);
+    }
+
     /// Keeps a variable that will be assumed again and again from being eliminated.
     pub fn freeze(&mut self, lit: Lit) {
         if !lit.is_constant() {
@@ -184,6 +190,20 @@ impl Sat {
         if !lit.is_constant() {
             self.solver.phase(lit.to_dimacs());
         }
+    }
+
+    /// As [`Sat::prefer`] for each, and any other variable is tried as false.
+    pub fn prefer_only(&mut self, lits: &[Lit]) {
+        for variable in 1..=self.variables as i32 {
+            self.solver.phase(-variable);
+        }
+        lits.iter().for_each(|&lit| self.prefer(lit));
+    }
+
+    /// In place of the stop that it was made with.
+    pub fn stop_at(&mut self, stop: &Stop) {
+        self.solver.connect_terminator(stop.clone());
+        self.stop = stop.clone();
     }
 
     /// Solves under assumptions, for at most `conflicts` if that is given.
@@ -245,6 +265,12 @@ impl Sat {
     /// After a satisfiable call: the values of the formula's own variables.
     pub fn assignment(&mut self) -> Assignment {
         Assignment::new((1..=self.loaded as i32).map(|variable| self.solver.val(variable) > 0))
+    }
+
+    /// The same, with the variables that were added since.
+    pub fn whole_assignment(&mut self) -> Assignment {
+        self.loaded = self.variables;
+        self.assignment()
     }
 
     /// After an unsatisfiable call: those of its assumptions that the refutation needed.

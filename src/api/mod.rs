@@ -1,7 +1,14 @@
 //! The library's entry points.
 
+mod conflicts;
+mod solver;
+
 use std::io::Write;
 use std::sync::Arc;
+
+pub use conflicts::{Citation, Conflict, Correction, explain, least_to_drop};
+pub(crate) use conflicts::{best_explanation, least_violating};
+pub use solver::Solver;
 
 use crate::compile::{self, Assignment, CompileOptions, Stats};
 use crate::crosscheck::{Engine, Settings};
@@ -9,7 +16,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::dimacs::{self, Dialect};
 use crate::limits::Stop;
 use crate::model::{Domains, IntVar, Model, SetVar, Solution, Values};
-use crate::solve::{self, News, Problem, SolveOptions, Status, Task};
+use crate::solve::{self, Conclusion, News, Problem, SolveOptions, Status, Task};
 
 /// How a search ended.
 #[derive(Clone, Debug)]
@@ -25,6 +32,30 @@ pub struct Outcome {
     pub bound: Option<i64>,
     /// After [`solve_all`]: whether every solution was listed.
     pub complete: bool,
+    /// If assumptions have no solution: the positions of some that suffice for that. It need not be
+    /// minimal, and is empty only if the model itself has none.
+    pub core: Vec<usize>,
+}
+
+impl Outcome {
+    fn of(conclusion: Conclusion, model: &Model, optimises: bool) -> Result<Outcome> {
+        conclusion.check_caveat()?;
+        let solution = conclusion.best.and_then(|best| best.solution.clone());
+        let bound = match conclusion.bound {
+            Some(cost) if optimises => i64::try_from(model.objective_at(cost)).ok(),
+            _ => None,
+        };
+        Ok(Outcome {
+            status: conclusion.status,
+            objective: solution
+                .as_ref()
+                .and_then(|solution| model.objective(solution)),
+            solution,
+            bound,
+            complete: matches!(conclusion.listing, Some((_, true))),
+            core: Vec::new(),
+        })
+    }
 }
 
 /// Finds a solution, or the best one if the model optimises.
@@ -63,21 +94,7 @@ fn search(
         }
         Ok(())
     })?;
-    conclusion.check_caveat()?;
-    let solution = conclusion.best.and_then(|best| best.solution.clone());
-    let bound = match conclusion.bound {
-        Some(cost) if problem.optimises() => i64::try_from(model.objective_at(cost)).ok(),
-        _ => None,
-    };
-    Ok(Outcome {
-        status: conclusion.status,
-        objective: solution
-            .as_ref()
-            .and_then(|solution| model.objective(solution)),
-        solution,
-        bound,
-        complete: matches!(conclusion.listing, Some((_, true))),
-    })
+    Outcome::of(conclusion, model, problem.optimises())
 }
 
 /// Anything that takes clauses. Literals are numbers as in DIMACS.
@@ -118,13 +135,20 @@ pub struct Compiled {
 /// The model is past its [`Limits`](crate::Limits), or the weights overflow.
 pub fn compile(model: &Model, options: &CompileOptions) -> Result<Compiled> {
     let encoded = compile::compile(model, options, &Stop::default())?;
-    Ok(Compiled {
-        task: Task::new(Arc::new(model.clone()), encoded, options.bound),
-        options: *options,
-    })
+    let task = Task::new(Arc::new(model.clone()), encoded, options.bound);
+    Ok(Compiled::new(task, *options))
 }
 
 impl Compiled {
+    pub(crate) fn new(task: Task, options: CompileOptions) -> Compiled {
+        Compiled { task, options }
+    }
+
+    /// Whether it is MaxSAT, even if no literal costs anything.
+    pub fn optimises(&self) -> bool {
+        self.task.optimises()
+    }
+
     /// The clauses use the variables from 1 to this.
     pub fn variables(&self) -> usize {
         self.task.formula.cnf.variables()
