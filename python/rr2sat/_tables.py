@@ -26,7 +26,7 @@ def values(by_name: Mapping[str, Any], dimensions: Dimensions) -> list[str]:
 
 def constraints(title: str, entries: Sequence[Mapping[str, Any]]) -> str:
     keys = list(dict.fromkeys(key for entry in entries for key in entry))
-    rows = (([], [entry.get(key) for key in keys]) for entry in entries)
+    rows: Iterator[tuple[list[Any], list[Any]]] = (([], [entry.get(key) for key in keys]) for entry in entries)
     return _table(rows, title, keys) if entries else ""
 
 

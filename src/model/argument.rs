@@ -113,6 +113,18 @@ impl Op {
         }
     }
 
+    /// The comparison that holds just where this one fails.
+    pub(crate) fn opposite(self) -> Op {
+        match self {
+            Op::Eq => Op::Ne,
+            Op::Ne => Op::Eq,
+            Op::Lt => Op::Ge,
+            Op::Le => Op::Gt,
+            Op::Gt => Op::Le,
+            Op::Ge => Op::Lt,
+        }
+    }
+
     /// Whether it holds of sides that are in this order.
     pub(crate) fn accepts(self, order: Ordering) -> bool {
         match self {

@@ -74,12 +74,7 @@ impl Constraint {
                 self.args.op(),
                 self.args.int(Key::Right)?,
             ),
-            Type::Require => match self.args.truth().form()? {
-                TruthForm::Compare(left, op, right) => {
-                    (left.as_argument()?, *op, right.as_argument()?)
-                }
-                _ => return None,
-            },
+            Type::Require => comparison_of_arguments(self.args.truth())?,
             _ => return None,
         };
         match (left, right) {
@@ -302,5 +297,19 @@ impl Arguments {
 
     pub fn weight(&self) -> Option<i64> {
         getter!(self, Key::Weight, Integer).copied()
+    }
+}
+
+/// Its sides are variables or constants, which always have a value. So `not` only turns it round.
+fn comparison_of_arguments(truth: &Truth) -> Option<(IntArg, Op, IntArg)> {
+    match truth.form()? {
+        TruthForm::Compare(left, op, right) => {
+            Some((left.as_argument()?, *op, right.as_argument()?))
+        }
+        TruthForm::Not(negated) => {
+            let (left, op, right) = comparison_of_arguments(negated)?;
+            Some((left, op.opposite(), right))
+        }
+        _ => None,
     }
 }

@@ -5,6 +5,7 @@
 mod backtrack;
 mod differential;
 mod encodings;
+mod incremental;
 mod language;
 mod lazy;
 mod levers;

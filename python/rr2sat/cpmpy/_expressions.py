@@ -5,7 +5,7 @@ Each text is a name, a call or in brackets, so it can stand anywhere.
 
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, SupportsInt, cast
 
 import numpy as np
 from cpmpy.exceptions import NotSupportedError
@@ -53,7 +53,8 @@ def constant(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     if isinstance(value, int | numbers.Integral) or (isinstance(value, numbers.Real) and value % 1 == 0):
-        return str(number) if (number := int(value)) >= 0 else f"({number})"
+        number = int(cast(SupportsInt, value))
+        return str(number) if number >= 0 else f"({number})"
     raise NotSupportedError(f"rr2sat has only integers, and cannot take {value!r}")
 
 

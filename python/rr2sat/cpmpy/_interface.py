@@ -25,6 +25,9 @@ NAME = "rr2sat"
 #: The model is in memory already, so its size is no surprise to guard against.
 LIMITS = Limits(bytes=2**40, nesting=DEEPEST_NESTING, cells=10**9)
 
+#: A decomposition may put one under an `or`, where being undefined would no longer make the whole false.
+PARTIAL_FUNCTIONS = frozenset({"div", "mod", "element", "nd_element"})
+
 EXIT_STATUSES = {
     "SATISFIABLE": ExitStatus.FEASIBLE,
     "OPTIMAL": ExitStatus.OPTIMAL,
@@ -78,7 +81,7 @@ class CPM_rr2sat(SolverInterface):  # type: ignore[misc]
     def transform(self, cpm_expr: Any) -> list[Any]:
         """Decomposes the globals that we lack. `add` does that only to constraints that have one."""
         ours = self.supported_global_constraints
-        safe = no_partial_functions(toplevel_list(cpm_expr))
+        safe = no_partial_functions(toplevel_list(cpm_expr), safen_toplevel=PARTIAL_FUNCTIONS)
         return list(decompose_in_tree(safe, supported=ours, supported_reified=ours, csemap=self._csemap))
 
     def add(self, cpm_expr: Any) -> "CPM_rr2sat":
