@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::format::dimacs::Dimacs;
 use crate::format::results::{ResultStyle, Results};
 use crate::limits::Stop;
-use crate::model::Model;
+use crate::model::{Model, Part};
 use crate::outside::{OutsideSolver, ProofFiles};
 use crate::presolve::Levers;
 use crate::solve::{self, Auditor, Conclusion, Listener, Problem, SolveOptions, Status, Task};
@@ -37,6 +37,8 @@ pub(crate) struct Job {
     start: Start,
     /// The task with its model, if the request hides that.
     checker: Option<Task>,
+    /// The part that the conclusion will settle.
+    part: Option<Part>,
 }
 
 enum Start {
@@ -74,18 +76,28 @@ impl Request {
 
 impl Job {
     pub fn for_model(
-        request: Request,
+        mut request: Request,
         model: Arc<Model>,
         mut options: CompileOptions,
         stats: &mut Stats,
     ) -> Result<Job> {
+        // Under a bound it would be the answer to another question.
+        let mut part = model
+            .part
+            .clone()
+            .filter(|_| options.bound.is_none() && !request.hides_model);
+        if part.as_ref().is_some_and(|part| part.wants_all) && request.proof.is_none() {
+            request.wanted.get_or_insert(u64::MAX);
+        }
         let stop = &request.options.stop;
         if !request.needs_clauses() {
-            let problem = Problem::from_model(model, options, stop)?;
+            let ceiling = part.as_ref().and_then(Part::ceiling);
+            let problem = Problem::below(model, ceiling, options, stop)?;
             return Ok(Job {
                 request,
                 start: Start::Model(Arc::new(problem)),
                 checker: None,
+                part,
             });
         }
         if request.proof.is_some() {
@@ -93,7 +105,14 @@ impl Job {
             options.levers = Levers::NONE;
         }
         let task = compile_task(model, options, stop, stats)?;
-        Ok(Job::on_clauses(request, Dimacs::new(task)))
+        if let Some(part) = &mut part {
+            // The clauses have all the part's solutions, however poor.
+            part.best_known = None;
+        }
+        Ok(Job {
+            part,
+            ..Job::on_clauses(request, Dimacs::new(task))
+        })
     }
 
     pub fn for_file(request: Request, dimacs: Dimacs, stats: &mut Stats) -> Result<Job> {
@@ -117,6 +136,7 @@ impl Job {
             request,
             start: Start::Clauses(Box::new(dimacs)),
             checker,
+            part: None,
         }
     }
 
@@ -153,7 +173,10 @@ impl Job {
         {
             checker.accept(best.assignment.clone())?;
         }
-        Ok(conclusion)
+        Ok(Conclusion {
+            part: self.part,
+            ..conclusion
+        })
     }
 }
 

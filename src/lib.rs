@@ -55,6 +55,7 @@ mod propagate;
 #[cfg(test)]
 mod properties;
 mod solve;
+mod split;
 
 pub use api::{
     Citation, ClauseSink, Compiled, Conflict, Correction, Outcome, Propagated, Solver, compile,

@@ -132,6 +132,18 @@ impl Stop {
         self.with_flag(Arc::default())
     }
 
+    /// As [`Stop::child`], and after `limit` from now at the latest.
+    pub(crate) fn child_within(&self, limit: Duration) -> Stop {
+        let deadlines = self
+            .deadline
+            .into_iter()
+            .chain(Instant::now().checked_add(limit));
+        Stop {
+            deadline: deadlines.min(),
+            ..self.child()
+        }
+    }
+
     /// Stops when this does, or when `flag` is set.
     pub(crate) fn with_flag(&self, flag: Arc<AtomicBool>) -> Stop {
         let mut stop = self.clone();

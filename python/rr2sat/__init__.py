@@ -5,8 +5,8 @@
 >>> result.status, result.values
 ('OPTIMAL', {'x': 7})
 
-A model is a dict, the text of a JSON or FlatZinc file, or a path. `Solver` solves one again after each change, and
-`rr2sat.cpmpy` has a back end for CPMpy.
+A model is a dict, the text of a JSON or FlatZinc file, or a path. `Solver` solves one again after each change,
+`rr2sat.cpmpy` has a back end for CPMpy, and `rr2sat.cluster` runs a hard model on Dask.
 """
 
 from ._crosscheck import CrossCheck, crosscheck

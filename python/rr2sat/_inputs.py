@@ -50,11 +50,11 @@ def whole(name: str, value: Any, least: int, most: int) -> int:
     return int(value)
 
 
-def seconds(time_limit: Any) -> float | None:
+def seconds(time_limit: Any, name: str = "time_limit") -> float | None:
     if time_limit is None:
         return None
     if not isinstance(time_limit, numbers.Real) or math.isnan(time_limit) or time_limit < 0:
-        raise InputError(f"`time_limit` must be a number of seconds, not {time_limit!r}")
+        raise InputError(f"`{name}` must be a number of seconds, not {time_limit!r}")
     return float(time_limit)
 
 

@@ -66,8 +66,9 @@ def read_result(line: str, dimensions: Dimensions, core: list[Any] | None = None
 class Solutions(Iterator[Result]):
     """Solutions, which are sought as they are asked for. Dropping it ends the search."""
 
-    def __init__(self, listing: _native.Listing, dimensions: Dimensions) -> None:
-        self._listing: _native.Listing | None = listing
+    def __init__(self, listing: _native.Listing | None, dimensions: Dimensions, keep_alive: object = None) -> None:
+        self._listing = listing
+        self._kept_alive = keep_alive
         self._dimensions = dimensions
         #: The verdict, once the iteration has ended.
         self.status: Status = "UNKNOWN"
@@ -91,4 +92,4 @@ class Solutions(Iterator[Result]):
 
     def close(self) -> None:
         """Ends the search."""
-        self._listing = None
+        self._listing = self._kept_alive = None

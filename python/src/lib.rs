@@ -5,6 +5,7 @@ mod arguments;
 mod errors;
 mod formula;
 mod job;
+mod parts;
 mod session;
 
 use std::ffi::OsString;
@@ -15,6 +16,11 @@ use rr2sat::bindings::{self, Answerer, CrossCheckRequest};
 
 use arguments::{Options, Origin};
 use job::Job;
+
+/// Reading and presolve make many small allocations. CaDiCaL and Python keep the system's allocator.
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The dict that `rr2sat.crosscheck` makes of its arguments.
 #[derive(FromPyObject)]
@@ -82,6 +88,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<session::Listing>()?;
     module.add_class::<formula::Formula>()?;
     module.add_function(wrap_pyfunction!(crosscheck, module)?)?;
+    module.add_function(wrap_pyfunction!(parts::solve_part, module)?)?;
+    module.add_function(wrap_pyfunction!(parts::survey, module)?)?;
+    module.add_function(wrap_pyfunction!(parts::list_merged, module)?)?;
     module.add_function(wrap_pyfunction!(run_rr2sat, module)?)?;
     module.add_function(wrap_pyfunction!(run_solve, module)?)
 }

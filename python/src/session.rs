@@ -1,9 +1,11 @@
 //! A model, and all that can be done with it.
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use pyo3::prelude::*;
-use rr2sat::bindings::{self, Snapshot};
+use rr2sat::bindings::{self, Snapshot, Split};
 use rr2sat::{SolveOptions, Stop};
 
 use crate::arguments::{Limits, Options, Origin};
@@ -16,7 +18,7 @@ pub struct Session(Arc<Mutex<bindings::Session>>);
 
 /// Solutions, as they are found.
 #[pyclass(frozen)]
-pub struct Listing(Job<String>);
+pub struct Listing(pub Job<String>);
 
 #[pymethods]
 impl Session {
@@ -94,6 +96,26 @@ impl Session {
     fn propagate(&self, py: Python<'_>, engine: String, options: &Options) -> PyResult<String> {
         self.ask(py, options, move |model, options| {
             model.propagate(&engine, options)
+        })
+    }
+
+    fn split(
+        &self,
+        py: Python<'_>,
+        folder: PathBuf,
+        parts: u64,
+        wants_all: bool,
+        search: f64,
+        options: &Options,
+    ) -> PyResult<()> {
+        let split = Split {
+            folder,
+            parts,
+            wants_all,
+            search: Duration::try_from_secs_f64(search).unwrap_or(Duration::MAX),
+        };
+        self.ask(py, options, move |model, options| {
+            model.split(&split, options)
         })
     }
 

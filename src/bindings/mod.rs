@@ -2,6 +2,7 @@
 //! the JSON that the programs print, so that both say the same. None of this is stable.
 
 mod crosschecking;
+mod parts;
 mod questions;
 
 use std::path::PathBuf;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 pub use crosschecking::{Answerer, CrossCheckRequest, crosscheck};
 use itertools::Itertools;
+pub use parts::{Split, list_merged, solve_part, survey};
 pub use questions::Snapshot;
 
 use crate::error::{Error, Result, Source, did_you_mean};

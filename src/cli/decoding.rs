@@ -47,13 +47,7 @@ impl DecodeCommand {
         };
 
         let results = Results {
-            style: if self.json {
-                ResultStyle::Json
-            } else if self.csv {
-                ResultStyle::Csv
-            } else {
-                ResultStyle::usual_for(Some(&meaning.model))
-            },
+            style: ResultStyle::chosen(self.json, self.csv, &meaning.model),
             model: Some(meaning.model.clone()),
             optimises: dimacs.task.optimises(),
             variables: dimacs.variables,

@@ -6,11 +6,13 @@ mod crosschecking;
 mod decoding;
 mod explaining;
 mod memory_watch;
+mod merging;
 mod minizinc;
 mod options;
 mod propagating;
 mod reporting;
 mod solving;
+mod splitting;
 mod stats;
 mod terminal;
 
@@ -68,6 +70,10 @@ enum Rr2satProgram {
     Crosscheck(crosschecking::CrosscheckCommand),
     /// Find a minimal set of hard constraints that conflict
     Explain(explaining::ExplainCommand),
+    /// Split a hard model into parts that can be solved apart
+    Split(splitting::SplitCommand),
+    /// Give the answer to a model that was split, from the results of its parts
+    Merge(merging::MergeCommand),
     /// Be a MiniZinc solver
     #[command(subcommand)]
     Minizinc(minizinc::MinizincCommand),
@@ -116,6 +122,8 @@ impl Rr2satProgram {
             Self::Propagate(command) => command.run(),
             Self::Crosscheck(command) => command.run(),
             Self::Explain(command) => command.run(),
+            Self::Split(command) => command.run(),
+            Self::Merge(command) => command.run(),
             Self::Minizinc(command) => command.run(script),
             Self::Constraints { kind, markdown } => succeed_with(&match kind {
                 Some(name) => reference::entry(&callee_named(&name, &Scope::default())?),

@@ -158,6 +158,11 @@ impl<'a> Document<'a> {
         }
     }
 
+    pub fn flag(&self, value: &Value) -> Result<bool> {
+        let flag = value.as_boolean_lit().map(|flag| flag.value);
+        flag.ok_or_else(|| self.expected(value, "`true` or `false`"))
+    }
+
     pub fn integer(&self, value: &Value) -> Result<i64> {
         let text = match value {
             Value::NumberLit(number) => number.value,
@@ -296,6 +301,10 @@ pub(crate) fn compact(value: &Value) -> String {
 pub(crate) fn quoted(text: &str) -> String {
     let mut ascii = String::with_capacity(text.len() + 2);
     ascii.push('"');
+    let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) && byte != b'"' && byte != b'\\';
+    if text.bytes().all(is_plain) {
+        return ascii + text + "\"";
+    }
     for unit in text.encode_utf16() {
         match u8::try_from(unit) {
             Ok(byte @ (b'"' | b'\\')) => ascii.extend(['\\', byte.into()]),

@@ -15,6 +15,7 @@ pub(crate) mod json;
 mod model_reader;
 mod model_writer;
 pub(crate) mod output;
+pub(crate) mod part;
 pub(crate) mod reference;
 pub(crate) mod results;
 pub(crate) mod schema;
@@ -29,7 +30,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use model_reader::{extend, read_assumptions, scope_of};
-pub(crate) use model_writer::{model_json, model_lines};
+pub(crate) use model_writer::{PartWriter, model_json, model_lines};
 
 use self::dimacs::FormulaKind;
 use self::input::Input;
@@ -137,6 +138,12 @@ fn parse_among(source: Source, around: &Surroundings, limits: Limits) -> Result<
         let name = &source.name;
         return Err(Error::input(format!(
             "{name} is FlatZinc, which takes no data file"
+        )));
+    }
+    if model.part.is_some() && !around.data.is_empty() {
+        let name = &source.name;
+        return Err(Error::input(format!(
+            "{name} is a part of a split, which has its data already"
         )));
     }
     model.source = Some(source);

@@ -16,6 +16,8 @@ use crate::model::{
 /// Runs of up to this many values are listed, which spares a simple reader most intervals.
 const LONGEST_LISTED_RUN: u64 = 16;
 
+const LINE_BREAKS: [&str; 3] = ["\n", "\n  ", "\n    "];
+
 /// On one line, in ASCII.
 pub(crate) fn model_json(model: &Model) -> String {
     ModelWriter::new(model, ["", "", ""]).write()
@@ -23,7 +25,40 @@ pub(crate) fn model_json(model: &Model) -> String {
 
 /// With each variable and constraint on a line of its own.
 pub(crate) fn model_lines(model: &Model) -> String {
-    ModelWriter::new(model, ["\n", "\n  ", "\n    "]).write() + "\n"
+    ModelWriter::new(model, LINE_BREAKS).write() + "\n"
+}
+
+/// Writes the parts of a model, which differ only in their last lines.
+pub(crate) struct PartWriter<'a> {
+    writer: ModelWriter<'a>,
+    /// All but `constraints`.
+    keys: Vec<String>,
+    entries: Vec<String>,
+}
+
+impl PartWriter<'_> {
+    pub fn new(model: &Model) -> PartWriter<'_> {
+        let writer = ModelWriter::new(model, LINE_BREAKS);
+        PartWriter {
+            keys: [writer.first_keys(), writer.last_keys()].concat(),
+            entries: writer.entries(),
+            writer,
+        }
+    }
+
+    /// The model with `part` under that key, and with more constraints after its own.
+    pub fn text(&self, part: &serde_json::Value, constraints: &[Constraint]) -> String {
+        let added = constraints.iter().map(|it| self.writer.constraint(it));
+        let entries = self.entries.iter().cloned().chain(added).collect_vec();
+        let own_keys = [
+            format!(r#""part":{part}"#),
+            self.writer.constraints_key(&entries),
+        ];
+        format!(
+            "{{{}}}\n",
+            self.writer.block(0, &[&self.keys[..], &own_keys].concat())
+        )
+    }
 }
 
 struct ModelWriter<'a> {
@@ -52,6 +87,14 @@ impl<'a> ModelWriter<'a> {
     }
 
     fn write(&self) -> String {
+        let mut keys = self.first_keys();
+        keys.push(self.constraints_key(&self.entries()));
+        keys.extend(self.last_keys());
+        format!("{{{}}}", self.block(0, &keys))
+    }
+
+    /// Those that declare names.
+    fn first_keys(&self) -> Vec<String> {
         let model = self.model;
         let mut keys = Vec::new();
         for (key, text) in [("name", &model.name), ("description", &model.description)] {
@@ -76,8 +119,16 @@ impl<'a> ModelWriter<'a> {
         for sort in sorts.dedup().take(2) {
             keys.push(self.variables(sort));
         }
-        let constraints = self.block(1, &self.entries());
-        keys.push(format!(r#""constraints":[{constraints}]"#));
+        keys
+    }
+
+    fn constraints_key(&self, entries: &[String]) -> String {
+        format!(r#""constraints":[{}]"#, self.block(1, entries))
+    }
+
+    /// The objective and the hints.
+    fn last_keys(&self) -> Vec<String> {
+        let (model, mut keys) = (self.model, Vec::new());
         if let Some(goal) = &model.goal {
             keys.push(self.goal(goal));
         }
@@ -89,7 +140,7 @@ impl<'a> ModelWriter<'a> {
             hints.reverse();
             keys.push(format!(r#""hint":{{{}}}"#, self.block(1, &hints)));
         }
-        format!("{{{}}}", self.block(0, &keys))
+        keys
     }
 
     /// Loops and expressions are repeated as they were written.

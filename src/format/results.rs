@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
-use super::{flatzinc, values_csv, values_json, values_text};
+use super::{flatzinc, part, values_csv, values_json, values_text};
 use crate::model::{Model, Solution};
 use crate::solve::{Conclusion, Found, Status};
 
@@ -34,6 +34,15 @@ impl ResultStyle {
             Some(model) if model.outputs.is_some() => ResultStyle::FlatZinc,
             Some(_) => ResultStyle::Text,
             None => ResultStyle::SolverLines,
+        }
+    }
+
+    /// By the flags `--json` and `--csv`.
+    pub fn chosen(is_json: bool, is_csv: bool, model: &Model) -> ResultStyle {
+        match (is_json, is_csv) {
+            (true, _) => ResultStyle::Json,
+            (false, true) => ResultStyle::Csv,
+            (false, false) => ResultStyle::usual_for(Some(model)),
         }
     }
 }
@@ -164,6 +173,9 @@ impl Results {
 
     fn verdict(&self, conclusion: &Conclusion) -> String {
         let mut text = String::new();
+        if let Some(score) = conclusion.best_known() {
+            text += &format!("best known = {}\n", part::score_json(score));
+        }
         if let Some(bound) = self.open_bound(conclusion) {
             text += &format!("bound = {bound}\n");
         }
@@ -189,6 +201,12 @@ impl Results {
         if let Some((count, is_complete)) = conclusion.listing {
             line.add("solutions", count);
             line.add("complete", is_complete);
+        }
+        if let Some(part) = &conclusion.part {
+            line.add("part", Json::from(&*part.digest));
+        }
+        if let Some(score) = conclusion.best_known() {
+            line.add("best_known", part::score_json(score));
         }
         if let Some(best) = to_show {
             self.add_values(&mut line, best);

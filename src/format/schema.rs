@@ -129,6 +129,10 @@ fn top_level() -> Json {
     let members =
         json!({"type": "array", "items": {"type": "string", "minLength": 1}, "uniqueItems": true});
     let body = any_of([reference("number"), json!({"type": "boolean"})]);
+    let score = any_of([
+        json!({"type": "integer"}),
+        list_of(json!({"type": "integer"})),
+    ]);
     let noted = record(
         &["expression"],
         json!({"expression": body, "meaning": text(), "example": text()}),
@@ -147,6 +151,7 @@ fn top_level() -> Json {
         "minimize": objective,
         "maximize": objective,
         "hint": by_name(reference("hints")),
+        "part": record(&[], json!({"all": {"type": "boolean"}, "best_known": score})),
     })
 }
 

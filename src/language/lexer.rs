@@ -31,6 +31,8 @@ pub(super) struct Lexeme<'t> {
 /// What is wrong, and where.
 pub(super) type Slip = (String, usize);
 
+const USUAL_TOKEN_BYTES: usize = 2;
+
 /// A longer symbol comes before those that it starts with.
 const SYMBOLS: [(&str, Operator); 13] = [
     ("<->", Operator::Iff),
@@ -121,6 +123,7 @@ pub(super) fn read<'t>(
     lexemes: &mut Vec<Lexeme<'t>>,
 ) -> Result<(), Slip> {
     let mut rest = &text[span.clone()];
+    lexemes.reserve(rest.len() / USUAL_TOKEN_BYTES + 1);
     loop {
         rest = rest.trim_start();
         let start = span.end - rest.len();
@@ -200,6 +203,12 @@ fn quoted_comparison(text: &str, quote: char) -> Result<(Token<'static>, usize),
 
 fn symbol(text: &str) -> Result<(Token<'static>, usize), String> {
     let own = SYMBOLS.iter().find(|(sign, _)| text.starts_with(sign));
+    // A foreign sign that starts as one of ours goes on with more signs.
+    if let Some(&(sign, operator)) = own
+        && !text[sign.len()..].starts_with(['=', '<', '>', '*'])
+    {
+        return Ok((Token::Operator(operator), sign.len()));
+    }
     // `op=<=` and `op=>` set a key to a comparison.
     let is_key = |sign: &str| {
         let after = text[sign.len()..].trim_start_matches('=').trim_start();

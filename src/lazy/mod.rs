@@ -39,4 +39,4 @@ mod sums;
 pub(crate) use atom::{Atom, Term, View};
 pub(crate) use choices::Choices;
 pub(crate) use load::Unfit;
-pub(crate) use search::{LazySolver, Order, Phases, Run, RunState};
+pub(crate) use search::{LazySolver, Order, Phases, Probe, Run, RunState};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::{Argument, IntArg, IntVar, Model, Naming, Values};
+use super::{Argument, IntArg, IntVar, Model, Naming, Values, Variable};
 
 /// Arrays are read and printed by recursion, one level for each dimension.
 pub(crate) const MOST_DIMENSIONS: usize = 32;
@@ -31,6 +31,10 @@ pub(crate) struct Declaration {
 }
 
 impl Declaration {
+    pub fn has(&self, (sort, index): Variable) -> bool {
+        self.sort == sort && self.cells.contains(&index)
+    }
+
     /// Such as `m[2,3]`, for the variable with this index.
     pub fn cell_name(&self, cell: usize) -> String {
         if self.shape.is_empty() {

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Bounds, Model, Number, Solution};
+use super::{Bounds, Model, Number, Score, Solution};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -141,6 +141,46 @@ impl Model {
         let digits = self.terms().iter().zip(ranks);
         let scaled = digits.map(|((unit, _), &rank)| i128::from(*unit) * i128::from(rank));
         self.sign() * scaled.sum::<i128>()
+    }
+
+    /// `None` if the model does not optimise.
+    pub(crate) fn score_of(&self, solution: &Solution) -> Option<Score> {
+        self.score(
+            self.objectives(solution)
+                .or(Some(vec![self.objective(solution)?]))?,
+        )
+    }
+
+    /// `None` unless the model optimises, and there is a number for each rank.
+    pub(crate) fn score(&self, objectives: Vec<i64>) -> Option<Score> {
+        let units = match self.is_ranked() {
+            true => self.terms().iter().map(|&(unit, _)| unit).collect(),
+            false => vec![1],
+        };
+        if !self.optimises() || units.len() != objectives.len() {
+            return None;
+        }
+        let mut scaled = units
+            .iter()
+            .zip(&objectives)
+            .map(|(&unit, &rank)| i128::from(unit) * i128::from(rank));
+        // Like any objective, it fits 64 bits.
+        let total: i64 = scaled.try_fold(0, i128::checked_add)?.try_into().ok()?;
+        Some(Score {
+            objectives,
+            cost: self.sign() * i128::from(total),
+        })
+    }
+
+    /// The least that a solution costs whose objective is no better than `bound`.
+    pub(crate) fn least_cost_with(&self, bound: i64) -> i128 {
+        let signed = self.sign() * i128::from(bound);
+        match self.terms() {
+            [(unit, _), later @ ..] if self.is_ranked() => {
+                signed * i128::from(*unit) + self.cost_bounds(later).0
+            }
+            _ => signed,
+        }
     }
 
     /// The best that the objective can be, if nothing costs less than `cost`.

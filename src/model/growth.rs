@@ -2,11 +2,13 @@
 
 use std::cell::RefCell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::NameIndex;
 use super::written::WrittenMark;
-use super::{Constraint, Goal, IntVar, Model, Renaming, SetBounds, SetVar, Solution, Sort};
+use super::{
+    Constraint, Goal, IntVar, Model, Renaming, SetBounds, SetVar, Solution, Sort, Variable,
+};
 use crate::error::Result;
 
 /// How much a model has at some time.
@@ -30,6 +32,27 @@ pub(crate) struct Excerpt {
     /// For each of its variables, the index in the whole model.
     pub ints: Vec<usize>,
     pub sets: Vec<usize>,
+}
+
+impl Excerpt {
+    /// The values that a solution of the whole model gives its variables.
+    pub fn part_of(&self, whole: &Solution) -> Solution {
+        Solution {
+            ints: self.ints.iter().map(|&x| whole.ints[x]).collect(),
+            sets: self.sets.iter().map(|&s| whole.sets[s].clone()).collect(),
+        }
+    }
+
+    /// The opposite of [`Excerpt::part_of`].
+    pub fn put_into(&self, mut whole: Solution, own: Solution) -> Solution {
+        for (&x, value) in self.ints.iter().zip(own.ints) {
+            whole.ints[x] = value;
+        }
+        for (&s, members) in self.sets.iter().zip(own.sets) {
+            whole.sets[s] = members;
+        }
+        whole
+    }
 }
 
 /// Gives each variable that it meets the next number.
@@ -105,8 +128,56 @@ impl Model {
         for constraint in &mut constraints {
             constraint.rename(&renaming);
         }
-        let (ints, sets) = (ints.into_inner().originals, sets.into_inner().originals);
+        self.excerpt_on(constraints, ints.into_inner(), sets.into_inner())
+    }
 
+    /// `constraints` and the objective, in which all but the `free` variables have their `values`.
+    pub(crate) fn excerpt_keeping(
+        &self,
+        mut constraints: Vec<Constraint>,
+        values: &Solution,
+        free: &FxHashSet<Variable>,
+    ) -> Result<Excerpt> {
+        let (ints, sets) = (
+            RefCell::new(Numbering::default()),
+            RefCell::new(Numbering::default()),
+        );
+        let renaming = Renaming {
+            int: &|x| match free.contains(&(Sort::Int, x.0)) {
+                true => IntVar(ints.borrow_mut().number(x.0)).into(),
+                false => values.int(x).into(),
+            },
+            set: &|s| match free.contains(&(Sort::Set, s.0)) {
+                true => SetVar(sets.borrow_mut().number(s.0)).into(),
+                false => values.set(s).clone().into(),
+            },
+        };
+        for constraint in &mut constraints {
+            constraint.rename(&renaming);
+        }
+        let mut goal = self.goal.clone();
+        if let Some(goal) = &mut goal {
+            // The ranks keep the scale that they have here.
+            goal.is_ranked = false;
+            goal.terms
+                .iter_mut()
+                .for_each(|(_, term)| renaming.number(term));
+        }
+        let mut excerpt = self.excerpt_on(constraints, ints.into_inner(), sets.into_inner())?;
+        if let Some(goal) = goal {
+            excerpt.model.set_goal(goal)?;
+        }
+        Ok(excerpt)
+    }
+
+    /// For constraints that have been renamed by these numberings.
+    fn excerpt_on(
+        &self,
+        constraints: Vec<Constraint>,
+        ints: Numbering,
+        sets: Numbering,
+    ) -> Result<Excerpt> {
+        let (ints, sets) = (ints.originals, sets.originals);
         let mut model = Model::with_limits(self.limits);
         for &x in &ints {
             model.int(&model.unused_name(Sort::Int), self.domains.ints[x].clone())?;

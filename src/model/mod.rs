@@ -11,6 +11,7 @@ mod goal;
 mod growth;
 mod meaning;
 mod names;
+mod part;
 mod runs;
 mod search;
 mod solution;
@@ -35,11 +36,12 @@ pub(crate) use domains::{Domains, SetBounds};
 pub(crate) use enums::{Enum, EnumId, Label, Naming};
 pub(crate) use expression::{
     Arithmetic, Bounds, Call, Facts, Node, Number, NumberForm, Numbers, Renaming, SetForm, SetTerm,
-    Truth, TruthForm,
+    Truth, TruthForm, Variable,
 };
 pub(crate) use goal::Goal;
 pub(crate) use growth::Excerpt;
 use names::NameIndex;
+pub(crate) use part::{Part, Score};
 pub(crate) use search::{Branched, Guidance, Pick, Split, Stage};
 pub use solution::Solution;
 pub use types::Type;
@@ -70,6 +72,8 @@ pub struct Model {
     pub(crate) outputs: Option<Vec<Output>>,
     /// The integers that FlatZinc declared with no bounds, whose domains are only assumed.
     pub(crate) unbounded: Vec<IntVar>,
+    /// Only `rr2sat solve` and `rr2sat split` heed it. To all else a part is a model like any other.
+    pub(crate) part: Option<Part>,
     /// What the reader accepted, but took to be a likely mistake.
     pub(crate) warnings: Vec<Error>,
     pub(crate) written: Written,
@@ -314,6 +318,7 @@ impl Model {
             guidance: Guidance::default(),
             outputs: None,
             unbounded: self.unbounded.clone(),
+            part: None,
             warnings: Vec::new(),
             written: Written::default(),
             limits: self.limits,

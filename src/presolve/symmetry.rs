@@ -8,12 +8,14 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::Passes;
 use super::cliques::Disequalities;
 use super::implied::wholly_different;
 use crate::effects::Effect;
+use crate::error::{ErrorKind, Result};
 use crate::kernel::{Int, Kernel, Origin};
 use crate::limits::Stop;
-use crate::model::{Op, Values};
+use crate::model::{Constraint, IntVar, Model, Op, Type, Values};
 use crate::network::{Network, Symmetries};
 
 /// Choosing by neighbours takes a pass over all variables each time, so only the first are.
@@ -22,25 +24,67 @@ const CHOSEN_BY_NEIGHBOURS: usize = 200;
 /// The kernel with mirrored solutions ruled out, or `None` if no symmetry was found.
 /// `network` is that of the same model.
 pub(crate) fn break_symmetries(kernel: &Kernel, network: &Network, stop: &Stop) -> Option<Kernel> {
-    let Symmetries { values, variables } = network.symmetries(stop);
-    if values.is_empty() && variables.is_empty() {
-        return None;
-    }
-    let order = Ranking::new(kernel, network);
+    let Symmetries { values, variables } = ranked_symmetries(kernel, network, stop)?;
     let mut k = kernel.clone();
     k.origin = Origin::Symmetry;
     for (group, values) in values {
-        precedence(&mut k, &order.sorted(group), &values);
+        precedence(&mut k, &group, &values);
         k.effects.insert(Effect::OrderedValues);
     }
     for group in variables {
-        for (x, y) in order.sorted(group).into_iter().tuple_windows() {
+        for (x, y) in group.into_iter().tuple_windows() {
             k.require(k.compare(x, Op::Le, y));
         }
         k.effects.insert(Effect::OrderedVariables);
     }
     super::propagate(&mut k, stop);
     Some(k)
+}
+
+/// The same as constraints of the model. A symmetry that moves integers of the kernel's own is left alone.
+pub(crate) fn ordering_constraints(
+    model: &Model,
+    passes: Passes,
+    stop: &Stop,
+) -> Result<Vec<Constraint>> {
+    let kernel = match super::narrowed(model, passes, stop) {
+        // It may be too large only because its globals are decomposed.
+        Err(error) if error.kind() == ErrorKind::Input => return Ok(Vec::new()),
+        kernel => kernel?,
+    };
+    let network = Network::build(&kernel).ok();
+    let symmetries = network.and_then(|network| ranked_symmetries(&kernel, &network, stop));
+    let Symmetries { values, variables } = symmetries.unwrap_or_default();
+    let declared = |group: Vec<Int>| -> Option<Vec<IntVar>> {
+        let own = |x: Int| (x.0 < model.domains.ints.len()).then_some(IntVar(x.0));
+        group.into_iter().map(own).collect()
+    };
+    let mut constraints = Vec::new();
+    for (group, values) in values {
+        let precedence =
+            |group: Vec<IntVar>| Constraint::new(Type::ValuePrecede).x(&group).values(values);
+        constraints.extend(declared(group).map(precedence));
+    }
+    for group in variables.into_iter().filter_map(declared) {
+        for (x, y) in group.into_iter().tuple_windows() {
+            constraints.push(Constraint::new(Type::Compare).left(x).op(Op::Le).right(y));
+        }
+    }
+    Ok(constraints)
+}
+
+/// With each group in the one order of the variables. `None` if there are none.
+fn ranked_symmetries(kernel: &Kernel, network: &Network, stop: &Stop) -> Option<Symmetries> {
+    let mut symmetries = network.symmetries(stop);
+    let Symmetries { values, variables } = &mut symmetries;
+    if values.is_empty() && variables.is_empty() {
+        return None;
+    }
+    let order = Ranking::new(kernel, network);
+    for group in values.iter_mut().map(|(group, _)| group).chain(variables) {
+        group.sort_by_key(|x| order.ranks[x]);
+    }
+    Some(symmetries)
 }
 
 /// Each of `values` first occurs before the next does.
@@ -106,11 +150,6 @@ impl Ranking {
     fn append(&mut self, x: Int) {
         let next = self.ranks.len();
         self.ranks.entry(x).or_insert(next);
-    }
-
-    fn sorted(&self, mut group: Vec<Int>) -> Vec<Int> {
-        group.sort_by_key(|x| self.ranks[x]);
-        group
     }
 }
 

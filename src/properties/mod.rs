@@ -14,6 +14,7 @@ mod network;
 mod optimising;
 mod paper;
 mod propagators;
+mod split;
 
 use std::collections::HashSet;
 

@@ -58,7 +58,7 @@ impl Backtracker {
 
     /// The highest cost that is still wanted.
     fn ceiling(&self, board: &Board) -> i128 {
-        let ceiling = self.pipeline.ceiling_after(board.best().as_deref());
+        let ceiling = self.pipeline.ceiling().or(board.ceiling());
         ceiling.unwrap_or_else(|| *self.pipeline.model.possible_costs().end())
     }
 

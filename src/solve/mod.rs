@@ -43,6 +43,7 @@ pub(crate) use prover::optima_by_rows;
 pub(crate) use questions::balance::{Balance, Item, Side};
 pub(crate) use questions::claim::Claim;
 use questions::enumerate;
+pub(crate) use questions::enumerate::Printed;
 pub(crate) use questions::explain::{Counting, Explanation, explain};
 pub(crate) use questions::proof::prove;
 pub(crate) use questions::supports::supported_domains;
@@ -54,6 +55,7 @@ pub(crate) use unbounded::Ranges;
 use crate::compile::CompileOptions;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Stop};
+use crate::model::{Part, Score};
 use crate::presolve::Lever;
 
 /// Each thread holds a copy of the formula, and more of them than this add little.
@@ -151,9 +153,15 @@ pub(crate) struct Conclusion {
     pub listing: Option<(u64, bool)>,
     /// Why it says less than the search proved. It is an error, but comes after the result.
     pub caveat: Option<Error>,
+    /// The part that it is about. Solutions that do not match its best known count as none.
+    pub part: Option<Part>,
 }
 
 impl Conclusion {
+    pub fn best_known(&self) -> Option<&Score> {
+        self.part.as_ref()?.best_known.as_ref()
+    }
+
     pub fn check_caveat(&self) -> Result<()> {
         self.caveat.clone().map_or(Ok(()), Err)
     }
@@ -165,6 +173,7 @@ impl Conclusion {
             bound: None,
             listing: None,
             caveat: None,
+            part: None,
         }
     }
 }
@@ -218,6 +227,7 @@ fn search(
         best: standing.best,
         listing,
         caveat: None,
+        part: None,
     })
 }
 

@@ -36,6 +36,8 @@ struct DimacsReader {
     /// Whether the `%` line with which the SATLIB files end has been read.
     has_ended: bool,
     has_comments: bool,
+    /// Whether it is our own iCNF, whose cubes hold every solution and so can be passed over.
+    has_cubes: bool,
     warnings: Vec<Error>,
 }
 
@@ -50,6 +52,7 @@ pub(crate) fn read(input: Input, limits: Limits) -> Result<Dimacs> {
         rival_cnf: None,
         has_ended: false,
         has_comments: false,
+        has_cubes: false,
         warnings: Vec::new(),
     };
     let most_bytes = limits.bytes.saturating_mul(BYTES_FACTOR);
@@ -83,6 +86,10 @@ impl DimacsReader {
                      or `rr2sat solve MODEL`",
                 ));
             }
+            b"p inccnf" if !has_started && self.comments.clause_syntax().is_some() => {
+                self.has_cubes = true
+            }
+            [b'a', ..] if self.has_cubes => {}
             [b'p', ..] => self.read_header(line)?,
             _ => self.read_clauses(line, number)?,
         }

@@ -10,13 +10,15 @@ use crate::compile::{CompileOptions, Formula};
 use crate::limits::Stop;
 use crate::solve::Task;
 
-/// How to write a formula that optimises.
+/// The style of a file. A formula that does not optimise is plain CNF in both styles of WCNF.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Dialect {
     /// The style of the MaxSAT Evaluation since 2022: no header, and `h` before hard clauses.
     Wcnf,
     /// With a `p wcnf` header, whose top weight marks the hard clauses.
     OldWcnf,
+    /// iCNF, in which cubes follow the clauses. It has no objective.
+    Incremental,
 }
 
 /// Text is written in pieces of this size: few system calls, yet a stop is soon noticed.
@@ -70,10 +72,9 @@ pub(crate) fn write(
 fn header_and_hard_mark(formula: &Formula, dialect: Dialect) -> (String, String) {
     let variables = formula.cnf.variables();
     let clauses = formula.cnf.len() + formula.soft.len();
-    if formula.offset.is_none() {
-        return (format!("p cnf {variables} {clauses}\n"), String::new());
-    }
     match dialect {
+        Dialect::Incremental => ("p inccnf\n".into(), String::new()),
+        _ if formula.offset.is_none() => (format!("p cnf {variables} {clauses}\n"), String::new()),
         Dialect::Wcnf => (String::new(), "h ".into()),
         Dialect::OldWcnf => {
             let weights = formula.soft.iter().map(|&(weight, _)| u128::from(weight));

@@ -21,4 +21,5 @@ mod unbounded_sets;
 pub(super) use json::{is_json, read_json};
 pub(crate) use library::library_files;
 pub(super) use output::{read_output, solution, write_output};
-pub(super) use text::{is_text, read_text};
+pub(crate) use text::is_text;
+pub(super) use text::read_text;

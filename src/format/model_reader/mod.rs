@@ -31,7 +31,7 @@ use crate::model::{Model, Sort};
 use arguments::ArgumentReader;
 pub(crate) use extending::{extend, read_assumptions, scope_of};
 
-const TOP_LEVEL: [&str; 13] = [
+const TOP_LEVEL: [&str; 14] = [
     "$schema",
     "name",
     "description",
@@ -45,6 +45,7 @@ const TOP_LEVEL: [&str; 13] = [
     "minimize",
     "maximize",
     "hint",
+    "part",
 ];
 
 /// A generated model may repeat one slip thousands of times. Past this many, they are only counted.
@@ -80,6 +81,11 @@ struct ModelReader<'a> {
 pub(super) fn read(file: File, around: &Surroundings, limits: Limits) -> Result<(Model, Scope)> {
     let mut reader = ModelReader::new(file, Model::with_limits(limits), Scope::default());
     reader.read_model(around)?;
+    let top = file.json.object(&file.json.root, "a model")?;
+    if let Some(value) = find(&top, "part") {
+        let part = super::part::read(&reader.model, file.json, value);
+        reader.model.part = Some(part.map_err(|error| error.within("`part`"))?);
+    }
     Ok((reader.model, reader.scope))
 }
 

@@ -57,6 +57,13 @@ impl Activity {
         }
     }
 
+    /// Its score, in units of what the next conflict would give it.
+    pub fn share(&self, pair: usize) -> f64 {
+        self.scores
+            .get(pair)
+            .map_or(0.0, |score| score / self.increment)
+    }
+
     /// After each conflict.
     pub fn age(&mut self) {
         self.increment *= GROWTH;

@@ -133,8 +133,13 @@ impl Chooser {
         }
     }
 
-    fn decide(&mut self, atom: Atom) -> Next {
+    /// Before each decision.
+    pub fn open_level(&mut self) {
         self.cursors.push(self.cursor);
+    }
+
+    fn decide(&mut self, atom: Atom) -> Next {
+        self.open_level();
         Next::Decide(atom)
     }
 

@@ -3,10 +3,12 @@
 mod activity;
 mod branching;
 mod guide;
+mod probing;
 
 use std::sync::Arc;
 
 use branching::{Chooser, Next};
+pub(crate) use probing::Probe;
 
 use super::atom::{Atom, Lit, Term, View};
 use super::constraints::{Constraints, Halt};

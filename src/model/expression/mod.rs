@@ -6,12 +6,14 @@
 mod arithmetic;
 mod evaluate;
 mod rename;
+mod variables;
 
 use std::ops::Deref;
 use std::sync::Arc;
 
 pub(crate) use arithmetic::{Arithmetic, Bounds};
 pub(crate) use rename::Renaming;
+pub(crate) use variables::Variable;
 
 use super::{Constraint, Domains, IntArg, IntVar, Op, SetArg, SetVar, Values};
 

@@ -44,7 +44,7 @@ impl Renaming<'_> {
         }
     }
 
-    fn number(&self, number: &mut Number) {
+    pub fn number(&self, number: &mut Number) {
         let node = match number {
             Number::Constant(_) => return,
             Number::Variable(x) => return *number = (self.int)(*x).into(),

@@ -130,7 +130,7 @@ impl Descent {
         // Nothing lies below the bound, but the target must still be an improvement.
         let target = (best_cost - self.leap)
             .max(board.standing().bound)
-            .min(best_cost - 1);
+            .min(board.limited(best_cost - 1));
         let assumed = self.at_most(target, best_cost)?;
         let conflicts = if self.leap > 1 {
             SHORT_CALL

@@ -20,7 +20,9 @@ use crate::solve::SolveOptions;
 use crate::solve::sat::{Sat, Verdict, Workload};
 
 /// What a question may take before the portfolio is asked, which sees counting arguments too.
-const QUICK_CONFLICTS: u64 = 2000;
+const CONFLICTS_FOR_CORE: u64 = 2000;
+/// With no assumptions there is no core to gain, and local search is often quicker.
+const CONFLICTS_FOR_SOLUTION: u64 = 200;
 /// A larger formula takes seconds to load, and the lazy solver may well do without.
 const MOST_CLAUSES: u64 = 3_000_000;
 
@@ -176,7 +178,11 @@ impl Loaded {
         self.sat.prefer_only(&preferred.concat());
 
         let assumed = switches.concat();
-        match self.sat.solve(&assumed, Some(QUICK_CONFLICTS)) {
+        let conflicts = match switches {
+            [] => CONFLICTS_FOR_SOLUTION,
+            _ => CONFLICTS_FOR_CORE,
+        };
+        match self.sat.solve(&assumed, Some(conflicts)) {
             Verdict::Satisfiable => (self.map.decode(&self.sat.whole_assignment()))
                 .map_or(Finding::Nothing, Finding::Solution),
             Verdict::Unsatisfiable => {

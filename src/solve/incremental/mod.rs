@@ -5,12 +5,13 @@
 //!
 //! | Kept | Why it still holds |
 //! |---|---|
-//! | The last solution | It is checked again. If it fails, it is only where the search starts. |
+//! | The last solution | It is checked again. If it fails, `repair` tries to mend it, or else the search starts there. |
 //! | A floor under the cost | No constraint, hard or soft, makes a solution cheaper. A new objective clears it. |
 //! | A refutation | Likewise, whatever the objective. |
 //! | CaDiCaL with its learnt clauses, in `formula` | Its formula has every solution, and only gains clauses. |
 
 mod formula;
+mod repair;
 
 use std::sync::Arc;
 
@@ -22,6 +23,7 @@ use crate::background::Resident;
 use crate::error::{ErrorKind, Result};
 use crate::model::{Constraint, Model, Solution};
 use formula::{Finding, GrowingFormula, Question};
+use repair::{Broken, Mender};
 
 /// Loading the formula takes as long as many a whole search. So it waits until it is plain that the
 /// model will be solved often, unless a core is wanted.
@@ -31,10 +33,15 @@ const SEARCHES_BEFORE_FORMULA: u32 = 2;
 #[derive(Default)]
 pub(crate) struct Experience {
     last_solution: Option<Solution>,
+    /// How many constraints the model had then.
+    constraints_met: usize,
+    mender: Mender,
     floor: Option<Floor>,
     is_refuted: bool,
     searches: u32,
     formula: Option<Resident<GrowingFormula>>,
+    /// The questions that it has answered, less those that it has not.
+    formula_record: i64,
 }
 
 /// No solution is better than this.
@@ -59,6 +66,7 @@ impl Experience {
     pub fn forget_proofs(&mut self) {
         *self = Experience {
             last_solution: self.last_solution.take(),
+            constraints_met: self.constraints_met,
             ..Experience::default()
         };
     }
@@ -80,6 +88,7 @@ impl Experience {
         let Conclusion { status, best, .. } = &answer.conclusion;
         if let Some(best) = best {
             self.last_solution = best.solution.clone();
+            self.constraints_met = model.constraints.len();
         }
         if is_about_all && *status == Status::Unsatisfiable {
             self.is_refuted = answer.core.is_empty();
@@ -106,6 +115,17 @@ impl Experience {
         };
         let mut start = self.start(model);
         let mut is_solution = start.as_ref().is_some_and(holds);
+        if let Some(solution) = &start {
+            let broken = Broken {
+                model,
+                assumptions,
+                solution,
+                first_new: self.constraints_met,
+            };
+            if let Some(mended) = self.mender.mend(&broken, options).filter(holds) {
+                (start, is_solution) = (Some(mended), true);
+            }
+        }
         if !is_solution && self.wants_formula(model, assumptions) {
             match self.ask_formula(model, assumptions, start.clone(), options)? {
                 Finding::Solution(solution) if holds(&solution) => {
@@ -126,6 +146,7 @@ impl Experience {
         let head_start = HeadStart {
             solution: start,
             floor: Some(floor),
+            ceiling: None,
         };
         search(model, assumptions, head_start, options, listen)
     }
@@ -142,7 +163,8 @@ impl Experience {
     /// With an objective, local search mends a solution at less cost than clauses do.
     fn wants_formula(&self, model: &Model, assumptions: &[Constraint]) -> bool {
         let is_solved_often = self.formula.is_some() || self.searches >= SEARCHES_BEFORE_FORMULA;
-        !assumptions.is_empty() || (is_solved_often && !model.optimises())
+        !assumptions.is_empty()
+            || (is_solved_often && self.formula_record >= 0 && !model.optimises())
     }
 
     fn ask_formula(
@@ -162,10 +184,16 @@ impl Experience {
             start,
             options: options.clone(),
         };
-        match formula.run(&options.stop, move |formula| formula.answer(&question)) {
-            Err(error) if error.kind() == ErrorKind::Stopped => Ok(Finding::Nothing),
-            finding => finding,
-        }
+        let finding = match formula.run(&options.stop, move |formula| formula.answer(&question)) {
+            Err(error) if error.kind() == ErrorKind::Stopped => return Ok(Finding::Nothing),
+            finding => finding?,
+        };
+        self.formula_record += if matches!(finding, Finding::Nothing) {
+            -1
+        } else {
+            1
+        };
+        Ok(finding)
     }
 
     fn floor_of(&self, model: &Model) -> i128 {

@@ -58,6 +58,8 @@ pub(crate) struct Board {
     standing: Mutex<Standing>,
     /// No solution costs more.
     highest_cost: i128,
+    /// A solution that costs more is only somewhere to search from. Bounds say nothing of those.
+    given_ceiling: Option<i128>,
     events: Sender<Event>,
     /// Requested once the search is settled.
     pub stop: Stop,
@@ -86,6 +88,7 @@ impl Board {
                 bound: *costs.start(),
             }),
             highest_cost: *costs.end(),
+            given_ceiling: None,
             events,
             stop,
             room,
@@ -94,6 +97,33 @@ impl Board {
             hold: OnceLock::new(),
             leader: OnceLock::new(),
         }
+    }
+
+    /// From now on a solution that costs more than `ceiling` counts as none.
+    pub fn lower_ceiling(&mut self, ceiling: i128) {
+        self.given_ceiling = Some(ceiling);
+        self.highest_cost = self.highest_cost.min(ceiling);
+        self.raise_bound(self.standing().bound);
+    }
+
+    /// The highest cost that is still wanted, unless any is.
+    pub fn ceiling(&self) -> Option<i128> {
+        let below_best = self.best().map(|best| self.limited(best.cost - 1));
+        below_best.or(self.given_ceiling)
+    }
+
+    /// `cost`, or the given ceiling if that is lower.
+    pub fn limited(&self, cost: i128) -> i128 {
+        self.given_ceiling.map_or(cost, |ceiling| cost.min(ceiling))
+    }
+
+    /// The standing as the caller of the search is to see it.
+    pub fn outcome(&self) -> Standing {
+        let mut standing = self.standing();
+        standing
+            .best
+            .take_if(|best| self.limited(best.cost) < best.cost);
+        standing
     }
 
     /// For running one method by itself, with nobody to hear its news.
@@ -147,7 +177,9 @@ impl Board {
             .is_none_or(|best| found.cost < best.cost)
         {
             standing.best = Some(found.clone());
-            self.announce(&standing, Event::Improved(found.clone()));
+            if self.limited(found.cost) == found.cost {
+                self.announce(&standing, Event::Improved(found.clone()));
+            }
         }
         found
     }
@@ -163,7 +195,8 @@ impl Board {
         let mut standing = self.lock();
         if standing.bound < bound {
             standing.bound = bound;
-            let event = standing.proved_bound().map_or(Event::Refuted, Event::Bound);
+            let proved = standing.proved_bound().filter(|&it| self.limited(it) == it);
+            let event = proved.map_or(Event::Refuted, Event::Bound);
             self.announce(&standing, event);
         }
     }

@@ -19,7 +19,7 @@ use super::backtracker::Backtracker;
 use super::coverer::Coverer;
 use super::improver::Improver;
 use super::lazy::{CoreSearch, Explorer, Packer, SearchStyle, Searcher};
-use super::problem::{HeadStart, Problem};
+use super::problem::{HeadStart, Pipeline, Problem};
 use super::schedule::{Schedule, Yield};
 use super::{Listener, News, SolveOptions, Strategy, prover};
 use crate::background::{self, POLL};
@@ -91,23 +91,18 @@ pub(crate) fn search(
     let (sender, events) = mpsc::channel();
     let room = Room::new(options.memory_bytes(problem));
     let threads = options.threads().min(room.most_threads());
+    let mut board = Board::new(problem.possible_costs(), sender, options.stop.child(), room);
+    if let Problem::Model(pipeline) = &**problem {
+        take_head_start(pipeline, &mut board);
+    }
     let shared = Arc::new(Shared {
         problem: problem.clone(),
         options: options.clone(),
-        board: Board::new(problem.possible_costs(), sender, options.stop.child(), room),
+        board,
         threads,
         seats: OnceLock::new(),
         remaining: Mutex::new((threads, None)),
     });
-    if let Problem::Model(pipeline) = &**problem {
-        let HeadStart { solution, floor } = &pipeline.head_start;
-        if let Some(Ok(found)) = solution.clone().map(|it| pipeline.accept(it)) {
-            shared.board.offer(found);
-        }
-        if let Some(floor) = floor {
-            shared.board.raise_bound(*floor);
-        }
-    }
     // Whoever gives a seed, a hint or an order wants the solution to depend on it. So on an easy model the
     // other threads must not win the race against the first.
     let has_hints = problem
@@ -128,13 +123,30 @@ pub(crate) fn search(
     outcome
 }
 
+fn take_head_start(pipeline: &Pipeline, board: &mut Board) {
+    let HeadStart {
+        solution,
+        floor,
+        ceiling,
+    } = &pipeline.head_start;
+    if let Some(ceiling) = ceiling {
+        board.lower_ceiling(*ceiling);
+    }
+    if let Some(Ok(found)) = solution.clone().map(|it| pipeline.accept(it)) {
+        board.offer(found);
+    }
+    if let Some(floor) = floor {
+        board.raise_bound(*floor);
+    }
+}
+
 /// Passes on the workers' news until the search is over.
 fn follow(board: &Board, events: &Receiver<Event>, listen: Listener) -> Result<Standing> {
     let mut last_caught_up = Instant::now();
     loop {
         // Both are read before the events, so that none that led to this standing is missed.
         let is_over = board.stop.is_due();
-        let standing = board.standing();
+        let standing = board.outcome();
         let patience = if is_over { Duration::ZERO } else { POLL };
         let event = events.try_recv().or_else(|_| {
             let event = events.recv_timeout(patience);

@@ -27,18 +27,34 @@ pub(crate) enum Problem {
     Model(Arc<Pipeline>),
 }
 
-/// What earlier searches have shown of a model that has changed since.
+/// What other searches have shown: of the model before it changed, or of a whole that it is a part of.
 #[derive(Default)]
 pub(super) struct HeadStart {
     /// Values to start from. They may be no solution any more.
     pub solution: Option<Solution>,
     /// No solution costs less.
     pub floor: Option<i128>,
+    /// A solution that costs more is of no use, and counts as none.
+    pub ceiling: Option<i128>,
 }
 
 impl Problem {
     pub fn from_model(model: Arc<Model>, options: CompileOptions, stop: &Stop) -> Result<Problem> {
         Problem::resumed(model, options, HeadStart::default(), stop)
+    }
+
+    /// Asks for the best of the solutions that cost at most `ceiling`.
+    pub fn below(
+        model: Arc<Model>,
+        ceiling: Option<i128>,
+        options: CompileOptions,
+        stop: &Stop,
+    ) -> Result<Problem> {
+        let head_start = HeadStart {
+            ceiling,
+            ..HeadStart::default()
+        };
+        Problem::resumed(model, options, head_start, stop)
     }
 
     pub(super) fn resumed(

@@ -120,7 +120,7 @@ impl Pipeline {
             });
             let mut lazy_solver =
                 loaded.inspect_err(|&unfit| self.stats().unfit_lazy_solver = Some(unfit))?;
-            if let Some(ceiling) = self.ceiling() {
+            if let Some(ceiling) = self.ceiling().or(self.head_start.ceiling) {
                 lazy_solver.add_clause(&[!lazy_solver.cost().reaches(ceiling + 1)]);
             }
             Ok(lazy_solver)

@@ -1,7 +1,7 @@
 //! Formulas for a part of the problem: a neighbourhood, or the solutions up to some cost.
 
 use super::Pipeline;
-use super::task::{Found, Task};
+use super::task::Task;
 use crate::compile::{CompileOptions, encode};
 use crate::error::{Error, Result};
 use crate::kernel::Kernel;
@@ -48,11 +48,6 @@ impl Pipeline {
     pub fn work_of_folding(&self) -> u64 {
         let size = self.model.constraints.len() + self.model.domains.ints.len();
         WORK_PER_FOLDED_PART * size as u64
-    }
-
-    /// The highest cost that is still wanted, by `--bound` or else by the `best` solution so far.
-    pub fn ceiling_after(&self, best: Option<&Found>) -> Option<i128> {
-        self.ceiling().or(best.map(|best| best.cost - 1))
     }
 
     /// For a kernel that was made from one of this pipeline's.

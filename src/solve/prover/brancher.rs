@@ -51,7 +51,7 @@ impl Brancher {
 
     /// The highest cost that is still wanted.
     fn ceiling(&self, board: &Board) -> i128 {
-        let ceiling = self.pipeline.ceiling_after(board.best().as_deref());
+        let ceiling = self.pipeline.ceiling().or(board.ceiling());
         ceiling.unwrap_or(i128::MAX)
     }
 

@@ -172,8 +172,10 @@ impl CoreGuided {
 
     /// A literal that weighs as much as the gap is true in every better solution.
     fn harden(&mut self, board: &Board) {
-        let Some(best) = board.best() else { return };
-        let gap = best.cost - self.bound;
+        let Some(ceiling) = board.ceiling() else {
+            return;
+        };
+        let gap = ceiling + 1 - self.bound;
         let is_too_dear = |weight: u64| i128::from(weight) >= gap;
         for (&lit, &weight) in &self.weights {
             if is_too_dear(weight) {

@@ -57,12 +57,9 @@ impl GapCloser {
 
     /// The lowest and the highest cost that a better solution could have.
     fn open_costs(&self, board: &Board) -> (i128, i128) {
-        let standing = board.standing();
-        let lowest = standing.bound.max(self.floor());
-        let highest = match standing.best {
-            Some(best) => best.cost - 1,
-            None => *self.floor.pipeline.model.possible_costs().end(),
-        };
+        let lowest = board.standing().bound.max(self.floor());
+        let dearest = || *self.floor.pipeline.model.possible_costs().end();
+        let highest = board.ceiling().unwrap_or_else(dearest);
         (lowest, highest)
     }
 

@@ -120,16 +120,20 @@ pub(crate) struct Printed {
 impl Task {
     /// The record of a listing that starts with `first`.
     pub fn start_listing(&self, first: &Found) -> Printed {
-        let mut printed = Printed {
-            model: self.meaning.as_ref().map(|meaning| meaning.model.clone()),
-            shown: FxHashSet::default(),
-        };
+        let mut printed = Printed::of(self.meaning.as_ref().map(|meaning| meaning.model.clone()));
         printed.insert(first);
         printed
     }
 }
 
 impl Printed {
+    pub fn of(model: Option<Arc<Model>>) -> Printed {
+        Printed {
+            model,
+            shown: FxHashSet::default(),
+        }
+    }
+
     /// False if the solution would print the same as an earlier one.
     pub fn insert(&mut self, found: &Found) -> bool {
         if let Some(model) = &self.model

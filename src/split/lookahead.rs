@@ -1,0 +1,296 @@
+//! Which variable to branch on, and how hard each branch looks.
+//!
+//! A short search within the cube shows which variables are in its conflicts. Each value of those is
+//! then tried, and its *gain* is the number of bounds that propagation moves. If the work left falls
+//! as e^(−rate · gain), and the branches add up to the whole, that fixes the rate and the share of each
+//! (Kullmann's τ function). The variable that needs the lowest rate makes the most headway.
+
+use itertools::Itertools;
+
+use super::cube::{Cube, Decision, Subject};
+use crate::error::Result;
+use crate::kernel::{Int, Set};
+use crate::lazy::{Atom, LazySolver, Probe, Run, RunState};
+use crate::limits::Stop;
+use crate::model::{IntVar, Model, SetVar, Values};
+use crate::presolve;
+use crate::solve::SolveOptions;
+
+fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name)
+        .ok()
+        .and_then(|it| it.parse().ok())
+        .unwrap_or(default)
+}
+
+/// The search before the first branching, and within each later cube.
+const FIRST_CONFLICTS: u64 = 2000;
+const CONFLICTS: u64 = 30;
+/// The work that a search may take for each conflict. One that finds none would go on for long.
+const WORK_PER_CONFLICT: u64 = 300;
+/// How many variables are tried, unless that takes more work.
+const CANDIDATES: usize = 8;
+const WORK_OF_TRYING: u64 = 8000;
+/// An integer with more values is halved.
+const MOST_BRANCHES: usize = 64;
+
+/// How an integer may be branched on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cut {
+    Values,
+    Never,
+}
+
+pub(super) struct Branch {
+    pub decision: Decision,
+    pub share: f64,
+}
+
+pub(super) enum Branching {
+    Refuted,
+    Indivisible,
+    /// Rising, on one subject. Values that fail are left out, and the shares add up to 1.
+    Into(Vec<Branch>),
+}
+
+pub(super) struct Lookahead {
+    /// `None` if it does not take the model. Domains are then halved blindly.
+    solver: Option<LazySolver>,
+    /// With the values that each may have.
+    subjects: Vec<(Subject, Values)>,
+    conflicts: u64,
+}
+
+impl Lookahead {
+    /// Solutions that cost more than `ceiling` are of no interest.
+    pub fn new(
+        model: &Model,
+        ceiling: Option<i128>,
+        cut: impl Fn(IntVar) -> Cut,
+        options: &SolveOptions,
+    ) -> Result<Lookahead> {
+        let (passes, stop) = (options.compile.passes(), &options.stop);
+        let (kernel, globals) = presolve::narrowed_with_whole_globals(model, passes, stop)?;
+        let allowance = model.limits.most_clauses();
+        let mut solver = LazySolver::new(&kernel, &globals, &model.guidance, allowance, stop).ok();
+        stop.check()?;
+        if let Some(solver) = &mut solver {
+            solver.reseed(options.seed);
+            if let Some(ceiling) = ceiling {
+                solver.add_clause(&[!solver.cost().reaches(ceiling + 1)]);
+            }
+        }
+        let ints = (0..model.domains.ints.len())
+            .map(IntVar)
+            .filter(|&x| cut(x) != Cut::Never);
+        let mut subjects = ints
+            .map(|x| (Subject::Int(x), model.domains.ints[x.0].clone()))
+            .collect_vec();
+        for (s, bounds) in model.domains.sets.iter().enumerate() {
+            let members = bounds.open();
+            let members = members
+                .iter()
+                .map(|value| Subject::Member(SetVar(s), value));
+            subjects.extend(members.map(|member| (member, Values::from(0..=1))));
+        }
+        Ok(Lookahead {
+            solver,
+            subjects,
+            conflicts: knob("FC", FIRST_CONFLICTS as f64) as u64,
+        })
+    }
+
+    pub fn branch(&mut self, cube: &Cube, stop: &Stop) -> Branching {
+        let Some(solver) = &mut self.solver else {
+            return blind_branching(&self.subjects, cube);
+        };
+        if solver.is_refuted() {
+            return Branching::Refuted;
+        }
+        let assumptions = cube.0.iter().flat_map(|it| atoms(solver, it)).collect_vec();
+        let conflicts = std::mem::replace(&mut self.conflicts, knob("C", CONFLICTS as f64) as u64);
+        match enter(solver, assumptions, conflicts, stop) {
+            Probe::Holds => {}
+            Probe::Fails => return Branching::Refuted,
+            Probe::Stuck => return blind_branching(&self.subjects, cube),
+        }
+        let end = solver.work() + knob("W", WORK_OF_TRYING as f64) as u64;
+        let mut best: Option<(f64, Vec<Branch>)> = None;
+        for (involvement, decisions) in candidates(solver, &self.subjects) {
+            let gains = gains(solver, decisions);
+            if gains.is_empty() {
+                return Branching::Refuted;
+            }
+            let (rate, branches) = shared_out(gains);
+            let rate = rate / involvement.powf(knob("A", 0.0));
+            if best.as_ref().is_none_or(|(lowest, _)| rate < *lowest) {
+                best = Some((rate, branches));
+            }
+            if solver.work() > end {
+                break;
+            }
+        }
+        best.map_or(Branching::Indivisible, |(_, branches)| {
+            Branching::Into(branches)
+        })
+    }
+}
+
+/// Searches under the assumptions for a while, and then leaves just those decided.
+fn enter(solver: &mut LazySolver, assumptions: Vec<Atom>, conflicts: u64, stop: &Stop) -> Probe {
+    let runs = [
+        (
+            assumptions.clone(),
+            conflicts,
+            conflicts * WORK_PER_CONFLICT,
+        ),
+        // A search may break off with something left to propagate at the root.
+        (Vec::new(), 0, 0),
+    ];
+    for (assumptions, conflicts, work) in runs {
+        solver.return_to_root();
+        solver.begin(Run {
+            assumptions,
+            conflicts,
+            ..Run::default()
+        });
+        match solver.advance(solver.work() + work, stop) {
+            RunState::Refuted | RunState::Blocked(_) => return Probe::Fails,
+            RunState::Stuck => return Probe::Stuck,
+            RunState::Solution | RunState::OutOfConflicts | RunState::Paused => {}
+        }
+    }
+    solver.probe(&assumptions)
+}
+
+fn atoms(solver: &LazySolver, &Decision { subject, low, high }: &Decision) -> [Atom; 2] {
+    match subject {
+        Subject::Int(x) if low == high => solver.spell_int(Int(x.0), low),
+        Subject::Int(x) => {
+            let term = solver.term(Int(x.0));
+            [
+                term.reaches(low.into()),
+                !term.reaches(i128::from(high) + 1),
+            ]
+        }
+        Subject::Member(..) if low < high => [Atom::TRUE; 2],
+        Subject::Member(s, value) => [solver.has(Set(s.0), value).negated_if(low == 0), Atom::TRUE],
+    }
+}
+
+/// The ways to branch on the open subjects that have most conflicts for each branch.
+fn candidates(solver: &LazySolver, subjects: &[(Subject, Values)]) -> Vec<(f64, Vec<Decision>)> {
+    /// Where there are no conflicts, this makes the fewest branches win.
+    const LEAST_INVOLVEMENT: f64 = 1e-9;
+    let involvement = solver.involvement();
+    let open = subjects.iter().filter_map(|&(subject, _)| {
+        let (view, ranges) = match subject {
+            Subject::Int(x) => (solver.term(Int(x.0)).view, open_ranges(solver, x)?),
+            Subject::Member(s, value) => {
+                let has = solver.has(Set(s.0), value);
+                let is_open = !solver.is_false(has) && !solver.is_false(!has);
+                (has.view, is_open.then(|| vec![(0, 0), (1, 1)])?)
+            }
+        };
+        let promise =
+            (involvement.of(view) + LEAST_INVOLVEMENT) / (ranges.len() as f64).powf(knob("D", 1.0));
+        Some((promise, subject, ranges))
+    });
+    let best = open
+        .sorted_by(|a, b| b.0.total_cmp(&a.0))
+        .take(knob("K", CANDIDATES as f64) as usize);
+    let decisions = |(promise, subject, ranges): (f64, Subject, Vec<(i64, i64)>)| {
+        (
+            promise,
+            ranges
+                .into_iter()
+                .map(|(low, high)| Decision { subject, low, high })
+                .collect(),
+        )
+    };
+    best.map(decisions).collect()
+}
+
+/// Each value, or else the two halves. `None` if it is fixed.
+fn open_ranges(solver: &LazySolver, x: IntVar) -> Option<Vec<(i64, i64)>> {
+    let term = solver.term(Int(x.0));
+    let (low, high) = Some(solver.bounds(term)).filter(|(low, high)| low < high)?;
+    let values = solver.open_values(term).map(|mut values| {
+        values.retain(|value| (low..=high).contains(value));
+        values
+    });
+    Some(match values {
+        Some(values) if values.len() <= MOST_BRANCHES => {
+            values.into_iter().map(|it| (it, it)).collect()
+        }
+        Some(_) | None => halves(low, high).into(),
+    })
+}
+
+/// For `low < high`.
+fn halves(low: i64, high: i64) -> [(i64, i64); 2] {
+    let middle = low.midpoint(high).min(high - 1);
+    [(low, middle), (middle + 1, high)]
+}
+
+/// Those of the decisions that do not fail, each with its gain.
+fn gains(solver: &mut LazySolver, decisions: Vec<Decision>) -> Vec<(Decision, f64)> {
+    let (depth, before) = (solver.depth(), solver.inferences());
+    let tried = |decision: Decision| {
+        let probe = solver.probe(&atoms(solver, &decision));
+        let gain = if probe == Probe::Holds {
+            solver.inferences() - before
+        } else {
+            0
+        };
+        solver.return_to_depth(depth);
+        (probe != Probe::Fails).then_some((decision, (gain.max(1) as f64).powf(knob("G", 1.0))))
+    };
+    decisions.into_iter().filter_map(tried).collect()
+}
+
+/// The rate at which the shares add up to 1, found by bisection, and those shares.
+fn shared_out(gains: Vec<(Decision, f64)>) -> (f64, Vec<Branch>) {
+    const BISECTIONS: usize = 40;
+    let total = |rate: f64| {
+        gains
+            .iter()
+            .map(|(_, gain)| (-rate * gain).exp())
+            .sum::<f64>()
+    };
+    // No gain is below 1.
+    let (mut low, mut high) = (0f64, (gains.len() as f64).ln());
+    for _ in 0..BISECTIONS {
+        let middle = low.midpoint(high);
+        *(if total(middle) > 1.0 {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
+    }
+    let branch = |&(decision, gain): &(Decision, f64)| Branch {
+        decision,
+        share: (-high * gain).exp(),
+    };
+    (high, gains.iter().map(branch).collect())
+}
+
+/// Halves the subject that has most values left.
+fn blind_branching(subjects: &[(Subject, Values)], cube: &Cube) -> Branching {
+    let left = subjects.iter().map(|(subject, values)| {
+        let decision = cube.0.iter().find(|it| it.subject == *subject);
+        let allowed = decision.map_or(i64::MIN..=i64::MAX, |it| it.low..=it.high);
+        (*subject, values.intersection(&allowed.into()))
+    });
+    let widest = left.max_by_key(|(_, values)| values.len());
+    match widest.and_then(|(subject, values)| Some((subject, values.bounds()?))) {
+        Some((subject, (low, high))) if low < high => {
+            let branch = |(low, high)| Branch {
+                decision: Decision { subject, low, high },
+                share: 0.5,
+            };
+            Branching::Into(halves(low, high).map(branch).into())
+        }
+        Some(_) | None => Branching::Indivisible,
+    }
+}
