@@ -15,6 +15,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import families
@@ -75,7 +76,13 @@ def random_tables(rng: random.Random, variables: int, values: int) -> Json:
 
 
 #: By name: how to make it, and whether its solutions are counted.
-INSTANCES: dict[str, tuple[Callable[[], Json], bool]] = {}
+INSTANCES: dict[str, tuple[Callable[[], Json], bool]] = {
+    "colouring-80": (lambda: families.colouring(random.Random(1), 80, 0.5), False),
+    "costas-11": (lambda: costas(11), True),
+    "golomb-10": (lambda: golomb(10), False),
+    "tables-65": (lambda: random_tables(random.Random(1), 65, 15), False),
+    "waerden-3-13": (lambda: waerden(160, 3, 13), False),
+}
 
 
 @dataclass
@@ -137,7 +144,7 @@ def rows(args: argparse.Namespace, folder: Path) -> Iterator[list[object]]:
     def speed_up(seconds: Callable[[Measure], float]) -> float:
         return statistics.geometric_mean(it.whole / seconds(it) for it in measures)
 
-    gains = [speed_up(lambda it: it.on_workers), *(speed_up(lambda it, n=n: it.simulated(n)) for n in SIMULATED)]  # type: ignore[misc]
+    gains = [speed_up(lambda it: it.on_workers), *(speed_up(partial(Measure.simulated, workers=n)) for n in SIMULATED)]
     work = f"{1 / speed_up(lambda it: it.work):.2f} times as much"
     yield ["geometric mean", *[""] * 5, work, *(f"{gain:.1f} times as fast" for gain in gains)]
 

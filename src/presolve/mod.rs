@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub(crate) use counting::add_up;
 pub(crate) use levers::{Lever, Levers};
 pub(crate) use normalise::gather_cliques;
-pub(crate) use symmetry::{break_symmetries, ordering_constraints};
+pub(crate) use symmetry::{DeclaredSymmetries, break_symmetries, declared_symmetries};
 pub(crate) use tours::implied_circuits;
 
 use crate::catalog::{Encoding, Globals, lower, lower_into, whole};

@@ -15,7 +15,7 @@ use crate::effects::Effect;
 use crate::error::{ErrorKind, Result};
 use crate::kernel::{Int, Kernel, Origin};
 use crate::limits::Stop;
-use crate::model::{Constraint, IntVar, Model, Op, Type, Values};
+use crate::model::{IntVar, Model, Op, Values};
 use crate::network::{Network, Symmetries};
 
 /// Choosing by neighbours takes a pass over all variables each time, so only the first are.
@@ -41,15 +41,24 @@ pub(crate) fn break_symmetries(kernel: &Kernel, network: &Network, stop: &Stop) 
     Some(k)
 }
 
-/// The same as constraints of the model. A symmetry that moves integers of the kernel's own is left alone.
-pub(crate) fn ordering_constraints(
+/// Symmetries in a model's own terms, with each group in the one order of the variables.
+#[derive(Default)]
+pub(crate) struct DeclaredSymmetries {
+    /// The values may be permuted in any way, on all the variables beside them at once.
+    pub values: Vec<(Vec<IntVar>, Vec<i64>)>,
+    /// The variables of each group may be permuted in any way.
+    pub variables: Vec<Vec<IntVar>>,
+}
+
+/// Those that move integers of the kernel's own are left out.
+pub(crate) fn declared_symmetries(
     model: &Model,
     passes: Passes,
     stop: &Stop,
-) -> Result<Vec<Constraint>> {
+) -> Result<DeclaredSymmetries> {
     let kernel = match super::narrowed(model, passes, stop) {
         // It may be too large only because its globals are decomposed.
-        Err(error) if error.kind() == ErrorKind::Input => return Ok(Vec::new()),
+        Err(error) if error.kind() == ErrorKind::Input => return Ok(DeclaredSymmetries::default()),
         kernel => kernel?,
     };
     let network = Network::build(&kernel).ok();
@@ -59,18 +68,13 @@ pub(crate) fn ordering_constraints(
         let own = |x: Int| (x.0 < model.domains.ints.len()).then_some(IntVar(x.0));
         group.into_iter().map(own).collect()
     };
-    let mut constraints = Vec::new();
-    for (group, values) in values {
-        let precedence =
-            |group: Vec<IntVar>| Constraint::new(Type::ValuePrecede).x(&group).values(values);
-        constraints.extend(declared(group).map(precedence));
-    }
-    for group in variables.into_iter().filter_map(declared) {
-        for (x, y) in group.into_iter().tuple_windows() {
-            constraints.push(Constraint::new(Type::Compare).left(x).op(Op::Le).right(y));
-        }
-    }
-    Ok(constraints)
+    let of_values = values
+        .into_iter()
+        .filter_map(|(group, values)| Some((declared(group)?, values)));
+    Ok(DeclaredSymmetries {
+        values: of_values.collect(),
+        variables: variables.into_iter().filter_map(declared).collect(),
+    })
 }
 
 /// With each group in the one order of the variables. `None` if there are none.

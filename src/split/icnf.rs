@@ -7,8 +7,9 @@ use itertools::Itertools;
 use rr2sat_encodings::Lit;
 
 use super::cube::{Decision, Subject};
-use super::lookahead::{Cut, Lookahead};
-use super::{SplitRequest, orderings, tree, with_constraints};
+use super::lookahead::Lookahead;
+use super::mirrors::{self, Mirrors};
+use super::{SplitRequest, symmetries, tree, with_constraints};
 use crate::compile::{IntReading, Map, compile};
 use crate::error::{Error, Result};
 use crate::format::dimacs::{self, Dialect, Remarks};
@@ -31,11 +32,20 @@ impl Cubed {
                 "iCNF has no objective: ask for one with --bound, or split into models",
             ));
         }
-        let model = with_constraints(model, &orderings(model, &request)?)?;
+        let model = with_constraints(
+            model,
+            &mirrors::as_constraints(symmetries(model, &request)?),
+        )?;
         let encoded = compile(&model, &options.compile, stop)?;
         let spelling = Spelling::of(&encoded.map);
         let ceiling = options.compile.ceiling(&model);
-        let lookahead = Lookahead::new(&model, ceiling, |x| spelling.cut(x), options)?;
+        let lookahead = Lookahead::new(
+            &model,
+            ceiling,
+            Mirrors::default(),
+            |x| spelling.can_spell(x),
+            options,
+        )?;
         let cubes = tree::cubes(lookahead, request.parts, stop)?;
         let spelled = cubes.iter().map(|cube| {
             let literals = cube.0.iter().flat_map(|it| spelling.literals(it));
@@ -88,10 +98,10 @@ impl Spelling<'_> {
     }
 
     /// No conjunction of bits says that an integer is within a range.
-    fn cut(&self, x: IntVar) -> Cut {
+    fn can_spell(&self, x: IntVar) -> bool {
         match self.ints[x.0] {
-            IntReading::Direct(_) | IntReading::Order(_) => Cut::Values,
-            IntReading::Binary(..) | IntReading::Sum(..) => Cut::Never,
+            IntReading::Direct(_) | IntReading::Order(_) => true,
+            IntReading::Binary(..) | IntReading::Sum(..) => false,
         }
     }
 
@@ -120,7 +130,9 @@ impl Spelling<'_> {
                 let beyond = values.partition_point(|&(value, _)| value <= high);
                 vec![reaches(first), !reaches(beyond)]
             }
-            IntReading::Binary(..) | IntReading::Sum(..) => unreachable!("these are never cut"),
+            IntReading::Binary(..) | IntReading::Sum(..) => {
+                unreachable!("no decision is about these")
+            }
         }
     }
 }

@@ -8,6 +8,7 @@
 use itertools::Itertools;
 
 use super::cube::{Cube, Decision, Subject};
+use super::mirrors::{Mirrors, Unused};
 use crate::error::Result;
 use crate::kernel::{Int, Set};
 use crate::lazy::{Atom, LazySolver, Probe, Run, RunState};
@@ -16,30 +17,17 @@ use crate::model::{IntVar, Model, SetVar, Values};
 use crate::presolve;
 use crate::solve::SolveOptions;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|it| it.parse().ok())
-        .unwrap_or(default)
-}
-
 /// The search before the first branching, and within each later cube.
 const FIRST_CONFLICTS: u64 = 2000;
-const CONFLICTS: u64 = 30;
+const CONFLICTS: u64 = 50;
 /// The work that a search may take for each conflict. One that finds none would go on for long.
 const WORK_PER_CONFLICT: u64 = 300;
-/// How many variables are tried, unless that takes more work.
+/// How many variables are tried, unless that takes more work. With one, a colouring took 60% longer, and
+/// with forty it gained nothing.
 const CANDIDATES: usize = 8;
 const WORK_OF_TRYING: u64 = 8000;
 /// An integer with more values is halved.
 const MOST_BRANCHES: usize = 64;
-
-/// How an integer may be branched on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Cut {
-    Values,
-    Never,
-}
 
 pub(super) struct Branch {
     pub decision: Decision,
@@ -58,6 +46,7 @@ pub(super) struct Lookahead {
     solver: Option<LazySolver>,
     /// With the values that each may have.
     subjects: Vec<(Subject, Values)>,
+    mirrors: Mirrors,
     conflicts: u64,
 }
 
@@ -66,7 +55,8 @@ impl Lookahead {
     pub fn new(
         model: &Model,
         ceiling: Option<i128>,
-        cut: impl Fn(IntVar) -> Cut,
+        mirrors: Mirrors,
+        may_branch_on: impl Fn(IntVar) -> bool,
         options: &SolveOptions,
     ) -> Result<Lookahead> {
         let (passes, stop) = (options.compile.passes(), &options.stop);
@@ -82,7 +72,7 @@ impl Lookahead {
         }
         let ints = (0..model.domains.ints.len())
             .map(IntVar)
-            .filter(|&x| cut(x) != Cut::Never);
+            .filter(|&x| may_branch_on(x));
         let mut subjects = ints
             .map(|x| (Subject::Int(x), model.domains.ints[x.0].clone()))
             .collect_vec();
@@ -96,7 +86,8 @@ impl Lookahead {
         Ok(Lookahead {
             solver,
             subjects,
-            conflicts: knob("FC", FIRST_CONFLICTS as f64) as u64,
+            mirrors,
+            conflicts: FIRST_CONFLICTS,
         })
     }
 
@@ -108,21 +99,25 @@ impl Lookahead {
             return Branching::Refuted;
         }
         let assumptions = cube.0.iter().flat_map(|it| atoms(solver, it)).collect_vec();
-        let conflicts = std::mem::replace(&mut self.conflicts, knob("C", CONFLICTS as f64) as u64);
+        let conflicts = std::mem::replace(&mut self.conflicts, CONFLICTS);
         match enter(solver, assumptions, conflicts, stop) {
             Probe::Holds => {}
             Probe::Fails => return Branching::Refuted,
             Probe::Stuck => return blind_branching(&self.subjects, cube),
         }
-        let end = solver.work() + knob("W", WORK_OF_TRYING as f64) as u64;
+        let end = solver.work() + WORK_OF_TRYING;
         let mut best: Option<(f64, Vec<Branch>)> = None;
-        for (involvement, decisions) in candidates(solver, &self.subjects) {
+        let unused = self.mirrors.within(cube);
+        let mut tried = candidates(solver, &self.subjects, unused.as_ref());
+        if tried.is_empty() {
+            tried = candidates(solver, &self.subjects, None);
+        }
+        for decisions in tried {
             let gains = gains(solver, decisions);
             if gains.is_empty() {
                 return Branching::Refuted;
             }
             let (rate, branches) = shared_out(gains);
-            let rate = rate / involvement.powf(knob("A", 0.0));
             if best.as_ref().is_none_or(|(lowest, _)| rate < *lowest) {
                 best = Some((rate, branches));
             }
@@ -178,45 +173,51 @@ fn atoms(solver: &LazySolver, &Decision { subject, low, high }: &Decision) -> [A
     }
 }
 
-/// The ways to branch on the open subjects that have most conflicts for each branch.
-fn candidates(solver: &LazySolver, subjects: &[(Subject, Values)]) -> Vec<(f64, Vec<Decision>)> {
+/// The ways to branch on the subjects that have most conflicts for each branch. While there are `unused`
+/// values, these are only variables that keep them interchangeable.
+fn candidates(
+    solver: &LazySolver,
+    subjects: &[(Subject, Values)],
+    unused: Option<&Unused>,
+) -> Vec<Vec<Decision>> {
     /// Where there are no conflicts, this makes the fewest branches win.
     const LEAST_INVOLVEMENT: f64 = 1e-9;
     let involvement = solver.involvement();
     let open = subjects.iter().filter_map(|&(subject, _)| {
+        let rank = unused.map_or(Some(0), |unused| unused.rank(subject))?;
         let (view, ranges) = match subject {
-            Subject::Int(x) => (solver.term(Int(x.0)).view, open_ranges(solver, x)?),
+            Subject::Int(x) => (solver.term(Int(x.0)).view, open_ranges(solver, x, unused)?),
             Subject::Member(s, value) => {
                 let has = solver.has(Set(s.0), value);
                 let is_open = !solver.is_false(has) && !solver.is_false(!has);
                 (has.view, is_open.then(|| vec![(0, 0), (1, 1)])?)
             }
         };
-        let promise =
-            (involvement.of(view) + LEAST_INVOLVEMENT) / (ranges.len() as f64).powf(knob("D", 1.0));
-        Some((promise, subject, ranges))
+        let promise = (involvement.of(view) + LEAST_INVOLVEMENT) / ranges.len() as f64;
+        let decisions = ranges
+            .into_iter()
+            .map(|(low, high)| Decision { subject, low, high });
+        Some((rank, promise, decisions.collect_vec()))
     });
-    let best = open
-        .sorted_by(|a, b| b.0.total_cmp(&a.0))
-        .take(knob("K", CANDIDATES as f64) as usize);
-    let decisions = |(promise, subject, ranges): (f64, Subject, Vec<(i64, i64)>)| {
-        (
-            promise,
-            ranges
-                .into_iter()
-                .map(|(low, high)| Decision { subject, low, high })
-                .collect(),
-        )
-    };
-    best.map(decisions).collect()
+    let (forced, open): (Vec<_>, Vec<_>) = open.partition(|(.., decisions)| decisions.len() <= 1);
+    // Symmetry leaves these one value. In their order they make a large clique.
+    if let Some((.., decisions)) = forced.into_iter().min_by_key(|&(rank, ..)| rank) {
+        return vec![decisions];
+    }
+    let best = open.into_iter().sorted_by(|a, b| b.1.total_cmp(&a.1));
+    best.take(CANDIDATES)
+        .map(|(.., decisions)| decisions)
+        .collect()
 }
 
-/// Each value, or else the two halves. `None` if it is fixed.
-fn open_ranges(solver: &LazySolver, x: IntVar) -> Option<Vec<(i64, i64)>> {
+/// Each value that mirrors no other, or else the two halves. `None` if it is fixed.
+fn open_ranges(solver: &LazySolver, x: IntVar, unused: Option<&Unused>) -> Option<Vec<(i64, i64)>> {
     let term = solver.term(Int(x.0));
     let (low, high) = Some(solver.bounds(term)).filter(|(low, high)| low < high)?;
     let values = solver.open_values(term).map(|mut values| {
-        values.retain(|value| (low..=high).contains(value));
+        values.retain(|&value| {
+            (low..=high).contains(&value) && !unused.is_some_and(|it| it.is_spare(x, value))
+        });
         values
     });
     Some(match values {
@@ -244,7 +245,7 @@ fn gains(solver: &mut LazySolver, decisions: Vec<Decision>) -> Vec<(Decision, f6
             0
         };
         solver.return_to_depth(depth);
-        (probe != Probe::Fails).then_some((decision, (gain.max(1) as f64).powf(knob("G", 1.0))))
+        (probe != Probe::Fails).then_some((decision, gain.max(1) as f64))
     };
     decisions.into_iter().filter_map(tried).collect()
 }

@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `cube` | The decisions that mark out a part |
 //! | `lookahead` | Which variable to branch on, and how hard each branch looks |
+//! | `mirrors` | Leaving out mirrored solutions |
 //! | `tree` | Branching where it looks hardest, until there are enough cubes |
 //! | `icnf` | Cubes as literals, for other solvers |
 //! | `folder` | The files of a split |
@@ -18,6 +19,7 @@ mod folder;
 mod icnf;
 mod lookahead;
 mod merge;
+mod mirrors;
 mod report;
 mod tree;
 
@@ -28,12 +30,13 @@ use cube::Cube;
 pub(crate) use folder::{Written, write_parts};
 pub(crate) use icnf::Cubed;
 use itertools::Itertools;
-use lookahead::{Cut, Lookahead};
+use lookahead::Lookahead;
 pub(crate) use merge::Merged;
+use mirrors::Mirrors;
 
 use crate::error::{Error, Result};
 use crate::model::{Constraint, Model, Score, Solution};
-use crate::presolve;
+use crate::presolve::{self, DeclaredSymmetries};
 use crate::solve::{self, Problem, SolveOptions, Status};
 
 /// Each is a file, and the look-ahead takes some milliseconds for it.
@@ -110,9 +113,9 @@ pub(crate) fn additions(
             best_known: inherited,
         });
 
-    let orderings = orderings(model, request)?;
+    let (mirrors, orderings) = Mirrors::of(symmetries(model, request)?);
     let ordered = with_constraints(model, &orderings)?;
-    let lookahead = Lookahead::new(&ordered, ceiling, |_| Cut::Values, &request.options)?;
+    let lookahead = Lookahead::new(&ordered, ceiling, mirrors, |_| true, &request.options)?;
     let count = request.parts.saturating_sub(own_part.iter().count());
     let cubes = tree::cubes(lookahead, count, &request.options.stop)?;
     let addition = |cube: Cube| Addition {
@@ -162,13 +165,13 @@ fn opening_search(
     ))
 }
 
-/// Constraints that rule out mirrored solutions, unless those are wanted.
-fn orderings(model: &Model, request: &SplitRequest) -> Result<Vec<Constraint>> {
+/// There are none to use if mirrored solutions are wanted too.
+fn symmetries(model: &Model, request: &SplitRequest) -> Result<DeclaredSymmetries> {
     if request.wants_all {
-        return Ok(Vec::new());
+        return Ok(DeclaredSymmetries::default());
     }
     let options = &request.options;
-    presolve::ordering_constraints(model, options.compile.passes(), &options.stop)
+    presolve::declared_symmetries(model, options.compile.passes(), &options.stop)
 }
 
 fn with_constraints(model: &Model, constraints: &[Constraint]) -> Result<Model> {

@@ -135,6 +135,8 @@ fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
     let search = Role::Search(SearchStyle::Mixed);
     match seats.get_mut(2) {
         Some(third) => *third = vec![Seat::main(search)],
+        // The parts of a split are many and short, and it was the lazy solver that chose them.
+        None if pipeline.model.part.is_some() => seats[0].push(Seat::shared(search, (0.3, 0.5), 0)),
         None => seats[0].push(Seat::shared(search, (0.06, 0.3), delay)),
     }
     if pipeline.optimises() {
