@@ -71,7 +71,9 @@ def random_tables(rng: random.Random, variables: int, values: int) -> Json:
     # At this share of forbidden rows, one solution is expected.
     tightness = 1 - values ** (-variables / len(pairs))
     forbidden = round(1.02 * tightness * len(rows))
-    tables = [{"type": "table", "x": [f"x[{a}]", f"x[{b}]"], "forbidden": rng.sample(rows, forbidden)} for a, b in pairs]
+    tables = [
+        {"type": "table", "x": [f"x[{a}]", f"x[{b}]"], "forbidden": rng.sample(rows, forbidden)} for a, b in pairs
+    ]
     return {"ints": {"x": {"size": variables, "domain": f"1..{values}"}}, "constraints": tables}
 
 
@@ -155,7 +157,16 @@ def main() -> None:
     parser.add_argument("--models", nargs="+", default=["*"], metavar="PATTERN")
     args = parser.parse_args()
     build()
-    heading = ["model", "answer", "parts", "whole", "split and merge", "longest part", "total work", f"{WORKERS} workers"]
+    heading = [
+        "model",
+        "answer",
+        "parts",
+        "whole",
+        "split and merge",
+        "longest part",
+        "total work",
+        f"{WORKERS} workers",
+    ]
     with tempfile.TemporaryDirectory() as folder:
         print_table([*heading, *(f"{count}, simulated" for count in SIMULATED)], rows(args, Path(folder)))
 

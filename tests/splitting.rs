@@ -124,8 +124,8 @@ fn parts_must_beat_the_first_solution_which_has_a_part_of_its_own() {
     let shell = Shell::new();
     shell.write("m.json", hopeless(r#", "weight": 1"#));
     shell.ok("rr2sat split m.json -n 3 -o parts --search 2");
-    let part: Value = serde_json::from_str(&shell.read("parts/part-1.json")).unwrap();
-    shell.ok("rr2sat solve parts/part-3.json --json > parts/part-3.out");
+    let part: Value = serde_json::from_str(&shell.read("parts/part-2.json")).unwrap();
+    shell.ok("rr2sat solve parts/part-1.json --json > parts/part-1.out");
     let merged = shell.json("rr2sat merge parts --json");
     assert_eq!(
         (&merged["status"], &merged["bound"]),

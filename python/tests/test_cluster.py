@@ -75,7 +75,7 @@ def test_the_rest_is_stopped_once_the_answer_is_known(client, tmp_path):
 
 
 def test_a_time_limit_gives_the_best_so_far(client, endless):
-    result = cluster.solve(endless, client, parts=4, time_limit=4)
+    result = cluster.solve(endless, client, parts=4, search=0, time_limit=4)
     assert result.status == "SATISFIABLE" and result.bound < result.objective
     assert cluster.solve(endless, client, time_limit=0).status == "UNKNOWN"
 
@@ -116,3 +116,11 @@ def test_bad_arguments_are_named(client, queens, tmp_path):
     cluster.solve(queens, client, folder=tmp_path, parts=2)
     with pytest.raises(rr2sat.InputError, match="another model"):
         cluster.solve(queens, client, {"n": 5}, folder=tmp_path)
+
+
+def test_a_part_that_was_edited_is_an_error_and_no_endless_loop(client, queens, tmp_path):
+    cluster.solve(queens, client, {"n": 3}, folder=tmp_path, parts=1)
+    (tmp_path / "part-1.out").unlink()
+    (tmp_path / "part-1.json").write_text((tmp_path / "part-1.json").read_text().replace("Queens", "Rooks"))
+    with pytest.raises(rr2sat.InputError, match="no result of .*part-1.json is accepted"):
+        cluster.solve(queens, client, {"n": 3}, folder=tmp_path)

@@ -195,7 +195,7 @@ impl Merged {
             Some(best) if self.model.optimises() && floor >= best.cost => {
                 (Status::Optimal, Some(best.cost))
             }
-            Some(_) => (Status::Satisfiable, Some(floor)),
+            Some(best) => (Status::Satisfiable, Some(floor.min(best.cost))),
             None if floor > self.given_ceiling() => (Status::Unsatisfiable, None),
             None => (Status::Unknown, Some(floor)),
         };

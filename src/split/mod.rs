@@ -105,7 +105,8 @@ pub(crate) fn additions(
         .and_then(|it| model.score_of(it))
         .or(inherited.clone());
     let ceiling = best_known.as_ref().map(|it| it.ceiling(request.wants_all));
-    // The other parts ask for better solutions, so this one needs a part of its own.
+    // The other parts ask for better solutions, so this one needs a part of its own. It comes first, as
+    // it takes no time.
     let own_part = found
         .filter(|_| !request.wants_all)
         .map(|solution| Addition {
@@ -122,10 +123,9 @@ pub(crate) fn additions(
         constraints: [orderings.clone(), cube.constraints(model)].concat(),
         best_known: best_known.clone(),
     };
-    Ok(cubes
+    Ok(own_part
         .into_iter()
-        .map(addition)
-        .chain(own_part)
+        .chain(cubes.into_iter().map(addition))
         .collect_vec())
 }
 

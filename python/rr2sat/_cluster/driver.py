@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 import uuid
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -31,6 +31,10 @@ PARTS_PER_THREAD = 16
 MOST_PARTS = 1_000_000
 #: How often the driver looks for new workers and at the clock, in seconds.
 POLL = 0.5
+#: How long a part that is stopped may take to send what it has.
+GRACE = 5
+#: A part is handed out again if its result rested on a solution that was lost. More often, something is wrong.
+MOST_TRIES = 3
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,7 @@ class Driver:
         self._run = uuid.uuid4().hex
         self._waiting: deque[Path] = deque()
         self._running: dict[Any, Path] = {}
+        self._tries: Counter[Path] = Counter()
         self._done = 0
         self._best: list[int] | None = None
         self._is_maximizing = False
@@ -112,6 +117,7 @@ class Driver:
                 if has_improved or not (self._waiting or self._running):
                     result = self._survey()
                 self._tell()
+            self._gather_unfinished()
         finally:
             self._call_off()
         self._waiting.clear()
@@ -154,6 +160,9 @@ class Driver:
         room = self._threads() + 1
         while self._waiting and len(self._running) < room:
             path = self._waiting.popleft()
+            self._tries[path] += 1
+            if self._tries[path] > MOST_TRIES:
+                raise InputError(f"no result of {path} is accepted: `rr2sat merge {self._folder}` says why")
             order = Order(
                 run=self._run,
                 name=str(path),
@@ -207,6 +216,14 @@ class Driver:
                 (smaller / file).write_text(text, encoding="utf-8")
             smaller.rename(part.with_suffix(""))
         self._waiting += sorted(part.with_suffix("").glob("part-*.json"))
+
+    def _gather_unfinished(self) -> None:
+        """At the time limit, the parts that are running may well have the best solutions."""
+        if self._running:
+            self._client.run(end_run, self._run, on_error="ignore")
+            with suppress(distributed.TimeoutError):
+                distributed.wait(list(self._running), timeout=GRACE)
+            self._collect()
 
     def _call_off(self) -> None:
         running, self._running = list(self._running), {}

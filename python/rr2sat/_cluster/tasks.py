@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .. import _native
+from .._errors import TimeLimitError
 from .._inputs import Limits, options
 
 #: A part that outlasts its budget is split into about this many.
@@ -48,10 +49,13 @@ def work_on(order: Order) -> Delivery:
     part = order.name, order.text
     with _stoppable(order, order.seconds) as settings:
         output = _native.solve_part(part, order.best_known, order.limits, settings)
-    if _is_finished(last_line(output), order.wants_all) or order.run in _ended_runs:
+    if _is_finished(last_line(output), order.wants_all):
         return Delivery(output)
     with tempfile.TemporaryDirectory(prefix="rr2sat") as folder, _stoppable(order, None) as settings:
-        _native.Session(part, [], order.limits).split(folder, SMALLER_PARTS, order.wants_all, 0, settings)
+        try:
+            _native.Session(part, [], order.limits).split(folder, SMALLER_PARTS, order.wants_all, 0, settings)
+        except TimeLimitError:
+            return Delivery(output)
         return Delivery(output, {path.name: path.read_text(encoding="utf-8") for path in Path(folder).iterdir()})
 
 
