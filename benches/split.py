@@ -83,7 +83,7 @@ INSTANCES: dict[str, tuple[Callable[[], Json], bool]] = {
     "costas-11": (lambda: costas(11), True),
     "golomb-10": (lambda: golomb(10), False),
     "tables-65": (lambda: random_tables(random.Random(1), 65, 15), False),
-    "waerden-3-13": (lambda: waerden(160, 3, 13), False),
+    "waerden-3-12": (lambda: waerden(135, 3, 12), False),
 }
 
 
