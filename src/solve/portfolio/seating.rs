@@ -90,7 +90,9 @@ pub(super) fn plan(
                 SearchStyle::Mixed
             };
             let leaning = pipeline.leaning()?;
-            if leaning == Leaning::Clauses {
+            if leaning == Leaning::Clauses && is_part(problem) {
+                for_a_part(pipeline, threads)
+            } else if leaning == Leaning::Clauses {
                 led_by_clauses(pipeline, threads)
             } else if let Some(solver) = pipeline.lazy_solver()? {
                 let is_small = solver.size() <= LARGEST_LAZY_SOLVER_BESIDE_CLAUSES;
@@ -135,8 +137,6 @@ fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
     let search = Role::Search(SearchStyle::Mixed);
     match seats.get_mut(2) {
         Some(third) => *third = vec![Seat::main(search)],
-        // The parts of a split are many and short, and it was the lazy solver that chose them.
-        None if pipeline.model.part.is_some() => seats[0].push(Seat::shared(search, (0.3, 0.5), 0)),
         None => seats[0].push(Seat::shared(search, (0.06, 0.3), delay)),
     }
     if pipeline.optimises() {
@@ -146,6 +146,28 @@ fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
         // It mostly ends before the prover has its formula. On one thread, the improver keeps the first turn.
         seats[threads - 1].insert(usize::from(threads == 1), packer);
     }
+    seats
+}
+
+fn is_part(problem: &Problem) -> bool {
+    matches!(problem, Problem::Model(pipeline) if pipeline.model.part.is_some())
+}
+
+/// The parts of a split are many, and nearly all have no solution. So those that seek one get little
+/// time until they succeed. The lazy solver chose the parts, and ends many before clauses could be loaded.
+fn for_a_part(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
+    let delay = SECOND / 4;
+    let mut seekers = vec![Seat::shared(IMPROVE, (0.15, 1.0), delay)];
+    if pipeline.optimises() {
+        seekers.push(Seat::shared(Role::Explore, (0.05, 0.5), delay));
+    }
+    seekers.extend(packer(pipeline).map(|seat| Seat { delay, ..seat }));
+    let mut seats = vec![
+        vec![Seat::main(Role::Search(SearchStyle::Mixed))],
+        vec![Seat::shared(PROVE, (1.0, 1.0), delay)],
+        seekers,
+    ];
+    spread(&mut seats, threads, |_| Seat::main(PROVE));
     seats
 }
 
