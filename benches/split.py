@@ -25,28 +25,25 @@ WORKERS = 2
 SIMULATED = (64, 1024)
 
 
-def golomb(marks: int) -> Json:
-    """The shortest ruler whose marks are all at different distances."""
+def independent_set(rng: random.Random, vertices: int) -> Json:
+    """The most vertices of a random graph of which no two are joined. A tenth of the pairs are."""
+    edges = [[a, b] for a in range(1, vertices + 1) for b in range(1, a) if rng.random() < 0.1]
     return {
-        "data": {"n": marks},
-        "ints": {"mark": {"size": "n", "domain": f"0..{marks * marks}"}},
-        "constraints": [
-            "mark[1] = 0",
-            {"for": "i in 2..n", "require": "mark[i-1] < mark[i]"},
-            "all_different(mark[j] - mark[i] for i in 1..n, j in i+1..n)",
-            "mark[2] < mark[n] - mark[n-1]",
-        ],
-        "minimize": "mark[n]",
+        "data": {"edges": edges},
+        "ints": {"x": {"size": vertices, "domain": "0..1"}},
+        "constraints": [{"for": "e in edges", "require": "x[e[1]] + x[e[2]] <= 1"}],
+        "maximize": "sum(x)",
     }
 
 
 def costas(order: int) -> Json:
-    """A permutation in which no two pairs are the same distance apart in both place and value."""
+    """A permutation in which no two pairs are the same distance apart in both place and value, up to reversal."""
     return {
         "data": {"n": order},
         "ints": {"x": {"size": "n", "domain": "1..n"}},
         "constraints": [
             "all_different(x)",
+            "x[1] < x[n]",
             {"for": "d in 1..n-2", "require": "all_different(x[i+d] - x[i] for i in 1..n-d)"},
         ],
     }
@@ -79,11 +76,11 @@ def random_tables(rng: random.Random, variables: int, values: int) -> Json:
 
 #: By name: how to make it, and whether its solutions are counted.
 INSTANCES: dict[str, tuple[Callable[[], Json], bool]] = {
-    "colouring-80": (lambda: families.colouring(random.Random(1), 80, 0.5), False),
-    "costas-11": (lambda: costas(11), True),
-    "golomb-10": (lambda: golomb(10), False),
-    "tables-65": (lambda: random_tables(random.Random(1), 65, 15), False),
-    "waerden-3-12": (lambda: waerden(135, 3, 12), False),
+    "colouring-84": (lambda: families.colouring(random.Random(1), 84, 0.5), False),
+    "costas-12": (lambda: costas(12), True),
+    "independent-135": (lambda: independent_set(random.Random(1), 135), False),
+    "tables-68": (lambda: random_tables(random.Random(1), 68, 15), False),
+    "waerden-4-7": (lambda: waerden(109, 4, 7), False),
 }
 
 
