@@ -79,8 +79,8 @@ INSTANCES: dict[str, tuple[Callable[[], Json], bool]] = {
     "colouring-84": (lambda: families.colouring(random.Random(1), 84, 0.5), False),
     "costas-12": (lambda: costas(12), True),
     "independent-135": (lambda: independent_set(random.Random(1), 135), False),
-    "tables-68": (lambda: random_tables(random.Random(1), 68, 15), False),
-    "waerden-4-7": (lambda: waerden(109, 4, 7), False),
+    "tables-65": (lambda: random_tables(random.Random(1), 65, 15), False),
+    "waerden-3-12": (lambda: waerden(135, 3, 12), False),
 }
 
 
@@ -113,11 +113,12 @@ def answer(result: Json) -> list[object]:
     return [result.get(key) for key in ("status", "objective", "solutions", "complete")]
 
 
-def measure(model: Path, counts: bool, parts: int) -> tuple[Json, Measure]:
+def measure(model: Path, counts: bool, args: argparse.Namespace) -> tuple[Json, Measure]:
     folder, listing = model.with_suffix(""), ["--all"] if counts else []
     whole = run([RR2SAT, "solve", model, "--json", "--threads", "1", *listing])
     start = time.perf_counter()
-    split = run([RR2SAT, "split", model, "-n", str(parts), "-o", folder, "--threads", "1", *listing])
+    options = ["-n", str(args.parts), "--search", str(args.search), "--threads", "1", *listing]
+    split = run([RR2SAT, "split", model, "-o", folder, *options])
     with ThreadPoolExecutor(WORKERS) as pool:
         times = list(pool.map(solve_part, sorted(folder.glob("part-*.json"))))
     merged = run([RR2SAT, "merge", folder, "--json"])
@@ -133,7 +134,7 @@ def rows(args: argparse.Namespace, folder: Path) -> Iterator[list[object]]:
         if any(fnmatch.fnmatch(name, pattern) for pattern in args.models):
             model = folder / f"{name}.json"
             model.write_text(json.dumps(make()), encoding="utf-8")
-            result, it = measure(model, counts, args.parts)
+            result, it = measure(model, counts, args)
             measures.append(it)
             found = f"{result['solutions']} solutions" if counts else f"optimum {result.get('objective')}"
             times = [it.whole, it.serial, max(it.parts), it.work, it.on_workers, *map(it.simulated, SIMULATED)]
@@ -151,6 +152,7 @@ def rows(args: argparse.Namespace, folder: Path) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", type=int, default=512)
+    parser.add_argument("--search", type=float, default=1, help="seconds to find a solution for the parts to beat")
     parser.add_argument("--models", nargs="+", default=["*"], metavar="PATTERN")
     args = parser.parse_args()
     build()
