@@ -90,7 +90,7 @@ pub(super) fn plan(
                 SearchStyle::Mixed
             };
             let leaning = pipeline.leaning()?;
-            if leaning == Leaning::Clauses && is_part(problem) {
+            if leaning == Leaning::Clauses && pipeline.model.part.is_some() {
                 for_a_part(pipeline, threads)
             } else if leaning == Leaning::Clauses {
                 led_by_clauses(pipeline, threads)
@@ -147,10 +147,6 @@ fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
         seats[threads - 1].insert(usize::from(threads == 1), packer);
     }
     seats
-}
-
-fn is_part(problem: &Problem) -> bool {
-    matches!(problem, Problem::Model(pipeline) if pipeline.model.part.is_some())
 }
 
 /// The parts of a split are many, and nearly all have no solution. So those that seek one get little
