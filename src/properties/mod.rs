@@ -10,6 +10,7 @@ mod language;
 mod lazy;
 mod levers;
 mod linear;
+mod local_search;
 mod network;
 mod optimising;
 mod paper;
