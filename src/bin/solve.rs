@@ -5,6 +5,6 @@ mod allocator;
 
 fn main() -> std::process::ExitCode {
     #[cfg(target_os = "linux")]
-    allocator::catch_failures();
+    allocator::set_up();
     rr2sat::cli::solve()
 }
