@@ -6,10 +6,15 @@ use super::elementary::card;
 use super::expression::Lowering;
 use super::{Encoding, Operands, cycles, range, scheduling, sequences};
 use crate::kernel::{Diagram, Global, Int, Kernel, Span, Test};
-use crate::model::{Call, Constraint, Domains, IntArg, IntVar, Key, Op, Truth, Type, Values};
+use crate::model::{
+    Arguments, Call, Constraint, Domains, IntArg, IntVar, Key, Op, Truth, Type, Values,
+};
 
 /// An all-different with more values than this, all told, is not given a literal for each.
 const MOST_LISTED_VALUES: u128 = 400_000;
+
+/// Likewise for the terms of all windows of a `sequence`, and the pairs of an item and a value in `value_precede`.
+const MOST_STEPS: usize = 50_000;
 
 /// Reads a constraint of one type as a global.
 type Reader = fn(&mut Kernel, &Operands) -> Global;
@@ -29,6 +34,8 @@ fn reader(constraint: &Constraint, values: impl Fn(IntVar) -> u128 + Copy) -> Op
     match constraint.kind {
         Type::AllDifferent if is_large() => Some(distinct),
         Type::Permutation if is_large() => Some(permutation),
+        Type::Sequence if are_windows_large(args) => Some(windows),
+        Type::ValuePrecede if is_precedence_large(args) => Some(precedence),
         Type::Regular => Some(regular),
         Type::Mdd => Some(mdd),
         Type::Circuit => Some(circuit),
@@ -38,6 +45,21 @@ fn reader(constraint: &Constraint, values: impl Fn(IntVar) -> u128 + Copy) -> Op
         Type::Diffn => Some(diffn),
         _ => None,
     }
+}
+
+/// The propagator also needs one range of sums.
+fn are_windows_large(args: &Arguments) -> bool {
+    let length = usize::try_from(args.integer(Key::Window)).unwrap_or(usize::MAX);
+    let windows = (args.list(Key::X).len() + 1).saturating_sub(length);
+    windows.saturating_mul(length) > MOST_STEPS && args.values(Key::Between).intervals().len() == 1
+}
+
+/// The propagator also needs values that rise by one, and that are far from overflowing.
+fn is_precedence_large(args: &Arguments) -> bool {
+    let order = args.integers(Key::Values);
+    args.list(Key::X).len().saturating_mul(order.len()) > MOST_STEPS
+        && order.iter().all(|&value| i32::try_from(value).is_ok())
+        && order.iter().tuple_windows().all(|(a, b)| a + 1 == *b)
 }
 
 fn typed_reader(constraint: &Constraint, domains: &Domains) -> Option<Reader> {
@@ -113,6 +135,25 @@ fn permutation(k: &mut Kernel, a: &Operands) -> Global {
     distinct(k, a)
 }
 
+fn windows(_: &mut Kernel, a: &Operands) -> Global {
+    let range = a.args.values(Key::Between).bounds();
+    Global::Windows {
+        x: a.x().clone(),
+        counted: a.optional_set(Key::T),
+        length: a.args.integer(Key::Window) as usize,
+        range: range.expect("some sums are allowed"),
+    }
+}
+
+fn precedence(_: &mut Kernel, a: &Operands) -> Global {
+    let order = a.args.integers(Key::Values);
+    Global::Precedence {
+        x: a.x().clone(),
+        first: order[0],
+        last: order[order.len() - 1],
+    }
+}
+
 pub(super) fn regular(k: &mut Kernel, a: &Operands) -> Global {
     let transitions = a.args.transitions().collect_vec();
     let (start, accepting) = (a.args.integer(Key::Start), a.args.values(Key::Accepting));
@@ -167,6 +208,15 @@ pub(super) fn decompose(k: &mut Kernel, read: Reader, a: &Operands, encoding: En
     match &read(k, a) {
         Global::Distinct(x) => range::all_different(k, x, Values::default(), encoding),
         Global::Path(x, diagram) => sequences::path(k, x, diagram),
+        &Global::Windows {
+            ref x,
+            counted,
+            length,
+            range: (least, most),
+        } => sequences::sequence(k, x, counted, length as i64, &(least..=most).into()),
+        Global::Precedence { x, first, last } => {
+            sequences::value_precede(k, x, &(*first..=*last).collect_vec())
+        }
         Global::Cycle { next, may_skip } => cycles::cycle(k, next, *may_skip),
         Global::Apart(boxes) => scheduling::apart(k, boxes),
         Global::Cumulative(tasks, capacity) => scheduling::cumulative(k, tasks, *capacity),

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Int, Kernel, List};
+use super::{Int, Kernel, List, Set};
 use crate::model::Values;
 
 #[derive(Clone, Debug)]
@@ -17,6 +17,16 @@ pub(crate) enum Global {
     Distinct(List),
     /// The list spells a path of the diagram.
     Path(List, Diagram),
+    /// Any `length` items in a row have a sum within the range. With `counted`, an item adds 1 if it
+    /// is a member, and else nothing.
+    Windows {
+        x: List,
+        counted: Option<Set>,
+        length: usize,
+        range: (i64, i64),
+    },
+    /// Each value after `first`, up to `last`, appears only once the one below it has.
+    Precedence { x: List, first: i64, last: i64 },
     /// Each item is the index of the next node. A node that is its own successor is left out, if
     /// that is allowed, and the others form one cycle.
     Cycle { next: List, may_skip: bool },
@@ -25,6 +35,37 @@ pub(crate) enum Global {
     Apart(Vec<Vec<Span>>),
     /// At no time do the tasks, each with its demand, need more than the capacity.
     Cumulative(Vec<(Span, Int)>, Int),
+}
+
+impl Global {
+    /// The tasks that it keeps apart in time.
+    pub fn tasks(&self) -> Vec<Span> {
+        match self {
+            Global::Apart(boxes) => {
+                let along_one_axis = |spans: &Vec<Span>| spans.iter().copied().exactly_one().ok();
+                boxes.iter().filter_map(along_one_axis).collect()
+            }
+            Global::Cumulative(tasks, _) => tasks.iter().map(|&(span, _)| span).collect(),
+            Global::Distinct(_)
+            | Global::Path(..)
+            | Global::Windows { .. }
+            | Global::Precedence { .. }
+            | Global::Cycle { .. } => Vec::new(),
+        }
+    }
+
+    /// Whether its clauses search about as well as its propagators.
+    pub fn suits_clauses(&self) -> bool {
+        match self {
+            Global::Path(..) => true,
+            Global::Distinct(_)
+            | Global::Windows { .. }
+            | Global::Precedence { .. }
+            | Global::Cycle { .. }
+            | Global::Apart(_)
+            | Global::Cumulative(..) => false,
+        }
+    }
 }
 
 /// From `start` up to, but without, `start + length`.

@@ -39,7 +39,7 @@ fn clauses_alone() -> SolveOptions {
 }
 
 /// Returns how many reasons there were.
-fn audit(model: &Model, solutions: &[Solution], rng: &mut Rng) -> usize {
+pub(super) fn audit(model: &Model, solutions: &[Solution], rng: &mut Rng) -> usize {
     let solver = loaded_lazy_solver(model, rng.bool(), &Settings::default()).unwrap();
     let outcome = solver.audit(solutions, 12, rng);
     outcome.unwrap_or_else(|fault| panic!("{fault}\n{}", model_json(model)))
@@ -240,28 +240,6 @@ fn wide_arithmetic_and_long_sums_have_the_optimum_of_clauses() {
             "{}",
             model_json(&model)
         );
-    });
-}
-
-#[test]
-fn all_different_over_too_many_values_to_list_has_its_solutions() {
-    for_all(60, |generator| {
-        let (rng, mut model) = (&mut generator.rng, Model::new());
-        let x = model.int_array("x", &[4], 0..=1_000_000).unwrap();
-        model
-            .post(Constraint::new(Type::AllDifferent).x(&x))
-            .unwrap();
-        let mut narrow = model.clone();
-        for &x in &x {
-            let domain = Values::from(rng.i64(0..=2)..=rng.i64(2..=4));
-            model
-                .post(Constraint::new(Type::Member).value(x).s(domain.clone()))
-                .unwrap();
-            narrow.domains.ints[x.0] = domain;
-        }
-        let expected = brute_force(&narrow);
-        assert_lists(&model, &lazy_alone(rng), &expected);
-        audit(&model, &expected.into_iter().collect_vec(), rng);
     });
 }
 

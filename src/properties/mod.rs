@@ -7,6 +7,7 @@ mod differential;
 mod encodings;
 mod incremental;
 mod language;
+mod large_globals;
 mod lazy;
 mod levers;
 mod linear;

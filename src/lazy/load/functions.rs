@@ -133,7 +133,7 @@ impl Loader<'_> {
         }
     }
 
-    fn if_else(&mut self, condition: Atom, then: Term, otherwise: Term) -> Term {
+    pub(super) fn if_else(&mut self, condition: Atom, then: Term, otherwise: Term) -> Term {
         if self.holds(condition) {
             return then;
         }

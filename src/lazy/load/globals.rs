@@ -31,6 +31,13 @@ impl Loader<'_> {
                 let items = self.terms(x);
                 self.require_path(Atom::TRUE, &items, diagram);
             }
+            Global::Windows {
+                x,
+                counted,
+                length,
+                range,
+            } => self.require_windows(x, *counted, *length, *range),
+            Global::Precedence { x, first, last } => self.require_precedence(x, *first, *last),
             Global::Cycle { next, may_skip } => self.require_cycle(next, *may_skip),
             Global::Apart(boxes) => {
                 let tasks_of = |spans: &Vec<Span>| {

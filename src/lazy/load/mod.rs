@@ -10,6 +10,7 @@
 //! | All-different | `distinct` |
 //! | Tables, diagrams and element | `tables` |
 //! | Arithmetic | `functions` |
+//! | Sliding windows, and values in order | `sequences` |
 //! | Schedules and routes | `globals` |
 //! | The cost | `objective` |
 
@@ -20,6 +21,7 @@ mod globals;
 mod inequalities;
 mod integers;
 mod objective;
+mod sequences;
 mod sets;
 mod statements;
 mod tables;

@@ -12,6 +12,7 @@ mod product;
 mod relaxation;
 mod tasks;
 mod timetable;
+mod windows;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -29,6 +30,7 @@ pub(super) use product::Product;
 pub(super) use relaxation::{Column, Relaxation};
 pub(super) use tasks::{Resource, Task};
 pub(super) use timetable::Timetable;
+pub(super) use windows::Windows;
 
 use super::atom::{Atom, View};
 use super::store::{Inferred, Store};

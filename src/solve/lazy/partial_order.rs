@@ -14,19 +14,11 @@ pub(super) struct Resources(Vec<Vec<Span>>);
 
 impl Resources {
     pub fn of(kernel: &Kernel, globals: &[Global]) -> Resources {
-        let spans = |global: &Global| match global {
-            Global::Apart(boxes) => boxes
-                .iter()
-                .filter_map(|spans| spans.iter().copied().exactly_one().ok())
-                .collect(),
-            Global::Cumulative(tasks, _) => tasks.iter().map(|&(span, _)| span).collect(),
-            Global::Distinct(_) | Global::Path(..) | Global::Cycle { .. } => Vec::new(),
-        };
         let can_move = |span: &Span| kernel.is_of_model(span.start);
         Resources(
             globals
                 .iter()
-                .map(|global| spans(global).into_iter().filter(can_move).collect())
+                .map(|global| global.tasks().into_iter().filter(can_move).collect())
                 .collect(),
         )
     }

@@ -37,9 +37,7 @@ impl Leaning {
             counting,
             arithmetic,
         } = Makeup::of(kernel);
-        let has_structure = globals
-            .iter()
-            .any(|global| !matches!(global, Global::Path(..)));
+        let has_structure = !globals.iter().all(Global::suits_clauses);
         if has_structure || COUNTING_FACTOR * arithmetic > counting {
             Leaning::Propagators
         } else if guidance.stages.is_empty() && guidance.hints.is_empty() {
