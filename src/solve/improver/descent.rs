@@ -50,8 +50,13 @@ impl Descent {
         } else {
             Workload::Finding
         };
+        let mut sat = Sat::varied(&task.formula.cnf, workload, seed, &board.stop);
+        // With an objective, the others' clauses may rule out the best solution, which this one follows.
+        if !task.optimises() {
+            sat.share(board.pool(&task));
+        }
         Descent {
-            sat: Sat::varied(&task.formula.cnf, workload, seed, &board.stop),
+            sat,
             task,
             limit: None,
             centre: None,

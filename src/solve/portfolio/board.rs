@@ -1,4 +1,4 @@
-//! What the workers share: the best answer and the best bound.
+//! What the workers share: the best answer, the best bound, and short clauses.
 
 use std::ops::RangeInclusive;
 use std::sync::mpsc::Sender;
@@ -11,7 +11,8 @@ use super::room::Room;
 use crate::error::Error;
 use crate::limits::Stop;
 use crate::solve::lazy::Exchange;
-use crate::solve::task::Found;
+use crate::solve::sat::ClausePool;
+use crate::solve::task::{Found, Task};
 
 /// The bound of a problem with no solution.
 const INFINITE: i128 = i128::MAX;
@@ -66,6 +67,8 @@ pub(crate) struct Board {
     /// To be asked before a formula is loaded.
     pub room: Room,
     pub exchange: Exchange,
+    /// One for each formula.
+    pools: Mutex<Vec<(Arc<Task>, Arc<ClausePool>)>>,
     /// For each thread, how often it has improved the solution or the bound.
     gains: Mutex<FxHashMap<ThreadId, u64>>,
     /// While this is set and its lock is not, only the leading thread may offer a solution.
@@ -93,6 +96,7 @@ impl Board {
             stop,
             room,
             exchange: Exchange::default(),
+            pools: Mutex::default(),
             gains: Mutex::default(),
             hold: OnceLock::new(),
             leader: OnceLock::new(),
@@ -147,6 +151,17 @@ impl Board {
         if let Some(release) = self.hold.get() {
             release.get_or_init(|| ());
         }
+    }
+
+    /// Where the copies of CaDiCaL that have this very formula trade clauses.
+    pub fn pool(&self, task: &Arc<Task>) -> Arc<ClausePool> {
+        let mut pools = self.pools.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, pool)) = pools.iter().find(|(other, _)| Arc::ptr_eq(other, task)) {
+            return pool.clone();
+        }
+        let pool = Arc::<ClausePool>::default();
+        pools.push((task.clone(), pool.clone()));
+        pool
     }
 
     /// How often the calling thread has improved the solution or the bound.

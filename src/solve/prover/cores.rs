@@ -76,6 +76,7 @@ impl CoreGuided {
     pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> CoreGuided {
         let formula = &task.formula;
         let mut sat = Sat::new(&formula.cnf, Workload::Cores, seed, &board.stop);
+        sat.share(board.pool(&task));
         let mut weights = BTreeMap::new();
         for &(weight, lit) in &formula.soft {
             sat.freeze(lit);

@@ -23,8 +23,10 @@ impl Decider {
     pub fn new(task: Arc<Task>, seed: u64, board: &Board) -> Decider {
         let cnf = &task.formula.cnf;
         let may_vary = seed != 0 && cnf.len() <= EASY_CLAUSES;
+        let mut sat = Sat::new(cnf, Workload::Balanced, seed, &board.stop);
+        sat.share(board.pool(&task));
         Decider {
-            sat: Sat::new(cnf, Workload::Balanced, seed, &board.stop),
+            sat,
             varied: may_vary.then(|| Sat::varied(cnf, Workload::Balanced, seed, &board.stop)),
             task,
         }

@@ -126,7 +126,7 @@ impl Worker for Prover {
         Ok(())
     }
 
-    /// Plain CDCL has nothing to hear from the others.
+    /// Plain CDCL hears from the others within its calls.
     fn needs_turns(&self) -> bool {
         matches!(self.on_clauses, OnClauses::Cores(_))
             || self.relaxer.is_some()

@@ -3,10 +3,15 @@
 //! The binding is `cadical-sys`: it builds with a C++ compiler alone, and has options, phases and
 //! proof tracing. The `cadical` crate has none of these, and `rustsat-cadical` needs libclang.
 
-use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use cadical_sys::{CaDiCal, Learner, ProofTracer, Status, Terminator};
 use fastrand::Rng;
 use rr2sat_encodings::{Cnf, Lit};
 
+use super::sharing::{ClausePool, LONGEST_SHARED_CLAUSE, Membership};
 use crate::compile::Assignment;
 use crate::limits::Stop;
 
@@ -68,7 +73,30 @@ pub(crate) struct Sat {
     variables: usize,
     /// Whether decisions still follow the seed.
     has_random_phases: bool,
+    sharing: Option<(Membership, Learnt)>,
     stop: Stop,
+}
+
+/// The short clauses that a solver has learnt since it last passed them on.
+type Learnt = Rc<RefCell<Vec<Vec<Lit>>>>;
+
+/// Hears clauses a literal at a time, with 0 after each.
+struct Listener {
+    clause: Vec<Lit>,
+    learnt: Learnt,
+}
+
+impl Learner for Listener {
+    fn learning(&mut self, size: i32) -> bool {
+        size <= LONGEST_SHARED_CLAUSE as i32
+    }
+
+    fn learn(&mut self, lit: i32) {
+        match lit {
+            0 => (self.learnt.borrow_mut()).push(std::mem::take(&mut self.clause)),
+            _ => self.clause.push(Lit::from_dimacs(lit)),
+        }
+    }
 }
 
 impl Terminator for Stop {
@@ -116,6 +144,7 @@ impl Sat {
             loaded: cnf.variables(),
             variables: cnf.variables(),
             has_random_phases: false,
+            sharing: None,
             stop: stop.clone(),
         };
         for (number, clause) in cnf.iter().enumerate() {
@@ -144,6 +173,16 @@ impl Sat {
             }
             self.has_random_phases = false;
         }
+    }
+
+    /// From now on, it trades short clauses with the others that have this formula.
+    pub fn share(&mut self, pool: Arc<ClausePool>) {
+        let learnt = Learnt::default();
+        self.solver.connect_learner(Listener {
+            clause: Vec::new(),
+            learnt: learnt.clone(),
+        });
+        self.sharing = Some((Membership::new(pool, self.loaded), learnt));
     }
 
     /// Adds a clause, which may hold constants and new variables.
@@ -220,20 +259,40 @@ impl Sat {
     ) -> Verdict {
         if self.has_random_phases {
             let at_first = conflicts.map_or(EASY_CONFLICTS, |limit| limit.min(EASY_CONFLICTS));
-            match self.call(assumptions, clause, Some(at_first)) {
+            match self.call(assumptions, clause, at_first) {
                 Verdict::Unknown => self.drop_random_phases(),
                 verdict => return verdict,
             }
         }
-        self.call(assumptions, clause, conflicts)
+        // In pieces, if it has clauses to trade between them.
+        let mut left = conflicts.unwrap_or(u64::MAX);
+        loop {
+            let piece = left.min(self.conflicts_until_next_trade());
+            left -= piece;
+            self.trade_clauses();
+            let verdict = self.call(assumptions, clause, piece);
+            if verdict != Verdict::Unknown || left == 0 || self.stop.is_due() {
+                return verdict;
+            }
+        }
     }
 
-    fn call(
-        &mut self,
-        assumptions: &[Lit],
-        mut clause: Option<&[Lit]>,
-        conflicts: Option<u64>,
-    ) -> Verdict {
+    fn conflicts_until_next_trade(&self) -> u64 {
+        match &self.sharing {
+            Some((membership, _)) => membership.conflicts_until_next_trade(),
+            None => u64::MAX,
+        }
+    }
+
+    fn trade_clauses(&mut self) {
+        if let Some((membership, learnt)) = &mut self.sharing {
+            for clause in membership.trade(learnt.take()) {
+                self.add(&clause);
+            }
+        }
+    }
+
+    fn call(&mut self, assumptions: &[Lit], mut clause: Option<&[Lit]>, conflicts: u64) -> Verdict {
         if self.stop.is_due() {
             return Verdict::Unknown;
         }
@@ -253,8 +312,8 @@ impl Sat {
             self.solver.assume(lit.to_dimacs());
         }
         // To CaDiCaL a negative limit is none, and so in effect is one beyond 31 bits.
-        let limit = conflicts.and_then(|limit| i32::try_from(limit).ok());
-        self.solver.limit("conflicts", limit.unwrap_or(-1));
+        self.solver
+            .limit("conflicts", i32::try_from(conflicts).unwrap_or(-1));
         match self.solver.solve() {
             Status::SATISFIABLE => Verdict::Satisfiable,
             Status::UNSATISFIABLE => Verdict::Unsatisfiable,

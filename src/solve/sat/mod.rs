@@ -3,7 +3,9 @@
 mod cadical;
 mod cost_limit;
 mod incremental;
+mod sharing;
 
 pub(super) use cadical::{EASY_CONFLICTS, ProofSteps, Sat, Verdict, Workload};
 pub(super) use cost_limit::CostLimit;
 pub(super) use incremental::Totalizer;
+pub(super) use sharing::ClausePool;
