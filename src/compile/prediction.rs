@@ -43,16 +43,8 @@ impl Predictor<'_> {
             Test::Function(function, arguments, result) => {
                 self.function(*function, arguments, *result)
             }
-            // The kernel has booked these, as their size does not depend on the plan.
-            Test::Constant(_)
-            | Test::Within(..)
-            | Test::Member(..)
-            | Test::Subset(..)
-            | Test::Equal(..)
-            | Test::Distinct { .. }
-            | Test::Table(..)
-            | Test::Element { .. } => 0,
-            Test::Not(_) | Test::All(_) | Test::Iff(_) => unreachable!("a connective is no atom"),
+            // The kernel has booked the others, as their size does not depend on the plan.
+            _ => 0,
         }
     }
 

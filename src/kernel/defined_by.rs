@@ -201,14 +201,7 @@ fn candidate(
             let is_flag = is_open(kernel, flag) && kernel.domain(flag).len() == 2;
             is_flag.then_some(Variable::Int(flag))
         }
-        Test::Constant(_)
-        | Test::Within(..)
-        | Test::Member(..)
-        | Test::Subset(..)
-        | Test::Distinct { .. }
-        | Test::Table(..)
-        | Test::Not(_)
-        | Test::All(_) => None,
+        _ => None,
     }
 }
 

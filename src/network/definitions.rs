@@ -125,15 +125,7 @@ impl NetworkBuilder<'_> {
                 [Test::Within(_, if_true), statement] => self.flag(x, if_true, statement),
                 [_, _] => unreachable!("an equivalence gives only the flag on its left"),
             },
-            Test::Constant(_)
-            | Test::Within(..)
-            | Test::Member(..)
-            | Test::Subset(..)
-            | Test::Equal(..)
-            | Test::Distinct { .. }
-            | Test::Table(..)
-            | Test::Not(_)
-            | Test::All(_) => unreachable!("no such test is solved for an integer"),
+            _ => unreachable!("no other test is solved for an integer"),
         }
     }
 

@@ -48,14 +48,7 @@ fn is_solved(k: &Kernel, test: &Test, defined: &DefinedBy) -> bool {
             let (low, high) = k.bounds(*flag);
             if_true.contains(low) != if_true.contains(high)
         }
-        Test::Constant(_)
-        | Test::Within(..)
-        | Test::Member(..)
-        | Test::Subset(..)
-        | Test::Distinct { .. }
-        | Test::Table(..)
-        | Test::Not(_)
-        | Test::All(_) => false,
+        _ => false,
     }
 }
 
@@ -130,15 +123,7 @@ fn read_by_value(k: &Kernel) -> FxHashSet<Variable> {
             Test::Element { index, .. } => {
                 found.insert(Variable::Int(*index));
             }
-            Test::Constant(_)
-            | Test::Within(..)
-            | Test::Linear(_)
-            | Test::Subset(..)
-            | Test::Equal(..)
-            | Test::Function(..)
-            | Test::Not(_)
-            | Test::All(_)
-            | Test::Iff(_) => {}
+            _ => {}
         });
     }
     found

@@ -107,19 +107,9 @@ impl<'a> Propagator<'a> {
     fn goes_through_values(&self) -> bool {
         match self {
             Propagator::Roots(_) | Propagator::Where(..) => false,
-            Propagator::Test(test) => match test {
-                Test::Linear(_) | Test::Iff(_) | Test::Not(_) => false,
-                Test::Constant(_)
-                | Test::Within(..)
-                | Test::Member(..)
-                | Test::Subset(..)
-                | Test::Equal(..)
-                | Test::Distinct { .. }
-                | Test::Table(..)
-                | Test::Element { .. }
-                | Test::Function(..)
-                | Test::All(_) => true,
-            },
+            Propagator::Test(test) => {
+                !matches!(test, Test::Linear(_) | Test::Iff(_) | Test::Not(_))
+            }
             Propagator::Range { .. }
             | Propagator::Combine { .. }
             | Propagator::DefinedInt(..)

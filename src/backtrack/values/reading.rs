@@ -175,15 +175,7 @@ impl<'k> Picked<'k> {
                 self.add_subset(k, *s, *t);
                 self.add_subset(k, *t, *s);
             }
-            Test::Constant(_)
-            | Test::Within(..)
-            | Test::Linear(_)
-            | Test::Table(..)
-            | Test::Element { .. }
-            | Test::Function(..)
-            | Test::Not(_)
-            | Test::All(_)
-            | Test::Iff(_) => self.take_relation(k, test),
+            _ => self.take_relation(k, test),
         }
     }
 

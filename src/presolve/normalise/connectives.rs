@@ -40,14 +40,7 @@ pub(super) fn simplify(k: &mut Kernel, flags: &mut Flags, test: Test) -> Test {
                 None => test,
             }
         }
-        Test::Constant(_)
-        | Test::Within(..)
-        | Test::Member(..)
-        | Test::Subset(..)
-        | Test::Equal(..)
-        | Test::Distinct { .. }
-        | Test::Table(..)
-        | Test::Element { .. } => test,
+        _ => test,
     }
 }
 

@@ -156,8 +156,8 @@ impl Copies {
             Test::Function(function, x, result) => {
                 Test::Function(function, self.same_list(k, &x), self.same_as(result))
             }
-            Test::Constant(_) | Test::Subset(..) | Test::Equal(..) => atom,
-            Test::Not(_) | Test::All(_) | Test::Iff(_) => unreachable!("a connective is no atom"),
+            // A copy that stays in a test is still tied to its original.
+            _ => atom,
         }
     }
 

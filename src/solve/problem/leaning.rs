@@ -94,12 +94,7 @@ impl Makeup {
                 (rows.len(), x.iter().any(is_wide))
             }
             Test::Table(x, _) | Test::Distinct { x, .. } => (x.len(), false),
-            Test::Constant(_)
-            | Test::Within(..)
-            | Test::Member(..)
-            | Test::Subset(..)
-            | Test::Equal(..) => (1, false),
-            Test::Not(_) | Test::All(_) | Test::Iff(_) => unreachable!("a connective is no atom"),
+            _ => (1, false),
         };
         if is_arithmetic {
             self.arithmetic += size;
