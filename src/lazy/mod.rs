@@ -15,9 +15,10 @@
 //! | `learning` | From a conflict to a nogood |
 //! | `search` | Decisions, and runs |
 //! | `load`, `readings`, `queries`, `choices` | From the kernel, and back to the model |
-//! | `relaxing` | The linear relaxation, for the one copy that has it |
+//! | `relaxing`, `advice` | The linear relaxation, for the one copy that has it |
 //! | `audit` | Checking reasons against known solutions |
 
+mod advice;
 mod atom;
 mod audit;
 mod choices;

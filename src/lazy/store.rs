@@ -1,5 +1,6 @@
 //! The bounds of all variables, with a trail that says when and why each of them rose.
 
+use super::advice::Advice;
 use super::atom::{Atom, Lit, Term, View};
 use super::literals::{Literals, Truth};
 
@@ -80,8 +81,7 @@ pub(super) struct Store {
     listed: Vec<Atom>,
     /// The propagator that is running.
     pub propagator: u32,
-    /// What a propagator last thought worth deciding next.
-    pub advice: Option<Atom>,
+    pub advice: Advice,
     /// A clock that runs the same on every machine: about one tick for each item that a loop visits.
     pub ticks: u64,
 }
@@ -97,7 +97,7 @@ impl Store {
             levels: Vec::new(),
             listed: Vec::new(),
             propagator: 0,
-            advice: None,
+            advice: Advice::default(),
             ticks: 0,
         };
         store.add_variable(0, 0);
@@ -331,6 +331,7 @@ impl Store {
 
     /// `opened` hears each literal that held and is open again.
     pub fn backtrack(&mut self, level: usize, mut opened: impl FnMut(Lit)) {
+        self.advice.rewind();
         let Level { events, listed } = self.levels[level];
         for event in self.trail.drain(events..).rev() {
             self.lower[event.view.index()] = event.old;

@@ -47,6 +47,11 @@ pub(super) trait Propagator: DynClone + Send + Sync {
 
     fn propagate(&mut self, store: &mut Store) -> Inferred;
 
+    /// Whether it also suggests decisions.
+    fn advises(&self) -> bool {
+        false
+    }
+
     /// Adds atoms that held before `position` and imply `atom`, for what it inferred with `note`.
     fn explain(
         &self,
@@ -143,7 +148,11 @@ impl Propagators {
         let entry = &mut self.entries[number as usize];
         entry.is_queued = false;
         store.ticks += 6;
-        if entry.rank == Rank::Optional && entry.skipped < entry.failures / FAILURES_PER_SKIP {
+        let is_wanted = store.advice.is_wanted && entry.propagator.advises();
+        if entry.rank == Rank::Optional
+            && !is_wanted
+            && entry.skipped < entry.failures / FAILURES_PER_SKIP
+        {
             entry.skipped += 1;
             return Some(Ok(()));
         }

@@ -37,7 +37,16 @@ pub(in crate::lazy) struct Relaxation {
     simplex: Revised,
     /// By column.
     bounds: Vec<(i64, i64)>,
+    optimum: Option<Optimum>,
     largest_size: usize,
+}
+
+/// What the last run found, if it got to the end, and under which bounds.
+#[derive(Clone)]
+struct Optimum {
+    point: Vec<f64>,
+    bounds: Vec<(i64, i64)>,
+    ceiling: i64,
 }
 
 impl Column {
@@ -75,6 +84,7 @@ impl Relaxation {
         Relaxation {
             simplex: Revised::new(&program),
             bounds: program.bounds.clone(),
+            optimum: None,
             largest_size: program.size() + MOST_GROWTH,
             program,
             columns,
@@ -95,8 +105,10 @@ impl Relaxation {
         loop {
             let outcome = self.simplex.solve(&self.program, deadline);
             let may_go_on = (is_at_root || rounds < MOST_ROUNDS) && self.simplex.work < deadline;
-            if !matches!(outcome, Outcome::Optimal) || !may_go_on || !self.add_rows() {
-                return outcome;
+            match outcome {
+                Outcome::Optimal if !may_go_on => return Outcome::Unfinished,
+                Outcome::Optimal if self.add_rows() => {}
+                _ => return outcome,
             }
             rounds += 1;
         }
@@ -199,37 +211,56 @@ impl Relaxation {
             .try_for_each(|(atom, _)| store.raise(atom, reason))
     }
 
-    /// Splits the narrow column that is furthest from a whole number. If all are whole, it goes towards the point.
-    fn advice(&self, store: &Store) -> Option<Atom> {
-        let mut best: Option<(f64, Atom)> = None;
-        for (column, value, &(low, high)) in
-            izip!(&self.columns, self.simplex.point(), &self.bounds)
-        {
-            if low == high {
+    /// Whether the last optimum is still the optimum, so that a run would find nothing new.
+    fn is_up_to_date(&self, store: &Store) -> bool {
+        let Some(last) = &self.optimum else {
+            return false;
+        };
+        let still_fits =
+            |(&(low, high), &(old_low, old_high), &value): (&(i64, i64), &(i64, i64), &f64)| {
+                old_low <= low
+                    && high <= old_high
+                    && (low as f64 - WHOLE..=high as f64 + WHOLE).contains(&value)
+            };
+        last.ceiling == store.upper(self.cost)
+            && izip!(&self.bounds, &last.bounds, &last.point).all(still_fits)
+    }
+
+    /// Rounds up the flag that is furthest from a whole number. If all are whole it takes them as they
+    /// are, and then rounds the wider columns, those that are not whole first.
+    fn advise(&self, point: &[f64], store: &mut Store) {
+        let mut most_fractional: Option<(f64, Atom)> = None;
+        let (mut flags, mut rounded, mut whole) = (Vec::new(), Vec::new(), Vec::new());
+        for (column, &value, &(low, high)) in izip!(&self.columns, point, &self.bounds) {
+            if low == high || matches!(column, Column::Unknown) {
                 continue;
             }
             let nearest = (value.round() as i64).clamp(low, high);
-            let (distance, is_flag) = ((value - nearest as f64).abs(), high - low == 1);
-            let (score, atom) = match distance > WHOLE {
-                true if is_flag || value < nearest as f64 => (
-                    1.0 + distance / (high - low) as f64,
-                    column.at_least((value.ceil() as i64).clamp(low + 1, high)),
-                ),
-                true => (
-                    1.0 + distance / (high - low) as f64,
-                    column.at_most(nearest),
-                ),
-                false if nearest > low => (1.0 / (high - low) as f64, column.at_least(nearest)),
-                false => (0.0, column.at_most(nearest)),
-            };
-            if best.is_none_or(|(highest, _)| score > highest)
-                && !store.holds(atom)
-                && !store.is_false(atom)
-            {
-                best = Some((score, atom));
+            let distance = (value - nearest as f64).abs();
+            let (is_flag, is_whole) = (high - low == 1, distance <= WHOLE);
+            match (is_flag, is_whole) {
+                (true, true) => flags.push(column.at_least(high).negated_if(nearest == low)),
+                (true, false) => {
+                    let atom = column.at_least(high);
+                    if most_fractional.is_none_or(|(furthest, _)| distance > furthest)
+                        && !store.holds(atom)
+                        && !store.is_false(atom)
+                    {
+                        most_fractional = Some((distance, atom));
+                    }
+                }
+                (false, true) => whole.extend([column.at_least(nearest), column.at_most(nearest)]),
+                (false, false) if value < nearest as f64 => rounded.push(column.at_least(nearest)),
+                (false, false) => rounded.push(column.at_most(nearest)),
             }
         }
-        best.map(|(_, atom)| atom)
+        if store.level() == 0 {
+            store.advice.whole_at_root = flags.clone();
+        }
+        store.advice.give(match most_fractional {
+            Some((_, atom)) => vec![atom],
+            None => [flags, rounded, whole].concat(),
+        });
     }
 }
 
@@ -246,17 +277,26 @@ impl Propagator for Relaxation {
         Rank::Optional
     }
 
+    fn advises(&self) -> bool {
+        true
+    }
+
     fn propagate(&mut self, store: &mut Store) -> Inferred {
         for (column, bounds) in izip!(&self.columns, &mut self.bounds) {
             *bounds = column
                 .bounds(|atom| store.holds(atom), |term| store.lower(term))
                 .unwrap_or(*bounds);
         }
+        store.ticks += self.columns.len() as u64;
+        if self.is_up_to_date(store) {
+            return Ok(());
+        }
+        self.optimum = None;
         let start = self.simplex.work;
         let outcome = self.solve(store.level() == 0);
         store.ticks += (self.simplex.work - start) / WORK_PER_TICK
-            + (6 * self.columns.len() + self.program.rows.len()) as u64;
-        if let Outcome::Infeasible(ray) = outcome
+            + (5 * self.columns.len() + self.program.rows.len()) as u64;
+        if let Outcome::Infeasible(ray) = &outcome
             && let Some(sum) = Certificate::for_rows(&self.program, &self.bounds, &ray)
                 .filter(Certificate::is_contradiction)
         {
@@ -266,7 +306,15 @@ impl Propagator for Relaxation {
         if let Some(sum) = Certificate::for_cost(&self.program, &self.bounds, &multipliers) {
             self.bound_cost(&sum, store)?;
         }
-        store.advice = self.advice(store);
+        let point = self.simplex.point();
+        self.advise(&point, store);
+        if matches!(outcome, Outcome::Optimal) {
+            self.optimum = Some(Optimum {
+                point,
+                bounds: self.bounds.clone(),
+                ceiling: store.upper(self.cost),
+            });
+        }
         Ok(())
     }
 }

@@ -155,7 +155,7 @@ impl Chooser {
         }
         let guided = match run.order {
             Order::Guide => self.guided(run.phases, store),
-            Order::Advice => store.advice.filter(|&atom| is_open(atom, store)),
+            Order::Advice | Order::Dive => advised(store),
             Order::Activity => None,
         };
         guided
@@ -264,6 +264,13 @@ impl Chooser {
             view.at_most(least)
         })
     }
+}
+
+fn advised(store: &mut Store) -> Option<Atom> {
+    let mut advice = std::mem::take(&mut store.advice);
+    let atom = advice.next(|atom| is_open(atom, store));
+    store.advice = advice;
+    atom
 }
 
 fn is_open(atom: Atom, store: &Store) -> bool {

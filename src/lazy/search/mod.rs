@@ -53,6 +53,8 @@ pub(crate) enum Order {
     Guide,
     /// As the linear relaxation advises, where it does.
     Advice,
+    /// The same, with the relaxation solved at every step and not only as often as it prunes.
+    Dive,
     #[default]
     Activity,
 }
@@ -226,6 +228,7 @@ impl LazySolver {
     }
 
     pub fn begin(&mut self, run: Run) {
+        self.constraints.store.advice.is_wanted = run.order == Order::Dive;
         self.chooser.begin(&run);
         self.run = run;
     }

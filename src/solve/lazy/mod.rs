@@ -8,6 +8,7 @@
 //! | `cores` | Bounds | Assuming that every term of the cost is at its least |
 
 mod cores;
+mod dives;
 mod driver;
 mod exchange;
 mod explorer;

@@ -181,7 +181,7 @@ fn led_by_lazy_solver(
         if pipeline.has(Lever::Relaxation) {
             helpers.push(Seat::shared(
                 Role::Search(SearchStyle::Relaxed),
-                (0.12, 1.0),
+                (0.25, 1.0),
                 SECOND / 200 + 5 * size,
             ));
         }
@@ -224,7 +224,7 @@ fn packer(pipeline: &Pipeline) -> Option<Seat> {
 /// until the neighbourhoods have had their quick gains.
 fn beside_lazy_solver(pipeline: &Pipeline, leaning: Leaning) -> Vec<Seat> {
     let (proving, improving, wait) = match leaning {
-        Leaning::Propagators => ((0.2, 0.5), (0.1, 1.0), 5 * SECOND),
+        Leaning::Propagators => ((0.2, 0.5), (0.1, 1.0), 3 * SECOND),
         Leaning::Both | Leaning::Clauses => ((0.4, 0.8), (0.3, 1.0), SECOND),
     };
     let delay = if pipeline.optimises() {
