@@ -121,6 +121,7 @@ pub(crate) fn loaded_lazy_solver(
     let loaded = LazySolver::new(
         &kernel,
         &globals,
+        &[],
         &model.guidance,
         passes.allowance(model),
         stop,

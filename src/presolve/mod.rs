@@ -14,6 +14,7 @@ mod tours;
 use std::sync::Arc;
 
 pub(crate) use counting::add_up;
+pub(crate) use implied::implied_totals;
 pub(crate) use levers::{Lever, Levers};
 pub(crate) use normalise::gather_cliques;
 pub(crate) use symmetry::{DeclaredSymmetries, break_symmetries, declared_symmetries};

@@ -17,6 +17,7 @@ mod optimising;
 mod paper;
 mod propagators;
 mod split;
+mod totals;
 
 use std::collections::HashSet;
 

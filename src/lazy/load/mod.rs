@@ -38,7 +38,7 @@ pub(super) use sets::Members;
 use super::atom::{Atom, LARGEST_VALUE, Term, View};
 use super::constraints::Constraints;
 use super::readings::Readings;
-use crate::kernel::{Global, Kernel};
+use crate::kernel::{Global, Kernel, Test};
 use crate::limits::Stop;
 use crate::model::Values;
 
@@ -100,6 +100,7 @@ struct Loader<'k> {
 pub(super) fn load(
     kernel: &Kernel,
     globals: &[Global],
+    implied: &[Test],
     allowance: u64,
     stop: &Stop,
 ) -> Result<(Constraints, Readings), Unfit> {
@@ -125,7 +126,7 @@ pub(super) fn load(
         loader.check(stop)?;
     }
     // Equivalences come first, so that a flag is the very atom of the test that it stands for.
-    let tests = kernel.required_tests().map(|(test, _)| test);
+    let tests = kernel.required_tests().map(|(test, _)| test).chain(implied);
     for test in tests.sorted_by_key(|test| !statements::is_equivalence(test)) {
         loader.require(Atom::TRUE, test, true);
         loader.check(stop)?;

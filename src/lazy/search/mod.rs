@@ -16,7 +16,7 @@ use super::learning::Learner;
 use super::load::{Unfit, load};
 use super::readings::Readings;
 use super::store::{Conflict, Reason};
-use crate::kernel::{Global, Kernel};
+use crate::kernel::{Global, Kernel, Test};
 use crate::limits::Stop;
 use crate::model::{Guidance, Solution};
 
@@ -110,15 +110,16 @@ pub(crate) struct LazySolver {
 }
 
 impl LazySolver {
-    /// `allowance` limits its size, in clauses or their like.
+    /// `implied` follows from the rest. `allowance` limits its size, in clauses or their like.
     pub fn new(
         kernel: &Kernel,
         globals: &[Global],
+        implied: &[Test],
         guidance: &Guidance,
         allowance: u64,
         stop: &Stop,
     ) -> Result<LazySolver, Unfit> {
-        let (mut constraints, readings) = load(kernel, globals, allowance, stop)?;
+        let (mut constraints, readings) = load(kernel, globals, implied, allowance, stop)?;
         if !constraints.is_refuted {
             match constraints.propagate() {
                 Ok(()) => {}

@@ -7,6 +7,7 @@ mod totals;
 mod windows;
 
 pub(super) use differing::wholly_different;
+pub(crate) use totals::implied_totals;
 
 use crate::effects::Effect;
 use crate::kernel::Kernel;

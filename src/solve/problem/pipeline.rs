@@ -116,7 +116,11 @@ impl Pipeline {
         let lazy_solver = self.lazy_solver.get_or_init(|| {
             let (guidance, allowance) = (&self.model.guidance, self.model.limits.most_clauses());
             let loaded = self.timed("load", || {
-                LazySolver::new(kernel, globals, guidance, allowance, &self.stop)
+                let implied = match self.has(Lever::Implied) && !kernel.failed {
+                    true => presolve::implied_totals(kernel),
+                    false => Vec::new(),
+                };
+                LazySolver::new(kernel, globals, &implied, guidance, allowance, &self.stop)
             });
             let mut lazy_solver =
                 loaded.inspect_err(|&unfit| self.stats().unfit_lazy_solver = Some(unfit))?;
