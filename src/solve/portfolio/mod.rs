@@ -28,6 +28,9 @@ use crate::presolve::Lever;
 
 /// The effort of a worker's first turn, about 10 ms. Each later turn is half as long again.
 const FIRST_TURN: u64 = 40_000;
+/// A worker that joins late gets this part of its wait as a first turn. If the model suits it far
+/// better than the others, that shows at once.
+const WAIT_PER_FIRST_TURN: u64 = 8;
 /// Turns stop growing here for a worker that loses nothing by a break.
 const LONGEST_FREE_TURN: u64 = 150_000;
 /// A listener that has had news waiting for longer hears only of the best solution.
@@ -226,7 +229,8 @@ impl Shared {
                 seat,
                 worker: None,
                 is_stand_in: false,
-                effort: self.options.first_turn.unwrap_or(FIRST_TURN),
+                effort: (self.options.first_turn)
+                    .unwrap_or(FIRST_TURN.max(seat.delay / WAIT_PER_FIRST_TURN)),
             });
         }
         while let Some(nth) = schedule.next() {
