@@ -15,7 +15,7 @@ fn counted_and_summed(rng: &mut Rng) -> Model {
     };
     for (value, count) in (0..).zip(counts) {
         let op = if rng.u8(..8) == 0 { Op::Le } else { Op::Eq };
-        let among = Constraint::new(Type::Among).x(&x).values([value]);
+        let among = Constraint::new(Type::Among).x(&x).t(Values::single(value));
         model.post(among.op(op).n(count)).unwrap();
     }
     let sum = Constraint::new(Type::Linear).x(&x).coeffs([1; 4]);
