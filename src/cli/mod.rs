@@ -17,6 +17,7 @@ mod stats;
 mod terminal;
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -93,12 +94,19 @@ enum Rr2satProgram {
 
 /// The `rr2sat` program.
 pub fn rr2sat() -> ExitCode {
-    run_rr2sat(std::env::args_os().collect(), None).into()
+    end_process(run_rr2sat(std::env::args_os().collect(), None))
 }
 
 /// The `solve` program.
 pub fn solve() -> ExitCode {
-    run_solve(std::env::args_os().collect()).into()
+    end_process(run_solve(std::env::args_os().collect()))
+}
+
+/// At an ordinary exit the allocator hands its pages back one by one, which is a tenth of a short run.
+fn end_process(status: u8) -> ! {
+    // Every command has flushed its results, and reported it if that failed.
+    let _ = std::io::stdout().flush();
+    signal_hook::low_level::exit(status.into())
 }
 
 /// Returns the exit status. `script` is what starts the program, if that is not the running executable.
