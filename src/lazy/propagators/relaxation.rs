@@ -4,6 +4,7 @@
 use itertools::izip;
 
 use super::{Propagator, Rank};
+use crate::lazy::advice::{WHOLE, advise};
 use crate::lazy::atom::{Atom, Term, View};
 use crate::lazy::store::{Inferred, Store};
 use crate::linear::{Certificate, Outcome, Program, Revised, Tour};
@@ -16,8 +17,6 @@ const MOST_ROUNDS: usize = 3;
 const WORK_PER_TICK: u64 = 5;
 /// No more rows against subtours are made once the program has grown by this many entries.
 const MOST_GROWTH: usize = 400_000;
-/// A value this near to a whole number is one.
-const WHOLE: f64 = 1e-4;
 
 /// What a column is in the lazy solver.
 #[derive(Clone, Copy)]
@@ -50,7 +49,7 @@ struct Optimum {
 }
 
 impl Column {
-    fn at_least(self, bound: i64) -> Atom {
+    pub fn at_least(self, bound: i64) -> Atom {
         match self {
             Column::Term(term) => term.at_least(bound),
             Column::Truth(atom) if bound == 1 => atom,
@@ -59,7 +58,7 @@ impl Column {
         }
     }
 
-    fn at_most(self, bound: i64) -> Atom {
+    pub fn at_most(self, bound: i64) -> Atom {
         match self {
             Column::Term(_) | Column::Truth(_) => !self.at_least(bound + 1),
             Column::Unknown => Atom::TRUE,
@@ -225,43 +224,6 @@ impl Relaxation {
         last.ceiling == store.upper(self.cost)
             && izip!(&self.bounds, &last.bounds, &last.point).all(still_fits)
     }
-
-    /// Rounds up the flag that is furthest from a whole number. If all are whole it takes them as they
-    /// are, and then rounds the wider columns, those that are not whole first.
-    fn advise(&self, point: &[f64], store: &mut Store) {
-        let mut most_fractional: Option<(f64, Atom)> = None;
-        let (mut flags, mut rounded, mut whole) = (Vec::new(), Vec::new(), Vec::new());
-        for (column, &value, &(low, high)) in izip!(&self.columns, point, &self.bounds) {
-            if low == high || matches!(column, Column::Unknown) {
-                continue;
-            }
-            let nearest = (value.round() as i64).clamp(low, high);
-            let distance = (value - nearest as f64).abs();
-            let (is_flag, is_whole) = (high - low == 1, distance <= WHOLE);
-            match (is_flag, is_whole) {
-                (true, true) => flags.push(column.at_least(high).negated_if(nearest == low)),
-                (true, false) => {
-                    let atom = column.at_least(high);
-                    if most_fractional.is_none_or(|(furthest, _)| distance > furthest)
-                        && !store.holds(atom)
-                        && !store.is_false(atom)
-                    {
-                        most_fractional = Some((distance, atom));
-                    }
-                }
-                (false, true) => whole.extend([column.at_least(nearest), column.at_most(nearest)]),
-                (false, false) if value < nearest as f64 => rounded.push(column.at_least(nearest)),
-                (false, false) => rounded.push(column.at_most(nearest)),
-            }
-        }
-        if store.level() == 0 {
-            store.advice.whole_at_root = flags.clone();
-        }
-        store.advice.give(match most_fractional {
-            Some((_, atom)) => vec![atom],
-            None => [flags, rounded, whole].concat(),
-        });
-    }
 }
 
 impl Propagator for Relaxation {
@@ -297,7 +259,7 @@ impl Propagator for Relaxation {
         store.ticks += (self.simplex.work - start) / WORK_PER_TICK
             + (5 * self.columns.len() + self.program.rows.len()) as u64;
         if let Outcome::Infeasible(ray) = &outcome
-            && let Some(sum) = Certificate::for_rows(&self.program, &self.bounds, &ray)
+            && let Some(sum) = Certificate::for_rows(&self.program, &self.bounds, ray)
                 .filter(Certificate::is_contradiction)
         {
             return store.infer(Atom::FALSE, &self.reason(&sum, sum.floor - 1, store));
@@ -307,7 +269,7 @@ impl Propagator for Relaxation {
             self.bound_cost(&sum, store)?;
         }
         let point = self.simplex.point();
-        self.advise(&point, store);
+        advise(&self.columns, &self.bounds, &point, store);
         if matches!(outcome, Outcome::Optimal) {
             self.optimum = Some(Optimum {
                 point,

@@ -2,7 +2,7 @@
 //!
 //! | Worker | Looks for | By |
 //! |---|---|---|
-//! | `searcher` | Solutions, and the proof that there is no better | Restarts with changing tactics |
+//! | `searcher` | Solutions, and the proof that there is no better | Restarts with changing tactics, and `dives` if it has the relaxation |
 //! | `explorer` | Better solutions | Neighbourhoods of the best one |
 //! | `packer` | A first solution | A random walk, where all-differents cross |
 //! | `cores` | Bounds | Assuming that every term of the cost is at its least |

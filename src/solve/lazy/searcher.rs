@@ -13,7 +13,6 @@ use crate::kernel::Int;
 use crate::lazy::{Order, Phases, Run, RunState, Term};
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::problem::Pipeline;
-use crate::solve::schedule::{Schedule, Yield};
 
 /// Runs have this many conflicts, times the Luby sequence.
 const SHORTEST_RUN: u64 = 100;
@@ -28,9 +27,6 @@ const SEEDED_VALUES: i64 = 1000;
 
 /// The linear relaxation of a larger model is not even made.
 const LARGEST_RELAXED_LAZY_SOLVER: usize = 120_000;
-
-/// The time of dives over that of the search: while they have no success, and while they have nothing but.
-const DIVING_SHARES: (f64, f64) = (0.2, 4.0);
 
 type Tactic = (Order, Phases);
 
@@ -83,14 +79,8 @@ pub(crate) struct Searcher {
     solutions_in_a_row: u32,
     /// How far below the best cost to ask. It doubles while that works, so a poor start is soon left behind.
     leap: i128,
-    /// With the relaxation: its dives, and how they share the time with the search.
-    dives: Option<(Dives, Schedule<Method>)>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Method {
-    Search,
-    Dive,
+    /// Only with the relaxation.
+    dives: Option<Dives>,
 }
 
 impl Searcher {
@@ -119,7 +109,7 @@ impl Searcher {
             restarts: 0,
             solutions_in_a_row: 0,
             leap: 1,
-            dives: is_relaxed.then(|| (Dives::new(seed), diving_schedule())),
+            dives: is_relaxed.then(|| Dives::new(seed)),
         }))
     }
 
@@ -162,18 +152,6 @@ impl Searcher {
         self.driver.solver.begin(run);
     }
 
-    /// Only between runs. Says whether it did.
-    fn dive_if_due(&mut self, board: &Board) -> Result<bool> {
-        if let Some((dives, schedule)) = &mut self.dives
-            && !self.is_running
-            && schedule.next() == Some(Method::Dive)
-        {
-            schedule.record(Method::Dive, &dives.dive(&mut self.driver, board)?);
-            return Ok(true);
-        }
-        Ok(false)
-    }
-
     fn leap_further(&mut self) {
         self.solutions_in_a_row += 1;
         let cost = i128::from(self.driver.solver.bounds(self.driver.solver.cost()).0);
@@ -190,7 +168,11 @@ impl Worker for Searcher {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
         let deadline = self.driver.clock().saturating_add(effort);
         while !board.stop.is_due() && !self.is_idle() {
-            if self.dive_if_due(board)? {
+            if let Some(dives) = &mut self.dives
+                && !self.is_running
+                && dives.is_one_due()
+            {
+                dives.dive(&mut self.driver, board)?;
                 if self.driver.clock() >= deadline {
                     break;
                 }
@@ -201,15 +183,8 @@ impl Worker for Searcher {
                 self.begin_run(board);
             }
             let state = self.driver.advance(deadline, board);
-            if let Some((_, schedule)) = &mut self.dives {
-                let work = self.driver.clock() - start;
-                schedule.record(
-                    Method::Search,
-                    &Yield {
-                        work,
-                        has_succeeded: None,
-                    },
-                );
+            if let Some(dives) = &mut self.dives {
+                dives.note_search(self.driver.clock() - start);
             }
             self.is_running = state == RunState::Paused;
             match state {
@@ -241,15 +216,6 @@ impl Worker for Searcher {
     fn resumes_for_free(&self) -> bool {
         true
     }
-}
-
-fn diving_schedule() -> Schedule<Method> {
-    let mut schedule = Schedule::new();
-    schedule.open(Method::Dive, 0);
-    schedule.guarantee(Method::Dive, DIVING_SHARES.0);
-    schedule.cap(Method::Dive, DIVING_SHARES.1);
-    schedule.open(Method::Search, 0);
-    schedule
 }
 
 /// The user's hints, or failing those whatever makes for a quick or a varied first solution.

@@ -1,17 +1,20 @@
-//! The only file that names CaDiCaL.
+//! The only module that names CaDiCaL.
 //!
 //! The binding is `cadical-sys`: it builds with a C++ compiler alone, and has options, phases and
 //! proof tracing. The `cadical` crate has none of these, and `rustsat-cadical` needs libclang.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+mod callbacks;
+
 use std::sync::Arc;
 
-use cadical_sys::{CaDiCal, Learner, ProofTracer, Status, Terminator};
+use cadical_sys::{CaDiCal, Status};
 use fastrand::Rng;
 use rr2sat_encodings::{Cnf, Lit};
 
-use super::sharing::{ClausePool, LONGEST_SHARED_CLAUSE, Membership};
+pub(crate) use callbacks::ProofSteps;
+use callbacks::{Learnt, Listener, Tracer};
+
+use super::sharing::{ClausePool, Membership};
 use crate::compile::Assignment;
 use crate::limits::Stop;
 
@@ -75,34 +78,6 @@ pub(crate) struct Sat {
     has_random_phases: bool,
     sharing: Option<(Membership, Learnt)>,
     stop: Stop,
-}
-
-/// The short clauses that a solver has learnt since it last passed them on.
-type Learnt = Rc<RefCell<Vec<Vec<Lit>>>>;
-
-/// Hears clauses a literal at a time, with 0 after each.
-struct Listener {
-    clause: Vec<Lit>,
-    learnt: Learnt,
-}
-
-impl Learner for Listener {
-    fn learning(&mut self, size: i32) -> bool {
-        size <= LONGEST_SHARED_CLAUSE as i32
-    }
-
-    fn learn(&mut self, lit: i32) {
-        match lit {
-            0 => (self.learnt.borrow_mut()).push(std::mem::take(&mut self.clause)),
-            _ => self.clause.push(Lit::from_dimacs(lit)),
-        }
-    }
-}
-
-impl Terminator for Stop {
-    fn terminated(&mut self) -> bool {
-        self.is_due()
-    }
 }
 
 impl Sat {
@@ -178,10 +153,7 @@ impl Sat {
     /// From now on, it trades short clauses with the others that have this formula.
     pub fn share(&mut self, pool: Arc<ClausePool>) {
         let learnt = Learnt::default();
-        self.solver.connect_learner(Listener {
-            clause: Vec::new(),
-            learnt: learnt.clone(),
-        });
+        self.solver.connect_learner(Listener::new(learnt.clone()));
         self.sharing = Some((Membership::new(pool, self.loaded), learnt));
     }
 
@@ -377,46 +349,4 @@ impl Sat {
 /// Those that are not constants.
 fn variable_literals(lits: &[Lit]) -> impl Iterator<Item = Lit> + '_ {
     lits.iter().copied().filter(|lit| !lit.is_constant())
-}
-
-/// The steps of a resolution proof. Clauses have the solver's own numbers.
-pub(crate) trait ProofSteps {
-    fn given(&mut self, id: i64);
-    fn derived(&mut self, id: i64, clause: &[i32], antecedents: &[i64]);
-    fn deleted(&mut self, id: i64);
-}
-
-struct Tracer<T>(T);
-
-impl<T: ProofSteps> ProofTracer for Tracer<T> {
-    fn add_original_clause(&mut self, id: i64, _: bool, _: &[i32], _: bool) {
-        self.0.given(id);
-    }
-
-    fn add_derived_clause(
-        &mut self,
-        id: i64,
-        _: bool,
-        _: i32,
-        clause: &[i32],
-        antecedents: &[i64],
-    ) {
-        self.0.derived(id, clause, antecedents);
-    }
-
-    fn delete_clause(&mut self, id: i64, _: bool, _: &[i32]) {
-        self.0.deleted(id);
-    }
-
-    // The rest concerns incremental use and models, which a refutation of plain clauses has not.
-    fn weaken_minus(&mut self, _: i64, _: &[i32]) {}
-    fn strengthen(&mut self, _: i64) {}
-    fn finalize_clause(&mut self, _: i64, _: &[i32]) {}
-    fn add_assumption(&mut self, _: i32) {}
-    fn add_constraint(&mut self, _: &[i32]) {}
-    fn reset_assumptions(&mut self) {}
-    fn add_assumption_clause(&mut self, _: i64, _: &[i32], _: &[i64]) {}
-    fn conclude_sat(&mut self, _: i32, _: &[i32]) {}
-    fn conclude_unsat(&mut self, _: i32, _: &[i64]) {}
-    fn conclude_unknown(&mut self, _: &[i32]) {}
 }
