@@ -57,8 +57,7 @@ pub(super) fn advise(columns: &[Column], bounds: &[(i64, i64)], point: &[f64], s
             (true, false) => {
                 let atom = column.at_least(high);
                 if most_fractional.is_none_or(|(furthest, _)| distance > furthest)
-                    && !store.holds(atom)
-                    && !store.is_false(atom)
+                    && store.is_open(atom)
                 {
                     most_fractional = Some((distance, atom));
                 }

@@ -29,6 +29,12 @@ impl View {
         self.0 % 2 == 1
     }
 
+    /// `values` is by variable. `None` if it ends before this one.
+    pub fn value_in(self, values: &[i64]) -> Option<i64> {
+        let value = *values.get(self.variable())?;
+        Some(if self.is_negated() { -value } else { value })
+    }
+
     pub fn at_least(self, bound: i64) -> Atom {
         Atom { view: self, bound }
     }

@@ -48,9 +48,8 @@ impl LazySolver {
     /// The flags on which the target and the relaxation's point at the root agree.
     pub fn agreed_with_relaxation(&self) -> Vec<Atom> {
         let holds_in_target = |atom: &Atom| {
-            let sign = if atom.view.is_negated() { -1 } else { 1 };
-            let value = self.target().get(atom.view.variable());
-            value.is_some_and(|value| sign * value >= atom.bound)
+            let value = atom.view.value_in(self.target());
+            value.is_some_and(|value| value >= atom.bound)
         };
         let whole = self.constraints.store.advice.whole_at_root.iter();
         whole.copied().filter(holds_in_target).collect()

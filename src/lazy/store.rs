@@ -157,6 +157,11 @@ impl Store {
     }
 
     #[inline]
+    pub fn is_open(&self, atom: Atom) -> bool {
+        !self.holds(atom) && !self.is_false(atom)
+    }
+
+    #[inline]
     pub fn lower_at_root(&self, view: View) -> i64 {
         self.root[view.index()]
     }

@@ -10,12 +10,14 @@
 //! | `backtracker`, `coverer` | The workers that search on bit sets: for a model, and for clauses alone |
 //! | `completion` | From a point that meets some constraints to a solution |
 //! | `neighbourhood`, `schedule` | What the improver and the lazy workers share: parts of a solution to free, and time by success |
+//! | `bulletin` | Learnt clauses that copies of either solver pass on |
 //! | `sat` | CaDiCaL, and the encodings that are added to it while it runs |
 //! | `questions` | Other solutions, conflicts, proofs and supports |
 //! | `incremental` | Solving again, with what earlier searches have shown |
 //! | `unbounded` | Integers whose bounds are only assumed |
 
 mod backtracker;
+mod bulletin;
 mod completion;
 mod coverer;
 mod improver;

@@ -144,7 +144,7 @@ impl Chooser {
     }
 
     fn free_decision(&mut self, run: &Run, store: &mut Store) -> Option<Atom> {
-        if let Some(atom) = self.follow_up.take().filter(|&atom| is_open(atom, store)) {
+        if let Some(atom) = self.follow_up.take().filter(|&atom| store.is_open(atom)) {
             return Some(atom);
         }
         while let Some(&(term, value)) = run.wishes.get(self.cursor.wish) {
@@ -180,15 +180,8 @@ impl Chooser {
         let target_of = |term: Term| {
             let follows =
                 phases == Phases::Target && term.view.variable() != readings.cost.view.variable();
-            let value = *target.get(term.view.variable()).filter(|_| follows)?;
-            Some(
-                term.offset
-                    + if term.view.is_negated() {
-                        -value
-                    } else {
-                        value
-                    },
-            )
+            let value = term.view.value_in(target).filter(|_| follows)?;
+            Some(term.offset + value)
         };
         Some(
             match self
@@ -268,11 +261,7 @@ impl Chooser {
 
 fn advised(store: &mut Store) -> Option<Atom> {
     let mut advice = std::mem::take(&mut store.advice);
-    let atom = advice.next(|atom| is_open(atom, store));
+    let atom = advice.next(|atom| store.is_open(atom));
     store.advice = advice;
     atom
-}
-
-fn is_open(atom: Atom, store: &Store) -> bool {
-    !store.holds(atom) && !store.is_false(atom)
 }

@@ -36,6 +36,9 @@ pub(crate) fn implied_totals(k: &Kernel) -> Vec<Test> {
             counted_lists.push((x, counts));
         }
     }
+    if counted_lists.is_empty() {
+        return totals;
+    }
     // Most counted values are mere labels, whose sum is of no use.
     let sums = k.hard.iter().map(|(test, _)| test).chain(&totals);
     let summed: FxHashSet<Vec<Int>> = sums.filter_map(plain_sum).collect();

@@ -3,9 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::lazy::Atom;
-
-/// Past this many, no more nogoods are passed on. They would take tens of megabytes.
-const MOST_NOGOODS: usize = 200_000;
+use crate::solve::bulletin::Bulletin;
 
 #[derive(Default)]
 pub(crate) struct Exchange(Mutex<Contents>);
@@ -13,22 +11,16 @@ pub(crate) struct Exchange(Mutex<Contents>);
 #[derive(Default)]
 struct Contents {
     /// Each holds for every solution that is better than the best one on the board.
-    nogoods: Vec<Vec<Atom>>,
+    nogoods: Bulletin<Atom>,
     /// The best solution that a lazy solver has found, as its cost and the values of all its
     /// variables.
     target: Option<(i128, Arc<[i64]>)>,
 }
 
 impl Exchange {
-    /// Takes `own`, and returns those of others after the first `read`, which it brings up to date.
+    /// As [`Bulletin::trade`].
     pub fn trade(&self, own: Vec<Vec<Atom>>, read: &mut usize) -> Vec<Vec<Atom>> {
-        let nogoods = &mut self.lock().nogoods;
-        let news = nogoods[*read..].to_vec();
-        if nogoods.len() < MOST_NOGOODS {
-            nogoods.extend(own);
-        }
-        *read = nogoods.len();
-        news
+        self.lock().nogoods.trade(own, read)
     }
 
     pub fn offer_target(&self, cost: i128, values: &[i64]) {

@@ -8,10 +8,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rr2sat_encodings::Lit;
 
+use crate::solve::bulletin::Bulletin;
+
 /// A solver never forgets a clause that it is given. On hard refutations, 8 gained less and 12 nothing.
 pub(super) const LONGEST_SHARED_CLAUSE: usize = 5;
-/// Past this many, no more are passed on.
-const MOST_CLAUSES: usize = 200_000;
 /// Clauses can be added only between calls, so a long call is cut into pieces.
 const CONFLICTS_BETWEEN_TRADES: u64 = 2000;
 /// A solver that is alone only looks now and then whether it still is.
@@ -22,7 +22,7 @@ pub(crate) struct ClausePool(Mutex<Contents>);
 
 #[derive(Default)]
 struct Contents {
-    clauses: Vec<Vec<Lit>>,
+    clauses: Bulletin<Lit>,
     members: usize,
 }
 
@@ -54,13 +54,7 @@ impl Membership {
     /// Gives what it can of `own`, and returns what the others have given since the last time.
     pub fn trade(&mut self, mut own: Vec<Vec<Lit>>) -> Vec<Vec<Lit>> {
         own.retain(|clause| clause.iter().all(|lit| lit.variable() <= self.variables));
-        let clauses = &mut self.pool.lock().clauses;
-        let news = clauses[self.seen..].to_vec();
-        if clauses.len() < MOST_CLAUSES {
-            clauses.extend(own);
-        }
-        self.seen = clauses.len();
-        news
+        self.pool.lock().clauses.trade(own, &mut self.seen)
     }
 
     pub fn conflicts_until_next_trade(&self) -> u64 {
