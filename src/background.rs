@@ -22,6 +22,12 @@ pub(crate) fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
     }
 }
 
+/// Frees a large value without the caller's waiting for that.
+pub(crate) fn discard(value: impl Send + 'static) {
+    // If no thread can start, the value is freed here.
+    let _ = spawn(move || drop(value));
+}
+
 /// Runs the two at once, the first on another thread. That pays for a millisecond's work or more.
 pub(crate) fn join<A: Send, B>(aside: impl Fn() -> A + Sync, here: impl FnOnce() -> B) -> (A, B) {
     std::thread::scope(|scope| {

@@ -99,8 +99,9 @@ impl CompileCommand {
                 options: (options.levers == Levers::default()).then_some(&options),
                 model_text: Some(&model_text),
             };
-            dimacs::write(&task, remarks, dialect, &stop, &mut out)
-                .map_err(|cause| stop.or(Error::writing(name, &cause)))
+            let outcome = dimacs::write(&task, remarks, dialect, &stop, &mut out);
+            background::discard(task);
+            outcome.map_err(|cause| stop.or(Error::writing(name, &cause)))
         })?;
         if let Some(file) = file {
             file.commit()?;
@@ -109,6 +110,7 @@ impl CompileCommand {
         if self.stats {
             terminal.show_stats(Some(&model));
         }
+        background::discard(model);
         Ok(Exit::Success)
     }
 

@@ -208,14 +208,18 @@ impl Test {
     /// The variables that it mentions, with repeats.
     pub fn variables(&self) -> Vec<Variable> {
         let mut found = Vec::new();
-        self.for_each_atom(&mut |atom| atom.push_own_variables(&mut found));
+        self.for_each_variable(|variable| found.push(variable));
         found
     }
 
-    fn push_own_variables(&self, found: &mut Vec<Variable>) {
+    pub fn for_each_variable(&self, mut visit: impl FnMut(Variable)) {
+        self.for_each_atom(&mut |atom| atom.for_each_own_variable(&mut visit));
+    }
+
+    fn for_each_own_variable(&self, visit: &mut impl FnMut(Variable)) {
         let mut push = |list: &[Int], ints: &[Int], sets: &[Set]| {
-            found.extend(list.iter().chain(ints).copied().map(Variable::Int));
-            found.extend(sets.iter().copied().map(Variable::Set));
+            (list.iter().chain(ints)).for_each(|&x| visit(Variable::Int(x)));
+            sets.iter().for_each(|&s| visit(Variable::Set(s)));
         };
         match self {
             Test::Within(x, _) => push(&[], &[*x], &[]),

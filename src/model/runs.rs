@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Run {
@@ -35,7 +36,7 @@ impl Runs {
             high,
             before: 0,
         };
-        let mut runs = Vec::new();
+        let mut runs = SmallVec::<[Run; 16]>::new();
         let mut is_sorted = true;
         for (low, high) in intervals {
             if low >= last.low && low <= last.high.saturating_add(1) {
@@ -57,7 +58,7 @@ impl Runs {
             let previous = runs[at - 1];
             runs[at].before = previous.before + previous.high.abs_diff(previous.low) + 1;
         }
-        Runs::Many(runs.into())
+        Runs::Many(runs[..].into())
     }
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 use super::runs::{Run, Runs};
 
@@ -138,7 +139,7 @@ impl Values {
     }
 
     pub(crate) fn complement(&self) -> Values {
-        let mut gaps = Vec::with_capacity(self.runs.len() + 1);
+        let mut gaps = SmallVec::<[_; 4]>::with_capacity(self.runs.len() + 1);
         let mut start = i64::MIN;
         for (low, high) in self.intervals() {
             if start < low {

@@ -10,7 +10,7 @@ use crate::kernel::{Int, Kernel, Test};
 /// Adjacency tests allowed in one search for cliques.
 const STEPS: usize = 3_000_000;
 /// And this many more for each edge, so that large all-differents are found whole.
-const STEPS_PER_EDGE: usize = 4;
+const STEPS_PER_EDGE: usize = 8;
 /// Choosing the best candidate takes the square of their number, so among more the first is taken.
 const MOST_COMPARED: usize = 32;
 
@@ -29,7 +29,7 @@ pub(super) fn disequality(test: &Test) -> Option<(Int, Int)> {
 #[derive(Default)]
 pub(super) struct Disequalities {
     neighbours: FxHashMap<Int, Vec<Int>>,
-    /// Each in both directions.
+    /// Each in rising order.
     edges: FxHashSet<(Int, Int)>,
 }
 
@@ -46,10 +46,9 @@ impl Disequalities {
     pub fn new(kernel: &Kernel) -> Disequalities {
         let mut graph = Disequalities::default();
         for (x, y) in kernel.hard.iter().filter_map(|(test, _)| disequality(test)) {
-            for (from, to) in [(x, y), (y, x)] {
-                if graph.edges.insert((from, to)) {
-                    graph.neighbours.entry(from).or_default().push(to);
-                }
+            if graph.edges.insert((x, y)) {
+                graph.neighbours.entry(x).or_default().push(y);
+                graph.neighbours.entry(y).or_default().push(x);
             }
         }
         graph
@@ -140,7 +139,7 @@ impl Disequalities {
     }
 
     fn are_adjacent(&self, x: Int, y: Int) -> bool {
-        self.edges.contains(&(x, y))
+        self.edges.contains(&(x.min(y), x.max(y)))
     }
 }
 

@@ -40,6 +40,9 @@ impl IntDomain {
     }
 
     pub fn size(&self) -> u128 {
+        if self.universe.bounds() == Some(self.bounds()) {
+            return self.universe.len() - self.holes as u128;
+        }
         (self.rank(self.max) - self.rank(self.min) - self.holes) as u128 + 1
     }
 

@@ -24,6 +24,8 @@ mod truth;
 
 use std::collections::VecDeque;
 
+use smallvec::SmallVec;
+
 use propagator::Propagator;
 pub(crate) use roots::Consistency;
 pub(crate) use store::{Failure, Store};
@@ -78,7 +80,7 @@ pub(crate) struct Propagation<'a> {
     kernel: &'a Kernel,
     scheduled: Vec<Scheduled<'a>>,
     /// By integer, then by set.
-    watchers: Vec<Vec<Watcher>>,
+    watchers: Vec<SmallVec<[Watcher; 2]>>,
     agenda: Agenda,
 }
 
@@ -110,7 +112,7 @@ impl<'a> Propagation<'a> {
             store: Store::new(&kernel.domains)?,
             kernel,
             scheduled: Vec::new(),
-            watchers: vec![Vec::new(); variables],
+            watchers: vec![SmallVec::new(); variables],
             agenda: Agenda::default(),
         })
     }

@@ -43,6 +43,8 @@ pub(crate) fn write(
     let formula = &task.formula;
     let (header, hard_mark) = header_and_hard_mark(formula, dialect);
     let mut text = header.into_bytes();
+    // The clause that fills a chunk goes past its end.
+    text.reserve(2 * CHUNK_BYTES);
     let mut hard_clauses = formula.cnf.iter();
 
     // The comments can be a third of the work, so the first clauses are formatted meanwhile.
@@ -111,7 +113,5 @@ pub(super) fn push_number(text: &mut Vec<u8>, number: impl itoa::Integer, then: 
 /// Byte by byte, as a call to copy so few costs more than the copying.
 #[inline]
 fn push_short(text: &mut Vec<u8>, short: &str) {
-    for byte in short.bytes() {
-        text.push(byte);
-    }
+    text.extend(short.bytes());
 }

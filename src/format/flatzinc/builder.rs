@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::annotations::Annotation;
 use super::expr::{Expr, no_floats};
+use super::introduced::Introduced;
 use super::unbounded_sets::UnboundedSets;
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits::{Limits, too_large};
@@ -35,6 +36,7 @@ pub(super) struct ModelBuilder {
     model: Model,
     /// Parameters, arrays and aliases. The model itself knows the names of its variables.
     names: FxHashMap<String, Expr>,
+    introduced: Introduced,
     /// By integer of the model.
     booleans: FixedBitSet,
     /// Where the current item starts in the source.
@@ -51,6 +53,7 @@ impl ModelBuilder {
         ModelBuilder {
             model,
             names: FxHashMap::default(),
+            introduced: Introduced::default(),
             booleans: FixedBitSet::new(),
             offset: 0,
             entries: 0,
@@ -59,11 +62,13 @@ impl ModelBuilder {
     }
 
     pub fn look_up(&self, name: &str) -> Result<Expr> {
+        if let Some(x) = self.introduced.find(name) {
+            return Ok(self.int_or_bool(x));
+        }
         if let Some(declaration) = self.model.declaration(name) {
             let cell = declaration.cells.start;
             return Ok(match declaration.sort {
-                Sort::Int if self.booleans.contains(cell) => Expr::Bool(IntVar(cell).into()),
-                Sort::Int => Expr::Int(IntVar(cell).into()),
+                Sort::Int => self.int_or_bool(IntVar(cell)),
                 Sort::Set => Expr::Set(SetVar(cell).into()),
             });
         }
@@ -73,6 +78,13 @@ impl ModelBuilder {
             return Err(Error::input(format!("unknown name `{name}`{hint}")));
         };
         Ok(value.clone())
+    }
+
+    fn int_or_bool(&self, x: IntVar) -> Expr {
+        match self.booleans.contains(x.0) {
+            true => Expr::Bool(x.into()),
+            false => Expr::Int(x.into()),
+        }
     }
 
     pub fn knows(&self, name: &str) -> bool {
@@ -114,6 +126,9 @@ impl ModelBuilder {
         };
         if let Some(declaration) = self.model.declarations.last_mut() {
             declaration.offset = Some(self.offset);
+            if declaration.sort == Sort::Int {
+                self.introduced.note(name, IntVar(declaration.cells.start));
+            }
         }
         Ok(variable)
     }

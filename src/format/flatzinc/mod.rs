@@ -10,6 +10,7 @@ mod annotations;
 mod builder;
 mod call;
 mod expr;
+mod introduced;
 mod json;
 mod lexer;
 mod library;

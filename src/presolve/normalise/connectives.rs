@@ -32,8 +32,15 @@ pub(super) fn simplify(k: &mut Kernel, flags: &mut Flags, test: Test) -> Test {
             let [a, b] = sides.map(|side| simplify(k, flags, side));
             equivalence(k, a, b)
         }
-        Test::Linear(ref linear) if equates_strangers(k, linear) => Test::Constant(false),
-        Test::Linear(ref linear) => sum_as_logic(k, flags, linear).unwrap_or(test),
+        Test::Linear(ref linear) => match linear.as_equality() {
+            // FlatZinc has a `bool2int` for each flag of a sum, so this case skips reading a sum.
+            Some((earlier, later)) if is_flag(k, earlier) && is_flag(k, later) => {
+                let [a, b] = [later, earlier].map(|x| flags.resolve(k, Literal::flag(x)).test(k));
+                equivalence(k, a, b)
+            }
+            Some((x, y)) if k.domain(x).is_disjoint(k.domain(y)) => Test::Constant(false),
+            _ => sum_as_logic(k, flags, linear).unwrap_or(test),
+        },
         Test::Function(function, ref x, result) => {
             match function_as_logic(k, function, x, result) {
                 Some(logic) => simplify(k, flags, logic),
@@ -42,11 +49,6 @@ pub(super) fn simplify(k: &mut Kernel, flags: &mut Flags, test: Test) -> Test {
         }
         _ => test,
     }
-}
-
-/// Whether it is `x = y`, for two integers that have no value in common.
-fn equates_strangers(k: &Kernel, linear: &Linear) -> bool {
-    (linear.as_equality()).is_some_and(|(x, y)| k.domain(x).is_disjoint(k.domain(y)))
 }
 
 /// The parts that hold an integer to some values come first, one for each integer, rising.

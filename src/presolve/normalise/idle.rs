@@ -27,12 +27,12 @@ pub(super) fn set_aside(k: &mut Kernel) {
         };
         idle_flags[at] = Some(flag);
         // The flags of its meaning may have had no other reader.
-        for variable in k.hard[at].0.variables() {
+        k.hard[at].0.for_each_variable(|variable| {
             if let Variable::Int(x) = variable {
                 mentions[x.0] -= 1;
                 candidates.push(x);
             }
-        }
+        });
     }
 
     let mut idle = Vec::with_capacity(idle_flags.iter().flatten().count());
@@ -63,11 +63,9 @@ fn given_flag(k: &Kernel, test: &Test) -> Option<Int> {
 /// By integer. A list that many definitions share counts once.
 fn mentions(k: &Kernel) -> Vec<usize> {
     let mut mentions = vec![0; k.domains.ints.len()];
-    let mut count = |variables: Vec<Variable>| {
-        for variable in variables {
-            if let Variable::Int(x) = variable {
-                mentions[x.0] += 1;
-            }
+    let mut count = |variable| {
+        if let Variable::Int(x) = variable {
+            mentions[x.0] += 1;
         }
     };
     let mut seen_lists = FxHashSet::default();
@@ -78,12 +76,14 @@ fn mentions(k: &Kernel) -> Vec<usize> {
         {
             continue;
         }
-        count(definition.inputs());
+        definition.inputs().into_iter().for_each(&mut count);
     }
     let hard = k.hard.iter().map(|(test, _)| test);
     for test in hard.chain(k.soft.iter().map(|(test, _, _)| test)) {
-        count(test.variables());
+        test.for_each_variable(&mut count);
     }
-    count(k.objective.iter().map(|&(_, x)| Variable::Int(x)).collect());
+    for &(_, x) in &k.objective {
+        count(Variable::Int(x));
+    }
     mentions
 }
