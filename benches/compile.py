@@ -12,7 +12,12 @@ REPEATS = 5
 
 
 def row(model: Path, cnf: Path) -> list[str]:
-    writing = min((run([RR2SAT, model, "-o", cnf]) for _ in range(REPEATS)), key=lambda r: r.seconds)
+    writings = []
+    for _ in range(REPEATS):
+        # Replacing a file makes the file system flush the new one, which is no part of compiling.
+        cnf.unlink(missing_ok=True)
+        writings.append(run([RR2SAT, model, "-o", cnf]))
+    writing = min(writings, key=lambda r: r.seconds)
     # With no decision allowed, and no guessing before the search, it reads the file and stops.
     reading = min(run(["cadical", "-q", "-n", "-d", "0", "--lucky=0", cnf]).seconds for _ in range(REPEATS))
     with cnf.open() as lines:

@@ -58,7 +58,8 @@ pub(super) fn write(
     lines.extend(map.sets.iter().map(map_lines::write_set));
     lines.push(format!("end {}", checksum(&lines, formula)).into());
 
-    let mut text = Vec::new();
+    // With room for the line of shown variables, which the others outweigh.
+    let mut text = Vec::with_capacity(2 * lines.iter().map(Vec::len).sum::<usize>());
     for line in &lines {
         text.extend_from_slice(PREFIX);
         text.extend_from_slice(line.trim_ascii_end());

@@ -38,15 +38,28 @@ impl<'a> Lexer<'a> {
     }
 
     /// Returns the current token and moves to the next.
+    #[inline]
     pub fn advance(&mut self) -> Result<Token<'a>> {
-        let rest = skip_blanks(&self.source.text[self.end..]);
+        let token = self.token;
+        self.read_token()?;
+        Ok(token)
+    }
+
+    fn read_token(&mut self) -> Result<()> {
+        let mut rest = &self.source.text[self.end..];
+        // Most tokens follow the one before directly.
+        if !matches!(rest.as_bytes(), [b'0'..=b'~' | b'('..=b'.', ..]) {
+            rest = skip_blanks(rest);
+        }
         self.start = self.source.text.len() - rest.len();
         let (token, length) = self.first_token(rest)?;
         self.end = self.start + length;
-        Ok(std::mem::replace(&mut self.token, token))
+        self.token = token;
+        Ok(())
     }
 
     /// The token that `text` starts with, and its length.
+    #[inline]
     fn first_token(&self, text: &'a str) -> Result<(Token<'a>, usize)> {
         match text.as_bytes() {
             [] => Ok((Token::End, 0)),
@@ -60,6 +73,7 @@ impl<'a> Lexer<'a> {
                 None => Err(self.error("this string is never closed")),
             },
             [b'.', b'.', ..] | [b':', b':', ..] => Ok((Token::Symbol(&text[..2]), 2)),
+            [b'!'..=b'~', ..] => Ok((Token::Symbol(&text[..1]), 1)),
             _ => {
                 let length = text.chars().next().map_or(1, char::len_utf8);
                 Ok((Token::Symbol(&text[..length]), length))
