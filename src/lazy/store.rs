@@ -66,6 +66,7 @@ pub(super) type Inferred = Result<(), Conflict>;
 struct Level {
     events: usize,
     listed: usize,
+    fixed: usize,
 }
 
 #[derive(Clone)]
@@ -79,6 +80,8 @@ pub(super) struct Store {
     pub trail: Vec<Rise>,
     levels: Vec<Level>,
     listed: Vec<Atom>,
+    /// The variables that events have left with one value.
+    fixed: usize,
     /// The propagator that is running.
     pub propagator: u32,
     pub advice: Advice,
@@ -96,6 +99,7 @@ impl Store {
             trail: Vec::new(),
             levels: Vec::new(),
             listed: Vec::new(),
+            fixed: 0,
             propagator: 0,
             advice: Advice::default(),
             ticks: 0,
@@ -264,6 +268,7 @@ impl Store {
             return Err(Conflict { atom, reason });
         }
         self.lower[view.index()] = bound;
+        self.fixed += usize::from(bound == self.upper(view));
         let position = self.trail.len() as u32;
         let previous = std::mem::replace(&mut self.last_event[view.index()], position);
         let (jump, jump_length) = self.jump_after(previous);
@@ -324,6 +329,7 @@ impl Store {
         self.levels.push(Level {
             events: self.trail.len(),
             listed: self.listed.len(),
+            fixed: self.fixed,
         });
         let raised = self.raise(atom, Reason::Given);
         raised.expect("a decision is not false");
@@ -334,10 +340,20 @@ impl Store {
         self.levels[level].events
     }
 
+    /// Likewise, how many variables events have fixed by then.
+    pub fn fixed_up_to(&self, level: usize) -> usize {
+        self.levels[level].fixed
+    }
+
     /// `opened` hears each literal that held and is open again.
     pub fn backtrack(&mut self, level: usize, mut opened: impl FnMut(Lit)) {
         self.advice.rewind();
-        let Level { events, listed } = self.levels[level];
+        let Level {
+            events,
+            listed,
+            fixed,
+        } = self.levels[level];
+        self.fixed = fixed;
         for event in self.trail.drain(events..).rev() {
             self.lower[event.view.index()] = event.old;
             self.last_event[event.view.index()] = event.previous;

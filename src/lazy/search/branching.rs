@@ -6,6 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::activity::Activity;
+use super::deepest::Deepest;
 use super::guide::{Choice, Frontier, Guide};
 use super::{Order, Phases, Run};
 use crate::lazy::atom::{Atom, Lit, Term, View};
@@ -46,6 +47,7 @@ pub(super) struct Chooser {
     era: u32,
     /// By variable: its value in the solution that decisions follow. Empty if there is none.
     pub target: Vec<i64>,
+    pub deepest: Deepest,
     /// By variable: whether the cost falls as it rises.
     prefers_high: Vec<bool>,
     cursor: Cursor,
@@ -75,6 +77,7 @@ impl Chooser {
             saved: Vec::new(),
             era: 1,
             target: Vec::new(),
+            deepest: Deepest::default(),
             prefers_high,
             cursor: Cursor::default(),
             cursors: Vec::new(),
@@ -99,7 +102,10 @@ impl Chooser {
     /// Before a run.
     pub fn begin(&mut self, run: &Run) {
         self.cursor = Cursor::default();
-        if run.phases != Phases::Saved {
+        if matches!(run.phases, Phases::Cheap | Phases::Random) {
+            self.deepest = Deepest::default();
+        }
+        if !matches!(run.phases, Phases::Saved | Phases::Deepest) {
             self.era += 1;
         }
     }
@@ -208,14 +214,19 @@ impl Chooser {
         let is_high = if variable == self.readings.cost.view.variable() {
             // Until there is a solution, a low cost would only make it harder to find one.
             self.prefers_high(variable) == target.is_some()
+        } else if phases == Phases::Deepest
+            && let Some(is_high) = self.deepest.truth(atom)
+        {
+            is_high
         } else if era == self.era && (phases != Phases::Target || target.is_none()) {
             saved == lit
         } else {
             match (phases, target) {
                 (Phases::Random, _) => self.rng.bool(),
-                (Phases::Saved | Phases::FromTarget | Phases::Target, Some(&value)) => {
-                    value >= atom.bound
-                }
+                (
+                    Phases::Saved | Phases::Deepest | Phases::FromTarget | Phases::Target,
+                    Some(&value),
+                ) => value >= atom.bound,
                 (Phases::Cheap, _) | (_, None) => {
                     self.prefers_high(variable) || atom.bound < FAR_BELOW
                 }

@@ -2,6 +2,7 @@
 
 mod activity;
 mod branching;
+mod deepest;
 mod guide;
 mod probing;
 
@@ -73,6 +74,8 @@ pub(crate) enum Phases {
     FromTarget,
     /// Always as in the target.
     Target,
+    /// As in the [fullest assignment](deepest) since the last run that was cheap or random.
+    Deepest,
 }
 
 /// Why [`LazySolver::advance`] returned.
@@ -318,6 +321,9 @@ impl LazySolver {
             return;
         }
         self.conflicts += 1;
+        if self.run.phases == Phases::Deepest && self.constraints.store.level() > 0 {
+            self.chooser.deepest.consider(&mut self.constraints.store);
+        }
         self.run.conflicts = self.run.conflicts.saturating_sub(1);
         self.backtrack(self.learner.backjump_level);
 

@@ -7,10 +7,11 @@ use fastrand::Rng;
 
 use super::dives::Dives;
 use super::driver::Driver;
+use super::tactics::SearchStyle;
 use crate::effects::Effect;
 use crate::error::Result;
 use crate::kernel::Int;
-use crate::lazy::{Order, Phases, Run, RunState, Term};
+use crate::lazy::{Run, RunState, Term};
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::problem::Pipeline;
 
@@ -27,46 +28,6 @@ const SEEDED_VALUES: i64 = 1000;
 
 /// The linear relaxation of a larger model is not even made.
 const LARGEST_RELAXED_LAZY_SOLVER: usize = 120_000;
-
-type Tactic = (Order, Phases);
-
-/// Until there is a solution to follow.
-const FIRST_TACTICS: &[Tactic] = &[
-    (Order::Guide, Phases::Saved),
-    (Order::Activity, Phases::Saved),
-];
-const LATER_TACTICS: &[Tactic] = &[
-    (Order::Guide, Phases::Saved),
-    (Order::Activity, Phases::FromTarget),
-    (Order::Activity, Phases::Target),
-    (Order::Guide, Phases::Target),
-    (Order::Activity, Phases::FromTarget),
-    (Order::Activity, Phases::Saved),
-];
-const RELAXED_TACTICS: &[Tactic] = &[
-    (Order::Advice, Phases::Cheap),
-    (Order::Advice, Phases::FromTarget),
-    (Order::Activity, Phases::FromTarget),
-];
-const UNGUIDED_TACTICS: &[Tactic] = &[
-    (Order::Activity, Phases::Cheap),
-    (Order::Activity, Phases::FromTarget),
-    (Order::Activity, Phases::Saved),
-    (Order::Activity, Phases::Random),
-    (Order::Activity, Phases::Saved),
-    (Order::Activity, Phases::Saved),
-];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SearchStyle {
-    /// Its first turn keeps to the model's annotations, and the rest are mixed.
-    Ordered,
-    Mixed,
-    /// It leaves the guide to other workers.
-    Unguided,
-    /// It has the linear relaxation too.
-    Relaxed,
-}
 
 pub(crate) struct Searcher {
     driver: Driver,
@@ -113,22 +74,11 @@ impl Searcher {
         }))
     }
 
-    fn tactic(&self) -> Tactic {
-        let tactics = match self.style {
-            SearchStyle::Ordered => &FIRST_TACTICS[..1],
-            SearchStyle::Relaxed => RELAXED_TACTICS,
-            SearchStyle::Unguided => UNGUIDED_TACTICS,
-            SearchStyle::Mixed if self.driver.best.is_none() => FIRST_TACTICS,
-            SearchStyle::Mixed => LATER_TACTICS,
-        };
-        tactics[(self.restarts % tactics.len() as u64) as usize]
-    }
-
     fn begin_run(&mut self, board: &Board) {
         self.driver.catch_up(1, board);
         self.driver.trade_nogoods(board);
         self.driver.post_bound(board);
-        let (order, phases) = self.tactic();
+        let (order, phases) = self.style.tactic(self.restarts, self.driver.best.is_some());
         let mut run = Run {
             order,
             phases,
