@@ -4,10 +4,15 @@
 //! then tried, and its *gain* is the number of bounds that propagation moves. If the work left falls
 //! as e^(−rate · gain), and the branches add up to the whole, that fixes the rate and the share of each
 //! (Kullmann's τ function). The variable that needs the lowest rate makes the most headway.
+//!
+//! Deciding a flag may propagate nothing and yet do much. So in a model of flags, a branch's *hardness*
+//! is half from its share and half from [random dives](super::dives). On other models those gain nothing.
 
 use itertools::Itertools;
 
 use super::cube::{Cube, Decision, Subject};
+use super::decisions::{atoms, halves, open_decisions};
+use super::dives::Diver;
 use super::mirrors::{Mirrors, Unused};
 use crate::error::Result;
 use crate::kernel::{Int, Set};
@@ -26,18 +31,28 @@ const WORK_PER_CONFLICT: u64 = 300;
 /// with forty it gained nothing.
 const CANDIDATES: usize = 8;
 const WORK_OF_TRYING: u64 = 8000;
-/// An integer with more values is halved.
-const MOST_BRANCHES: usize = 64;
 
 pub(super) struct Branch {
     pub decision: Decision,
+    /// Of the whole problem.
     pub share: f64,
+    pub hardness: f64,
+}
+
+impl Branch {
+    fn new(decision: Decision, share: f64) -> Branch {
+        Branch {
+            decision,
+            share,
+            hardness: share,
+        }
+    }
 }
 
 pub(super) enum Branching {
     Refuted,
     Indivisible,
-    /// Rising, on one subject. Values that fail are left out, and the shares add up to 1.
+    /// Rising, on one subject. Values that fail are left out, and the shares add up to the cube's.
     Into(Vec<Branch>),
 }
 
@@ -47,6 +62,7 @@ pub(super) struct Lookahead {
     /// With the values that each may have.
     subjects: Vec<(Subject, Values)>,
     mirrors: Mirrors,
+    diver: Option<Diver>,
     conflicts: u64,
 }
 
@@ -84,7 +100,13 @@ impl Lookahead {
                 .map(|value| Subject::Member(SetVar(s), value));
             subjects.extend(members.map(|member| (member, Values::from(0..=1))));
         }
+        let flags = subjects.iter().filter(|(_, values)| values.len() <= 2);
+        let has_mostly_flags = 2 * flags.count() > subjects.len();
+        let all_subjects = subjects.iter().map(|&(subject, _)| subject).collect();
+        let diver = (solver.as_mut().filter(|_| has_mostly_flags))
+            .and_then(|solver| Diver::new(solver, all_subjects, options.seed));
         Ok(Lookahead {
+            diver,
             solver,
             subjects,
             mirrors,
@@ -92,9 +114,10 @@ impl Lookahead {
         })
     }
 
-    pub fn branch(&mut self, cube: &Cube, stop: &Stop) -> Branching {
+    /// `share` is the cube's.
+    pub fn branch(&mut self, cube: &Cube, share: f64, stop: &Stop) -> Branching {
         let Some(solver) = &mut self.solver else {
-            return blind_branching(&self.subjects, cube);
+            return blind_branching(&self.subjects, cube, share);
         };
         if solver.is_refuted() {
             return Branching::Refuted;
@@ -104,7 +127,7 @@ impl Lookahead {
         match enter(solver, assumptions, conflicts, stop) {
             Probe::Holds => {}
             Probe::Fails => return Branching::Refuted,
-            Probe::Stuck => return blind_branching(&self.subjects, cube),
+            Probe::Stuck => return blind_branching(&self.subjects, cube, share),
         }
         let end = solver.work() + WORK_OF_TRYING;
         let mut best: Option<(f64, Vec<Branch>)> = None;
@@ -118,7 +141,7 @@ impl Lookahead {
             if gains.is_empty() {
                 return Branching::Refuted;
             }
-            let (rate, branches) = shared_out(gains);
+            let (rate, branches) = shared_out(gains, share);
             if best.as_ref().is_none_or(|(lowest, _)| rate < *lowest) {
                 best = Some((rate, branches));
             }
@@ -126,9 +149,15 @@ impl Lookahead {
                 break;
             }
         }
-        best.map_or(Branching::Indivisible, |(_, branches)| {
-            Branching::Into(branches)
-        })
+        let Some((_, mut branches)) = best else {
+            return Branching::Indivisible;
+        };
+        if let Some(diver) = &mut self.diver {
+            for branch in &mut branches {
+                branch.hardness = branch.share.sqrt() * diver.size_under(solver, &branch.decision);
+            }
+        }
+        Branching::Into(branches)
     }
 }
 
@@ -159,21 +188,6 @@ fn enter(solver: &mut LazySolver, assumptions: Vec<Atom>, conflicts: u64, stop: 
     solver.probe(&assumptions)
 }
 
-fn atoms(solver: &LazySolver, &Decision { subject, low, high }: &Decision) -> [Atom; 2] {
-    match subject {
-        Subject::Int(x) if low == high => solver.spell_int(Int(x.0), low),
-        Subject::Int(x) => {
-            let term = solver.term(Int(x.0));
-            [
-                term.reaches(low.into()),
-                !term.reaches(i128::from(high) + 1),
-            ]
-        }
-        Subject::Member(..) if low < high => [Atom::TRUE; 2],
-        Subject::Member(s, value) => [solver.has(Set(s.0), value).negated_if(low == 0), Atom::TRUE],
-    }
-}
-
 /// The ways to branch on the subjects that have most conflicts for each branch. While there are `unused`
 /// values, these are only variables that keep them interchangeable.
 fn candidates(
@@ -186,19 +200,13 @@ fn candidates(
     let involvement = solver.involvement();
     let open = subjects.iter().filter_map(|&(subject, _)| {
         let rank = unused.map_or(Some(0), |unused| unused.rank(subject))?;
-        let (view, ranges) = match subject {
-            Subject::Int(x) => (solver.term(Int(x.0)).view, open_ranges(solver, x, unused)?),
-            Subject::Member(s, value) => {
-                let has = solver.has(Set(s.0), value);
-                let is_open = !solver.is_false(has) && !solver.is_false(!has);
-                (has.view, is_open.then(|| vec![(0, 0), (1, 1)])?)
-            }
+        let decisions = open_decisions(solver, subject, unused)?;
+        let view = match subject {
+            Subject::Int(x) => solver.term(Int(x.0)).view,
+            Subject::Member(s, value) => solver.has(Set(s.0), value).view,
         };
-        let promise = (involvement.of(view) + LEAST_INVOLVEMENT) / ranges.len() as f64;
-        let decisions = ranges
-            .into_iter()
-            .map(|(low, high)| Decision { subject, low, high });
-        Some((rank, promise, decisions.collect_vec()))
+        let promise = (involvement.of(view) + LEAST_INVOLVEMENT) / decisions.len() as f64;
+        Some((rank, promise, decisions))
     });
     let (forced, open): (Vec<_>, Vec<_>) = open.partition(|(.., decisions)| decisions.len() <= 1);
     // Symmetry leaves these one value. In their order they make a large clique.
@@ -209,30 +217,6 @@ fn candidates(
     best.take(CANDIDATES)
         .map(|(.., decisions)| decisions)
         .collect()
-}
-
-/// Each value that mirrors no other, or else the two halves. `None` if it is fixed.
-fn open_ranges(solver: &LazySolver, x: IntVar, unused: Option<&Unused>) -> Option<Vec<(i64, i64)>> {
-    let term = solver.term(Int(x.0));
-    let (low, high) = Some(solver.bounds(term)).filter(|(low, high)| low < high)?;
-    let values = solver.open_values(term).map(|mut values| {
-        values.retain(|&value| {
-            (low..=high).contains(&value) && !unused.is_some_and(|it| it.is_spare(x, value))
-        });
-        values
-    });
-    Some(match values {
-        Some(values) if values.len() <= MOST_BRANCHES => {
-            values.into_iter().map(|it| (it, it)).collect()
-        }
-        Some(_) | None => halves(low, high).into(),
-    })
-}
-
-/// For `low < high`.
-fn halves(low: i64, high: i64) -> [(i64, i64); 2] {
-    let middle = low.midpoint(high).min(high - 1);
-    [(low, middle), (middle + 1, high)]
 }
 
 /// Those of the decisions that do not fail, each with its gain.
@@ -251,8 +235,8 @@ fn gains(solver: &mut LazySolver, decisions: Vec<Decision>) -> Vec<(Decision, f6
     decisions.into_iter().filter_map(tried).collect()
 }
 
-/// The rate at which the shares add up to 1, found by bisection, and those shares.
-fn shared_out(gains: Vec<(Decision, f64)>) -> (f64, Vec<Branch>) {
+/// The rate at which the shares add up to 1, found by bisection, and those shares of `whole`.
+fn shared_out(gains: Vec<(Decision, f64)>, whole: f64) -> (f64, Vec<Branch>) {
     const BISECTIONS: usize = 40;
     let total = |rate: f64| {
         gains
@@ -270,15 +254,12 @@ fn shared_out(gains: Vec<(Decision, f64)>) -> (f64, Vec<Branch>) {
             &mut high
         }) = middle;
     }
-    let branch = |&(decision, gain): &(Decision, f64)| Branch {
-        decision,
-        share: (-high * gain).exp(),
-    };
+    let branch = |&(decision, gain)| Branch::new(decision, whole * f64::exp(-high * gain));
     (high, gains.iter().map(branch).collect())
 }
 
 /// Halves the subject that has most values left.
-fn blind_branching(subjects: &[(Subject, Values)], cube: &Cube) -> Branching {
+fn blind_branching(subjects: &[(Subject, Values)], cube: &Cube, share: f64) -> Branching {
     let left = subjects.iter().map(|(subject, values)| {
         let decision = cube.0.iter().find(|it| it.subject == *subject);
         let allowed = decision.map_or(i64::MIN..=i64::MAX, |it| it.low..=it.high);
@@ -287,10 +268,7 @@ fn blind_branching(subjects: &[(Subject, Values)], cube: &Cube) -> Branching {
     let widest = left.max_by_key(|(_, values)| values.len());
     match widest.and_then(|(subject, values)| Some((subject, values.bounds()?))) {
         Some((subject, (low, high))) if low < high => {
-            let branch = |(low, high)| Branch {
-                decision: Decision { subject, low, high },
-                share: 0.5,
-            };
+            let branch = |(low, high)| Branch::new(Decision { subject, low, high }, share / 2.0);
             Branching::Into(halves(low, high).map(branch).into())
         }
         Some(_) | None => Branching::Indivisible,

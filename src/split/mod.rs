@@ -6,7 +6,9 @@
 //! | File | Job |
 //! |---|---|
 //! | `cube` | The decisions that mark out a part |
+//! | `decisions` | Those that are still open |
 //! | `lookahead` | Which variable to branch on, and how hard each branch looks |
+//! | `dives` | How large the search in a branch is |
 //! | `mirrors` | Leaving out mirrored solutions |
 //! | `tree` | Branching where it looks hardest, until there are enough cubes |
 //! | `icnf` | Cubes as literals, for other solvers |
@@ -15,6 +17,8 @@
 //! | `merge` | What they prove together |
 
 mod cube;
+mod decisions;
+mod dives;
 mod folder;
 mod icnf;
 mod lookahead;

@@ -17,15 +17,15 @@ const SPARE_LOOKS: usize = 50;
 /// A cube, with neighbouring branches on one more subject that have yet to be parted.
 struct Leaf {
     stem: Cube,
-    /// Each has its share of the whole problem.
+    /// Empty only at the root.
     branches: Vec<Branch>,
     /// Their sum.
-    share: f64,
+    hardness: f64,
 }
 
 /// About `count` disjoint cubes that hold every solution, the hardest first. There is at least one.
 pub(super) fn cubes(mut lookahead: Lookahead, count: usize, stop: &Stop) -> Result<Vec<Cube>> {
-    let mut open = BinaryHeap::from([Leaf::of(Cube::default(), 1.0)]);
+    let mut open = BinaryHeap::from([Leaf::new(Cube::default(), Vec::new())]);
     let mut indivisible = Vec::new();
     let mut looks_left = MOST_LOOKS_PER_CUBE * count + SPARE_LOOKS;
     while open.len() + indivisible.len() < count
@@ -39,13 +39,11 @@ pub(super) fn cubes(mut lookahead: Lookahead, count: usize, stop: &Stop) -> Resu
         }
         looks_left -= 1;
         let cube = leaf.cube();
-        match lookahead.branch(&cube, stop) {
+        let share = leaf.branches.first().map_or(1.0, |branch| branch.share);
+        match lookahead.branch(&cube, share, stop) {
             Branching::Refuted => {}
             Branching::Indivisible => indivisible.push(leaf),
-            Branching::Into(mut branches) => {
-                branches.iter_mut().for_each(|it| it.share *= leaf.share);
-                open.push(Leaf::new(cube, branches));
-            }
+            Branching::Into(branches) => open.push(Leaf::new(cube, branches)),
         }
     }
     let leaves = open.into_sorted_vec().into_iter().rev().chain(indivisible);
@@ -58,18 +56,10 @@ pub(super) fn cubes(mut lookahead: Lookahead, count: usize, stop: &Stop) -> Resu
 }
 
 impl Leaf {
-    fn of(stem: Cube, share: f64) -> Leaf {
-        Leaf {
-            stem,
-            branches: Vec::new(),
-            share,
-        }
-    }
-
     fn new(stem: Cube, branches: Vec<Branch>) -> Leaf {
         Leaf {
             stem,
-            share: branches.iter().map(|it| it.share).sum(),
+            hardness: branches.iter().map(|it| it.hardness).sum(),
             branches,
         }
     }
@@ -87,12 +77,12 @@ impl Leaf {
     /// As equal as they can be. There are two branches or more.
     fn halves(mut self) -> [Leaf; 2] {
         let running = self.branches.iter().scan(0.0, |sum, branch| {
-            *sum += branch.share;
+            *sum += branch.hardness;
             Some(*sum)
         });
         let misses = running
             .take(self.branches.len() - 1)
-            .map(|sum| (sum - self.share / 2.0).abs());
+            .map(|sum| (sum - self.hardness / 2.0).abs());
         let last_of_first = misses.position_min_by(f64::total_cmp).unwrap_or(0);
         let second = self.branches.split_off(last_of_first + 1);
         [
@@ -104,7 +94,7 @@ impl Leaf {
 
 impl Ord for Leaf {
     fn cmp(&self, other: &Leaf) -> Ordering {
-        self.share.total_cmp(&other.share)
+        self.hardness.total_cmp(&other.hardness)
     }
 }
 
