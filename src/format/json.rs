@@ -5,12 +5,13 @@ use std::fmt::Display;
 use itertools::Itertools;
 pub(crate) use jsonc_parser::ast::Value;
 use jsonc_parser::common::Ranged;
+use jsonc_parser::errors::ParseError;
 use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 use rustc_hash::FxHashSet;
 
-use super::advice;
 use super::spans::{SpanKind, spans};
 use super::whole_number::{WholeNumber, whole_number};
+use super::{advice, plain_json};
 use crate::error::{Error, Result, Source};
 use crate::limits::{Limits, too_large};
 use crate::model::Values;
@@ -58,10 +59,13 @@ pub(crate) fn offset(value: &Value) -> usize {
 
 impl<'a> Document<'a> {
     pub fn parse(source: &'a Source, limits: Limits) -> Result<Document<'a>> {
+        if let Some(root) = plain_json::parse(&source.text, limits) {
+            return Ok(Document { source, root });
+        }
         check_size(source, limits)?;
-        let parsed = parse_to_ast(&source.text, &CollectOptions::default(), &SYNTAX)
+        let root = parse_in_full(&source.text)
             .map_err(|error| syntax_error(source, error.range().start, error.kind()))?;
-        match parsed.value {
+        match root {
             Some(root) => Ok(Document { source, root }),
             None => Err(Error::input(format!("{} is empty", source.name)).at(source, 0)),
         }
@@ -220,6 +224,11 @@ impl<'a> Document<'a> {
         self.intervals(value, &mut intervals)?;
         Ok(Values::from_intervals(intervals))
     }
+}
+
+/// `None` if the text is empty.
+pub(super) fn parse_in_full(text: &str) -> std::result::Result<Option<Value<'_>>, ParseError> {
+    Ok(parse_to_ast(text, &CollectOptions::default(), &SYNTAX)?.value)
 }
 
 /// Whether it is a number, or a string that holds just one.

@@ -16,6 +16,7 @@ mod model_reader;
 mod model_writer;
 pub(crate) mod output;
 pub(crate) mod part;
+mod plain_json;
 pub(crate) mod reference;
 pub(crate) mod results;
 pub(crate) mod schema;

@@ -118,7 +118,10 @@ impl Kernel {
     /// A kernel over the model's variables, with nothing said about them yet.
     pub fn new(declared: &Domains, most_clauses: u64) -> Kernel {
         // Impossible domains fail the kernel. They are mended so that lowering need not mind them.
-        let mut domains = declared.clone();
+        let mut domains = Domains {
+            ints: with_spare_room(declared.ints.iter().cloned()),
+            sets: declared.sets.clone(),
+        };
         for domain in &mut domains.ints {
             if domain.is_empty() {
                 *domain = Values::single(0);
@@ -142,7 +145,7 @@ impl Kernel {
             model_ints: declared.ints.len(),
             helpers: Vec::new(),
             declared_sets: declared.sets.len(),
-            int_roles: vec![Role::Declared; declared.ints.len()],
+            int_roles: with_spare_room(declared.ints.iter().map(|_| Role::Declared)),
             set_roles: vec![Role::Declared; declared.sets.len()],
             defined_ints: FxHashMap::default(),
             defined_sets: FxHashMap::default(),
@@ -351,6 +354,13 @@ impl Kernel {
         self.set_roles.push(role);
         Set(self.set_roles.len() - 1)
     }
+}
+
+/// Else the first constant that is added would copy the whole list.
+fn with_spare_room<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
+    let mut list = Vec::with_capacity(2 * items.len());
+    list.extend(items);
+    list
 }
 
 impl<Value, Defining> Role<Value, Defining> {

@@ -98,6 +98,14 @@ impl Model {
         }
     }
 
+    /// Room for this many more. A long list that grows step by step takes twice the memory.
+    pub(crate) fn reserve(&mut self, declarations: usize, constraints: usize) {
+        self.declarations.reserve(declarations);
+        self.domains.ints.reserve(declarations);
+        self.by_name.reserve(declarations);
+        self.constraints.reserve(constraints);
+    }
+
     /// Declares an integer variable.
     ///
     /// # Errors

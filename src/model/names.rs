@@ -26,6 +26,10 @@ impl NameIndex {
         Some(&declarations[self.0.find(hash, is_it)?.position])
     }
 
+    pub fn reserve(&mut self, names: usize) {
+        self.0.reserve(names, |slot| slot.hash);
+    }
+
     /// For a name that it does not have.
     pub fn insert(&mut self, name: &str, position: usize) {
         let hash = FxBuildHasher.hash_one(name);

@@ -29,8 +29,8 @@ pub(super) fn disequality(test: &Test) -> Option<(Int, Int)> {
 #[derive(Default)]
 pub(super) struct Disequalities {
     neighbours: FxHashMap<Int, Vec<Int>>,
-    /// Each in rising order.
-    edges: FxHashSet<(Int, Int)>,
+    /// Each in rising order, with the position of its first test among the hard ones.
+    edges: FxHashMap<(Int, Int), usize>,
 }
 
 /// An integer that differs from all the members of a growing clique.
@@ -45,8 +45,12 @@ struct Candidate {
 impl Disequalities {
     pub fn new(kernel: &Kernel) -> Disequalities {
         let mut graph = Disequalities::default();
-        for (x, y) in kernel.hard.iter().filter_map(|(test, _)| disequality(test)) {
-            if graph.edges.insert((x, y)) {
+        let tests = kernel.hard.iter().enumerate();
+        let stated = tests.filter_map(|(at, (test, _))| Some((disequality(test)?, at)));
+        let stated = stated.collect_vec();
+        graph.edges.reserve(stated.len());
+        for ((x, y), at) in stated {
+            if *graph.edges.entry((x, y)).or_insert(at) == at {
                 graph.neighbours.entry(x).or_default().push(y);
                 graph.neighbours.entry(y).or_default().push(x);
             }
@@ -65,6 +69,7 @@ impl Disequalities {
 
         let mut cliques = Vec::new();
         let mut covered: FxHashSet<(Int, Int)> = FxHashSet::default();
+        covered.reserve(self.edges.len());
         let most_steps = STEPS + STEPS_PER_EDGE * self.edges.len();
         let mut steps = 0;
         for x in nodes {
@@ -138,8 +143,13 @@ impl Disequalities {
         closest.iter().copied().max_by_key(|&x| kept_by(x))
     }
 
+    /// Of the first hard test that says `x != y`.
+    pub fn position_of(&self, x: Int, y: Int) -> Option<usize> {
+        self.edges.get(&(x.min(y), x.max(y))).copied()
+    }
+
     fn are_adjacent(&self, x: Int, y: Int) -> bool {
-        self.edges.contains(&(x.min(y), x.max(y)))
+        self.position_of(x, y).is_some()
     }
 }
 

@@ -111,7 +111,7 @@ impl<'a> Propagation<'a> {
         Ok(Propagation {
             store: Store::new(&kernel.domains)?,
             kernel,
-            scheduled: Vec::new(),
+            scheduled: Vec::with_capacity(kernel.definitions.len() + kernel.hard.len()),
             watchers: vec![SmallVec::new(); variables],
             agenda: Agenda::default(),
         })

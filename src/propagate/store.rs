@@ -73,9 +73,12 @@ impl Index<Set> for Store {
 
 impl Store {
     pub fn new(domains: &Domains) -> Result<Store, Failure> {
-        let ints: Option<Vec<IntDomain>> = domains.ints.iter().map(IntDomain::new).collect();
+        let mut ints = Vec::with_capacity(domains.ints.len());
+        for domain in &domains.ints {
+            ints.push(IntDomain::new(domain).ok_or(Failure::UNEXPLAINED)?);
+        }
         Ok(Store {
-            ints: ints.ok_or(Failure::UNEXPLAINED)?,
+            ints,
             sets: domains.sets.iter().map(SetDomain::new).collect(),
             changed: Vec::new(),
         })

@@ -27,6 +27,10 @@ impl FormulaKind {
 
 /// Whether the first line that is no comment is a header or a clause.
 pub(crate) fn starts_as_dimacs(text: &[u8]) -> bool {
+    if text.starts_with(b"{") {
+        // JSON may be one long line.
+        return false;
+    }
     let mut lines = text.split(|byte| b"\r\n".contains(byte));
     let is_blank_or_comment = |line: &[u8]| match split_first_word(line) {
         // FlatZinc's first word may start with `c` too.

@@ -61,6 +61,12 @@ impl ModelBuilder {
         }
     }
 
+    pub fn reserve(&mut self, variables: usize, constraints: usize) {
+        let most = usize::try_from(self.model.limits.cells).unwrap_or(usize::MAX);
+        self.model
+            .reserve(variables.min(most), constraints.min(most));
+    }
+
     pub fn look_up(&self, name: &str) -> Result<Expr> {
         if let Some(x) = self.introduced.find(name) {
             return Ok(self.int_or_bool(x));

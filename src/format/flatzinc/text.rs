@@ -1,5 +1,7 @@
 //! The grammar of FlatZinc text. Nothing in it nests but annotations.
 
+use memchr::memmem;
+
 use super::annotations::{Annotation, DEEPEST_ANNOTATION};
 use super::builder::{EMPTY_INDEX_SET, IndexSet, ModelBuilder, VarType};
 use super::call;
@@ -34,6 +36,9 @@ pub(crate) fn read_text(source: &Source, limits: Limits) -> Result<Model> {
         lexer: Lexer::new(source)?,
         builder: ModelBuilder::new(limits),
     };
+    // MiniZinc writes one item on each line. In any other layout these are just poor guesses.
+    let count = |start: &str| memmem::find_iter(source.text.as_bytes(), start).count();
+    (parser.builder).reserve(count(";\nvar "), count(";\nconstraint "));
     loop {
         let offset = parser.lexer.start;
         parser.builder.offset = offset;

@@ -36,6 +36,7 @@ enum Body {
 impl ModelReader<'_> {
     pub(super) fn read_constraints(&mut self, list: &Json) -> Result<()> {
         let entries = self.file.json.list(list, "a list of constraints")?;
+        self.model.reserve(0, entries.len());
         let first = self.model.position_of(self.model.constraints.len());
         for (position, entry) in (first..).zip(entries) {
             let outcome = self.read_entry(position, entry);

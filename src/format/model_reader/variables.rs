@@ -13,7 +13,9 @@ type Dimension = (usize, Option<EnumId>);
 impl ModelReader<'_> {
     pub(super) fn read_variables(&mut self, section: &Json, sort: Sort) -> Result<()> {
         let what = "an object with a key for each variable";
-        for entry in self.file.json.object(section, what)? {
+        let entries = self.file.json.object(section, what)?;
+        self.model.reserve(entries.len(), 0);
+        for entry in entries {
             let outcome = self.declare(&entry, sort);
             let subject = || format!("variable `{}`", entry.key);
             self.conclude(outcome, subject, entry.offset)?;

@@ -1,10 +1,9 @@
 //! All-different, from pairs that differ and from values that are taken at most once.
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::effects::Effect;
-use crate::kernel::{Int, Kernel, List, Origin};
+use crate::kernel::{Int, Kernel, List, Test};
 use crate::model::Values;
 use crate::presolve::cliques::{Disequalities, disequality, pairs};
 
@@ -16,34 +15,28 @@ const MOST_VALUES_PER_MEMBER: u128 = 16;
 
 /// Cliques replace their `!=`, so that matching and counting apply. Each has the origin of one `!=`.
 pub(crate) fn gather_cliques(k: &mut Kernel) {
-    let cliques = Disequalities::new(k).cliques(k);
+    let graph = Disequalities::new(k);
+    let cliques = graph.cliques(k);
     if cliques.is_empty() {
         return;
     }
-    let mut origins: FxHashMap<(Int, Int), Origin> = FxHashMap::default();
-    for (test, origin) in &k.hard {
-        if let Some(pair) = disequality(test) {
-            origins.entry(pair).or_insert(*origin);
-        }
-    }
-    let mut covered = FxHashSet::default();
+    // By position in `k.hard`, of the first test that says so.
+    let mut is_covered = vec![false; k.hard.len()];
     for clique in cliques {
-        let stated = pairs(&clique).filter(|pair| origins.contains_key(pair));
+        let stated = pairs(&clique).filter_map(|(x, y)| graph.position_of(x, y));
         let stated = stated.collect_vec();
-        let new = stated
-            .iter()
-            .filter(|pair| !covered.contains(*pair))
-            .count();
+        let new = stated.iter().filter(|&&at| !is_covered[at]).count();
         if is_tight(k, &clique) || (is_large(k, &clique) && 2 * new >= stated.len()) {
-            k.origin = origins[&stated[0]];
+            k.origin = k.hard[stated[0]].1;
             let x = k.list(&clique);
             require_all_different(k, &x);
             k.effects.insert(Effect::CliqueIsAllDifferent);
-            covered.extend(stated);
+            stated.into_iter().for_each(|at| is_covered[at] = true);
         }
     }
+    let position = |test: &Test| disequality(test).and_then(|(x, y)| graph.position_of(x, y));
     k.hard
-        .retain(|(test, _)| disequality(test).is_none_or(|pair| !covered.contains(&pair)));
+        .retain(|(test, _)| position(test).is_none_or(|at| !is_covered[at]));
 }
 
 /// It has at most three values for every two members. With more, matching prunes little.

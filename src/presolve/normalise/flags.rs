@@ -62,6 +62,7 @@ impl Meanings {
 impl Flags {
     /// Also restates the tests by what it learns.
     pub fn learn(&mut self, k: &mut Kernel) {
+        self.learnt.reserve(k.hard.len());
         for round in 1..=MOST_ROUNDS {
             let before = (self.learnt.len(), k.narrowings());
             restate_hard(k, |k, test| {
