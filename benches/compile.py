@@ -8,18 +8,19 @@ from pathlib import Path
 import families
 from runner import MODELS, RR2SAT, build, print_table, run
 
-REPEATS = 5
+REPEATS = 10
 
 
 def row(model: Path, cnf: Path) -> list[str]:
-    writings = []
+    writings, readings = [], []
+    # In turns, so that a change in the machine's speed falls on both.
     for _ in range(REPEATS):
         # Replacing a file makes the file system flush the new one, which is no part of compiling.
         cnf.unlink(missing_ok=True)
         writings.append(run([RR2SAT, model, "-o", cnf]))
-    writing = min(writings, key=lambda r: r.seconds)
-    # With no decision allowed, and no guessing before the search, it reads the file and stops.
-    reading = min(run(["cadical", "-q", "-n", "-d", "0", "--lucky=0", cnf]).seconds for _ in range(REPEATS))
+        # With no decision allowed, and no guessing before the search, it reads the file and stops.
+        readings.append(run(["cadical", "-q", "-n", "-d", "0", "--lucky=0", cnf]).seconds)
+    writing, reading = min(writings, key=lambda r: r.seconds), min(readings)
     with cnf.open() as lines:
         clauses = int(next(line for line in lines if line.startswith("p ")).split()[3])
     size = cnf.stat().st_size / 2**20
