@@ -27,11 +27,8 @@ pub(super) struct Diver {
 }
 
 impl Diver {
-    /// At the root. `None` if dives take too long.
+    /// At the root, with all propagated. `None` if dives take too long.
     pub fn new(solver: &mut LazySolver, subjects: Vec<Subject>, seed: u64) -> Option<Diver> {
-        if solver.is_refuted() {
-            return None;
-        }
         let mut diver = Diver {
             subjects,
             rng: Rng::with_seed(seed),

@@ -102,9 +102,15 @@ impl Lookahead {
         }
         let flags = subjects.iter().filter(|(_, values)| values.len() <= 2);
         let has_mostly_flags = 2 * flags.count() > subjects.len();
-        let all_subjects = subjects.iter().map(|&(subject, _)| subject).collect();
-        let diver = (solver.as_mut().filter(|_| has_mostly_flags))
-            .and_then(|solver| Diver::new(solver, all_subjects, options.seed));
+        let mut diver = None;
+        // Entering the empty cube propagates the ceiling, which must come before any decision.
+        if let Some(solver) = &mut solver
+            && has_mostly_flags
+            && enter(solver, Vec::new(), 0, stop) == Probe::Holds
+        {
+            let all_subjects = subjects.iter().map(|&(subject, _)| subject).collect();
+            diver = Diver::new(solver, all_subjects, options.seed);
+        }
         Ok(Lookahead {
             diver,
             solver,
@@ -272,5 +278,36 @@ fn blind_branching(subjects: &[(Subject, Values)], cube: &Cube, share: f64) -> B
             Branching::Into(halves(low, high).map(branch).into())
         }
         Some(_) | None => Branching::Indivisible,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Constraint, Op, Type};
+    use crate::presolve::DeclaredSymmetries;
+
+    #[test]
+    fn a_ceiling_is_propagated_before_the_first_dive() {
+        let mut model = Model::new();
+        let flags = model.int_array("flags", &[2], 0..=1).unwrap();
+        let cost = model.int("cost", 0..=5).unwrap();
+        model.minimize([(1, cost)]).unwrap();
+        // All four clauses on two flags, so that a first decision on either fails at once.
+        for (signs, least) in [([1, 1], 1), ([1, -1], 0), ([-1, 1], 0), ([-1, -1], -1)] {
+            let clause = Constraint::new(Type::Linear).coeffs(signs).x(flags.clone());
+            model.post(clause.op(Op::Ge).n(least)).unwrap();
+        }
+        for seed in 0..8 {
+            let options = SolveOptions {
+                seed,
+                ..SolveOptions::default()
+            };
+            let (mirrors, _) = Mirrors::of(DeclaredSymmetries::default());
+            let mut lookahead =
+                Lookahead::new(&model, Some(2), mirrors, |_| true, &options).unwrap();
+            let branching = lookahead.branch(&Cube::default(), 1.0, &options.stop);
+            assert!(matches!(branching, Branching::Refuted));
+        }
     }
 }
