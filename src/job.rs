@@ -14,7 +14,7 @@ use crate::format::results::{ResultStyle, Results};
 use crate::limits::Stop;
 use crate::model::{Model, Part};
 use crate::outside::{OutsideSolver, ProofFiles};
-use crate::presolve::Levers;
+use crate::presolve::{Lever, Levers};
 use crate::solve::{self, Auditor, Conclusion, Listener, Problem, SolveOptions, Status, Task};
 
 /// What the user asks of a search.
@@ -77,7 +77,7 @@ impl Request {
 impl Job {
     pub fn for_model(
         mut request: Request,
-        model: Arc<Model>,
+        mut model: Arc<Model>,
         mut options: CompileOptions,
         stats: &mut Stats,
     ) -> Result<Job> {
@@ -91,6 +91,12 @@ impl Job {
         }
         let stop = &request.options.stop;
         if !request.needs_clauses() {
+            let is_flatzinc = model.outputs.is_some();
+            if is_flatzinc && options.passes().has(Lever::Normalise) {
+                stats.timed("merge flags", || {
+                    Arc::make_mut(&mut model).merge_equal_flags()
+                });
+            }
             let ceiling = part.as_ref().and_then(Part::ceiling);
             let problem = Problem::below(model, ceiling, options, stop)?;
             return Ok(Job {
@@ -122,7 +128,10 @@ impl Job {
             && options.encoding == Encoding::Tuned
             && !request.needs_clauses()
         {
-            return Job::for_model(request, meaning.model.clone(), options, stats);
+            let model = meaning.model.clone();
+            // A model that is still shared would have to be copied before it is changed.
+            drop(dimacs);
+            return Job::for_model(request, model, options, stats);
         }
         Ok(Job::on_clauses(request, dimacs))
     }

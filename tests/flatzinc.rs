@@ -378,6 +378,86 @@ fn hidden_variables_do_not_repeat_a_solution() {
     );
 }
 
+/// The twins come first, so that merging them renumbers all the other variables.
+const TWINS: &str = "var bool: p; var 0..1: i; var 0..1: j :: output_var; var bool: q;
+    var 0..2: x :: output_var; var int: total; array [1..4] of var int: flags :: output_array([1..4]) = [p, i, j, q];
+    constraint int_lin_eq([1, 2, -4, 3, -1], [i, j, q, x, total], 0);";
+
+#[test]
+fn flags_that_are_equal_keep_their_names_and_solutions() {
+    type Holds = fn([i64; 5]) -> bool;
+    let equations: [(&str, Holds); 6] = [
+        ("bool2int(p, i)", |[p, i, ..]| p == i),
+        ("int_eq(j, i)", |[_, i, j, ..]| j == i),
+        ("bool2int(q, j)", |[_, _, j, q, _]| q == j),
+        ("bool_ne(p, q)", |[p, _, _, q, _]| p != q),
+        ("int_eq(x, i)", |[_, i, _, _, x]| x == i),
+        ("int_eq_reif(p, j, q)", |[p, _, j, q, _]| {
+            (p == j) == (q == 1)
+        }),
+    ];
+    let total = |[_, i, j, q, x]: [i64; 5]| i + 2 * j - 4 * q + 3 * x;
+    let shell = Shell::new();
+    for chosen in equations.iter().powerset() {
+        let all = itertools::iproduct!(0..=1, 0..=1, 0..=1, 0..=1, 0..=2).map(<[i64; 5]>::from);
+        let expected = all
+            .filter(|&values| chosen.iter().all(|(_, holds)| holds(values)))
+            .collect_vec();
+        let stated = chosen
+            .iter()
+            .map(|(call, _)| format!("constraint {call};"))
+            .join("\n");
+
+        shell.write("all.fzn", format!("{TWINS} {stated} solve satisfy;"));
+        let mut listed = Vec::new();
+        for line in shell.ok("rr2sat solve all.fzn --all --json").lines() {
+            let line: serde_json::Value = serde_json::from_str(line).unwrap();
+            if let Some(named) = line.get("values") {
+                let values = ["p", "i", "j", "q", "x"].map(|name| named[name].as_i64().unwrap());
+                assert_eq!(named["total"], total(values), "{stated}");
+                assert_eq!(named["flags"], serde_json::json!(values[..4]), "{stated}");
+                listed.push(values);
+            }
+        }
+        assert_eq!(
+            listed.into_iter().sorted().collect_vec(),
+            expected,
+            "{stated}"
+        );
+
+        let search = "int_search([x, q, j, i, p], input_order, indomain_max, complete)";
+        shell.write(
+            "first.fzn",
+            format!("{TWINS} {stated} solve :: {search} satisfy;"),
+        );
+        let first = expected
+            .iter()
+            .max_by_key(|[p, i, j, q, x]| [x, q, j, i, p]);
+        let printed = first.map_or(UNSATISFIABLE.into(), |[p, i, j, q, x]| {
+            format!(
+                "j = {j};\nx = {x};\nflags = array1d(1..4, [{p}, {i}, {j}, {q}]);\n----------\n"
+            )
+        });
+        assert_eq!(
+            shell.ok("rr2sat minizinc run first.fzn"),
+            printed,
+            "{stated}"
+        );
+
+        shell.write(
+            "best.fzn",
+            format!("{TWINS} {stated} solve maximize total;"),
+        );
+        let best = shell.ok("rr2sat solve best.fzn --json");
+        let best: serde_json::Value = serde_json::from_str(&best).unwrap();
+        assert_eq!(
+            best["objective"].as_i64(),
+            expected.iter().copied().map(total).max(),
+            "{stated}"
+        );
+    }
+}
+
 #[test]
 fn floats_and_mistakes_are_refused_by_line() {
     let shell = Shell::new();

@@ -84,8 +84,10 @@ impl SolveCommand {
         }
         terminal.show("compile");
         let options = self.encoding.options(self.bound);
-        let job = Job::for_model(request, model.clone(), options, &mut terminal.stats)?;
-        run_job(job, Some(&model), &self.search, terminal)
+        let hidden = request.hides_model.then(|| model.clone());
+        let job = Job::for_model(request, model, options, &mut terminal.stats)?;
+        let model = job.model().or(hidden);
+        run_job(job, model.as_deref(), &self.search, terminal)
     }
 
     fn outside_solver(&self) -> Option<OutsideSolver> {

@@ -211,17 +211,11 @@ impl Argument {
     }
 
     /// The same, to be changed.
-    pub fn ints_mut(&mut self) -> Vec<&mut IntArg> {
-        match self {
-            Argument::Int(x) => vec![x],
-            Argument::List(list) => list.iter_mut().collect(),
-            Argument::Counts(counts) => counts
-                .iter_mut()
-                .filter_map(|count| match count {
-                    Count::Exactly(n) => Some(n),
-                    Count::Between(_) => None,
-                })
-                .collect(),
+    pub fn ints_mut(&mut self) -> impl Iterator<Item = &mut IntArg> {
+        let (plain, counts): (&mut [IntArg], &mut [Count]) = match self {
+            Argument::Int(x) => (std::slice::from_mut(x), &mut []),
+            Argument::List(list) => (list, &mut []),
+            Argument::Counts(counts) => (&mut [], counts),
             Argument::Set(_)
             | Argument::Values(_)
             | Argument::Integer(_)
@@ -230,8 +224,13 @@ impl Argument {
             | Argument::Op(_)
             | Argument::Flag(_)
             | Argument::Text(_)
-            | Argument::Truth(_) => Vec::new(),
-        }
+            | Argument::Truth(_) => (&mut [], &mut []),
+        };
+        let counted = counts.iter_mut().filter_map(|count| match count {
+            Count::Exactly(n) => Some(n),
+            Count::Between(_) => None,
+        });
+        plain.iter_mut().chain(counted)
     }
 
     /// The number of entries, if it is a list of some kind.

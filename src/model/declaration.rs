@@ -16,7 +16,8 @@ pub(crate) enum Sort {
     Set,
 }
 
-/// A named variable or array. Its cells are consecutive variables of its sort, row by row.
+/// A named variable or array. Its cells are consecutive variables of its sort, row by row. Two share
+/// a cell only after [`Model::merge_equal_flags`].
 #[derive(Clone, Debug)]
 pub(crate) struct Declaration {
     pub name: String,

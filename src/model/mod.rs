@@ -6,6 +6,7 @@ mod declaration;
 mod describe;
 mod domains;
 mod enums;
+mod equal_flags;
 mod expression;
 mod goal;
 mod growth;
