@@ -54,7 +54,7 @@ pub(super) fn decode_text(name: String, bytes: Vec<u8>) -> Result<Source> {
 
 /// Windows ends a line with CR LF, and old Macs with CR alone.
 fn with_unix_line_ends(bytes: Vec<u8>) -> Vec<u8> {
-    if !bytes.contains(&b'\r') {
+    if memchr::memchr(b'\r', &bytes).is_none() {
         return bytes;
     }
     let mut plain = Vec::with_capacity(bytes.len());

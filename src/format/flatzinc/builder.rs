@@ -9,7 +9,9 @@ use super::introduced::Introduced;
 use super::unbounded_sets::UnboundedSets;
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits::{Limits, too_large};
-use crate::model::{Argument, Constraint, IntVar, Model, Output, SetVar, Sort, Type, Values};
+use crate::model::{
+    Argument, Constraint, IntVar, Model, Output, SetVar, Sort, Type, Values, check_constraint,
+};
 
 /// Constraints may have this many array entries for each cell that the limits allow, because
 /// FlatZinc repeats one array in many constraints far more often than a model would.
@@ -65,6 +67,11 @@ impl ModelBuilder {
         let most = usize::try_from(self.model.limits.cells).unwrap_or(usize::MAX);
         self.model
             .reserve(variables.min(most), constraints.min(most));
+    }
+
+    /// As many as were reserved. Room that is never filled costs nothing.
+    pub fn list_with_room_for_all(&self) -> Vec<Constraint> {
+        Vec::with_capacity(self.model.constraints.capacity())
     }
 
     pub fn look_up(&self, name: &str) -> Result<Expr> {
@@ -174,11 +181,30 @@ impl ModelBuilder {
 
     /// Counts array entries against the limit, before they are copied.
     pub fn count_entries(&mut self, entries: usize) -> Result<()> {
-        self.entries = self.entries.saturating_add(entries as u64);
-        let limit = self.model.limits.cells;
-        if self.entries / ENTRIES_PER_CELL > limit {
+        if !self.has_room_for(entries) {
             let what = "the arrays of the constraints have too many entries";
-            return Err(too_large(what, limit, "cells"));
+            return Err(too_large(what, self.model.limits.cells, "cells"));
+        }
+        self.entries = self.entries.saturating_add(entries as u64);
+        Ok(())
+    }
+
+    pub fn has_room_for(&self, entries: usize) -> bool {
+        self.entries.saturating_add(entries as u64) / ENTRIES_PER_CELL <= self.model.limits.cells
+    }
+
+    /// Whether [`ModelBuilder::post`] would take it.
+    pub fn accepts(&self, constraint: &Constraint) -> bool {
+        check_constraint(&self.model.domains, constraint).is_ok()
+    }
+
+    /// For hard constraints that it [accepts](ModelBuilder::accepts), and that have their offsets.
+    pub fn post_accepted(&mut self, constraints: Vec<Constraint>, entries: usize) -> Result<()> {
+        self.count_entries(entries)?;
+        if self.model.constraints.is_empty() {
+            self.model.constraints = constraints;
+        } else {
+            self.model.constraints.extend(constraints);
         }
         Ok(())
     }

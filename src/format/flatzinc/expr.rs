@@ -1,6 +1,6 @@
 //! FlatZinc's expressions, once their names are looked up.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::model::{IntArg, SetArg, Values};
@@ -13,7 +13,7 @@ pub(super) enum Expr {
     Set(SetArg),
     /// A constant set that reaches `infinity` or `-infinity`, cut off where 64 bits end.
     EndlessSet(Values),
-    Array(Rc<[Expr]>),
+    Array(Arc<[Expr]>),
     /// A float or a set of floats. It is harmless until a constraint or the output needs its value.
     Float,
 }

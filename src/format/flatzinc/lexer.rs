@@ -26,12 +26,13 @@ pub(super) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(source: &'a Source) -> Result<Lexer<'a>> {
+    /// At the first token from the byte `offset` on.
+    pub fn at(source: &'a Source, offset: usize) -> Result<Lexer<'a>> {
         let mut lexer = Lexer {
             source,
             token: Token::End,
-            start: 0,
-            end: 0,
+            start: offset,
+            end: offset,
         };
         lexer.advance()?;
         Ok(lexer)

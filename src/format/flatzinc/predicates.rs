@@ -15,18 +15,20 @@ use crate::model::{Constraint, Count, IntArg, Key, Op, SetArg, Type, Values};
 pub(super) enum Translation {
     /// Its arguments are these keys of a constraint of this type, which may also have an `op`.
     Keys(Type, &'static [Key], Option<Op>),
-    /// It has this many arguments, and the function builds it. Whatever else the function posts
-    /// holds even where the predicate is reified, so it may only define helpers.
-    Built(usize, fn(&mut ModelBuilder, &[Expr]) -> Result<Constraint>),
+    /// It has this many arguments, and the function builds it.
+    Built(usize, fn(&[Expr]) -> Result<Constraint>),
+    /// The same, with variables of its own. Whatever else the function posts holds even where the
+    /// predicate is reified, so it may only define those helpers.
+    Helped(usize, fn(&mut ModelBuilder, &[Expr]) -> Result<Constraint>),
 }
 
-use Translation::{Built, Keys};
+use Translation::{Built, Helped, Keys};
 
 impl Translation {
     pub fn arity(self) -> usize {
         match self {
             Keys(_, keys, _) => keys.len(),
-            Built(arity, _) => arity,
+            Built(arity, _) | Helped(arity, _) => arity,
         }
     }
 }
@@ -57,8 +59,8 @@ const fn count(op: Op) -> Translation {
 }
 
 const ELEMENT: Translation = Keys(Type::Element, &[Key::Index, Key::X, Key::Value], None);
-const SET_ELEMENT: Translation = Built(3, set_element);
-const TABLE: Translation = Built(2, |_, args| table(&args[0], &args[1]));
+const SET_ELEMENT: Translation = Helped(3, set_element);
+const TABLE: Translation = Built(2, |args| table(&args[0], &args[1]));
 
 #[rustfmt::skip]
 pub(super) const PREDICATES: &[(&str, Translation)] = &[
@@ -75,9 +77,9 @@ pub(super) const PREDICATES: &[(&str, Translation)] = &[
     ("int_lin_lt", linear(Op::Lt)),
     ("int_lin_ge", linear(Op::Ge)),
     ("int_lin_gt", linear(Op::Gt)),
-    ("int_plus", Built(3, |_, args| of_two(Type::Linear, args))),
-    ("int_min", Built(3, |_, args| of_two(Type::Minimum, args))),
-    ("int_max", Built(3, |_, args| of_two(Type::Maximum, args))),
+    ("int_plus", Built(3, |args| of_two(Type::Linear, args))),
+    ("int_min", Built(3, |args| of_two(Type::Minimum, args))),
+    ("int_max", Built(3, |args| of_two(Type::Maximum, args))),
     ("int_times", arithmetic(Type::Product)),
     ("int_div", arithmetic(Type::Quotient)),
     ("int_mod", arithmetic(Type::Remainder)),
@@ -107,12 +109,12 @@ pub(super) const PREDICATES: &[(&str, Translation)] = &[
     ("bool_lin_ne", linear(Op::Ne)),
     ("bool_lin_le", linear(Op::Le)),
     ("bool_lin_lt", linear(Op::Lt)),
-    ("bool_and", Built(2, |_, args| all_of(args))),
-    ("bool_or", Built(2, |_, args| any_of(args))),
-    ("array_bool_and", Built(1, |_, args| all_of(args[0].items()?))),
-    ("array_bool_or", Built(1, |_, args| any_of(args[0].items()?))),
-    ("array_bool_xor", Built(1, |builder, args| odd_number_of(builder, &args[0]))),
-    ("bool_clause", Built(2, |_, args| clause(&args[0], &args[1]))),
+    ("bool_and", Built(2, all_of)),
+    ("bool_or", Built(2, any_of)),
+    ("array_bool_and", Built(1, |args| all_of(args[0].items()?))),
+    ("array_bool_or", Built(1, |args| any_of(args[0].items()?))),
+    ("array_bool_xor", Helped(1, |builder, args| odd_number_of(builder, &args[0]))),
+    ("bool_clause", Built(2, |args| clause(&args[0], &args[1]))),
 
     // Sets
     ("set_in", Keys(Type::Member, &[Key::Value, Key::S], None)),
@@ -137,7 +139,7 @@ pub(super) const PREDICATES: &[(&str, Translation)] = &[
     ("fzn_all_different_int", Keys(Type::AllDifferent, &[Key::X], None)),
     ("all_different_int", Keys(Type::AllDifferent, &[Key::X], None)),
     ("fzn_alldifferent_except", Keys(Type::AllDifferent, &[Key::X, Key::Except], None)),
-    ("fzn_alldifferent_except_0", Built(1, |_, args| all_different_except_0(&args[0]))),
+    ("fzn_alldifferent_except_0", Built(1, |args| all_different_except_0(&args[0]))),
     ("fzn_nvalue", Keys(Type::NValue, &[Key::N, Key::X], None)),
     ("fzn_among", Keys(Type::Among, &[Key::N, Key::X, Key::T], None)),
     ("fzn_count_eq", count(Op::Eq)),
@@ -149,10 +151,10 @@ pub(super) const PREDICATES: &[(&str, Translation)] = &[
     ("fzn_at_least_int", Keys(Type::AtLeast, &[Key::N, Key::X, Key::Value], None)),
     ("fzn_at_most_int", Keys(Type::AtMost, &[Key::N, Key::X, Key::Value], None)),
     ("fzn_exactly_int", Keys(Type::Count, &[Key::N, Key::X, Key::Value], None)),
-    ("fzn_global_cardinality", Built(3, |_, args| gcc(args))),
-    ("fzn_global_cardinality_closed", Built(3, |_, args| Ok(gcc(args)?.closed(true)))),
-    ("fzn_global_cardinality_low_up", Built(4, |_, args| gcc_low_up(args))),
-    ("fzn_global_cardinality_low_up_closed", Built(4, |_, args| Ok(gcc_low_up(args)?.closed(true)))),
+    ("fzn_global_cardinality", Built(3, gcc)),
+    ("fzn_global_cardinality_closed", Built(3, |args| Ok(gcc(args)?.closed(true)))),
+    ("fzn_global_cardinality_low_up", Built(4, gcc_low_up)),
+    ("fzn_global_cardinality_low_up_closed", Built(4, |args| Ok(gcc_low_up(args)?.closed(true)))),
     ("fzn_disjoint", Keys(Type::SetDisjoint, &[Key::S, Key::T], None)),
     ("rr2sat_range", Keys(Type::Range, &[Key::X, Key::First, Key::S, Key::T], None)),
     ("rr2sat_roots", Keys(Type::Roots, &[Key::X, Key::First, Key::S, Key::T], None)),
@@ -160,8 +162,8 @@ pub(super) const PREDICATES: &[(&str, Translation)] = &[
     ("rr2sat_symmetric_all_different", Keys(Type::SymmetricAllDifferent, &[Key::X, Key::First], None)),
     ("rr2sat_bin_packing_capa", Keys(Type::BinPacking, &[Key::Y, Key::First, Key::X, Key::Weights], Some(Op::Le))),
     ("rr2sat_bin_packing_load", Keys(Type::BinPacking, &[Key::Y, Key::First, Key::X, Key::Weights], None)),
-    ("rr2sat_regular", Built(5, |_, args| regular(args))),
-    ("rr2sat_automaton", Built(4, |_, args| automaton(args))),
+    ("rr2sat_regular", Built(5, regular)),
+    ("rr2sat_automaton", Built(4, automaton)),
     ("rr2sat_sliding_sum", Keys(Type::Sequence, &[Key::X, Key::Window, Key::Between], None)),
     ("rr2sat_lex_less", Keys(Type::Lex, &[Key::X, Key::Y], Some(Op::Lt))),
     ("rr2sat_lex_lesseq", Keys(Type::Lex, &[Key::X, Key::Y], Some(Op::Le))),

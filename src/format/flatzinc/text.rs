@@ -1,15 +1,15 @@
-//! The grammar of FlatZinc text. Nothing in it nests but annotations.
+//! The items of FlatZinc text.
 
 use memchr::memmem;
 
-use super::annotations::{Annotation, DEEPEST_ANNOTATION};
-use super::builder::{EMPTY_INDEX_SET, IndexSet, ModelBuilder, VarType};
-use super::call;
+use super::builder::{ModelBuilder, VarType};
 use super::expr::Expr;
 use super::lexer::{Lexer, Token, skip_blanks};
+use super::phrases::Phrases;
+use super::{call, halves};
 use crate::error::{Error, Result, Source};
 use crate::limits::Limits;
-use crate::model::{Model, Values};
+use crate::model::Model;
 
 /// The words that an item can start with.
 const FIRST_WORDS: [&str; 9] = [
@@ -32,22 +32,39 @@ pub(crate) fn is_text(text: &str) -> bool {
 }
 
 pub(crate) fn read_text(source: &Source, limits: Limits) -> Result<Model> {
+    read_cutting(source, limits, halves::middle)
+}
+
+/// `middle` is given the text from the first constraint on, and may say where to [cut](halves) it.
+pub(super) fn read_cutting(
+    source: &Source,
+    limits: Limits,
+    middle: impl Fn(&str) -> Option<usize>,
+) -> Result<Model> {
     let mut parser = Parser {
-        lexer: Lexer::new(source)?,
+        lexer: Lexer::at(source, 0)?,
         builder: ModelBuilder::new(limits),
     };
     // MiniZinc writes one item on each line. In any other layout these are just poor guesses.
     let count = |start: &str| memmem::find_iter(source.text.as_bytes(), start).count();
     (parser.builder).reserve(count(";\nvar "), count(";\nconstraint "));
-    loop {
-        let offset = parser.lexer.start;
-        parser.builder.offset = offset;
-        let at_item = |error: Error| error.at(source, offset);
-        if parser.lexer.take("solve")? {
-            return parser.solve().map_err(at_item);
+
+    parser.items_until(source, |lexer| lexer.token == Token::Word("constraint"))?;
+    let start = parser.lexer.start;
+    if let Some(middle) = middle(&source.text[start..]) {
+        for half in halves::read(source, start, start + middle, &parser.builder) {
+            parser.items_until(source, |lexer| lexer.start >= half.start)?;
+            if parser.lexer.start == half.start && parser.builder.has_room_for(half.entries) {
+                (parser.builder).post_accepted(half.constraints, half.entries)?;
+                parser.lexer = Lexer::at(source, half.end)?;
+            }
         }
-        parser.item().map_err(at_item)?;
     }
+    parser.items_until(source, |_| false)?;
+
+    let offset = parser.lexer.start;
+    parser.builder.offset = offset;
+    parser.solve().map_err(|error| error.at(source, offset))
 }
 
 struct Parser<'a> {
@@ -55,23 +72,24 @@ struct Parser<'a> {
     builder: ModelBuilder,
 }
 
-/// All that we use of an item's annotations.
-#[derive(Default)]
-struct Annotations {
-    is_output: bool,
-    index_sets: Option<Vec<IndexSet>>,
-}
+impl<'a> Parser<'a> {
+    fn phrases(&mut self) -> Phrases<'a, '_> {
+        Phrases {
+            lexer: &mut self.lexer,
+            builder: &self.builder,
+        }
+    }
 
-/// A number as written, alone or as the end of a range.
-#[derive(Clone, Copy)]
-enum Numeral {
-    Int(i64),
-    Float(f64),
-    Infinity,
-    MinusInfinity,
-}
+    /// It stops before the `solve` item at the latest.
+    fn items_until(&mut self, source: &Source, is_end: impl Fn(&Lexer) -> bool) -> Result<()> {
+        while !is_end(&self.lexer) && self.lexer.token != Token::Word("solve") {
+            let offset = self.lexer.start;
+            self.builder.offset = offset;
+            self.item().map_err(|error| error.at(source, offset))?;
+        }
+        Ok(())
+    }
 
-impl Parser<'_> {
     /// Any item but `solve`.
     fn item(&mut self) -> Result<()> {
         if self.lexer.token == Token::End {
@@ -79,35 +97,29 @@ impl Parser<'_> {
         }
         if self.lexer.take("predicate")? {
             self.lexer.word("the name of a predicate")?;
-            self.skip_brackets()?;
+            self.phrases().skip_brackets()?;
         } else if self.lexer.take("constraint")? {
-            self.constraint()?;
+            let (name, arguments) = self.phrases().call()?;
+            call::post(&mut self.builder, name, &arguments)?;
         } else {
             self.declaration()?;
         }
         self.lexer.expect(";")
     }
 
-    fn constraint(&mut self) -> Result<()> {
-        let name = self.lexer.word("the name of a predicate")?;
-        self.lexer.expect("(")?;
-        let arguments = self.list(")", Parser::expression)?;
-        self.annotations()?;
-        call::post(&mut self.builder, name, &arguments)
-    }
-
     fn solve(mut self) -> Result<Model> {
+        self.lexer.expect("solve")?;
         while self.lexer.take("::")? {
             if !matches!(self.lexer.token, Token::Word(_) | Token::Text) {
                 return Err(self.lexer.error("expected an annotation after `::`"));
             }
-            let annotation = self.annotation(0)?;
+            let annotation = self.phrases().annotation(0)?;
             self.builder.heed(&annotation);
         }
         let method = self.lexer.word("`satisfy`, `minimize` or `maximize`")?;
         let mut objective = None;
         if method != "satisfy" && self.lexer.token != Token::Symbol(";") {
-            objective = Some(self.basic()?);
+            objective = Some(self.phrases().basic()?);
         }
         self.lexer.expect(";")?;
         if self.lexer.token != Token::End {
@@ -122,9 +134,9 @@ impl Parser<'_> {
         let kind = self.var_type()?;
         self.lexer.expect(":")?;
         let name = self.lexer.word("a name")?;
-        let annotations = self.annotations()?;
+        let annotations = self.phrases().annotations()?;
         let value = if self.lexer.take("=")? {
-            let given = self.expression()?;
+            let given = self.phrases().expression()?;
             check_length(name, length, &given)?;
             let value = if is_variable {
                 self.given_variables(&given, length, &kind)?
@@ -181,7 +193,7 @@ impl Parser<'_> {
             return Ok(None);
         }
         self.lexer.expect("[")?;
-        let (first, last) = self.index_set()?;
+        let (first, last) = self.phrases().index_set()?;
         self.lexer.expect("]")?;
         self.lexer.expect("of")?;
         if first != 1 {
@@ -219,206 +231,11 @@ impl Parser<'_> {
 
     fn domain(&mut self) -> Result<Expr> {
         match self.lexer.token {
-            Token::Int(_) | Token::Float(_) | Token::Symbol(_) => self.basic(),
+            Token::Int(_) | Token::Float(_) | Token::Symbol(_) => self.phrases().basic(),
             Token::Word(_) | Token::Text | Token::End => Err(self
                 .lexer
                 .expected("a declaration, a `constraint` or `solve`")),
         }
-    }
-
-    fn annotations(&mut self) -> Result<Annotations> {
-        let mut annotations = Annotations::default();
-        while self.lexer.take("::")? {
-            match self.lexer.advance()? {
-                Token::Word("output_var") => annotations.is_output = true,
-                Token::Word("output_array") => {
-                    annotations.is_output = true;
-                    self.lexer.expect("(")?;
-                    self.lexer.expect("[")?;
-                    annotations.index_sets = Some(self.list("]", Parser::index_set)?);
-                    self.lexer.expect(")")?;
-                }
-                Token::Word(_) if self.lexer.token == Token::Symbol("(") => self.skip_brackets()?,
-                Token::Word(_) | Token::Text => {}
-                _ => return Err(self.lexer.error("expected an annotation after `::`")),
-            }
-        }
-        Ok(annotations)
-    }
-
-    fn annotation(&mut self, depth: usize) -> Result<Annotation> {
-        let inner = |parser: &mut Self| parser.annotation(depth + 1);
-        match self.lexer.token {
-            Token::Symbol("[") if depth >= DEEPEST_ANNOTATION => {
-                Err(self.lexer.error("these lists nest too deeply"))
-            }
-            Token::Symbol("[") => {
-                self.lexer.advance()?;
-                Ok(Annotation::List(self.list("]", inner)?))
-            }
-            Token::Text => self.lexer.advance().map(|_| Annotation::Other),
-            Token::Word(name) if !self.is_value(name) => {
-                self.lexer.advance()?;
-                let mut arguments = Vec::new();
-                if depth >= DEEPEST_ANNOTATION && self.lexer.token == Token::Symbol("(") {
-                    self.skip_brackets()?;
-                } else if self.lexer.take("(")? {
-                    arguments = self.list(")", inner)?;
-                }
-                Ok(Annotation::Call(name.into(), arguments))
-            }
-            _ => Ok(Annotation::Value(self.basic()?)),
-        }
-    }
-
-    /// An annotation may have the name of a variable, but only the annotation takes arguments.
-    fn is_value(&self, word: &str) -> bool {
-        matches!(word, "true" | "false" | "infinity")
-            || (self.builder.knows(word) && !self.lexer.is_followed_by('('))
-    }
-
-    fn skip_brackets(&mut self) -> Result<()> {
-        self.lexer.expect("(")?;
-        let mut depth = 1usize;
-        while depth > 0 {
-            match self.lexer.token {
-                Token::Symbol("(") => depth += 1,
-                Token::Symbol(")") => depth -= 1,
-                Token::End | Token::Symbol(";") => return Err(self.lexer.expected("`)`")),
-                _ => {}
-            }
-            self.lexer.advance()?;
-        }
-        Ok(())
-    }
-
-    /// Items with commas between, up to and past `close`.
-    #[inline]
-    fn list<T>(&mut self, close: &str, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let mut items = Vec::new();
-        while !self.lexer.take(close)? {
-            items.push(item(self)?);
-            if !self.lexer.take(",")? {
-                self.lexer.expect(close)?;
-                break;
-            }
-        }
-        Ok(items)
-    }
-
-    fn index_set(&mut self) -> Result<IndexSet> {
-        if self.lexer.take("{")? {
-            self.lexer.expect("}")?;
-            return Ok(EMPTY_INDEX_SET);
-        }
-        let first = self.lexer.int()?;
-        self.lexer.expect("..")?;
-        Ok((first, self.lexer.int()?))
-    }
-
-    fn expression(&mut self) -> Result<Expr> {
-        if self.lexer.take("[")? {
-            Ok(Expr::Array(self.list("]", Parser::basic)?.into()))
-        } else {
-            self.basic()
-        }
-    }
-
-    /// Any expression but a list in square brackets.
-    fn basic(&mut self) -> Result<Expr> {
-        let first = self.atom()?;
-        if self.lexer.token != Token::Word("union") {
-            return Ok(first);
-        }
-        // FlatZinc's grammar has no `union`, but MiniZinc writes an endless set with gaps so.
-        let mut parts = vec![first];
-        while self.lexer.take("union")? {
-            parts.push(self.atom()?);
-        }
-        union(&parts)
-    }
-
-    fn atom(&mut self) -> Result<Expr> {
-        match self.lexer.token {
-            Token::Int(_) | Token::Float(_) | Token::Word("infinity") | Token::Symbol("-") => {
-                self.number_or_range()
-            }
-            Token::Symbol("{") => self.set_in_braces(),
-            Token::Word(word @ ("true" | "false")) => {
-                self.lexer.advance()?;
-                Ok(Expr::constant_bool(word == "true"))
-            }
-            Token::Word(name) => self.named(name),
-            _ => Err(self.lexer.expected("a value or a name")),
-        }
-    }
-
-    fn number_or_range(&mut self) -> Result<Expr> {
-        let first = self.numeral()?;
-        if self.lexer.take("..")? {
-            return Ok(range(first, self.numeral()?));
-        }
-        match first {
-            Numeral::Int(value) => Ok(Expr::Int(value.into())),
-            Numeral::Float(_) => Ok(Expr::Float),
-            Numeral::Infinity | Numeral::MinusInfinity => {
-                Err(Error::input("`infinity` can only be the end of a range"))
-            }
-        }
-    }
-
-    /// FlatZinc's grammar has no `infinity`, but MiniZinc writes it.
-    fn numeral(&mut self) -> Result<Numeral> {
-        if self.lexer.take("-")? {
-            self.lexer.expect("infinity")?;
-            return Ok(Numeral::MinusInfinity);
-        }
-        let numeral = match self.lexer.token {
-            Token::Int(value) => Numeral::Int(value),
-            Token::Float(value) => Numeral::Float(value),
-            Token::Word("infinity") => Numeral::Infinity,
-            _ => return Err(self.lexer.expected("an integer")),
-        };
-        self.lexer.advance()?;
-        Ok(numeral)
-    }
-
-    fn set_in_braces(&mut self) -> Result<Expr> {
-        self.lexer.expect("{")?;
-        let mut members = Vec::new();
-        for member in self.list("}", Parser::member)? {
-            if let Expr::Float = member {
-                return Ok(Expr::Float);
-            }
-            members.push(member.constant()?);
-        }
-        Ok(Expr::constant_set(Values::from_iter(members)))
-    }
-
-    fn member(&mut self) -> Result<Expr> {
-        match self.lexer.token {
-            Token::Int(_) | Token::Float(_) | Token::Word("true" | "false") => self.atom(),
-            _ => Err(self.lexer.expected("an integer")),
-        }
-    }
-
-    /// A name, or the `name[index]` of older FlatZinc.
-    fn named(&mut self, name: &str) -> Result<Expr> {
-        let value = self
-            .builder
-            .look_up(name)
-            .map_err(|error| self.lexer.error(error.to_string()))?;
-        self.lexer.advance()?;
-        if !self.lexer.take("[")? {
-            return Ok(value);
-        }
-        let index = self.lexer.int()?;
-        self.lexer.expect("]")?;
-        let items = value.items()?;
-        if !(1..=items.len() as i64).contains(&index) {
-            return Err(Error::input(format!("`{name}` has no item {index}")));
-        }
-        Ok(items[index as usize - 1].clone())
     }
 }
 
@@ -433,35 +250,4 @@ fn check_length(name: &str, declared: Option<usize>, given: &Expr) -> Result<()>
         )));
     }
     Ok(())
-}
-
-fn range(low: Numeral, high: Numeral) -> Expr {
-    use Numeral::{Float, Infinity, Int, MinusInfinity};
-    match (low, high) {
-        (Int(low), Int(high)) => Expr::constant_set((low..=high).into()),
-        (Int(low), Infinity) => Expr::EndlessSet((low..=i64::MAX).into()),
-        (MinusInfinity, Int(high)) => Expr::EndlessSet((i64::MIN..=high).into()),
-        (MinusInfinity, Infinity) => Expr::EndlessSet((i64::MIN..=i64::MAX).into()),
-        (Infinity, _) | (_, MinusInfinity) => Expr::constant_set(Values::default()),
-        (Float(low), Float(high)) => Expr::float_range(low, high),
-        (Float(low), Int(high)) => Expr::float_range(low, high as f64),
-        (Int(low), Float(high)) => Expr::float_range(low as f64, high),
-        (Float(_), Infinity) | (MinusInfinity, Float(_)) => Expr::Float,
-    }
-}
-
-fn union(parts: &[Expr]) -> Result<Expr> {
-    let mut intervals = Vec::new();
-    for part in parts {
-        if let Expr::Float = part {
-            return Ok(Expr::Float);
-        }
-        intervals.extend(part.values()?.intervals());
-    }
-    let values = Values::from_intervals(intervals);
-    if parts.iter().any(|part| matches!(part, Expr::EndlessSet(_))) {
-        Ok(Expr::EndlessSet(values))
-    } else {
-        Ok(Expr::constant_set(values))
-    }
 }

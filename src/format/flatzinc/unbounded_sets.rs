@@ -20,6 +20,10 @@ impl UnboundedSets {
         self.0.insert(index, Vec::new());
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Notes the covers that follow from a call of a predicate which must hold.
     pub fn learn_from(&mut self, predicate: &str, arguments: &[Expr]) -> Result<()> {
         match (predicate, arguments) {
