@@ -2,7 +2,7 @@
 
 import json
 
-from runner import RR2SAT, build, print_table, run
+from runner import ROOT, RR2SAT, build, print_table, run
 
 INSTANCES = 2000
 
@@ -15,7 +15,15 @@ def row(kind: str) -> list[str]:
     return [f"`{kind}`", *(f"{100 * s['missed_share']:.2g}%" if s["missed"] else "none" for s in scores)]
 
 
+def types() -> list[str]:
+    """The schema lists the built-in definitions too."""
+    schema = json.loads(run([RR2SAT, "schema"]).output)
+    names = schema["definitions"]["constraint"]["properties"]["type"]["anyOf"][0]["enum"]
+    catalogue = json.loads((ROOT / "src" / "language" / "catalogue.json").read_text(encoding="utf-8"))
+    defined = {head.split("(")[0] for head in catalogue["define"]}
+    return [name for name in names if name not in defined]
+
+
 if __name__ == "__main__":
     build()
-    kinds = json.loads(run([RR2SAT, "schema"]).output)["definitions"]["constraint"]["properties"]["type"]["enum"]
-    print_table(["type", "`cp`", "`cnf`, paper", "`cnf`, tuned", "`presolve`", "`search`"], map(row, kinds))
+    print_table(["type", "`cp`", "`cnf`, paper", "`cnf`, tuned", "`presolve`", "`search`"], map(row, types()))
