@@ -409,21 +409,20 @@ fn flags_that_are_equal_keep_their_names_and_solutions() {
             .join("\n");
 
         shell.write("all.fzn", format!("{TWINS} {stated} solve satisfy;"));
-        let mut listed = Vec::new();
-        for line in shell.ok("rr2sat solve all.fzn --all --json").lines() {
-            let line: serde_json::Value = serde_json::from_str(line).unwrap();
-            if let Some(named) = line.get("values") {
-                let values = ["p", "i", "j", "q", "x"].map(|name| named[name].as_i64().unwrap());
-                assert_eq!(named["total"], total(values), "{stated}");
-                assert_eq!(named["flags"], serde_json::json!(values[..4]), "{stated}");
-                listed.push(values);
+        for route in ["rr2sat solve all.fzn", "rr2sat all.fzn | solve"] {
+            let mut listed = Vec::new();
+            for line in shell.ok(&format!("{route} --all --json")).lines() {
+                let line: serde_json::Value = serde_json::from_str(line).unwrap();
+                if let Some(named) = line.get("values") {
+                    let values = ["p", "i", "j", "q", "x"].map(|it| named[it].as_i64().unwrap());
+                    assert_eq!(named["total"], total(values), "{stated}");
+                    assert_eq!(named["flags"], serde_json::json!(values[..4]), "{stated}");
+                    listed.push(values);
+                }
             }
+            listed.sort_unstable();
+            assert_eq!(listed, expected, "{route}: {stated}");
         }
-        assert_eq!(
-            listed.into_iter().sorted().collect_vec(),
-            expected,
-            "{stated}"
-        );
 
         let search = "int_search([x, q, j, i, p], input_order, indomain_max, complete)";
         shell.write(
