@@ -13,7 +13,13 @@ impl Model {
     /// Afterwards a twin's name is a second name of the earlier flag, and its equation reads `b = b`.
     /// So results keep all their names, and constraints their positions. But the model can no longer
     /// be written out.
+    ///
+    /// A model that optimises is left as it is. Merging only shortens the start of a search, and
+    /// has been seen to lead to poorer solutions after that.
     pub(crate) fn merge_equal_flags(&mut self) {
+        if self.optimises() {
+            return;
+        }
         let originals = self.originals();
         let is_kept = |x: usize| originals[x] == x;
         if (0..originals.len()).all(is_kept) {
@@ -57,7 +63,7 @@ impl Model {
         originals
     }
 
-    /// Everywhere but in the domains. Each integer is declared alone.
+    /// Everywhere but in the domains. There is no objective, and each integer is declared alone.
     fn renumber_ints(&mut self, new: impl Fn(IntVar) -> IntVar) {
         let renaming = Renaming {
             int: &|x| new(x).into(),
@@ -71,9 +77,6 @@ impl Model {
         }
         for constraint in &mut self.constraints {
             constraint.rename(&renaming);
-        }
-        for (_, term) in self.goal.iter_mut().flat_map(|goal| &mut goal.terms) {
-            renaming.number(term);
         }
         for cell in (self.outputs.iter_mut().flatten()).flat_map(|output| &mut output.cells) {
             if let Argument::Int(IntArg::Variable(x)) = cell {
