@@ -33,9 +33,12 @@ pub(crate) enum Effect {
     AnnealedSolution,
     NeighbourhoodSearched,
     SubproblemImproved,
+    RowsGrown,
     RowsRefute,
+    RemainderRefutes,
     SlackLimited,
     RelaxationBound,
+    CutsAdded,
     Branched,
     LazySolution,
     LazyNeighbourhood,
@@ -50,7 +53,7 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 39] = [
+    pub const ALL: [Effect; 42] = [
         Effect::EqualIntegers,
         Effect::FlagsHaveMeanings,
         Effect::IdleFlags,
@@ -79,7 +82,10 @@ impl Effect {
         Effect::AnnealedSolution,
         Effect::NeighbourhoodSearched,
         Effect::SubproblemImproved,
+        Effect::RowsGrown,
         Effect::RowsRefute,
+        Effect::RemainderRefutes,
+        Effect::CutsAdded,
         Effect::SlackLimited,
         Effect::RelaxationBound,
         Effect::Branched,
@@ -123,6 +129,9 @@ impl Effect {
             Effect::SubproblemImproved => "a neighbourhood, compiled afresh, had a better solution",
             Effect::NeighbourhoodSearched => "neighbourhoods were searched",
             Effect::RowsRefute => "relaxation: the rows add up to a contradiction",
+            Effect::RowsGrown => "relaxation: conflicts add up to longer rows",
+            Effect::RemainderRefutes => "relaxation: the equations leave a remainder",
+            Effect::CutsAdded => "relaxation: sums of rows were rounded",
             Effect::SlackLimited => "relaxation: some counts have little to spare",
             Effect::RelaxationBound => "the relaxation raised the bound",
             Effect::Branched => "relaxation: branching found a solution, or the lack of one",

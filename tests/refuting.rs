@@ -60,7 +60,7 @@ fn a_conflict_cut_short_is_marked_as_not_minimal() {
         .write("m.json", model)
         .json("rr2sat explain m.json --json --time-limit 3");
     assert!(
-        result["minimal"] == false && result["conflict"].as_array().unwrap().contains(&json!(465)),
+        result["minimal"] == false && result["conflict"].as_array().unwrap().contains(&json!(467)),
         "{result}"
     );
 }

@@ -90,7 +90,15 @@ pub(crate) fn has_globals(constraint: &Constraint, domains: &Domains) -> bool {
     typed_reader(constraint, domains).is_some() || required_parts(constraint).iter().any(is_global)
 }
 
-/// Those globals.
+/// Whether it has globals, and one of them is a [`Global::Path`].
+pub(crate) fn is_required_path(constraint: &Constraint, domains: &Domains) -> bool {
+    let is_path = |it: &Constraint| matches!(it.kind, Type::Regular | Type::Mdd);
+    let mut calls = required_parts(constraint).iter().filter_map(Truth::as_call);
+    (is_path(constraint) || calls.any(|call| is_path(&call.constraint)))
+        && has_globals(constraint, domains)
+}
+
+/// A constraint's globals.
 pub(crate) fn whole(k: &mut Kernel, constraint: &Constraint, domains: &Domains) -> Vec<Global> {
     let read = |k: &mut Kernel, read: Reader, constraint: &Constraint| {
         let operands = Operands::new(k, constraint);

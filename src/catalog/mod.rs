@@ -17,7 +17,7 @@ mod sequences;
 mod size;
 
 use expression::Lowering;
-pub(crate) use globals::{has_globals, whole};
+pub(crate) use globals::{has_globals, is_required_path, whole};
 use operands::Operands;
 pub(crate) use size::blame_size;
 

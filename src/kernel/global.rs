@@ -86,7 +86,7 @@ pub(crate) struct Diagram {
 }
 
 /// An arc, which the item may follow if it takes one of the values.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Transition {
     pub from: usize,
     pub values: Values,

@@ -5,6 +5,7 @@
 //! conditional, negated or soft.
 
 mod budget;
+mod cap;
 mod define;
 mod defined_by;
 mod definition;
@@ -21,6 +22,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use budget::Budget;
+pub(crate) use cap::{Cap, countable_sets};
 pub(crate) use defined_by::DefinedBy;
 pub(crate) use definition::{Definition, IntDefinition, SetDefinition, SetOperation};
 pub(crate) use function::Function;
@@ -86,6 +88,8 @@ pub(crate) struct Kernel {
     /// the other variables are, these can be met, so only the compiler needs to read them. They can
     /// be most of a kernel, so its copies share them.
     pub idle: Arc<Vec<(Int, Test, Origin)>>,
+    /// They follow from the hard tests.
+    pub caps: Arc<Vec<Cap>>,
     /// Each with the cost of failing it.
     pub soft: Vec<(Test, i64, Origin)>,
     /// To be minimised, together with the costs of the soft tests.
@@ -135,6 +139,7 @@ impl Kernel {
             definitions: Vec::new(),
             hard: Vec::new(),
             idle: Arc::default(),
+            caps: Arc::default(),
             soft: Vec::new(),
             objective: Vec::new(),
             failed: declared.is_failed(),
@@ -201,8 +206,13 @@ impl Kernel {
 
     /// How many values those of them have that are not wide, as a measure of the model's size.
     pub fn narrow_values(&self) -> u128 {
-        let narrow = self.active_ints().filter(|&x| !self.is_wide(x));
-        narrow.map(|x| self.domain(x).len()).sum()
+        self.values_of_ints_with_at_most(WIDE)
+    }
+
+    /// The same, for those with at most this many values each.
+    pub fn values_of_ints_with_at_most(&self, most: u128) -> u128 {
+        let sizes = self.active_ints().map(|x| self.domain(x).len());
+        sizes.filter(|&size| size <= most).sum()
     }
 
     /// All tests that must hold: the idle ones, then the hard.

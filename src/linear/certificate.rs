@@ -10,7 +10,7 @@
 //! negative in a solution, so `floor` bounds the cost. With no cost, a floor above 0 is a
 //! contradiction, and one just below 0 leaves the distances little room.
 
-use super::program::{Cost, Program};
+use super::program::{Cost, Program, common_divisor};
 
 /// The largest multiplier is given this many bits, or the next fewer if the sum overflows.
 const PRECISIONS: [i32; 3] = [48, 24, 4];
@@ -22,6 +22,8 @@ pub(crate) struct Certificate {
     /// At least 1.
     scale: i128,
     pub floor: i128,
+    /// Every cost is the first of these, plus a multiple of the second.
+    cost_steps: (i128, i128),
     /// By row.
     pub multipliers: Vec<i128>,
     /// By column.
@@ -57,7 +59,11 @@ impl Certificate {
 
     /// No solution costs less.
     pub fn least_cost(&self) -> i128 {
-        self.floor.div_euclid(self.scale) + i128::from(self.floor.rem_euclid(self.scale) != 0)
+        let whole =
+            self.floor.div_euclid(self.scale) + i128::from(self.floor.rem_euclid(self.scale) != 0);
+        let (constant, step) = self.cost_steps;
+        let rise = (constant.rem_euclid(step) - whole.rem_euclid(step)).rem_euclid(step);
+        whole.saturating_add(rise)
     }
 
     /// For a certificate with no cost: whether it shows that there is no solution.
@@ -103,6 +109,10 @@ impl Certificate {
         Some(Certificate {
             scale,
             floor,
+            cost_steps: (
+                cost.constant,
+                common_divisor(cost.entries.iter().map(|it| it.coefficient.into())),
+            ),
             multipliers,
             reduced_costs,
         })

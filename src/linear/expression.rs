@@ -35,6 +35,10 @@ impl Expression {
         (self.terms.is_empty() && !self.has_overflowed).then_some(self.constant)
     }
 
+    pub fn coefficients(&self) -> impl Iterator<Item = i128> + '_ {
+        self.terms.iter().map(|&(coefficient, _)| coefficient)
+    }
+
     /// Adds `factor · other`.
     pub fn add_times(&mut self, factor: i128, other: &Expression) {
         self.has_overflowed |= other.has_overflowed;

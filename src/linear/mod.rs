@@ -5,20 +5,33 @@
 //!
 //! ```text
 //! kernel ─▶ view ─▶ Program ─┬─▶ first_order ─┬─▶ multipliers ─▶ Certificate ─┬─▶ a refutation or a bound
-//!                            ├─▶ simplex ─────┤    (floats)       (integers)  ├─▶ slack, as kernel tests
-//!                            └─▶ revised ─────┘                               └─▶ reasons for the lazy solver
+//!                            └─▶ simplex ─────┘    (floats)       (integers)  ├─▶ slack, as kernel tests
+//!                                                                             └─▶ reasons for the lazy solver
 //! ```
 //!
 //! Floating point only chooses the multipliers. A [`Certificate`] redoes the sum in integers and is
 //! valid for any multipliers, so rounding errors can make a conclusion weak but never wrong.
+//!
+//! The other files use that the columns are whole numbers:
+//!
+//! | Part | Job |
+//! |---|---|
+//! | `conflicts`, `growth` | Truths that exclude each other, and the longer rows that they allow |
+//! | `remainders` | Refuting equations by divisibility |
+//! | `rounding`, `cuts`, `subtours` | Rows that cut off a fractional point |
+//! | `branching` | Search for the cheapest whole point |
 
 mod branching;
 mod certificate;
 mod clauses;
+mod conflicts;
+mod cuts;
 mod expression;
 mod first_order;
+mod growth;
 mod program;
-mod revised;
+mod remainders;
+mod rounding;
 mod scaling;
 mod simplex;
 mod slack;
@@ -28,8 +41,9 @@ mod view;
 pub(crate) use branching::{Finding, Search};
 pub(crate) use certificate::Certificate;
 pub(crate) use first_order::{Aim, FirstOrder, Progress};
+pub(crate) use growth::Seeds;
 pub(crate) use program::{Entry, Meaning, Program, Row};
-pub(crate) use revised::{Outcome, Revised};
+pub(crate) use simplex::{Outcome, Simplex};
 pub(crate) use slack::limit_slack;
 pub(crate) use subtours::Tour;
 pub(crate) use view::Detail;

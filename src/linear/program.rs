@@ -25,7 +25,7 @@ pub(crate) struct Program {
     pub cost: Option<Cost>,
 }
 
-/// The value that a column has in a solution. All but the first are 0 or 1.
+/// The value that a column has in a solution. All but the first and the last are 0 or 1.
 #[derive(Clone, Debug)]
 pub(crate) enum Meaning {
     Whole(Int),
@@ -77,12 +77,70 @@ impl Program {
         self.entries.len() + self.rows.len() + self.bounds.len()
     }
 
+    pub(super) fn has_costs(&self) -> bool {
+        self.cost
+            .as_ref()
+            .is_some_and(|cost| !cost.entries.is_empty())
+    }
+
+    /// A row's sum at a point, which has a value for each column.
+    pub(super) fn value_at(&self, row: &Row, point: &[f64]) -> f64 {
+        float_sum(self.entries(row), point)
+    }
+
+    pub(super) fn cost_at(&self, point: &[f64]) -> f64 {
+        let at_point = |cost: &Cost| cost.constant as f64 + float_sum(&cost.entries, point);
+        self.cost.as_ref().map_or(0.0, at_point)
+    }
+
+    /// In exact integers. `None` if the point breaks a row.
+    pub fn cost_of_point(&self, values: &[i64]) -> Option<i128> {
+        let sum = |entries: &[Entry]| -> i128 {
+            let term = |at: &Entry| i128::from(at.coefficient) * i128::from(values[at.column]);
+            entries.iter().map(term).sum()
+        };
+        let rows_hold = self.rows.iter().all(|row| {
+            let sum = sum(self.entries(row));
+            row.low.is_none_or(|low| low <= sum) && row.high.is_none_or(|high| sum <= high)
+        });
+        let cost = self.cost.as_ref().filter(|_| rows_hold)?;
+        Some(cost.constant + sum(&cost.entries))
+    }
+
+    pub(super) fn sum_of(&self, row: &Row) -> Expression {
+        expression_of(0, self.entries(row))
+    }
+
+    /// `is_kept` is asked by position.
+    pub(super) fn retain_rows(&mut self, is_kept: impl Fn(usize) -> bool) {
+        let (rows, entries) = (
+            std::mem::take(&mut self.rows),
+            std::mem::take(&mut self.entries),
+        );
+        for (_, mut row) in rows.into_iter().enumerate().filter(|&(at, _)| is_kept(at)) {
+            let start = self.entries.len();
+            self.entries.extend(&entries[row.entries]);
+            row.entries = start..self.entries.len();
+            self.rows.push(row);
+        }
+    }
+
+    /// With one term for its whole cost.
+    pub fn costing_only(&self, term: Entry) -> Program {
+        let cost = Cost {
+            constant: 0,
+            entries: vec![term],
+        };
+        Program {
+            cost: Some(cost),
+            ..self.clone()
+        }
+    }
+
     /// With a row that holds the cost to `ceiling`, if there is one.
     pub fn costing_at_most(mut self, ceiling: Option<i128>) -> Program {
         if let (Some(ceiling), Some(cost)) = (ceiling, &self.cost) {
-            let mut sum = Expression::constant(cost.constant);
-            let terms = cost.entries.iter();
-            sum.terms = terms.map(|at| (at.coefficient.into(), at.column)).collect();
+            let sum = expression_of(cost.constant, &cost.entries);
             self.add_row(sum, (-Linear::UNBOUNDED, ceiling), Origin::Objective, None);
         }
         self
@@ -128,7 +186,7 @@ impl Program {
         }
         // The sum moves in steps of the coefficients' divisor, so its bounds can be rounded inwards:
         // 37 hours allow four shifts of 8, and no part of a fifth.
-        let divisor = common_divisor(&sum);
+        let divisor = common_divisor(sum.coefficients());
         let rounded = quotients(
             low.clamp(least, most + 1) - sum.constant,
             high.clamp(least - 1, most) - sum.constant,
@@ -162,7 +220,7 @@ impl Program {
     }
 
     /// `1 ≤ 0`.
-    fn add_contradiction(&mut self, origin: Origin) {
+    pub fn add_contradiction(&mut self, origin: Origin) {
         self.rows.push(Row {
             entries: 0..0,
             low: Some(1),
@@ -187,11 +245,11 @@ impl Row {
     }
 }
 
-/// The greatest common divisor of the coefficients, or 1 if there are none.
-pub(super) fn common_divisor(sum: &Expression) -> i128 {
+/// The greatest, or 1 if all are 0.
+pub(super) fn common_divisor(numbers: impl Iterator<Item = i128>) -> i128 {
     let mut divisor = 0;
-    for &(coefficient, _) in &sum.terms {
-        let mut other = coefficient.abs();
+    for number in numbers {
+        let mut other = number.abs();
         while other != 0 && divisor != 1 {
             (divisor, other) = (other, divisor % other);
         }
@@ -200,8 +258,24 @@ pub(super) fn common_divisor(sum: &Expression) -> i128 {
 }
 
 pub(super) fn has_small_coefficients(sum: &Expression) -> bool {
-    let mut coefficients = sum.terms.iter().map(|&(coefficient, _)| coefficient);
-    coefficients.all(|coefficient| coefficient.unsigned_abs() <= LARGEST_COEFFICIENT)
+    sum.coefficients()
+        .all(|coefficient| coefficient.unsigned_abs() <= LARGEST_COEFFICIENT)
+}
+
+fn expression_of(constant: i128, entries: &[Entry]) -> Expression {
+    let mut sum = Expression::constant(constant);
+    sum.terms = entries
+        .iter()
+        .map(|at| (at.coefficient.into(), at.column))
+        .collect();
+    sum
+}
+
+fn float_sum(entries: &[Entry], point: &[f64]) -> f64 {
+    entries
+        .iter()
+        .map(|at| at.coefficient as f64 * point[at.column])
+        .sum()
 }
 
 fn divided_entries(sum: &Expression, divisor: i128) -> impl Iterator<Item = Entry> {

@@ -5,7 +5,7 @@
 use crate::effects::Effect;
 use crate::kernel::{Kernel, Origin};
 use crate::limits::Stop;
-use crate::linear::{Aim, Certificate, Detail, FirstOrder, Program, Progress, limit_slack};
+use crate::linear::{Aim, Certificate, Detail, FirstOrder, Program, Progress, Seeds, limit_slack};
 use crate::model::Op;
 
 /// Each count is asked to have this much to spare. Where they cannot, the slack is worth stating.
@@ -26,7 +26,12 @@ pub(crate) fn add_up(k: &mut Kernel, ceiling: Option<i128>, stop: &Stop) {
     if k.failed {
         return;
     }
-    let program = Program::of(k, Detail::Counts).costing_at_most(ceiling);
+    let program = grown_counts(k).costing_at_most(ceiling);
+    if program.leaves_a_remainder() {
+        k.failed = true;
+        k.effects.insert(Effect::RemainderRefutes);
+        return;
+    }
     let iterations = budget(&program);
     let mut squeezed = FirstOrder::new(&program, Aim::Spare(SPARE));
     let Progress::Ray(ray) = squeezed.advance(iterations, stop) else {
@@ -51,7 +56,7 @@ pub(crate) fn raise_objective(k: &mut Kernel, stop: &Stop) {
     if k.failed || k.objective.len() != 1 || !k.soft.is_empty() {
         return;
     }
-    let program = Program::of(k, Detail::Counts);
+    let program = grown_counts(k);
     let mut method = FirstOrder::new(&program, Aim::Cheapest);
     method.advance(budget(&program), stop);
     let certificate = Certificate::for_cost(&program, &program.bounds, method.multipliers());
@@ -63,6 +68,14 @@ pub(crate) fn raise_objective(k: &mut Kernel, stop: &Stop) {
         k.require(k.linear(k.objective.clone(), Op::Ge, floor));
         k.effects.insert(Effect::RelaxationBound);
     }
+}
+
+fn grown_counts(k: &mut Kernel) -> Program {
+    let mut program = Program::of(k, Detail::Counts);
+    if program.grow_rows(Seeds::Rows) {
+        k.effects.insert(Effect::RowsGrown);
+    }
+    program
 }
 
 fn is_refuted(program: &Program, stop: &Stop) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! Each has a budget counted in steps rather than seconds, so that the output is the same on every run.
 
+mod caps;
 mod cliques;
 mod counting;
 mod image_sizes;
@@ -113,7 +114,11 @@ pub(crate) fn propagate_to_idle_flags(kernel: &mut Kernel, stop: &Stop) {
 
 /// The model in the kernel's normal forms, with the domains that propagation leaves.
 pub(crate) fn narrowed(model: &Model, passes: Passes, stop: &Stop) -> Result<Kernel> {
-    narrowed_part(model, passes, Globals::Decomposed, stop)
+    let mut kernel = narrowed_part(model, passes, Globals::Decomposed, stop)?;
+    if passes.has(Lever::Relaxation) {
+        kernel.caps = Arc::new(caps::of_paths(model));
+    }
+    Ok(kernel)
 }
 
 /// As [`narrowed`], but with the globals beside the kernel and not in it.

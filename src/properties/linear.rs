@@ -1,13 +1,12 @@
 //! The linear view loses no solution, and what is concluded from it is right.
 
 use std::cell::Cell;
-use std::sync::Arc;
 
 use super::levers::{check, roster};
 use super::*;
 use crate::effects::Effect;
 use crate::kernel::Kernel;
-use crate::linear::{Certificate, Detail, Finding, Meaning, Program, Search};
+use crate::linear::{Certificate, Detail, Finding, Meaning, Program, Search, Seeds};
 use crate::presolve::{self, Lever, Levers, Passes};
 use crate::solve::optima_by_rows;
 use crate::{Constraint, Op, Stop};
@@ -33,7 +32,7 @@ fn every_solution_of_a_mixed_model_is_a_point_of_the_same_cost() {
 }
 
 /// Gives each column the value that its meaning has, and searches for values of the auxiliary ones.
-fn assert_solutions_are_points(model: &Model, rng: &mut Rng) {
+pub(super) fn assert_solutions_are_points(model: &Model, rng: &mut Rng) {
     let passes = Passes {
         most_clauses: None,
         encoding: rng.choice([Encoding::Paper, Encoding::Tuned]).unwrap(),
@@ -43,7 +42,10 @@ fn assert_solutions_are_points(model: &Model, rng: &mut Rng) {
     let solutions = brute_force(model).into_iter();
     let in_order = solutions.sorted_by_key(|solution| format!("{solution:?}"));
     for solution in rng.choose_multiple(in_order, SOLUTIONS_TRIED) {
-        let mut program = Program::of(&kernel, Detail::Everything);
+        let detail = rng.choice([Detail::Counts, Detail::Everything, Detail::ForBranching]);
+        let mut program = Program::of(&kernel, detail.unwrap());
+        assert!(!program.leaves_a_remainder(), "{}", model_json(model));
+        program.grow_rows(rng.choice([Seeds::Rows, Seeds::RowsAndTruths]).unwrap());
         let mut ground = grounded(&kernel, &solution);
         for (meaning, bounds) in program.meanings.iter().zip(&mut program.bounds) {
             if let Some(value) = value_of(meaning, &mut ground) {
@@ -82,11 +84,11 @@ fn value_of(meaning: &Meaning, ground: &mut Kernel) -> Option<i64> {
 }
 
 fn cheapest_point(program: Program) -> Option<i128> {
-    let mut search = Search::new(Arc::new(program)).expect("the program is small");
+    let mut search = Search::new(program).expect("the costs are small");
     let mut best = None;
     loop {
         match search.step(best.map_or(i128::MAX, |cost| cost - 1)) {
-            Finding::Going => {}
+            Finding::Going | Finding::Cuts => {}
             Finding::Point { cost, .. } => best = Some(cost),
             Finding::Exhausted => return best,
         }
@@ -125,6 +127,33 @@ fn branching_is_exact_on_integer_programs() {
         let found = cheapest_point(plain_program(&model));
         assert_eq!(found, optimum(&model), "{}", model_json(&model));
     });
+}
+
+#[test]
+fn cuts_keep_every_solution() {
+    let rounds = Cell::new(0);
+    for_all(600, |generator| {
+        let model = integer_program(&mut generator.rng);
+        let solutions = brute_force(&model);
+        let mut search = Search::new(plain_program(&model)).unwrap();
+        while matches!(search.step(i128::MAX), Finding::Cuts) {
+            rounds.set(rounds.get() + 1);
+            for solution in &solutions {
+                let values = search
+                    .program()
+                    .meanings
+                    .iter()
+                    .map(|meaning| match *meaning {
+                        Meaning::Whole(x) => solution.ints[x.0],
+                        Meaning::Is(x, value) => i64::from(solution.ints[x.0] == value),
+                        _ => panic!("the model has only sums"),
+                    });
+                let cost = search.program().cost_of_point(&values.collect_vec());
+                assert_eq!(cost, Some(model.cost(solution)), "{}", model_json(&model));
+            }
+        }
+    });
+    assert!(rounds.get() >= 300, "{}", rounds.get());
 }
 
 #[test]

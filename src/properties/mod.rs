@@ -2,6 +2,7 @@
 //!
 //! `PROPTEST_CASES` multiplies the number of cases, and `PROPTEST_RNG_SEED` picks others.
 
+mod arguments;
 mod backtrack;
 mod differential;
 mod encodings;

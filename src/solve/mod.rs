@@ -8,6 +8,8 @@
 //! | `improver` | The worker that finds solutions, and better ones |
 //! | `lazy` | The workers that run the lazy solver |
 //! | `backtracker`, `coverer` | The workers that search on bit sets: for a model, and for clauses alone |
+//! | `brancher` | The worker that searches on linear rows |
+//! | `relaxer`, `term_floors` | The linear relaxation turn by turn, for that worker and the prover |
 //! | `completion` | From a point that meets some constraints to a solution |
 //! | `neighbourhood`, `schedule` | What the improver and the lazy workers share: parts of a solution to free, and time by success |
 //! | `bulletin` | Learnt clauses that copies of either solver pass on |
@@ -17,6 +19,7 @@
 //! | `unbounded` | Integers whose bounds are only assumed |
 
 mod backtracker;
+mod brancher;
 mod bulletin;
 mod completion;
 mod coverer;
@@ -28,8 +31,10 @@ mod portfolio;
 mod problem;
 mod prover;
 mod questions;
+mod relaxer;
 mod sat;
 mod schedule;
+mod term_floors;
 mod unbounded;
 
 use std::sync::Arc;

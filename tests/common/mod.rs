@@ -96,12 +96,12 @@ impl Shell {
 /// More pigeons than holes, written so that neither presolve nor clause learning gets anywhere.
 /// `extra` is more keys for each constraint that keeps two pigeons apart.
 pub fn hopeless(extra: &str) -> String {
-    // Pigeon a is in hole x[a] − a, and the shifts hide the clique.
+    // Pigeon a is in hole x[a] − a, and the shifts and the guard hide the clique.
     let mut constraints = Vec::new();
     for a in 1..=30 {
         for b in 1..a {
             constraints.push(format!(
-                r#"{{"type": "linear", "x": ["x[{a}]", "x[{b}]"], "coeffs": [1, -1], "op": "!=", "n": {}{extra}}}"#,
+                r#"{{"type": "linear", "x": ["x[{a}]", "x[{b}]"], "coeffs": [1, -1], "op": "!=", "n": {}, "if": "on"{extra}}}"#,
                 a - b
             ));
         }
@@ -112,8 +112,12 @@ pub fn hopeless(extra: &str) -> String {
             r#"{{"type": "member", "value": "x[{a}]", "s": "{holes}"}}"#
         ));
     }
+    // The guard must hold, but it takes a decision to see that.
+    for bound in ["coin", "1 - coin"] {
+        constraints.push(format!(r#"{{"require": "on >= {bound}"}}"#));
+    }
     format!(
-        r#"{{"ints": {{"x": {{"size": 30, "domain": "1..60"}}}}, "constraints": [{}]}}"#,
+        r#"{{"ints": {{"x": {{"size": 30, "domain": "1..60"}}, "on": "0..1", "coin": "0..1"}}, "constraints": [{}]}}"#,
         constraints.join(",")
     )
 }

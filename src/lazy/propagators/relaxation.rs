@@ -7,7 +7,7 @@ use super::{Propagator, Rank};
 use crate::lazy::advice::{WHOLE, advise};
 use crate::lazy::atom::{Atom, Term, View};
 use crate::lazy::store::{Inferred, Store};
-use crate::linear::{Certificate, Outcome, Program, Revised, Tour};
+use crate::linear::{Certificate, Outcome, Program, Simplex, Tour};
 
 /// The numbers that the method may visit in one run: a few milliseconds, or at the root a tenth of a second.
 const WORK_PER_RUN: u64 = 6_000_000;
@@ -33,7 +33,7 @@ pub(in crate::lazy) struct Relaxation {
     columns: Vec<Column>,
     tours: Vec<Tour>,
     cost: Term,
-    simplex: Revised,
+    simplex: Simplex,
     /// By column.
     bounds: Vec<(i64, i64)>,
     optimum: Option<Optimum>,
@@ -81,7 +81,7 @@ impl Column {
 impl Relaxation {
     pub fn new(program: Program, columns: Vec<Column>, tours: Vec<Tour>, cost: Term) -> Relaxation {
         Relaxation {
-            simplex: Revised::new(&program),
+            simplex: Simplex::new(&program),
             bounds: program.bounds.clone(),
             optimum: None,
             largest_size: program.size() + MOST_GROWTH,

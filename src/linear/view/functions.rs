@@ -1,8 +1,15 @@
 //! Arithmetic as rows: the planes that enclose each function over its arguments' bounds.
 
 use super::View;
-use crate::kernel::{Function, Int};
+use crate::kernel::{Function, Int, Origin, Test};
 use crate::linear::expression::Expression;
+use crate::linear::program::Meaning;
+use crate::model::Values;
+
+/// A square is held above this many of its chords.
+const MOST_CHORDS: i128 = 64;
+/// A maximum with more values than this has no rows for each.
+const MOST_EXTREME_VALUES: u128 = 64;
 
 impl View<'_> {
     pub(super) fn function(&mut self, function: Function, x: &[Int], n: Int, unless: &Expression) {
@@ -10,10 +17,15 @@ impl View<'_> {
             Function::Maximum => self.extreme(1, x, n, unless),
             Function::Minimum => self.extreme(-1, x, n, unless),
             Function::Abs => self.abs(x[0], n, unless),
+            Function::Product if x[0] == x[1] => self.square(x[0], n, unless),
+            Function::Power if self.k.domain(x[1]).only() == Some(2) => {
+                self.square(x[0], n, unless)
+            }
             Function::Product => self.product(x[0], x[1], n, unless),
             Function::Quotient => self.quotient(x[0], x[1], n, unless),
-            // Planes around these say no more than their bounds.
-            Function::Remainder | Function::Power => {}
+            Function::Remainder => self.remainder(x[0], x[1], n, unless),
+            // Planes around it say no more than its bounds.
+            Function::Power => {}
         }
     }
 
@@ -31,6 +43,52 @@ impl View<'_> {
             base = base.max(low);
         }
         self.at_most(maximum - &total_rise, base, unless);
+    }
+
+    /// Where the values of an item are counted, as a bin's are, each rules out any lower maximum.
+    pub(super) fn add_extremes_by_value(&mut self) {
+        self.origin = Origin::Implied;
+        for (test, _) in &self.k.hard {
+            let Test::Function(function @ (Function::Maximum | Function::Minimum), x, n) = test
+            else {
+                continue;
+            };
+            let values = self.k.domain(*n);
+            if values.len() > MOST_EXTREME_VALUES
+                || !self.affords(x.len() as u128 * values.len().pow(2))
+            {
+                continue;
+            }
+            for &item in x.iter() {
+                if !self.has_literals(item) || self.k.domain(item).len() <= 2 {
+                    continue;
+                }
+                for value in self.k.domain(item).intersection(values).iter() {
+                    let reached: Values = match function {
+                        Function::Maximum => (value..=i64::MAX).into(),
+                        _ => (i64::MIN..=value).into(),
+                    };
+                    let mut clashes = self.is(item, value);
+                    for short in values.difference(&reached).iter() {
+                        self.add_is(&mut clashes, *n, short);
+                    }
+                    self.at_most(clashes, 1, &Expression::default());
+                }
+            }
+        }
+    }
+
+    /// No whole number lies between `a` and `a + 1`, so `(x − a)(x − a − 1)` is never negative.
+    fn square(&mut self, x: Int, n: Int, unless: &Expression) {
+        self.product(x, x, n, unless);
+        let (low, high) = self.k.sum_bounds(&[(1, x)]);
+        let chords = (high - low).min(MOST_CHORDS);
+        for nth in 0..chords {
+            let a = low + nth * (high - low) / chords;
+            let expanded =
+                self.sum(&[(1, n), (-2 * a - 1, x)]) + &Expression::constant(a * (a + 1));
+            self.at_least(expanded, 0, unless);
+        }
     }
 
     /// At least `x` and `−x`, and at most the chord between the ends of `x`.
@@ -71,5 +129,18 @@ impl View<'_> {
         let most = if high > 0 { largest } else { 0 };
         let remainder = self.sum(&[(1, dividend), (-divisor, n)]);
         self.between(remainder, (least, most), unless, None);
+    }
+
+    /// By a constant, the dividend less the remainder is a multiple of it.
+    fn remainder(&mut self, dividend: Int, divisor: Int, n: Int, unless: &Expression) {
+        let Some(divisor @ 2..) = self.k.domain(divisor).only() else {
+            return;
+        };
+        let (low, high) = self.k.bounds(dividend);
+        let quotient =
+            (self.program).add_column(Meaning::Auxiliary, (low / divisor, high / divisor));
+        let multiple = &Expression::column(quotient) * divisor.into();
+        let rest = self.sum(&[(1, dividend), (-1, n)]) - &multiple;
+        self.between(rest, (0, 0), unless, None);
     }
 }

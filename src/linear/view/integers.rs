@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::View;
+use super::{Detail, View};
 use crate::kernel::{Int, IntDefinition, Linear, Origin};
 use crate::linear::expression::Expression;
 use crate::linear::program::Meaning;
@@ -22,6 +22,8 @@ pub(super) struct IntColumns {
     literals: BTreeMap<i64, usize>,
     /// For an integer with two values and no column: the truth that it takes the higher.
     stand_in: Option<Expression>,
+    /// Whether [`View::spell_out_prices`] has given it a sum.
+    pub is_price: bool,
 }
 
 impl View<'_> {
@@ -39,13 +41,17 @@ impl View<'_> {
             // Their rows would be too weak to pay.
             IntDefinition::Least(..) | IntDefinition::Greatest(..) => return,
         };
-        let always = Expression::default();
         if sum.terms.len() > LONGEST_REPEATED_SUM {
             let difference = sum - &self.value(x);
-            return self.between(difference, (0, 0), &always, None);
+            return self.between(difference, (0, 0), &Expression::default(), None);
         }
+        self.spell_out(x, sum);
+    }
+
+    /// Makes the sum stand for the whole number, and holds it to that one's bounds.
+    pub(super) fn spell_out(&mut self, x: Int, sum: Expression) {
         let (low, high) = self.k.bounds(x);
-        let bounds = (low.into(), high.into());
+        let (bounds, always) = ((low.into(), high.into()), Expression::default());
         self.between(sum.clone(), bounds, &always, Some(&[(1, x)]));
         self.ints[x.0].whole = Some(sum);
     }
@@ -60,6 +66,14 @@ impl View<'_> {
             2 => {
                 let step = i128::from(high) - i128::from(low);
                 &self.is(x, high) * step + &Expression::constant(low)
+            }
+            // One that is counted by its values is no quantity, and its sums show more by them.
+            ..=LISTED_AS_WRITTEN if self.detail == Detail::ForBranching && self.has_literals(x) => {
+                let mut whole = Expression::constant(low);
+                for value in self.k.domain(x).iter().skip(1) {
+                    whole.add_times(i128::from(value) - i128::from(low), &self.is(x, value));
+                }
+                whole
             }
             _ => {
                 let column = self.program.add_column(Meaning::Whole(x), (low, high));

@@ -2,19 +2,28 @@
 //!
 //! A row may be switched off by `unless`: a sum of truth values, so 0 or at least 1.
 
+mod cases;
+mod flags;
 mod functions;
+mod holes;
 mod integers;
+mod nests;
+mod pairs;
+mod prices;
 mod set_relations;
 mod sets;
 mod statements;
+mod strides;
 mod tables;
+mod tuples;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::expression::Expression;
 use super::program::{Meaning, Program, common_divisor, has_small_coefficients};
-use crate::kernel::{Definition, Int, Kernel, Linear, Origin, Set, Test};
+use crate::kernel::{DefinedBy, Definition, Int, Kernel, Linear, Origin, Set, Test};
+use flags::FlagMeanings;
 use integers::IntColumns;
 
 /// Past this size a primitive gives no more rows. One pass over the program then takes 5 ms.
@@ -29,6 +38,9 @@ pub(crate) enum Detail {
     /// most of a program, and clauses reason about them as well.
     Counts,
     Everything,
+    /// Everything, and what is only worth its size where whole points are sought: the pairs of values
+    /// that cannot go together, and each choice of an `element`. Prices have no columns of their own.
+    ForBranching,
     /// Everything, and no constraint is merged into the others: a sum names all that it rests on.
     ByConstraint,
 }
@@ -60,14 +72,30 @@ impl Program {
             origin: Origin::Variables,
         };
         view.add_definitions();
-        view.add_hard_tests();
+        let hard = view.hard_tests_left_by_flags();
+        let defined_by = (detail == Detail::ForBranching).then(|| DefinedBy::find(k));
+        if let Some(defined_by) = &defined_by {
+            view.spell_out_prices(defined_by);
+        }
+        view.add_hard_tests(&hard);
         view.add_cost();
+        if let Some(defined_by) = &defined_by {
+            view.add_extremes_by_value();
+            view.add_rows_by_value(defined_by);
+        }
+        if detail != Detail::ByConstraint {
+            view.add_caps();
+            let flags = FlagMeanings::of(k);
+            view.count_different_tuples(&flags);
+            view.join_cases(&flags);
+            view.skip_holes();
+        }
         view.tie_literals_to_integers();
         view.program
     }
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
     /// A variable whose definition is passed over gets free columns, as a declared one does.
     fn add_definitions(&mut self) {
         for (definition, origin) in &self.k.definitions {
@@ -82,11 +110,16 @@ impl View<'_> {
         }
     }
 
-    fn add_hard_tests(&mut self) {
+    /// All but those that only give a flag its meaning, which from now on stands for it.
+    fn hard_tests_left_by_flags(&mut self) -> Vec<&'a (Test, Origin)> {
         let mut hard = self.k.hard.iter().collect_vec();
         if self.detail != Detail::ByConstraint {
             hard.retain(|(test, _)| !self.absorb_flag(test));
         }
+        hard
+    }
+
+    fn add_hard_tests(&mut self, hard: &[&(Test, Origin)]) {
         for (test, origin) in hard {
             // Implied sums follow from the other rows. A clique is stronger than its pairs.
             if *origin != Origin::Implied || matches!(test, Test::Distinct { .. }) {
@@ -147,9 +180,14 @@ impl View<'_> {
             return;
         }
         sum.merge_terms();
-        let Some((least, most)) = self.program.span(&sum) else {
+        let Some((mut least, mut most)) = self.program.span(&sum) else {
             return;
         };
+        // The domain of a count is often far narrower than its literals show.
+        if let Some(terms) = terms.filter(|_| self.detail != Detail::ByConstraint) {
+            let in_kernel = self.k.sum_bounds(terms);
+            (least, most) = (least.max(in_kernel.0), most.min(in_kernel.1));
+        }
         // Each side is moved just far enough that it always holds.
         if low > least {
             let excused = sum.clone() + &(unless * (low - least));
@@ -170,7 +208,7 @@ impl View<'_> {
         let (mut unit, mut rest) = (Expression::default(), sum.clone());
         (unit.terms, rest.terms) = sum.terms.iter().copied().partition(is_unit);
         if has_small_coefficients(&rest)
-            && common_divisor(&rest) > 1
+            && common_divisor(rest.coefficients()) > 1
             && let Some((least, most)) = self.program.span(&unit)
         {
             (self.program).add_row(rest, (low - most, high - least), self.origin, None);

@@ -31,8 +31,7 @@ impl View<'_> {
                 if self.affords(possible.ub.len()) {
                     for value in possible.ub.iter() {
                         let sides = (self.member(*left, value), self.member(*right, value));
-                        let is_member = self.combined(*operation, sides);
-                        self.set_member(s, value, is_member);
+                        self.define_combined_member(s, value, *operation, sides);
                     }
                 }
             }
@@ -145,16 +144,25 @@ impl View<'_> {
         // Where both are open, any row would have two excuses and hold at the halfway point.
     }
 
-    fn combined(
+    fn define_combined_member(
         &mut self,
+        s: Set,
+        value: i64,
         operation: SetOperation,
         (left, right): (Expression, Expression),
-    ) -> Expression {
-        match operation {
-            SetOperation::Intersection => self.both(left, &right),
-            SetOperation::Difference => self.both(left, &right.opposite()),
-            SetOperation::Union => self.both(left.opposite(), &right.opposite()).opposite(),
+    ) {
+        // Each operation is a conjunction, or the negation of one.
+        let (a, b, is_negated) = match operation {
+            SetOperation::Intersection => (left, right, false),
+            SetOperation::Difference => (left, right.opposite(), false),
+            SetOperation::Union => (left.opposite(), right.opposite(), true),
+        };
+        if self.decided_member(s, value) == Some(is_negated) {
+            // Without a column between them, this shows as a conflict.
+            return self.at_most(a + &b, 1, &Expression::default());
         }
+        let both = self.both(a, &b);
+        self.set_member(s, value, if is_negated { both.opposite() } else { both });
     }
 
     /// The conjunction of two truths.

@@ -1,6 +1,7 @@
 //! Tests as rows.
 
 use super::View;
+use super::cases::bounds_outside;
 use crate::kernel::{Int, Linear, Test};
 use crate::linear::expression::Expression;
 use crate::linear::program::Meaning;
@@ -140,24 +141,24 @@ impl View<'_> {
         self.enforce(&last, &excuses);
     }
 
-    /// With room on both sides the sum has a hole, which no row can show.
-    fn forbid_sum(&mut self, Linear { terms, low, high }: &Linear, unless: &Expression) {
-        let (least, most) = self.k.sum_bounds(terms);
-        let bounds = if *low <= least {
-            (high + 1, Linear::UNBOUNDED)
-        } else if most <= *high {
-            (-Linear::UNBOUNDED, low - 1)
-        } else {
-            return;
-        };
-        let sum = self.sum(terms);
-        self.between(sum, bounds, unless, Some(terms));
+    fn forbid_sum(&mut self, linear: &Linear, unless: &Expression) {
+        if let Some(bounds) = bounds_outside(self.k, linear) {
+            let sum = self.sum(&linear.terms);
+            self.between(sum, bounds, unless, Some(&linear.terms));
+        }
     }
 
     fn enforce_within(&mut self, x: Int, values: &Values, unless: &Expression) {
         // On a term of some sum, a bound that always holds is just that.
         let is_bound =
             self.has_whole(x) && values.intervals().len() == 1 && unless.terms.is_empty();
+        // Under a guard, the values that it bars show as conflicts, and those that it allows would not.
+        if !unless.terms.is_empty()
+            && let Some(fails) =
+                self.as_literals(&Test::Within(x, self.k.domain(x).difference(values)))
+        {
+            return self.at_most(fails - unless, 0, &Expression::default());
+        }
         if !is_bound && let Some(holds) = self.as_literals(&Test::Within(x, values.clone())) {
             return self.at_least(holds, 1, unless);
         }

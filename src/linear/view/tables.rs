@@ -4,14 +4,16 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::View;
-use crate::kernel::{Int, List};
+use super::{Detail, View};
+use crate::kernel::{Cap, Int, List, Origin, countable_sets};
 use crate::linear::expression::Expression;
 use crate::linear::program::Meaning;
-use crate::model::Values;
+use crate::model::{Op, Values};
 
 /// A larger table of allowed rows would be most of the program, and seldom part of a count.
 const MOST_CELLS: usize = 2000;
+/// A shorter table is logic, and no pattern of work.
+const SHORTEST_PATTERN: usize = 5;
 
 impl View<'_> {
     /// Some row is chosen, and the rows that have a value in a position need it taken there.
@@ -21,6 +23,7 @@ impl View<'_> {
         {
             return self.forbid_pairs(first, second, &missing, unless);
         }
+        self.cap_by_rows(x, rows, unless);
         if self.has_only_counts() || rows.len() * x.len() > MOST_CELLS {
             return;
         }
@@ -39,6 +42,44 @@ impl View<'_> {
                 self.at_most(choosers - &is_taken, 0, &Expression::default());
             }
         }
+    }
+
+    /// No set of values is taken more often than in some row.
+    fn cap_by_rows(&mut self, x: &List, rows: &[Vec<i64>], unless: &Expression) {
+        if x.len() < SHORTEST_PATTERN || !self.affords((rows.len() * x.len()) as u128) {
+            return;
+        }
+        for values in countable_sets(&self.k.union_of_domains(x)) {
+            let count = |row: &Vec<i64>| row.iter().filter(|&&cell| values.contains(cell)).count();
+            let most = rows.iter().map(count).max().unwrap_or(0);
+            self.cap(x, &values, most, unless);
+        }
+    }
+
+    /// Those that presolve has read from automata.
+    pub(super) fn add_caps(&mut self) {
+        self.origin = Origin::Implied;
+        for Cap {
+            items,
+            values,
+            most,
+        } in self.k.caps.iter()
+        {
+            self.cap(items, values, *most, &Expression::default());
+        }
+    }
+
+    fn cap(&mut self, items: &[Int], values: &Values, most: usize, unless: &Expression) {
+        if most >= items.len() || self.is_full() {
+            return;
+        }
+        let mut count = Expression::default();
+        for &item in items {
+            if let Some(is_counted) = self.within(item, values) {
+                count.add_times(1, &is_counted);
+            }
+        }
+        self.at_most(count, most as i128, unless);
     }
 
     /// The pairs of values that are not rows, unless they are more than the rows.
@@ -80,7 +121,13 @@ impl View<'_> {
 
     /// For each set of values that some value of `first` bars: at most one holds of "`second` is
     /// in the set" and "`first` bars all of the set".
-    fn forbid_pairs(&mut self, first: Int, second: Int, rows: &[Vec<i64>], unless: &Expression) {
+    pub(super) fn forbid_pairs(
+        &mut self,
+        first: Int,
+        second: Int,
+        rows: &[Vec<i64>],
+        unless: &Expression,
+    ) {
         let barred_by: Vec<(i64, Values)> = rows
             .chunk_by(|a, b| a[0] == b[0])
             .map(|alike| (alike[0][0], alike.iter().map(|row| row[1]).collect()))
@@ -131,12 +178,23 @@ impl View<'_> {
             }
             return;
         }
+        if self.detail == Detail::ForBranching && !are_constants {
+            self.each_choice(x, index, value, unless);
+        }
         let value = self.value(value);
         if are_constants {
             self.between(value - &least, (0, 0), unless, None);
         } else {
             self.at_least(value.clone() - &least, 0, unless);
             self.at_most(value - &most, 0, unless);
+        }
+    }
+
+    /// The value equals each item, unless another is picked.
+    fn each_choice(&mut self, x: &List, index: Int, value: Int, unless: &Expression) {
+        for (at, item) in x.indexed() {
+            let excuses = self.is(index, at).opposite() + unless;
+            self.enforce(&self.k.compare(item, Op::Eq, value), &excuses);
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::crosscheck::Generator;
 use crate::model::Key;
 use crate::{Constraint, IntVar, Model, Op, Type, Values};
 
-const MOTIFS: [Motif; 15] = [
+const MOTIFS: [Motif; 17] = [
     colouring,
     tight_clique,
     cover,
@@ -24,6 +24,8 @@ const MOTIFS: [Motif; 15] = [
     wide_counting,
     schedule,
     tour,
+    exclusions,
+    games,
 ];
 
 pub(super) fn medium_model(generator: &mut Generator) -> Model {
@@ -78,6 +80,32 @@ fn glue(draft: &mut Draft, generator: &mut Generator) {
 
 fn differ(a: IntVar, b: IntVar) -> Constraint {
     Constraint::new(Type::Compare).left(a).op(Op::Ne).right(b)
+}
+
+/// Flags that are wanted, and of which most pairs exclude each other.
+fn exclusions(d: &mut Draft) {
+    let flags = d.ints(7, 0..=1);
+    for (&a, &b) in flags.iter().tuple_combinations() {
+        if d.chance(0.6) {
+            d.post(Constraint::new(Type::Linear).x([a, b]).op(Op::Le).n(1));
+        }
+    }
+    for flag in flags {
+        let cost = d.rng.i64(-4..=-2);
+        d.costs.push((cost, flag));
+    }
+}
+
+/// Each of five teams plays so many games, which may come to half a game in all.
+fn games(d: &mut Draft) {
+    let games = d.ints(10, 0..=1);
+    for team in 0..5 {
+        let pairs = (0..5).tuple_combinations().zip(&games);
+        let own = pairs.filter(|&((a, b), _)| a == team || b == team);
+        let own = own.map(|(_, &game)| game).collect_vec();
+        let played = d.rng.i64(1..=3);
+        d.post(Constraint::new(Type::Linear).x(own).n(played));
+    }
 }
 
 /// Tasks on a resource and on a machine, to be done early.
@@ -269,7 +297,7 @@ fn windows(d: &mut Draft) {
 }
 
 /// All-different rows and columns, which use their values and group a count.
-fn grid(d: &mut Draft) {
+pub(super) fn grid(d: &mut Draft) {
     let highest = d.rng.i64(3..=5);
     let cells = d.ints(9, 1..=highest);
     let rows = cells.chunks(3).map(<[IntVar]>::to_vec);

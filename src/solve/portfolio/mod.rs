@@ -16,6 +16,7 @@ use room::Room;
 use seating::{Role, Seat};
 
 use super::backtracker::Backtracker;
+use super::brancher::Brancher;
 use super::coverer::Coverer;
 use super::improver::Improver;
 use super::lazy::{CoreSearch, Explorer, Packer, SearchStyle, Searcher};
@@ -319,6 +320,10 @@ impl Shared {
             (Role::Backtrack, _) => match &**problem {
                 Problem::Model(pipeline) => boxed(Backtracker::new(pipeline)?),
                 Problem::Clauses(task) => boxed(Coverer::new(task)),
+            },
+            (Role::Branch, _) => match &**problem {
+                Problem::Model(pipeline) => boxed(Brancher::new(pipeline)?),
+                Problem::Clauses(_) => None,
             },
             (Role::Search(style), Some(pipeline)) => boxed(Searcher::new(pipeline, style, seed)?),
             (Role::Explore, Some(pipeline)) => boxed(Explorer::new(pipeline, seed)?),

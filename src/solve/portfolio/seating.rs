@@ -26,6 +26,8 @@ pub(super) enum Role {
     Pack,
     /// Depth-first search on bit sets.
     Backtrack,
+    /// Branch and cut on linear rows.
+    Branch,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -104,6 +106,10 @@ pub(super) fn plan(
             }
         }
     };
+    if options.strategy != Strategy::Improving {
+        // The first thread seeks a solution meanwhile.
+        seat_brancher(problem, &mut seats[1.min(threads - 1)])?;
+    }
     if options.strategy == Strategy::Auto && !options.is_ordered(problem) {
         seats[0].extend(backtracker(problem)?);
     }
@@ -206,6 +212,24 @@ fn backtracker(problem: &Problem) -> Result<Option<Seat>> {
         }
     };
     Ok(suits.then_some(Seat::shared(Role::Backtrack, (0.05, 4.0), SECOND / 200)))
+}
+
+/// With an objective it goes before the prover, whose first turn can be long.
+fn seat_brancher(problem: &Problem, seats: &mut Vec<Seat>) -> Result<()> {
+    let Some(pipeline) = problem.with_lever(Lever::Relaxation) else {
+        return Ok(());
+    };
+    if !pipeline.suits_branching()? {
+        return Ok(());
+    }
+    let after = |delay| Seat::shared(Role::Branch, (0.05, 1.5), delay);
+    match seats.iter().position(|seat| seat.role == PROVE) {
+        // Most parts end before their rows could be made.
+        _ if pipeline.model.part.is_some() => seats.push(after(SECOND)),
+        Some(prover) if pipeline.optimises() => seats.insert(prover, after(0)),
+        Some(_) | None => seats.push(after(SECOND / 200)),
+    }
+    Ok(())
 }
 
 /// For a model with no objective, in which all-differents may cross.

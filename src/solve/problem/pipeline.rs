@@ -3,6 +3,7 @@
 //!
 //! ```text
 //! model ─┬─▶ narrowed ─┬─▶ strengthened ─┬─▶ whole
+//!        │             │                 ├─▶ rows
 //!        │             └─▶ network ──────┴─▶ reduced
 //!        └─▶ with whole globals ─▶ lazy solver
 //! ```
@@ -18,9 +19,10 @@ use crate::catalog::has_globals;
 use crate::compile::{CompileOptions, Encoded, Stats, encode};
 use crate::effects::Effect;
 use crate::error::Result;
-use crate::kernel::{Global, Kernel};
+use crate::kernel::{Global, Kernel, Origin};
 use crate::lazy::{LazySolver, Unfit};
 use crate::limits::Stop;
+use crate::linear::{Detail, Program, Seeds};
 use crate::model::Model;
 use crate::network::{Idleness, Network, Obstacle};
 use crate::presolve::{self, Lever};
@@ -28,6 +30,11 @@ use crate::presolve::{self, Lever};
 /// Where the lazy solver leads, a larger formula would cost more time and memory than it gains.
 const MOST_CLAUSES_BESIDE_LAZY_SOLVER: u64 = 300_000;
 const MOST_COUNTING_CLAUSES_BESIDE_LAZY_SOLVER: u64 = 1_000_000;
+/// A model with more tests, or with more values of its choices, is too large to branch on its rows.
+const MOST_TESTS_TO_BRANCH: usize = 30_000;
+const MOST_VALUES_TO_BRANCH: u128 = 40_000;
+/// An integer with more is a quantity, and mostly has one column.
+const MOST_VALUES_OF_A_CHOICE: u128 = 128;
 
 pub(crate) struct Pipeline {
     pub model: Arc<Model>,
@@ -40,6 +47,7 @@ pub(crate) struct Pipeline {
     lazy_solver: OnceLock<Result<LazySolver, Unfit>>,
     narrowed: OnceLock<Result<Kernel>>,
     strengthened: OnceLock<Result<Kernel>>,
+    rows: OnceLock<Arc<Program>>,
     network: OnceLock<Result<Arc<Network>, Obstacle>>,
     without_symmetries: OnceLock<Option<Kernel>>,
     whole: OnceLock<Result<Arc<Task>>>,
@@ -67,6 +75,7 @@ impl Pipeline {
             stop: stop.clone(),
             narrowed: OnceLock::new(),
             strengthened: OnceLock::new(),
+            rows: OnceLock::new(),
             network: OnceLock::new(),
             without_symmetries: OnceLock::new(),
             whole: OnceLock::new(),
@@ -240,6 +249,34 @@ impl Pipeline {
             }))
         });
         kernel.as_ref().map_err(Clone::clone)
+    }
+
+    /// Not if it is large, or has routes or schedules, which the rows would miss.
+    pub fn suits_branching(&self) -> Result<bool> {
+        let (k, globals) = self.with_whole_globals()?;
+        Ok(globals.iter().all(Global::suits_clauses)
+            && k.hard.len() <= MOST_TESTS_TO_BRANCH
+            && k.values_of_ints_with_at_most(MOST_VALUES_OF_A_CHOICE) <= MOST_VALUES_TO_BRANCH)
+    }
+
+    /// The linear view of the strengthened kernel. `None` if that has failed.
+    pub fn rows(&self) -> Result<Option<&Arc<Program>>> {
+        let kernel = self.strengthened()?;
+        let (detail, seeds) = match self.suits_branching()? {
+            true => (Detail::ForBranching, Seeds::RowsAndTruths),
+            false => (Detail::Everything, Seeds::Rows),
+        };
+        let make = || {
+            let mut program = Program::of(kernel, detail);
+            if program.leaves_a_remainder() {
+                self.note(Effect::RemainderRefutes);
+                program.add_contradiction(Origin::Implied);
+            } else if program.grow_rows(seeds) {
+                self.note(Effect::RowsGrown);
+            }
+            Arc::new(program)
+        };
+        Ok((!kernel.failed).then(|| self.rows.get_or_init(|| self.timed("rows", make))))
     }
 
     /// `None` if no symmetry is found, or sought.

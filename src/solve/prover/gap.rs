@@ -3,13 +3,13 @@
 //! Each round asks for a cost of at most some target. The target leaves only a little to spend on
 //! slack, which is added as a constraint; a round that is refuted raises the bound past its target.
 
-use super::relaxer::Floor;
 use crate::error::Result;
 use crate::kernel::{Kernel, Origin};
 use crate::linear::limit_slack;
 use crate::model::Op;
 use crate::presolve;
 use crate::solve::portfolio::{Board, Worker};
+use crate::solve::relaxer::Floor;
 use crate::solve::sat::{Sat, Verdict, Workload};
 use crate::solve::task::Task;
 

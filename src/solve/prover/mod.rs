@@ -4,30 +4,25 @@
 //! |---|---|---|
 //! | `decider` or `cores` | Clauses | Always |
 //! | `optimist` | Clauses, with all soft literals | Until the bound shows that some must be false |
-//! | `relaxer` | Rows | Until the linear relaxation is solved |
+//! | `relaxer` | Rows | Until the linear relaxation is solved, unless that can only refute and the brancher has it |
 //! | `gap` | Clauses, with the slack that the relaxation leaves | After that, if its bound is the best |
-//! | `brancher` | Rows | If they are few, and for as long as they say all that matters |
 
-mod brancher;
 mod cores;
 mod decider;
 mod gap;
 mod optimist;
-mod relaxer;
 
 use std::sync::Arc;
 
-use brancher::Brancher;
 pub(super) use cores::CoreGuided;
 use decider::Decider;
 use gap::GapCloser;
 use optimist::Optimist;
-use relaxer::Relaxer;
 
 use super::portfolio::{Board, Worker};
 use super::problem::Problem;
+use super::relaxer::Relaxer;
 use crate::error::Result;
-use crate::linear::{Detail, Program};
 use crate::presolve::Lever;
 
 /// A method that is behind still gets a turn's effort over this, since it may yet overtake.
@@ -39,8 +34,6 @@ const LONGEST_TRIAL_TURN: u64 = 150_000;
 const BOUNDING_FACTOR: u64 = 40;
 /// Without one it can only refute, and presolve has tried that already.
 const REFUTING_FACTOR: u64 = 3;
-/// A few hundredths of a second, in which branching settles many a small integer program.
-const BRANCHING_BEFORE_CLAUSES: u64 = 2_000_000;
 
 /// Conflicts for one call on a thread that the lazy solver's workers are waiting for.
 const SHORT_CALL: u64 = 1000;
@@ -52,20 +45,12 @@ pub(super) fn start(
     seed: u64,
     board: &Board,
 ) -> Result<Option<Box<dyn Worker>>> {
-    let (mut relaxer, mut brancher) = (None, None);
-    if let Some(pipeline) = problem.with_lever(Lever::Relaxation)
-        && let kernel = pipeline.strengthened()?
-        && !kernel.failed
-    {
-        let program = Arc::new(Program::of(kernel, Detail::Everything));
-        relaxer = Some(Relaxer::new(pipeline, &program));
-        brancher = Brancher::new(pipeline, &program);
-    }
-    if let Some(brancher) = brancher.as_mut().filter(|it| it.suits_the_model()) {
-        brancher.work(BRANCHING_BEFORE_CLAUSES, board)?;
-        board.stop.check()?;
-    }
-
+    let relaxer = match problem.with_lever(Lever::Relaxation) {
+        Some(pipeline) if pipeline.optimises() || !pipeline.suits_branching()? => {
+            Relaxer::new(pipeline)?
+        }
+        Some(_) | None => None,
+    };
     let task = problem.reduced()?;
     if !board.room.admit(&task.formula.cnf) {
         return Ok(None);
@@ -90,7 +75,6 @@ pub(super) fn start(
         optimist,
         relaxer,
         gap: None,
-        brancher,
         seed,
     })))
 }
@@ -100,7 +84,6 @@ struct Prover {
     optimist: Option<Optimist>,
     relaxer: Option<Relaxer>,
     gap: Option<GapCloser>,
-    brancher: Option<Brancher>,
     seed: u64,
 }
 
@@ -112,25 +95,12 @@ enum OnClauses {
 impl Worker for Prover {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
         self.relax(effort, board);
-        self.work_on_clauses(effort, board)?;
-        board.stop.check()?;
-        if let Some(brancher) = &mut self.brancher {
-            let divisor = if brancher.suits_the_model() {
-                1
-            } else {
-                TRAILING_DIVISOR
-            };
-            brancher.work(effort / divisor, board)?;
-        }
-        self.brancher.take_if(|brancher| brancher.is_idle());
-        Ok(())
+        self.work_on_clauses(effort, board)
     }
 
     /// Plain CDCL hears from the others within its calls.
     fn needs_turns(&self) -> bool {
-        matches!(self.on_clauses, OnClauses::Cores(_))
-            || self.relaxer.is_some()
-            || self.brancher.is_some()
+        matches!(self.on_clauses, OnClauses::Cores(_)) || self.relaxer.is_some()
     }
 }
 
@@ -188,10 +158,6 @@ pub(crate) fn optima_by_rows(model: &crate::Model) -> Vec<(&'static str, Option<
     let stop = crate::Stop::on_request();
     let problem = Problem::from_model(model.clone().into(), Default::default(), &stop).unwrap();
     let pipeline = problem.with_lever(Lever::Relaxation).unwrap();
-    let program = Arc::new(Program::of(
-        pipeline.strengthened().unwrap(),
-        Detail::Everything,
-    ));
     let new_board = || Board::unheard(problem.possible_costs());
     let mut optima = Vec::new();
     let mut record = |method, board: Board| {
@@ -201,17 +167,21 @@ pub(crate) fn optima_by_rows(model: &crate::Model) -> Vec<(&'static str, Option<
     };
 
     let board = new_board();
-    let mut relaxer = Relaxer::new(pipeline, &program);
-    relaxer.work(1_000_000, &board);
-    if let Some(mut gap) = (relaxer.into_floor()).and_then(|floor| GapCloser::new(floor, 0, &board))
-    {
+    let floor = Relaxer::new(pipeline).unwrap().and_then(|mut relaxer| {
+        relaxer.work(1_000_000, &board);
+        relaxer.into_floor()
+    });
+    if let Some(mut gap) = floor.and_then(|floor| GapCloser::new(floor, 0, &board)) {
         gap.work(u64::MAX, &board).unwrap();
     }
     record("gap", board);
 
     let board = new_board();
-    if let Some(mut brancher) = Brancher::new(pipeline, &program) {
-        brancher.work(10_000_000, &board).unwrap();
+    if let Some(mut brancher) = super::brancher::Brancher::new(pipeline).unwrap() {
+        // Each of its methods takes a turn.
+        for _ in 0..4 {
+            brancher.work(2_000_000, &board).unwrap();
+        }
     }
     record("branching", board);
     optima

@@ -1,0 +1,217 @@
+//! Which truths cannot hold together, as single rows show it (Atamtürk, Nemhauser and Savelsbergh, 2000).
+
+use std::cmp::Reverse;
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+
+use super::expression::Expression;
+use super::program::{Program, Row};
+
+/// The graph takes the square of this in bits, which is 32 MB.
+const MOST_NODES: usize = 16_384;
+/// Ordering more candidates than this would take longer than it is worth.
+const MOST_ORDERED: usize = 512;
+
+/// That a column within 0..1 is 1, or that it is 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Truth(usize);
+
+/// One side of a row as `Σ weight · truth ≤ capacity`, with any wider column at its most helpful bound.
+pub(super) struct Packing {
+    /// The weights are positive, and the heaviest comes first.
+    pub items: Vec<(i128, Truth)>,
+    pub capacity: i128,
+    /// Whether the row says no more than this.
+    pub is_whole_row: bool,
+}
+
+pub(super) struct Conflicts {
+    /// By truth: its node, if it has a conflict.
+    nodes: Vec<Option<usize>>,
+    /// By node.
+    truths: Vec<Truth>,
+    rivals: Vec<FixedBitSet>,
+    /// Words of the graph visited.
+    pub work: usize,
+}
+
+impl Truth {
+    fn new(column: usize, is_one: bool) -> Truth {
+        Truth(2 * column + usize::from(is_one))
+    }
+
+    pub fn index(self) -> usize {
+        self.0
+    }
+
+    pub fn add_to(self, sum: &mut Expression, weight: i128) {
+        if self.0 % 2 == 1 {
+            sum.terms.push((weight, self.0 / 2));
+        } else {
+            sum.constant += weight;
+            sum.terms.push((-weight, self.0 / 2));
+        }
+    }
+}
+
+impl Packing {
+    /// Those with two or more items, and with room for one.
+    pub fn sides_of(program: &Program, row: &Row) -> impl Iterator<Item = Packing> {
+        let sides = [
+            row.high.map(|high| (1, high)),
+            row.low.map(|low| (-1, -low)),
+        ];
+        let packings = sides.into_iter().flatten().map(move |(sign, bound)| {
+            let mut packing = Packing {
+                items: Vec::new(),
+                capacity: bound,
+                is_whole_row: row.low.is_none() || row.high.is_none(),
+            };
+            for entry in program.entries(row) {
+                let weight = sign * i128::from(entry.coefficient);
+                let (low, high) = program.bounds[entry.column];
+                packing.capacity -= weight * i128::from(if weight > 0 { low } else { high });
+                if (low, high) == (0, 1) {
+                    let truth = Truth::new(entry.column, weight > 0);
+                    packing.items.push((weight.abs(), truth));
+                } else {
+                    packing.is_whole_row = false;
+                }
+            }
+            packing.items.sort_by_key(|&(weight, _)| Reverse(weight));
+            packing
+        });
+        packings.filter(|packing| packing.items.len() > 1 && packing.capacity > 0)
+    }
+
+    /// Whether it says just that at most one of its truths holds.
+    pub fn is_at_most_one(&self) -> bool {
+        self.items
+            .iter()
+            .all(|&(weight, _)| weight == self.capacity)
+    }
+
+    pub fn truths(&self) -> impl Iterator<Item = Truth> + '_ {
+        self.items.iter().map(|&(_, truth)| truth)
+    }
+
+    /// How many items do not fit beside the one at this position, or beside a copy of it. They come first.
+    fn clashes_with(&self, at: usize) -> usize {
+        let room = self.capacity - self.items[at].0;
+        self.items.partition_point(|&(weight, _)| weight > room)
+    }
+
+    /// The items that do not fit beside some other.
+    fn in_conflict(&self) -> impl Iterator<Item = Truth> + '_ {
+        let count = self.clashes_with(0);
+        self.truths().take(if count > 1 { count } else { 0 })
+    }
+}
+
+impl Conflicts {
+    /// `None` if too many truths have conflicts.
+    pub fn of<'a>(
+        columns: usize,
+        packings: impl Iterator<Item = &'a Packing> + Clone,
+    ) -> Option<Conflicts> {
+        let mut graph = Conflicts {
+            nodes: vec![None; 2 * columns],
+            truths: Vec::new(),
+            rivals: Vec::new(),
+            work: 0,
+        };
+        for truth in packings.clone().flat_map(Packing::in_conflict) {
+            graph.nodes[truth.0].get_or_insert_with(|| {
+                graph.truths.push(truth);
+                graph.truths.len() - 1
+            });
+        }
+        if graph.truths.len() > MOST_NODES {
+            return None;
+        }
+        graph.rivals = vec![FixedBitSet::with_capacity(graph.truths.len()); graph.truths.len()];
+        for packing in packings {
+            graph.add_conflicts(packing);
+        }
+        Some(graph)
+    }
+
+    /// Those that have a conflict.
+    pub fn truths(&self) -> &[Truth] {
+        &self.truths
+    }
+
+    /// Truths that conflict with all the given ones, and with each other. No more can be added.
+    /// The `shunned` are tried last.
+    pub fn rivals_of_all(
+        &mut self,
+        given: impl Iterator<Item = Truth>,
+        shunned: &[Truth],
+    ) -> Vec<Truth> {
+        let Some(mut open) = self.common_rivals(given) else {
+            return Vec::new();
+        };
+        // One that conflicts with many of the others leaves most of them open.
+        let mut wanted = open.clone();
+        for node in shunned.iter().filter_map(|truth| self.nodes[truth.0]) {
+            wanted.remove(node);
+        }
+        let mut candidates = wanted.ones().collect_vec();
+        if (3..=MOST_ORDERED).contains(&candidates.len()) {
+            let kept_by = |&node: &usize| Reverse(self.rivals[node].intersection_count(&wanted));
+            candidates.sort_by_cached_key(kept_by);
+        }
+        candidates.extend(open.difference(&wanted));
+        self.work += 2 * candidates.len() * self.words();
+        let mut chosen = Vec::new();
+        for node in candidates {
+            if open.contains(node) {
+                open.intersect_with(&self.rivals[node]);
+                chosen.push(self.truths[node]);
+            }
+        }
+        chosen
+    }
+
+    /// `None` if there are none.
+    fn common_rivals(&mut self, mut given: impl Iterator<Item = Truth>) -> Option<FixedBitSet> {
+        let mut common = self.rivals[self.nodes[given.next()?.0]?].clone();
+        for truth in given {
+            self.work += 2 * self.words();
+            common.intersect_with(&self.rivals[self.nodes[truth.0]?]);
+            if common.is_clear() {
+                return None;
+            }
+        }
+        Some(common)
+    }
+
+    fn add_conflicts(&mut self, packing: &Packing) {
+        let nodes = packing
+            .in_conflict()
+            .filter_map(|truth| self.nodes[truth.0]);
+        let nodes = nodes.collect_vec();
+        if nodes.len() <= self.words() {
+            for (at, &node) in nodes.iter().enumerate() {
+                let others = nodes[..packing.clashes_with(at)].iter();
+                self.rivals[node].extend(others.copied().filter(|&other| other != node));
+            }
+            return;
+        }
+        // From the lightest item on, each has all the rivals of the one before.
+        let mut rivals = FixedBitSet::with_capacity(self.truths.len());
+        let mut count = 0;
+        for (at, &node) in nodes.iter().enumerate().rev() {
+            rivals.extend(nodes[count..packing.clashes_with(at)].iter().copied());
+            count = packing.clashes_with(at);
+            self.rivals[node].union_with(&rivals);
+            self.rivals[node].remove(node);
+        }
+    }
+
+    /// In one node's set of rivals.
+    fn words(&self) -> usize {
+        self.truths.len().div_ceil(64)
+    }
+}

@@ -1,0 +1,99 @@
+//! Limits on one sum that depend on one choice, such as the hours that each kind of contract allows.
+//!
+//! Each guarded row alone lets a half-chosen contract have any hours. Together they give one row:
+//! `hours ≤ Σ limit · [contract]`.
+
+use std::collections::BTreeMap;
+
+use super::View;
+use super::flags::{FlagMeanings, Signed};
+use crate::kernel::{Int, Kernel, Linear, Origin, Test};
+use crate::linear::expression::Expression;
+use crate::model::Values;
+
+/// An integer with more values is a quantity, and no choice.
+const MOST_CASES: u128 = 8;
+
+type Terms = Vec<(i128, Int)>;
+
+/// If the choice is among `values`, the sum is within `bounds`.
+struct Case<'k> {
+    values: &'k Values,
+    bounds: (i128, i128),
+}
+
+impl<'a> View<'a> {
+    pub(super) fn join_cases(&mut self, flags: &FlagMeanings<'a>) {
+        self.origin = Origin::Implied;
+        for ((choice, terms), cases) in cases(self.k, flags) {
+            if cases.len() < 2 || self.is_full() {
+                continue;
+            }
+            let (mut least, mut most) = (Expression::default(), Expression::default());
+            for value in self.k.domain(choice).iter() {
+                let (mut low, mut high) = self.k.sum_bounds(&terms);
+                for case in cases.iter().filter(|case| case.values.contains(value)) {
+                    (low, high) = (low.max(case.bounds.0), high.min(case.bounds.1));
+                }
+                let is_chosen = self.is(choice, value);
+                least.add_times(low, &is_chosen);
+                most.add_times(high, &is_chosen);
+            }
+            let (sum, always) = (self.sum(&terms), Expression::default());
+            self.at_least(sum.clone() - &least, 0, &always);
+            self.at_most(sum - &most, 0, &always);
+        }
+    }
+}
+
+/// By choice and sum, from the hard clauses that have just those two parts.
+fn cases<'k>(k: &'k Kernel, flags: &FlagMeanings<'k>) -> BTreeMap<(Int, Terms), Vec<Case<'k>>> {
+    let mut cases: BTreeMap<_, Vec<Case>> = BTreeMap::new();
+    for (test, _) in &k.hard {
+        let Some([a, b]) = test.as_forbidden() else {
+            continue;
+        };
+        for (guard, failure) in [(a, b), (b, a)] {
+            if let Test::Within(choice, values) = guard
+                && is_choice(k, *choice)
+                && let Some((terms, bounds)) = bounds_unless(k, flags.read(k, failure))
+            {
+                let case = Case { values, bounds };
+                cases.entry((*choice, terms)).or_default().push(case);
+            }
+        }
+    }
+    cases
+}
+
+fn is_choice(k: &Kernel, x: Int) -> bool {
+    k.int_definition(x).is_none() && k.domain(x).len() <= MOST_CASES
+}
+
+/// A sum, with the bounds that it keeps unless the test comes out as signed.
+fn bounds_unless(k: &Kernel, test: Signed) -> Option<(Terms, (i128, i128))> {
+    match test {
+        (Test::Within(x, values), true) if !is_choice(k, *x) => {
+            let (low, high) = k.domain(*x).difference(values).bounds()?;
+            Some((vec![(1, *x)], (low.into(), high.into())))
+        }
+        (Test::Linear(Linear { terms, low, high }), false) => Some((terms.clone(), (*low, *high))),
+        (Test::Linear(linear), true) => Some((linear.terms.clone(), bounds_outside(k, linear)?)),
+        _ => None,
+    }
+}
+
+/// The bounds of the sum where the test fails. With room on both sides it has a hole, and none.
+pub(super) fn bounds_outside(
+    k: &Kernel,
+    Linear { terms, low, high }: &Linear,
+) -> Option<(i128, i128)> {
+    let (least, most) = k.sum_bounds(terms);
+    if *low <= least {
+        Some((high + 1, Linear::UNBOUNDED))
+    } else if most <= *high {
+        Some((-Linear::UNBOUNDED, low - 1))
+    } else {
+        None
+    }
+}

@@ -1,0 +1,99 @@
+//! Tuples that must all differ, as when no two lessons have both the same day and the same hour.
+//!
+//! Pair by pair that has no rows. But a day can then have only as many lessons as there are hours.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::View;
+use super::flags::{FlagMeanings, Signed};
+use crate::kernel::{Int, Kernel, Origin, Test};
+use crate::linear::expression::Expression;
+
+/// Adjacency tests allowed in the search for cliques.
+const MOST_STEPS: usize = 1_000_000;
+
+type Tuple = Vec<Int>;
+
+impl<'a> View<'a> {
+    pub(super) fn count_different_tuples(&mut self, flags: &FlagMeanings<'a>) {
+        self.origin = Origin::Implied;
+        for clique in cliques(&differing_tuples(self.k, flags)) {
+            let by_position =
+                (0..clique[0].len()).map(|at| clique.iter().map(|it| it[at]).collect_vec());
+            let by_position = by_position.collect_vec();
+            let values = by_position
+                .iter()
+                .map(|items| self.k.union_of_domains(items));
+            let values = values.collect_vec();
+            for (at, items) in by_position.iter().enumerate() {
+                let others = values.iter().enumerate().filter(|&(other, _)| other != at);
+                let room = others.map(|(_, it)| it.len()).fold(1, u128::saturating_mul);
+                if room >= items.len() as u128
+                    || !self.affords(values[at].len() * items.len() as u128)
+                {
+                    continue;
+                }
+                for value in values[at].iter() {
+                    let mut takers = Expression::default();
+                    for &item in items {
+                        self.add_is(&mut takers, item, value);
+                    }
+                    self.at_most(takers, room as i128, &Expression::default());
+                }
+            }
+        }
+    }
+}
+
+/// For each tuple, the later ones that a hard clause says it differs from.
+fn differing_tuples<'k>(
+    k: &'k Kernel,
+    flags: &FlagMeanings<'k>,
+) -> BTreeMap<Tuple, BTreeSet<Tuple>> {
+    let mut later: BTreeMap<Tuple, BTreeSet<Tuple>> = BTreeMap::new();
+    for parts in k.hard.iter().filter_map(|(test, _)| test.as_forbidden()) {
+        let pairs = parts.iter().map(|part| equated(flags.read(k, part)));
+        if let Some(mut pairs) = pairs.collect::<Option<Vec<_>>>() {
+            // Arrays are declared one after another, so this puts the positions in one order.
+            pairs.sort_unstable();
+            let (first, second) = pairs.into_iter().unzip();
+            later.entry(first).or_default().insert(second);
+        }
+    }
+    later
+}
+
+/// The two integers, if the test says that they are equal.
+fn equated(test: Signed) -> Option<(Int, Int)> {
+    match test {
+        (Test::Linear(linear), true) => linear.as_equality(),
+        _ => None,
+    }
+}
+
+/// Greedily, one from each edge that none has yet.
+fn cliques(later: &BTreeMap<Tuple, BTreeSet<Tuple>>) -> Vec<Vec<&Tuple>> {
+    let has_edge = |a: &Tuple, b: &Tuple| later.get(a).is_some_and(|others| others.contains(b));
+    let mut covered: FxHashSet<(&Tuple, &Tuple)> = FxHashSet::default();
+    let (mut cliques, mut steps) = (Vec::new(), 0);
+    for (first, others) in later {
+        for second in others {
+            if steps > MOST_STEPS || covered.contains(&(first, second)) {
+                continue;
+            }
+            let mut clique = vec![first, second];
+            for candidate in others.range::<Tuple, _>(second..).skip(1) {
+                steps += clique.len();
+                if clique.iter().all(|member| has_edge(member, candidate)) {
+                    clique.push(candidate);
+                }
+            }
+            covered.extend(clique.iter().copied().tuple_combinations::<(_, _)>());
+            cliques.push(clique);
+        }
+    }
+    cliques
+}

@@ -1,0 +1,232 @@
+//! Counts that a model only implies: by pairs, automata, remainders, cases and steps.
+//!
+//! Each model is near the edge at which its count just fails.
+
+use serde_json::{Value, json};
+
+use super::levers::check;
+use super::linear::assert_solutions_are_points;
+use super::*;
+use crate::effects::Effect;
+use crate::solve::optima_by_rows;
+
+type Kind = fn(&mut Rng) -> Value;
+
+const KINDS: [Kind; 11] = [
+    exclusions,
+    games,
+    spacing,
+    tuples,
+    slots,
+    automaton,
+    patterns,
+    contracts,
+    hours,
+    group_sizes,
+    last_bin,
+];
+
+#[test]
+fn the_rows_keep_every_solution() {
+    for kind in KINDS {
+        for_all(25, |generator| {
+            let model = read(kind(&mut generator.rng));
+            assert_solutions_are_points(&model, &mut generator.rng);
+        });
+    }
+}
+
+#[test]
+fn the_rows_alone_settle_most_and_are_right() {
+    for kind in KINDS {
+        let settled = std::cell::Cell::new(0);
+        for_all(20, |generator| {
+            let model = read(kind(&mut generator.rng));
+            let optimum = brute_force(&model).iter().map(|it| model.cost(it)).min();
+            for (method, found) in optima_by_rows(&model) {
+                assert_eq!(found, optimum, "{method}: {}", model_json(&model));
+                settled.set(settled.get() + 1);
+            }
+        });
+        assert!(settled.get() >= 5, "{}", kind(&mut Rng::with_seed(0)));
+    }
+}
+
+#[test]
+fn exclusions_of_pairs_grow_into_counts() {
+    check(Lever::Relaxation, Effect::RowsGrown, |rng| {
+        let mut model = exclusions(rng);
+        model.as_object_mut().unwrap().remove("maximize");
+        let enough = json!(format!("sum(x) >= {}", rng.i64(2..=3)));
+        model["constraints"].as_array_mut().unwrap().push(enough);
+        read(model)
+    });
+}
+
+#[test]
+fn an_odd_total_of_pairs_is_refuted() {
+    check(Lever::Relaxation, Effect::RemainderRefutes, |rng| {
+        read(games(rng))
+    });
+}
+
+fn read(model: Value) -> Model {
+    Model::parse(&model.to_string()).unwrap()
+}
+
+fn some_pairs(rng: &mut Rng, count: i64) -> Vec<(i64, i64)> {
+    let all = (1..=count).tuple_combinations();
+    all.filter(|_| rng.u8(..8) > 0).collect()
+}
+
+fn prices(rng: &mut Rng, count: usize) -> Vec<i64> {
+    (0..count).map(|_| rng.i64(-3..=5)).collect()
+}
+
+/// A flag that is set needs a switch, and rules out most others.
+fn exclusions(rng: &mut Rng) -> Value {
+    json!({
+        "data": {"pairs": some_pairs(rng, 7), "price": prices(rng, 7)},
+        "ints": {"x": {"size": 7, "domain": "0..1"}, "on": "0..1"},
+        "constraints": [
+            {"for": "p in pairs", "require": "x[p[1]] + x[p[2]] <= 1"},
+            {"for": format!("i in 1..{}", rng.i64(3..=7)), "require": "x[i] <= on"},
+            format!("3*x[1] + 2*x[2] + 2*x[3] + x[4] <= {}", rng.i64(3..=5)),
+        ],
+        "maximize": "sum(price[i] * x[i] for i in 1..7) - 2*on",
+    })
+}
+
+/// Five teams, with a flag for each game.
+fn games(rng: &mut Rng) -> Value {
+    let pairs: Vec<(i64, i64)> = (1..=5).tuple_combinations().collect();
+    let played = (0..5).map(|_| rng.i64(1..=3)).collect_vec();
+    json!({
+        "data": {"pairs": pairs, "played": played},
+        "ints": {"x": {"size": 10, "domain": "0..1"}},
+        "constraints": [{"for": "t in 1..5", "require": "sum(x[g] for g in 1..10 if t in pairs[g]) = played[t]"}],
+    })
+}
+
+fn spacing(rng: &mut Rng) -> Value {
+    let apart = rng.choice([
+        "abs(t[a] - t[b]) >= 3",
+        "t[a] + 2 <= t[b] or t[b] + 3 <= t[a]",
+        "t[a] div 3 != t[b] div 3",
+        "(t[a] + t[b]) mod 3 != 0 and t[a] * t[b] > 4",
+    ]);
+    json!({
+        "ints": {"t": {"size": 3, "domain": format!("{}..{}", rng.i64(-1..=1), rng.i64(6..=9))}},
+        "constraints": [{"for": "a in 1..3, b in 1..3 if a < b", "require": apart}],
+        "minimize": "2*t[1] - t[2] + t[3]",
+    })
+}
+
+fn tuples(rng: &mut Rng) -> Value {
+    json!({
+        "data": {"pairs": some_pairs(rng, 4)},
+        "ints": {"day": {"size": 4, "domain": "1..3"}, "hour": {"size": 4, "domain": "1..2"}},
+        "constraints": [{"for": "p in pairs", "require": "day[p[1]] != day[p[2]] or hour[p[1]] != hour[p[2]]"}],
+        "maximize": format!("count(day, 1) + count(hour, {})", rng.i64(1..=2)),
+    })
+}
+
+fn slots(rng: &mut Rng) -> Value {
+    json!({
+        "ints": {"time": {"size": 3, "domain": "1..3"}, "room": {"size": 3, "domain": [1, 2, 4]}},
+        "constraints": [format!("all_different([{} * time[i] + room[i] for i in 1..3])", rng.i64(2..=4))],
+        "maximize": "count(time, 2) + count(room, 4)",
+    })
+}
+
+fn automaton(rng: &mut Rng) -> Value {
+    let exits = rng.choose_multiple((1..=3).cartesian_product(0..=2), 7);
+    let arcs = exits
+        .into_iter()
+        .map(|(from, value)| [from, value, rng.i64(1..=3)]);
+    let arcs = arcs.collect_vec();
+    let x = json!([
+        "x[1]",
+        "x[2]",
+        "x[3]",
+        rng.i64(0..=2),
+        "x[4]",
+        "x[5]",
+        "x[6]"
+    ]);
+    let mut rule =
+        json!({"type": "regular", "x": x, "transitions": arcs, "start": 1, "accepting": [1, 2]});
+    if rng.u8(..4) == 0 {
+        rule["weight"] = json!(1);
+    }
+    json!({
+        "ints": {"x": {"size": 6, "domain": "0..2"}},
+        "constraints": [rule],
+        "minimize": "count(x, 0) - count(x, 2)",
+    })
+}
+
+fn patterns(rng: &mut Rng) -> Value {
+    let rows = [(); 6].map(|()| [(); 5].map(|()| rng.i64(0..=2)));
+    json!({
+        "ints": {"x": {"size": 5, "domain": "0..2"}, "on": "0..1"},
+        "constraints": [{"type": "table", "x": "x", "allowed": rows, "if": "on"}],
+        "maximize": "among(x, {1, 2}) + 3*on",
+    })
+}
+
+fn contracts(rng: &mut Rng) -> Value {
+    let sum = rng
+        .choice(["count(x, 1)", "x[1] + 2*x[2] - x[3] + x[4]"])
+        .unwrap();
+    let rule = |contract: i64| {
+        let op = rng.choice(["<=", "<=", ">=", "=", "!="]).unwrap();
+        format!("contract = {contract} -> {sum} {op} {}", rng.i64(0..=4))
+    };
+    let rules = [1, 2, 3, 1].map(rule);
+    json!({
+        "ints": {"x": {"size": 4, "domain": "0..3"}, "contract": "1..3"},
+        "constraints": rules,
+        "maximize": format!("{sum} - contract"),
+    })
+}
+
+fn hours(rng: &mut Rng) -> Value {
+    let goal = rng.choice([
+        "max(h(1), h(2)) - min(h(1), h(2))",
+        "max(h(1), h(2) + 2)",
+        "abs(h(1) - 13) + abs(h(2) - 15)",
+        "h(1) * h(1) + h(2) * h(2)",
+    ]);
+    json!({
+        "ints": {"x": {"size": [2, 3], "domain": "0..2"}},
+        "define": {"h(n)": format!("{} * count(x[n,*], 1) + 12 * count(x[n,*], 2) - 3", rng.i64(6..=9))},
+        "constraints": [{"for": "d in 1..3", "require": format!("sum(x[*,d]) >= {}", rng.i64(1..=3))}],
+        "minimize": goal,
+    })
+}
+
+fn group_sizes(rng: &mut Rng) -> Value {
+    let allowed = rng.choice([
+        "in {0, 3, 6}",
+        "in {1, 3, 5}",
+        "in {0, 2, 3}",
+        "mod 2 = 0",
+        "mod 3 = 1",
+    ]);
+    json!({
+        "ints": {"group": {"size": rng.i64(5..=7), "domain": "1..3"}},
+        "constraints": [{"for": "g in 1..3", "require": format!("count(group, g) {}", allowed.unwrap())}],
+        "maximize": "count(group, 2)",
+    })
+}
+
+fn last_bin(rng: &mut Rng) -> Value {
+    let sizes = [(); 5].map(|()| rng.i64(2..=6));
+    json!({
+        "data": {"size": sizes},
+        "ints": {"bin": {"size": 5, "domain": "1..4"}},
+        "constraints": [{"for": "b in 1..4", "require": "sum(size[i] * (bin[i] = b) for i in 1..5) <= 9"}],
+        "minimize": rng.choice(["max(bin)", "-min(bin)", "nvalue(bin)"]),
+    })
+}
