@@ -69,6 +69,13 @@ def problems(challenge: Path, years: list[str]) -> list[Problem]:
     return [Problem(name, chosen[name], ("tuned", "unseen")[nth % 2]) for nth, name in enumerate(sorted(chosen))]
 
 
+def install_solvers(folder: Path) -> None:
+    """Lets MiniZinc flatten for rr2sat and for CP-SAT."""
+    run([RR2SAT, "minizinc", "install", "--dir", folder])
+    run([*CPSAT, "--install", folder])
+    os.environ["MZN_SOLVER_PATH"] = os.pathsep.join([str(folder), os.environ.get("MZN_SOLVER_PATH", "")])
+
+
 def solve(problem: Problem, solver: str, limit: float, scratch: Path) -> Result:
     flat = scratch / f"{problem.name}.{solver}.fzn"
     library = "cpsat-peer" if solver == "cpsat" else solver
@@ -217,9 +224,7 @@ def main() -> None:
         print(problem.name, solver, cell(result), result.verified, file=sys.stderr)
 
     with tempfile.TemporaryDirectory() as solvers:
-        run([RR2SAT, "minizinc", "install", "--dir", solvers])
-        run([*CPSAT, "--install", solvers])
-        os.environ["MZN_SOLVER_PATH"] = os.pathsep.join([solvers, os.environ.get("MZN_SOLVER_PATH", "")])
+        install_solvers(Path(solvers))
         for problem in list(chosen):
             for peer in PEERS:
                 if peer in args.run:

@@ -1,0 +1,54 @@
+"""MiniZinc models whose answer rests on a count that they only imply, beside CP-SAT.
+
+Flattening is not timed. Ours is whole-process wall time on 2 threads, and theirs solver time with 8 workers.
+"""
+
+import argparse
+import fnmatch
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from minizinc import Problem, Result, contradicts, install_solvers, solve
+from runner import ROOT, SHIFT, build, charged, print_table, score, shown
+
+SOLVERS = ["rr2sat", "cpsat"]
+
+
+def answer(result: Result) -> str:
+    return result.verdict if result.cost is None else f"{result.verdict} {result.cost}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?", default=ROOT / "benches" / "implied")
+    parser.add_argument("--limit", type=float, default=5)
+    parser.add_argument("--models", nargs="+", default=["*"], metavar="PATTERN")
+    args = parser.parse_args()
+    build()
+    models = sorted(args.folder.glob("*.mzn"))
+    chosen = [model for model in models if any(fnmatch.fnmatch(model.stem, pattern) for pattern in args.models)]
+    times: list[tuple[float, float]] = []
+
+    def rows(scratch: Path) -> Iterator[list[str]]:
+        for model in chosen:
+            both = [solve(Problem(model.stem, [model], "tuned"), solver, args.limit, scratch) for solver in SOLVERS]
+            ours, theirs = both
+            if contradicts(ours, theirs) or contradicts(theirs, ours) or ours.verdict == "error":
+                raise SystemExit(f"{model.name}: {ours} against {theirs}")
+            own, other = (charged(it.seconds - it.flattening, it.finished, args.limit) for it in both)
+            times.append((own, other))
+            best = theirs if theirs.finished else ours
+            yield [model.stem, answer(best), shown(own, args.limit), shown(other, args.limit)]
+
+    with tempfile.TemporaryDirectory() as scratch:
+        install_solvers(Path(scratch))
+        print_table(["model", "answer", "rr2sat seconds", "CP-SAT seconds"], rows(Path(scratch)))
+    finished = [sum(pair[side] < 2 * args.limit for pair in times) for side in (0, 1)]
+    level = sum(own < 2 * args.limit and own <= other + SHIFT for own, other in times)
+    print(f"\nrr2sat finished {finished[0]} of {len(times)}, CP-SAT {finished[1]}; score {score(times):.2f}")
+    print(f"Finished within CP-SAT's time plus {SHIFT} s: {level}")
+
+
+if __name__ == "__main__":
+    main()
