@@ -10,6 +10,8 @@ use super::program::{Program, Row};
 
 /// The graph takes the square of this in bits, which is 32 MB.
 const MOST_NODES: usize = 16_384;
+/// In words of the graph, which is a few milliseconds.
+const MOST_WORK_ON_IMPLICATIONS: usize = 10_000_000;
 /// Ordering more candidates than this would take longer than it is worth.
 const MOST_ORDERED: usize = 512;
 
@@ -134,6 +136,7 @@ impl Conflicts {
         for packing in packings {
             graph.add_conflicts(packing);
         }
+        graph.follow_implications();
         Some(graph)
     }
 
@@ -207,6 +210,29 @@ impl Conflicts {
             count = packing.clashes_with(at);
             self.rivals[node].union_with(&rivals);
             self.rivals[node].remove(node);
+        }
+    }
+
+    /// What needs a column to be 1 conflicts with what needs it to be 0. So a flag between two
+    /// truths does not hide their conflict.
+    fn follow_implications(&mut self) {
+        let mut work = 0;
+        for column in 0..self.nodes.len() / 2 {
+            let ends = [false, true].map(|is_one| self.nodes[Truth::new(column, is_one).0]);
+            let [Some(zero), Some(one)] = ends else {
+                continue;
+            };
+            let [need_one, need_zero] = [zero, one].map(|node| self.rivals[node].clone());
+            for (side, other) in [(&need_one, &need_zero), (&need_zero, &need_one)] {
+                for node in side.ones() {
+                    self.rivals[node].union_with(other);
+                    self.rivals[node].remove(node);
+                    work += self.words();
+                }
+            }
+            if work > MOST_WORK_ON_IMPLICATIONS {
+                return;
+            }
         }
     }
 

@@ -183,9 +183,12 @@ fn contracts(rng: &mut Rng) -> Value {
         let op = rng.choice(["<=", "<=", ">=", "=", "!="]).unwrap();
         format!("contract = {contract} -> {sum} {op} {}", rng.i64(0..=4))
     };
-    let rules = [1, 2, 3, 1].map(rule);
+    let mut rules = [1, 2, 3, 1].map(rule).to_vec();
+    // As FlatZinc says it.
+    rules.push(format!("flag <-> {sum} <= {}", rng.i64(0..=4)));
+    rules.push(format!("contract = 2 -> flag = {}", rng.i64(0..=1)));
     json!({
-        "ints": {"x": {"size": 4, "domain": "0..3"}, "contract": "1..3"},
+        "ints": {"x": {"size": 4, "domain": "0..3"}, "contract": "1..3", "flag": "0..1"},
         "constraints": rules,
         "maximize": format!("{sum} - contract"),
     })

@@ -171,6 +171,9 @@ impl Search {
                 Outcome::Optimal if self.simplex.activate_violated(&self.program) => {}
                 outcome => return outcome,
             }
+            if self.simplex.work >= deadline {
+                return Outcome::Unfinished;
+            }
         }
     }
 

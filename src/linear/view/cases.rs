@@ -73,8 +73,9 @@ fn is_choice(k: &Kernel, x: Int) -> bool {
 /// A sum, with the bounds that it keeps unless the test comes out as signed.
 fn bounds_unless(k: &Kernel, test: Signed) -> Option<(Terms, (i128, i128))> {
     match test {
-        (Test::Within(x, values), true) if !is_choice(k, *x) => {
-            let (low, high) = k.domain(*x).difference(values).bounds()?;
+        (Test::Within(x, values), holds) if !is_choice(k, *x) => {
+            let barred = if holds { values } else { &values.complement() };
+            let (low, high) = k.domain(*x).difference(barred).bounds()?;
             Some((vec![(1, *x)], (low.into(), high.into())))
         }
         (Test::Linear(Linear { terms, low, high }), false) => Some((terms.clone(), (*low, *high))),

@@ -16,7 +16,8 @@ impl<'k> FlagMeanings<'k> {
             let Test::Iff(sides) = test else { return None };
             let (flag, is_one) = as_flag(k, &sides[0])?;
             let (test, holds) = signed(&sides[1]);
-            matches!(test, Test::Linear(_)).then_some((flag, (test, holds == is_one)))
+            matches!(test, Test::Linear(_) | Test::Within(..))
+                .then_some((flag, (test, holds == is_one)))
         };
         FlagMeanings(
             k.hard
