@@ -10,9 +10,6 @@ use super::program::{Entry, Program};
 
 /// Things are seldom counted in groups whose size has none of these for a factor.
 const PRIMES: [u8; 4] = [2, 3, 5, 7];
-/// Terms that may be visited under each prime: for each entry of the equations, and for any program.
-const STEPS_PER_ENTRY: usize = 4;
-const LEAST_STEPS: usize = 20_000;
 
 /// The entries, and their total.
 type Equation<'a> = (&'a [Entry], i128);
@@ -24,12 +21,13 @@ struct Congruence {
 }
 
 impl Program {
-    /// Whether the equations alone show that there is no whole point.
-    pub fn leaves_a_remainder(&self) -> bool {
+    /// Whether the equations alone show that there is no whole point. Under each prime, it
+    /// visits at most `steps` terms.
+    pub fn leaves_a_remainder(&self, steps: usize) -> bool {
         let mut equations = self.equations();
         // A short pivot adds few terms to the rows after it.
         equations.sort_by_key(|(entries, _)| entries.len());
-        (PRIMES.into_iter()).any(|prime| are_inconsistent_modulo(prime, &equations))
+        (PRIMES.into_iter()).any(|prime| are_inconsistent_modulo(prime, &equations, steps))
     }
 
     /// Those that are rows, and those that two implications make: `a → b` and `b → a`.
@@ -54,12 +52,14 @@ impl Program {
     }
 }
 
-fn are_inconsistent_modulo(prime: u8, equations: &[Equation]) -> bool {
-    let entries: usize = equations.iter().map(|(entries, _)| entries.len()).sum();
-    let mut steps_left = LEAST_STEPS + STEPS_PER_ENTRY * entries;
+fn are_inconsistent_modulo(prime: u8, equations: &[Equation], mut steps_left: usize) -> bool {
     // By their first column.
     let mut pivots: FxHashMap<usize, Congruence> = FxHashMap::default();
     for &equation in equations {
+        let Some(left) = steps_left.checked_sub(equation.0.len()) else {
+            return false;
+        };
+        steps_left = left;
         let mut rest = Congruence::new(equation, prime);
         while let Some(pivot) = rest.first_column().and_then(|first| pivots.get(&first)) {
             let Some(left) = steps_left.checked_sub(rest.terms.len() + pivot.terms.len()) else {

@@ -18,6 +18,8 @@ const MOST_ITERATIONS: usize = 1000;
 const FEWEST_ITERATIONS: usize = 32;
 /// Once the squeeze has shown that the model is tight, this many times the budget is well spent.
 const TIGHT_FACTOR: usize = 10;
+/// Under a millisecond. A search tries again for longer.
+const STEPS_FOR_REMAINDERS: usize = 15_000;
 /// If the heaviest row may be further than this from its bound, limits on the slack prune too late.
 const MOST_USEFUL_SLACK: i128 = 3;
 
@@ -27,7 +29,7 @@ pub(crate) fn add_up(k: &mut Kernel, ceiling: Option<i128>, stop: &Stop) {
         return;
     }
     let program = grown_counts(k).costing_at_most(ceiling);
-    if program.leaves_a_remainder() {
+    if program.leaves_a_remainder(STEPS_FOR_REMAINDERS) {
         k.failed = true;
         k.effects.insert(Effect::RemainderRefutes);
         return;

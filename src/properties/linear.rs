@@ -44,7 +44,11 @@ pub(super) fn assert_solutions_are_points(model: &Model, rng: &mut Rng) {
     for solution in rng.choose_multiple(in_order, SOLUTIONS_TRIED) {
         let detail = rng.choice([Detail::Counts, Detail::Everything, Detail::ForBranching]);
         let mut program = Program::of(&kernel, detail.unwrap());
-        assert!(!program.leaves_a_remainder(), "{}", model_json(model));
+        assert!(
+            !program.leaves_a_remainder(usize::MAX),
+            "{}",
+            model_json(model)
+        );
         program.grow_rows(rng.choice([Seeds::Rows, Seeds::RowsAndTruths]).unwrap());
         let mut ground = grounded(&kernel, &solution);
         for (meaning, bounds) in program.meanings.iter().zip(&mut program.bounds) {

@@ -35,6 +35,8 @@ const MOST_TESTS_TO_BRANCH: usize = 30_000;
 const MOST_VALUES_TO_BRANCH: u128 = 40_000;
 /// An integer with more is a quantity, and mostly has one column.
 const MOST_VALUES_OF_A_CHOICE: u128 = 128;
+/// Eliminating modulo a prime may take as long as this many passes over the rows.
+const PASSES_FOR_REMAINDERS: usize = 4;
 
 pub(crate) struct Pipeline {
     pub model: Arc<Model>,
@@ -268,7 +270,7 @@ impl Pipeline {
         };
         let make = || {
             let mut program = Program::of(kernel, detail);
-            if program.leaves_a_remainder() {
+            if program.leaves_a_remainder(PASSES_FOR_REMAINDERS * program.size()) {
                 self.note(Effect::RemainderRefutes);
                 program.add_contradiction(Origin::Implied);
             } else if program.grow_rows(seeds) {
