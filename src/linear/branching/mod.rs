@@ -166,15 +166,7 @@ impl Search {
         self.simplex.work += WORK_PER_LINE * lines as u64;
         let deadline = self.simplex.work + WORK_PER_STEP;
         self.simplex.set_bounds(&self.bounds.now);
-        loop {
-            match self.simplex.solve(&self.program, deadline) {
-                Outcome::Optimal if self.simplex.activate_violated(&self.program) => {}
-                outcome => return outcome,
-            }
-            if self.simplex.work >= deadline {
-                return Outcome::Unfinished;
-            }
-        }
+        self.simplex.solve_whole(&self.program, deadline)
     }
 
     /// Until the first branch, adds a round of cuts. Says whether the rows have changed.
