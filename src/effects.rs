@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effect {
     EqualIntegers,
+    ConditionalIsSum,
     FlagsHaveMeanings,
     IdleFlags,
     FlagsAreValues,
@@ -34,6 +35,8 @@ pub(crate) enum Effect {
     NeighbourhoodSearched,
     SubproblemImproved,
     RowsGrown,
+    SwitchesTightened,
+    MeetingsCounted,
     RowsRefute,
     RemainderRefutes,
     SlackLimited,
@@ -53,8 +56,9 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 42] = [
+    pub const ALL: [Effect; 45] = [
         Effect::EqualIntegers,
+        Effect::ConditionalIsSum,
         Effect::FlagsHaveMeanings,
         Effect::IdleFlags,
         Effect::FlagsAreValues,
@@ -83,6 +87,8 @@ impl Effect {
         Effect::NeighbourhoodSearched,
         Effect::SubproblemImproved,
         Effect::RowsGrown,
+        Effect::SwitchesTightened,
+        Effect::MeetingsCounted,
         Effect::RowsRefute,
         Effect::RemainderRefutes,
         Effect::CutsAdded,
@@ -101,6 +107,9 @@ impl Effect {
     pub fn description(self) -> &'static str {
         match self {
             Effect::EqualIntegers => "normalise: equal integers are one",
+            Effect::ConditionalIsSum => {
+                "normalise: a choice of two constants is a multiple of a flag"
+            }
             Effect::FlagsHaveMeanings => "normalise: flags are replaced by what they mean",
             Effect::IdleFlags => "normalise: flags that nothing reads are set aside",
             Effect::FlagsAreValues => "normalise: flags are the values of an integer",
@@ -130,6 +139,8 @@ impl Effect {
             Effect::NeighbourhoodSearched => "neighbourhoods were searched",
             Effect::RowsRefute => "relaxation: the rows add up to a contradiction",
             Effect::RowsGrown => "relaxation: conflicts add up to longer rows",
+            Effect::SwitchesTightened => "relaxation: one case limits the sum of another",
+            Effect::MeetingsCounted => "relaxation: equalities are counted together",
             Effect::RemainderRefutes => "relaxation: the equations leave a remainder",
             Effect::CutsAdded => "relaxation: sums of rows were rounded",
             Effect::SlackLimited => "relaxation: some counts have little to spare",

@@ -37,5 +37,5 @@ names! {
     Cardinality { "auto" Auto, "network" Network, "totalizer" Totalizer, "sequential" Sequential }
     Amo { "auto" Auto, "pairwise" Pairwise, "ladder" Ladder, "product" Product }
     Consistency { "hybrid" Hybrid, "bound" Bound }
-    Lever { "normalise" Normalise, "presolve" Presolve, "implied" Implied, "groups" Groups, "symmetry" Symmetry, "local-search" LocalSearch, "annealing" Annealing, "neighbourhoods" Neighbourhoods, "relaxation" Relaxation, "backtracking" Backtracking, "propagators" Propagators, "clauses" Clauses }
+    Lever { "normalise" Normalise, "presolve" Presolve, "implied" Implied, "groups" Groups, "symmetry" Symmetry, "local-search" LocalSearch, "annealing" Annealing, "neighbourhoods" Neighbourhoods, "relaxation" Relaxation, "derived-rows" DerivedRows, "branching" Branching, "backtracking" Backtracking, "propagators" Propagators, "clauses" Clauses }
 }

@@ -159,3 +159,56 @@ fn the_fewest_staff_are_proved() {
     model["minimize"] = json!("sum(sum(x[n,*]) > 0 for n in 1..20)");
     assert_optimum(&model, 12);
 }
+
+/// The nights take all that anyone may work, so no day is covered.
+#[test]
+fn a_choice_of_two_limits_is_counted() {
+    let either = each(
+        "n in 1..12",
+        "count(x[n,*], 2) <= 4 or among(x[n,*], {1, 2}) <= 6",
+    );
+    let cover = each(
+        "d in 1..24",
+        "count(x[*,d], 2) >= 3 and count(x[*,d], 1) >= 1",
+    );
+    assert_refuted_in_clauses(&roster(12, 24, json!([either, cover])));
+}
+
+#[test]
+fn golfers_run_out_of_others_to_meet() {
+    assert_refuted_in_clauses(&json!({
+        "ints": {"group": {"size": [16, 6], "domain": "1..4"}},
+        "constraints": [
+            each("w in 1..6, g in 1..4", "count(group[*,w], g) = 4"),
+            each("a in 1..16, b in 1..16 if a < b", "sum(group[a,w] = group[b,w] for w in 1..6) <= 1"),
+        ],
+    }));
+}
+
+#[test]
+fn some_two_on_duty_are_at_least_two() {
+    let pair = each(
+        "d in 1..30",
+        "any(x[a,d] = 2 and x[b,d] = 2 for a in 1..10, b in 1..10 if a < b)",
+    );
+    let rest = each("n in 1..10", "count(x[n,*], 2) <= 5");
+    assert_refuted_in_clauses(&roster(10, 30, json!([pair, rest])));
+}
+
+/// 224 shifts leave 20 beyond seventeen each, which go to those who cost 2.
+#[test]
+fn the_least_overtime_is_proved() {
+    let cover = each("d in 1..28, s in 1..2", "count(x[*,d], s) >= 4");
+    let pay = [
+        each(
+            "n in 1..12",
+            "extra(n) > 0 -> pay[n] = extra(n) * (n mod 3 + 2)",
+        ),
+        each("n in 1..12", "extra(n) <= 0 -> pay[n] = 0"),
+    ];
+    let mut model = roster(12, 28, json!([cover, pay[0], pay[1]]));
+    model["ints"]["pay"] = json!({"size": 12, "domain": "-100..100"});
+    model["define"] = json!({"extra(n)": "among(x[n,*], {1, 2}) - 17"});
+    model["minimize"] = json!("sum(pay)");
+    assert_optimum(&model, 40);
+}

@@ -77,7 +77,8 @@ pub(crate) fn compile(model: &Model, options: &CompileOptions, stop: &Stop) -> R
         encoded.stats.idle_symmetry = reduced.and_then(Result::err);
         Ok(encoded)
     };
-    let add_up = || presolve::with_rows_added_up(&kernel, options.ceiling(model), stop);
+    let add_up =
+        || presolve::with_rows_added_up(&kernel, options.passes(), options.ceiling(model), stop);
     let mut encoded = if !options.passes().has(Lever::Relaxation) {
         to_clauses(&kernel, stop)?
     } else if kernel.narrow_values() > MOST_VALUES_BESIDE_ROWS {

@@ -76,7 +76,8 @@ impl Engine {
             Engine::Cnf | Engine::Presolve | Engine::Exact | Engine::Search => {
                 let (mut kernel, _) = presolve::prepare(&model, options.passes(), false, stop)?;
                 if options.passes().has(Lever::Relaxation) {
-                    kernel = presolve::with_rows_added_up(&kernel, None, stop).unwrap_or(kernel);
+                    kernel = presolve::with_rows_added_up(&kernel, options.passes(), None, stop)
+                        .unwrap_or(kernel);
                 }
                 if self == Engine::Presolve {
                     presolve::propagate_to_idle_flags(&mut kernel, stop);

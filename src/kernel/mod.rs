@@ -9,6 +9,7 @@ mod cap;
 mod define;
 mod defined_by;
 mod definition;
+mod flags;
 mod function;
 mod global;
 mod helpers;

@@ -161,6 +161,22 @@ impl Test {
         }
     }
 
+    /// The test without its negation, and whether it had none.
+    pub fn signed(&self) -> (&Test, bool) {
+        match self {
+            Test::Not(negated) => (negated, false),
+            _ => (self, true),
+        }
+    }
+
+    /// The two integers, in rising order, if it says that they are equal.
+    pub fn as_equality(&self) -> Option<(Int, Int)> {
+        match self {
+            Test::Linear(linear) => linear.as_equality(),
+            _ => None,
+        }
+    }
+
     /// The tests that must not all hold, if it is a clause.
     pub fn as_forbidden(&self) -> Option<&[Test]> {
         let Test::Not(negated) = self else {

@@ -5,8 +5,7 @@ use std::cmp::Reverse;
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
-use super::expression::Expression;
-use super::program::{Program, Row};
+use super::packing::{Packing, Truth};
 
 /// The graph takes the square of this in bits, which is 32 MB.
 const MOST_NODES: usize = 16_384;
@@ -14,19 +13,6 @@ const MOST_NODES: usize = 16_384;
 const MOST_WORK_ON_IMPLICATIONS: usize = 10_000_000;
 /// Ordering more candidates than this would take longer than it is worth.
 const MOST_ORDERED: usize = 512;
-
-/// That a column within 0..1 is 1, or that it is 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Truth(usize);
-
-/// One side of a row as `Σ weight · truth ≤ capacity`, with any wider column at its most helpful bound.
-pub(super) struct Packing {
-    /// The weights are positive, and the heaviest comes first.
-    pub items: Vec<(i128, Truth)>,
-    pub capacity: i128,
-    /// Whether the row says no more than this.
-    pub is_whole_row: bool,
-}
 
 pub(super) struct Conflicts {
     /// By truth: its node, if it has a conflict.
@@ -38,66 +24,7 @@ pub(super) struct Conflicts {
     pub work: usize,
 }
 
-impl Truth {
-    fn new(column: usize, is_one: bool) -> Truth {
-        Truth(2 * column + usize::from(is_one))
-    }
-
-    pub fn index(self) -> usize {
-        self.0
-    }
-
-    pub fn add_to(self, sum: &mut Expression, weight: i128) {
-        if self.0 % 2 == 1 {
-            sum.terms.push((weight, self.0 / 2));
-        } else {
-            sum.constant += weight;
-            sum.terms.push((-weight, self.0 / 2));
-        }
-    }
-}
-
 impl Packing {
-    /// Those with two or more items, and with room for one.
-    pub fn sides_of(program: &Program, row: &Row) -> impl Iterator<Item = Packing> {
-        let sides = [
-            row.high.map(|high| (1, high)),
-            row.low.map(|low| (-1, -low)),
-        ];
-        let packings = sides.into_iter().flatten().map(move |(sign, bound)| {
-            let mut packing = Packing {
-                items: Vec::new(),
-                capacity: bound,
-                is_whole_row: row.low.is_none() || row.high.is_none(),
-            };
-            for entry in program.entries(row) {
-                let weight = sign * i128::from(entry.coefficient);
-                let (low, high) = program.bounds[entry.column];
-                packing.capacity -= weight * i128::from(if weight > 0 { low } else { high });
-                if (low, high) == (0, 1) {
-                    let truth = Truth::new(entry.column, weight > 0);
-                    packing.items.push((weight.abs(), truth));
-                } else {
-                    packing.is_whole_row = false;
-                }
-            }
-            packing.items.sort_by_key(|&(weight, _)| Reverse(weight));
-            packing
-        });
-        packings.filter(|packing| packing.items.len() > 1 && packing.capacity > 0)
-    }
-
-    /// Whether it says just that at most one of its truths holds.
-    pub fn is_at_most_one(&self) -> bool {
-        self.items
-            .iter()
-            .all(|&(weight, _)| weight == self.capacity)
-    }
-
-    pub fn truths(&self) -> impl Iterator<Item = Truth> + '_ {
-        self.items.iter().map(|&(_, truth)| truth)
-    }
-
     /// How many items do not fit beside the one at this position, or beside a copy of it. They come first.
     fn clashes_with(&self, at: usize) -> usize {
         let room = self.capacity - self.items[at].0;
@@ -124,7 +51,7 @@ impl Conflicts {
             work: 0,
         };
         for truth in packings.clone().flat_map(Packing::in_conflict) {
-            graph.nodes[truth.0].get_or_insert_with(|| {
+            graph.nodes[truth.index()].get_or_insert_with(|| {
                 graph.truths.push(truth);
                 graph.truths.len() - 1
             });
@@ -157,7 +84,7 @@ impl Conflicts {
         };
         // One that conflicts with many of the others leaves most of them open.
         let mut wanted = open.clone();
-        for node in shunned.iter().filter_map(|truth| self.nodes[truth.0]) {
+        for node in shunned.iter().filter_map(|truth| self.nodes[truth.index()]) {
             wanted.remove(node);
         }
         let mut candidates = wanted.ones().collect_vec();
@@ -179,10 +106,10 @@ impl Conflicts {
 
     /// `None` if there are none.
     fn common_rivals(&mut self, mut given: impl Iterator<Item = Truth>) -> Option<FixedBitSet> {
-        let mut common = self.rivals[self.nodes[given.next()?.0]?].clone();
+        let mut common = self.rivals[self.nodes[given.next()?.index()]?].clone();
         for truth in given {
             self.work += 2 * self.words();
-            common.intersect_with(&self.rivals[self.nodes[truth.0]?]);
+            common.intersect_with(&self.rivals[self.nodes[truth.index()]?]);
             if common.is_clear() {
                 return None;
             }
@@ -193,7 +120,7 @@ impl Conflicts {
     fn add_conflicts(&mut self, packing: &Packing) {
         let nodes = packing
             .in_conflict()
-            .filter_map(|truth| self.nodes[truth.0]);
+            .filter_map(|truth| self.nodes[truth.index()]);
         let nodes = nodes.collect_vec();
         if nodes.len() <= self.words() {
             for (at, &node) in nodes.iter().enumerate() {
@@ -218,7 +145,7 @@ impl Conflicts {
     fn follow_implications(&mut self) {
         let mut work = 0;
         for column in 0..self.nodes.len() / 2 {
-            let ends = [false, true].map(|is_one| self.nodes[Truth::new(column, is_one).0]);
+            let ends = [false, true].map(|is_one| self.nodes[Truth::new(column, is_one).index()]);
             let [Some(zero), Some(one)] = ends else {
                 continue;
             };

@@ -8,8 +8,9 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::conflicts::{Conflicts, Packing, Truth};
+use super::conflicts::Conflicts;
 use super::expression::Expression;
+use super::packing::{Packing, Truth};
 use super::program::Program;
 use crate::kernel::{Linear, Origin};
 
@@ -19,7 +20,7 @@ const LEAST_WORK: usize = 2_000_000;
 
 /// What to grow from.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Seeds {
+pub(super) enum Seeds {
     Rows,
     /// A long row may lie across the large cliques, as when events must be some days apart.
     RowsAndTruths,
@@ -37,7 +38,7 @@ struct Grower {
 
 impl Program {
     /// Keeps the whole points, and says whether any row grew. The rows no longer tell their origins.
-    pub fn grow_rows(&mut self, seeds: Seeds) -> bool {
+    pub(super) fn grow_rows(&mut self, seeds: Seeds) -> bool {
         // Where the conflicts are in long rows alone, the model has said them well enough.
         if seeds == Seeds::Rows && !self.has_row_of_two_truths() {
             return false;
@@ -45,7 +46,8 @@ impl Program {
         let rows = self.rows.iter().enumerate();
         let packings =
             rows.flat_map(|(at, row)| Packing::sides_of(self, row).map(move |it| (at, it)));
-        let mut packings = packings.collect_vec();
+        let has_choice = |(_, it): &(usize, Packing)| it.items.len() > 1 && it.capacity > 0;
+        let mut packings = packings.filter(has_choice).collect_vec();
         packings.sort_by_key(|(_, packing)| Reverse(packing.items.len()));
         let Some(conflicts) = Conflicts::of(self.bounds.len(), packings.iter().map(|(_, it)| it))
         else {

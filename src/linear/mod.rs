@@ -16,7 +16,9 @@
 //!
 //! | Part | Job |
 //! |---|---|
-//! | `conflicts`, `growth` | Truths that exclude each other, and the longer rows that they allow |
+//! | `derived` | Runs the next three on a view |
+//! | `packing`, `conflicts`, `growth` | Truths that exclude each other, and the longer rows that they allow |
+//! | `switches` | How far a guarded row can be exceeded |
 //! | `remainders` | Refuting equations by divisibility |
 //! | `rounding`, `cuts`, `subtours` | Rows that cut off a fractional point |
 //! | `branching` | Search for the cheapest whole point |
@@ -26,9 +28,11 @@ mod certificate;
 mod clauses;
 mod conflicts;
 mod cuts;
+mod derived;
 mod expression;
 mod first_order;
 mod growth;
+mod packing;
 mod program;
 mod remainders;
 mod rounding;
@@ -36,13 +40,14 @@ mod scaling;
 mod simplex;
 mod slack;
 mod subtours;
+mod switches;
 mod view;
 
 pub(crate) use branching::{Finding, Search};
 pub(crate) use certificate::Certificate;
 pub(crate) use first_order::{Aim, FirstOrder, Progress};
-pub(crate) use growth::Seeds;
-pub(crate) use program::{Entry, Meaning, Program, Row};
+pub(crate) use packing::{Packing, Truth};
+pub(crate) use program::{Meaning, Program, Row};
 pub(crate) use simplex::{Outcome, Simplex};
 pub(crate) use slack::limit_slack;
 pub(crate) use subtours::Tour;

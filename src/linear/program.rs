@@ -220,7 +220,7 @@ impl Program {
     }
 
     /// `1 ≤ 0`.
-    pub fn add_contradiction(&mut self, origin: Origin) {
+    pub(super) fn add_contradiction(&mut self, origin: Origin) {
         self.rows.push(Row {
             entries: 0..0,
             low: Some(1),

@@ -23,7 +23,7 @@ struct Congruence {
 impl Program {
     /// Whether the equations alone show that there is no whole point. Under each prime, it
     /// visits at most `steps` terms.
-    pub fn leaves_a_remainder(&self, steps: usize) -> bool {
+    pub(super) fn leaves_a_remainder(&self, steps: usize) -> bool {
         let mut equations = self.equations();
         // A short pivot adds few terms to the rows after it.
         equations.sort_by_key(|(entries, _)| entries.len());

@@ -2,10 +2,11 @@
 //!
 //! It runs before any clause is written, so what it finds reaches other solvers too.
 
+use super::{Lever, Passes};
 use crate::effects::Effect;
 use crate::kernel::{Kernel, Origin};
 use crate::limits::Stop;
-use crate::linear::{Aim, Certificate, Detail, FirstOrder, Program, Progress, Seeds, limit_slack};
+use crate::linear::{Aim, Certificate, Detail, FirstOrder, Program, Progress, limit_slack};
 use crate::model::Op;
 
 /// Each count is asked to have this much to spare. Where they cannot, the slack is worth stating.
@@ -18,20 +19,17 @@ const MOST_ITERATIONS: usize = 1000;
 const FEWEST_ITERATIONS: usize = 32;
 /// Once the squeeze has shown that the model is tight, this many times the budget is well spent.
 const TIGHT_FACTOR: usize = 10;
-/// Under a millisecond. A search tries again for longer.
-const STEPS_FOR_REMAINDERS: usize = 15_000;
 /// If the heaviest row may be further than this from its bound, limits on the slack prune too late.
 const MOST_USEFUL_SLACK: i128 = 3;
 
 /// `ceiling` is the highest cost that is wanted.
-pub(crate) fn add_up(k: &mut Kernel, ceiling: Option<i128>, stop: &Stop) {
+pub(crate) fn add_up(k: &mut Kernel, passes: Passes, ceiling: Option<i128>, stop: &Stop) {
     if k.failed {
         return;
     }
-    let program = grown_counts(k).costing_at_most(ceiling);
-    if program.leaves_a_remainder(STEPS_FOR_REMAINDERS) {
+    let program = counts(k, passes).costing_at_most(ceiling);
+    if k.effects.contains(&Effect::RemainderRefutes) {
         k.failed = true;
-        k.effects.insert(Effect::RemainderRefutes);
         return;
     }
     let iterations = budget(&program);
@@ -54,11 +52,11 @@ pub(crate) fn add_up(k: &mut Kernel, ceiling: Option<i128>, stop: &Stop) {
 }
 
 /// Holds an objective that is one integer to the floor of the relaxation.
-pub(crate) fn raise_objective(k: &mut Kernel, stop: &Stop) {
+pub(crate) fn raise_objective(k: &mut Kernel, passes: Passes, stop: &Stop) {
     if k.failed || k.objective.len() != 1 || !k.soft.is_empty() {
         return;
     }
-    let program = grown_counts(k);
+    let program = counts(k, passes);
     let mut method = FirstOrder::new(&program, Aim::Cheapest);
     method.advance(budget(&program), stop);
     let certificate = Certificate::for_cost(&program, &program.bounds, method.multipliers());
@@ -72,11 +70,13 @@ pub(crate) fn raise_objective(k: &mut Kernel, stop: &Stop) {
     }
 }
 
-fn grown_counts(k: &mut Kernel) -> Program {
-    let mut program = Program::of(k, Detail::Counts);
-    if program.grow_rows(Seeds::Rows) {
-        k.effects.insert(Effect::RowsGrown);
-    }
+fn counts(k: &mut Kernel, passes: Passes) -> Program {
+    let detail = match passes.has(Lever::DerivedRows) {
+        true => Detail::Counts,
+        false => Detail::ByConstraint,
+    };
+    let (program, effects) = Program::derived(k, detail);
+    k.effects.extend(effects);
     program
 }
 

@@ -12,6 +12,9 @@ pub(crate) enum Lever {
     Annealing,
     Neighbourhoods,
     Relaxation,
+    /// Rows that no one constraint gives. This and the next are parts of the relaxation.
+    DerivedRows,
+    Branching,
     Backtracking,
     /// The lazy solver.
     Propagators,

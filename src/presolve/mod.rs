@@ -90,12 +90,17 @@ pub(crate) fn prepare(
 
 /// `None` if the linear relaxation has nothing to add, as is usual. `ceiling` is the highest cost
 /// that is wanted.
-pub(crate) fn with_rows_added_up(k: &Kernel, ceiling: Option<i128>, stop: &Stop) -> Option<Kernel> {
+pub(crate) fn with_rows_added_up(
+    k: &Kernel,
+    passes: Passes,
+    ceiling: Option<i128>,
+    stop: &Stop,
+) -> Option<Kernel> {
     let mut kernel = k.clone();
     let is_changed = kernel.is_changed_by(|k| {
-        add_up(k, ceiling, stop);
+        add_up(k, passes, ceiling, stop);
         if ceiling.is_none() {
-            counting::raise_objective(k, stop);
+            counting::raise_objective(k, passes, stop);
         }
     });
     is_changed.then_some(kernel)
@@ -115,7 +120,7 @@ pub(crate) fn propagate_to_idle_flags(kernel: &mut Kernel, stop: &Stop) {
 /// The model in the kernel's normal forms, with the domains that propagation leaves.
 pub(crate) fn narrowed(model: &Model, passes: Passes, stop: &Stop) -> Result<Kernel> {
     let mut kernel = narrowed_part(model, passes, Globals::Decomposed, stop)?;
-    if passes.has(Lever::Relaxation) {
+    if passes.has(Lever::Relaxation) && passes.has(Lever::DerivedRows) {
         kernel.caps = Arc::new(caps::of_paths(model));
     }
     Ok(kernel)
@@ -169,7 +174,7 @@ pub(crate) fn strengthened(
 ) -> Kernel {
     let mut kernel = with_implied(kernel, passes, stop);
     if passes.has(Lever::Relaxation) {
-        add_up(&mut kernel, ceiling, stop);
+        add_up(&mut kernel, passes, ceiling, stop);
     }
     kernel
 }

@@ -1,4 +1,4 @@
-//! Counts that a model only implies: by pairs, automata, remainders, cases and steps.
+//! Counts that a model only implies: by pairs, automata, remainders, cases, equalities and steps.
 //!
 //! Each model is near the edge at which its count just fails.
 
@@ -8,11 +8,13 @@ use super::levers::check;
 use super::linear::assert_solutions_are_points;
 use super::*;
 use crate::effects::Effect;
+use crate::linear::{Detail, Program};
 use crate::solve::optima_by_rows;
+use crate::{Stop, presolve};
 
 type Kind = fn(&mut Rng) -> Value;
 
-const KINDS: [Kind; 11] = [
+const KINDS: [Kind; 16] = [
     exclusions,
     games,
     spacing,
@@ -24,6 +26,11 @@ const KINDS: [Kind; 11] = [
     hours,
     group_sizes,
     last_bin,
+    either_limit,
+    overtime,
+    two_cases,
+    meetings,
+    some_pair,
 ];
 
 #[test]
@@ -54,7 +61,7 @@ fn the_rows_alone_settle_most_and_are_right() {
 
 #[test]
 fn exclusions_of_pairs_grow_into_counts() {
-    check(Lever::Relaxation, Effect::RowsGrown, |rng| {
+    check(Lever::DerivedRows, Effect::RowsGrown, |rng| {
         let mut model = exclusions(rng);
         model.as_object_mut().unwrap().remove("maximize");
         let enough = json!(format!("sum(x) >= {}", rng.i64(2..=3)));
@@ -65,8 +72,31 @@ fn exclusions_of_pairs_grow_into_counts() {
 
 #[test]
 fn an_odd_total_of_pairs_is_refuted() {
-    check(Lever::Relaxation, Effect::RemainderRefutes, |rng| {
+    check(Lever::DerivedRows, Effect::RemainderRefutes, |rng| {
         read(games(rng))
+    });
+}
+
+#[test]
+fn one_case_limits_the_sum_of_another() {
+    let is_tightened = |&seed: &u64| {
+        let model = read(either_limit(&mut Rng::with_seed(seed)));
+        let passes = CompileOptions::default().passes();
+        let kernel = presolve::narrowed(&model, passes, &Stop::default()).unwrap();
+        let (_, effects) = Program::derived(&kernel, Detail::Counts);
+        effects.contains(&Effect::SwitchesTightened)
+    };
+    assert!((0..40).filter(is_tightened).count() >= 10);
+}
+
+#[test]
+fn equalities_are_counted_together() {
+    check(Lever::DerivedRows, Effect::MeetingsCounted, |rng| {
+        let mut model = meetings(rng);
+        let met = model.as_object_mut().unwrap().remove("minimize").unwrap();
+        let few = json!(format!("{} <= {}", met.as_str().unwrap(), rng.i64(0..=3)));
+        model["constraints"].as_array_mut().unwrap().push(few);
+        read(model)
     });
 }
 
@@ -231,5 +261,73 @@ fn last_bin(rng: &mut Rng) -> Value {
         "ints": {"bin": {"size": 5, "domain": "1..4"}},
         "constraints": [{"for": "b in 1..4", "require": "sum(size[i] * (bin[i] = b) for i in 1..5) <= 9"}],
         "minimize": rng.choice(["max(bin)", "-min(bin)", "nvalue(bin)"]),
+    })
+}
+
+fn either_limit(rng: &mut Rng) -> Value {
+    let other = rng.choice([
+        "among(x, {1, 2}) <=",
+        "count(x, 0) >",
+        "sum(x) - 2 <=",
+        "count(x, 1) >=",
+    ]);
+    json!({
+        "ints": {"x": {"size": 6, "domain": "0..2"}},
+        "constraints": [format!("count(x, 2) <= {} or {} {}", rng.i64(0..=2), other.unwrap(), rng.i64(2..=4))],
+        "maximize": format!("{} * count(x, 2) + count(x, 1)", rng.i64(1..=4)),
+    })
+}
+
+/// As FlatZinc says it.
+fn overtime(rng: &mut Rng) -> Value {
+    let (usual, rate) = (rng.i64(1..=3), rng.i64(-3..=3));
+    json!({
+        "ints": {"x": {"size": 5, "domain": "0..1"}, "pay": "-12..12", "flag": {"size": 3, "domain": "0..1"}},
+        "constraints": [
+            format!("flag[1] <-> sum(x) > {usual}"),
+            format!("flag[2] <-> pay = {rate} * (sum(x) - {usual})"),
+            format!("flag[3] <-> pay = {}", rng.i64(0..=1)),
+            "flag[1] -> flag[2]",
+            "flag[1] or flag[3]",
+        ],
+        "minimize": "pay - 2 * sum(x)",
+    })
+}
+
+fn two_cases(rng: &mut Rng) -> Value {
+    let sum = rng.choice(["count(x, 1)", "x[1] + 2*x[2] - x[3]"]).unwrap();
+    let (usual, rate) = (rng.i64(1..=2), rng.i64(-3..=3));
+    let otherwise = rng.choice(["<=", "<=", "<", "="]).unwrap();
+    json!({
+        "ints": {"x": {"size": 4, "domain": "0..2"}, "pay": "-9..9"},
+        "constraints": [
+            format!("{sum} > {usual} -> pay = {rate} * ({sum} - {usual})"),
+            format!("{sum} {otherwise} {usual} -> pay = {}", rng.i64(0..=1)),
+        ],
+        "minimize": "pay - sum(x)",
+    })
+}
+
+fn meetings(rng: &mut Rng) -> Value {
+    let size = format!("count(group, g) {} 2", rng.choice(["<=", ">="]).unwrap());
+    let groups = rng.i64(2..=3);
+    let pairs = match rng.bool() {
+        true => some_pairs(rng, 5),
+        false => (1..=5).tuple_combinations().collect(),
+    };
+    json!({
+        "data": {"pairs": pairs},
+        "ints": {"group": {"size": 5, "domain": format!("1..{groups}")}},
+        "constraints": [{"for": format!("g in 1..{}", rng.i64(1..=groups)), "require": size}],
+        "minimize": format!("{} * sum(group[p[1]] = group[p[2]] for p in pairs)", rng.choice([1, 1, -1]).unwrap()),
+    })
+}
+
+fn some_pair(rng: &mut Rng) -> Value {
+    json!({
+        "data": {"pairs": some_pairs(rng, 5), "price": prices(rng, 5)},
+        "ints": {"x": {"size": 5, "domain": "0..2"}},
+        "constraints": [format!("any(x[p[1]] = 2 and x[p[2]] >= {} for p in pairs)", rng.i64(0..=2))],
+        "minimize": "sum((price[i] + 3) * x[i] for i in 1..5)",
     })
 }

@@ -169,6 +169,12 @@ fn spelling_implications_and_one_choice_channel_an_integer() {
 }
 
 #[test]
+fn spelling_a_choice_of_two_constants_is_a_sum() {
+    let effects = [Effect::ConditionalIsSum];
+    check_motif(Lever::Normalise, &effects, spellings::conditionals);
+}
+
+#[test]
 fn spelling_clauses_of_values_are_a_table() {
     let effects = [Effect::ClausesAreTable];
     check_motif(Lever::Normalise, &effects, spellings::clauses_of_values);

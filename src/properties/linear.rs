@@ -6,7 +6,7 @@ use super::levers::{check, roster};
 use super::*;
 use crate::effects::Effect;
 use crate::kernel::Kernel;
-use crate::linear::{Certificate, Detail, Finding, Meaning, Program, Search, Seeds};
+use crate::linear::{Certificate, Detail, Finding, Meaning, Program, Search};
 use crate::presolve::{self, Lever, Levers, Passes};
 use crate::solve::optima_by_rows;
 use crate::{Constraint, Op, Stop};
@@ -43,13 +43,7 @@ pub(super) fn assert_solutions_are_points(model: &Model, rng: &mut Rng) {
     let in_order = solutions.sorted_by_key(|solution| format!("{solution:?}"));
     for solution in rng.choose_multiple(in_order, SOLUTIONS_TRIED) {
         let detail = rng.choice([Detail::Counts, Detail::Everything, Detail::ForBranching]);
-        let mut program = Program::of(&kernel, detail.unwrap());
-        assert!(
-            !program.leaves_a_remainder(usize::MAX),
-            "{}",
-            model_json(model)
-        );
-        program.grow_rows(rng.choice([Seeds::Rows, Seeds::RowsAndTruths]).unwrap());
+        let (mut program, _) = Program::derived(&kernel, detail.unwrap());
         let mut ground = grounded(&kernel, &solution);
         for (meaning, bounds) in program.meanings.iter().zip(&mut program.bounds) {
             if let Some(value) = value_of(meaning, &mut ground) {

@@ -13,15 +13,15 @@ use itertools::Itertools;
 
 use super::{Reached, Tree};
 use crate::kernel::{Kernel, Test};
-use crate::linear::Program;
-use reading::{Budget, Cover};
+use crate::linear::{Packing, Program};
+use reading::Cover;
 
 /// For setting up a node, beside its passes over bit sets.
 const STEPS_PER_NODE: u64 = 40;
 
 pub(crate) struct CoverTree {
     program: Arc<Program>,
-    budget: Budget,
+    budget: Packing,
     lightest: i128,
     /// By need.
     candidates_of: Vec<FixedBitSet>,
@@ -49,7 +49,7 @@ impl CoverTree {
     /// `None` if the rows have no cover to speak of. `ceiling` is the highest cost that is wanted.
     pub fn new(program: Arc<Program>, ceiling: i128) -> Option<CoverTree> {
         let Cover { budget, needs } = Cover::of(&program, ceiling)?;
-        let candidates = budget.literals.len();
+        let candidates = budget.items.len();
         let mut candidates_of = vec![FixedBitSet::with_capacity(candidates); needs.len()];
         let mut needs_of = vec![FixedBitSet::with_capacity(needs.len()); candidates];
         for (need, members) in needs.iter().enumerate() {
@@ -62,13 +62,13 @@ impl CoverTree {
             chosen: None,
             unmet: (0..needs.len()).collect(),
             allowed: (0..candidates).collect(),
-            slack: budget.slack,
+            slack: budget.capacity,
             branches: None,
             share: 1.0,
         };
         Some(CoverTree {
             program,
-            lightest: *budget.weights.iter().min()?,
+            lightest: budget.items.last()?.0,
             budget,
             candidates_of,
             needs_of,
@@ -81,11 +81,17 @@ impl CoverTree {
     /// After [`Reached::Leaf`]: each column of the budget, with its value.
     pub fn point(&self) -> impl Iterator<Item = (usize, i64)> + '_ {
         let chosen: FixedBitSet = self.path.iter().filter_map(|node| node.chosen).collect();
-        (self.budget.literals.iter().enumerate()).map(move |(candidate, literal)| {
-            let (low, high) = self.program.bounds[literal.column];
-            let is_high = chosen.contains(candidate) == literal.is_high;
-            (literal.column, if is_high { high } else { low })
-        })
+        self.budget
+            .truths()
+            .enumerate()
+            .map(move |(candidate, truth)| {
+                let is_one = chosen.contains(candidate) == truth.is_one();
+                (truth.column(), is_one.into())
+            })
+    }
+
+    fn weight(&self, candidate: usize) -> i128 {
+        self.budget.items[candidate].0
     }
 
     /// Candidates of which a cover below this node has at least one. Some need is unmet.
@@ -123,7 +129,7 @@ impl CoverTree {
         let of_others: usize = gains.iter().k_largest(affordable - 1).sum();
         let least_gain = node.unmet.count_ones(..).saturating_sub(of_others).max(1);
         for (candidate, &gain) in gains.iter().enumerate() {
-            if gain < least_gain || self.budget.weights[candidate] > node.slack {
+            if gain < least_gain || self.weight(candidate) > node.slack {
                 node.allowed.remove(candidate);
             }
         }
@@ -135,8 +141,7 @@ impl CoverTree {
         let branches = scarcest
             .iter()
             .flat_map(|it| it.intersection(&node.allowed));
-        let worth =
-            |&candidate: &usize| (Reverse(self.budget.weights[candidate]), gains[candidate]);
+        let worth = |&candidate: &usize| (Reverse(self.weight(candidate)), gains[candidate]);
         branches.sorted_by_key(worth).collect()
     }
 
@@ -165,7 +170,7 @@ impl CoverTree {
             chosen: Some(candidate),
             unmet,
             allowed: parent.allowed.clone(),
-            slack: parent.slack - self.budget.weights[candidate],
+            slack: parent.slack - self.weight(candidate),
             branches: None,
             share,
         }

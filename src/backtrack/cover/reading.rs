@@ -7,7 +7,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::linear::{Entry, Program};
+use crate::linear::{Packing, Program, Truth};
 
 /// Beyond these, a node is no longer cheap and the tree is out of reach.
 const MOST_CANDIDATES: usize = 1000;
@@ -17,63 +17,10 @@ const FEWEST_NEEDS: usize = 6;
 /// Beside the cost, only the longest rows are tried as the budget.
 const BUDGETS_TRIED: usize = 4;
 
-/// A column that has two values, at one of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Literal {
-    pub column: usize,
-    pub is_high: bool,
-}
-
-/// The weights of the literals that hold add up to at most `slack`.
-#[derive(Clone)]
-pub(super) struct Budget {
-    pub literals: Vec<Literal>,
-    pub weights: Vec<i128>,
-    pub slack: i128,
-}
-
 pub(super) struct Cover {
-    pub budget: Budget,
+    pub budget: Packing,
     /// Each lists positions in the budget, of which at least one must hold. The shortest come first.
     pub needs: Vec<Vec<usize>>,
-}
-
-impl Literal {
-    fn negated(self) -> Literal {
-        Literal {
-            is_high: !self.is_high,
-            ..self
-        }
-    }
-}
-
-impl Budget {
-    /// From `sign · Σ entries ≤ limit`. A column with more than two values is taken at its best.
-    fn of(program: &Program, entries: &[Entry], sign: i128, limit: i128) -> Budget {
-        let mut budget = Budget {
-            literals: Vec::new(),
-            weights: Vec::new(),
-            slack: limit,
-        };
-        for entry in entries {
-            let coefficient = sign * i128::from(entry.coefficient);
-            let (low, high) = program.bounds[entry.column];
-            let best = if coefficient > 0 { low } else { high };
-            budget.slack -= coefficient * i128::from(best);
-            if high.abs_diff(low) == 1 {
-                budget.weights.push(coefficient.abs());
-                budget.literals.push(Literal {
-                    column: entry.column,
-                    is_high: coefficient > 0,
-                });
-            }
-        }
-        budget
-    }
-
-    fn rules_out_all_together(&self) -> bool {
-        self.weights.iter().sum::<i128>() > self.slack
-    }
 }
 
 impl Cover {
@@ -81,10 +28,10 @@ impl Cover {
     pub fn of(program: &Program, ceiling: i128) -> Option<Cover> {
         let rows = binding_rows(program);
         let of_cost = (program.cost.iter())
-            .map(|cost| Budget::of(program, &cost.entries, 1, ceiling - cost.constant));
-        let longest = (rows.iter()).k_largest_by_key(BUDGETS_TRIED, |row| row.literals.len());
+            .map(|cost| Packing::of(program, &cost.entries, 1, ceiling - cost.constant));
+        let longest = (rows.iter()).k_largest_by_key(BUDGETS_TRIED, |row| row.items.len());
         (longest.cloned().chain(of_cost))
-            .filter(|budget| (2..=MOST_CANDIDATES).contains(&budget.literals.len()))
+            .filter(|budget| (2..=MOST_CANDIDATES).contains(&budget.items.len()))
             .map(|budget| Cover {
                 needs: needs(&budget, &rows),
                 budget,
@@ -94,22 +41,16 @@ impl Cover {
     }
 }
 
-fn binding_rows(program: &Program) -> Vec<Budget> {
-    let mut budgets = Vec::new();
-    for row in &program.rows {
-        let entries = program.entries(row);
-        budgets.extend(row.high.map(|high| Budget::of(program, entries, 1, high)));
-        budgets.extend(row.low.map(|low| Budget::of(program, entries, -1, -low)));
-    }
-    budgets.retain(Budget::rules_out_all_together);
-    budgets
+fn binding_rows(program: &Program) -> Vec<Packing> {
+    let sides = (program.rows.iter()).flat_map(|row| Packing::sides_of(program, row));
+    sides.filter(|side| !side.fits_all()).collect()
 }
 
-fn needs(budget: &Budget, rows: &[Budget]) -> Vec<Vec<usize>> {
-    let candidates: FxHashMap<Literal, usize> = budget.literals.iter().copied().zip(0..).collect();
+fn needs(budget: &Packing, rows: &[Packing]) -> Vec<Vec<usize>> {
+    let candidates: FxHashMap<Truth, usize> = budget.truths().zip(0..).collect();
     let mut implied = candidates.clone();
     for row in rows {
-        if let [a, b] = row.literals[..] {
+        if let [(_, a), (_, b)] = row.items[..] {
             for (literal, consequence) in [(a, b.negated()), (b, a.negated())] {
                 if let Some(&candidate) = candidates.get(&consequence) {
                     implied.entry(literal).or_insert(candidate);
@@ -117,8 +58,8 @@ fn needs(budget: &Budget, rows: &[Budget]) -> Vec<Vec<usize>> {
             }
         }
     }
-    let need_of = |row: &Budget| -> Option<Vec<usize>> {
-        let clause = row.literals.iter().map(|literal| literal.negated());
+    let need_of = |row: &Packing| -> Option<Vec<usize>> {
+        let clause = row.truths().map(Truth::negated);
         let need: Option<Vec<usize>> = clause.map(|it| implied.get(&it).copied()).collect();
         Some(need?.into_iter().sorted_unstable().dedup().collect())
     };

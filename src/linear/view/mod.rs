@@ -2,11 +2,14 @@
 //!
 //! A row may be switched off by `unless`: a sum of truth values, so 0 or at least 1.
 
+mod alternatives;
 mod cases;
+mod conditions;
 mod flags;
 mod functions;
 mod holes;
 mod integers;
+mod meetings;
 mod nests;
 mod pairs;
 mod prices;
@@ -18,10 +21,11 @@ mod tables;
 mod tuples;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::Expression;
 use super::program::{Meaning, Program, common_divisor, has_small_coefficients};
+use crate::effects::Effects;
 use crate::kernel::{DefinedBy, Definition, Int, Kernel, Linear, Origin, Set, Test};
 use flags::FlagMeanings;
 use integers::IntColumns;
@@ -55,13 +59,20 @@ struct View<'a> {
     members: FxHashMap<(Set, i64), Expression>,
     /// The columns of tests that are no sum of literals.
     truths: FxHashMap<Test, usize>,
+    /// See [`conditions`].
+    two_sided: FxHashSet<Test>,
     /// Stamped on the next rows.
     origin: Origin,
+    effects: Effects,
 }
 
 impl Program {
     /// The linear view of a kernel that has not failed.
     pub fn of(k: &Kernel, detail: Detail) -> Program {
+        Program::with_effects(k, detail).0
+    }
+
+    pub(super) fn with_effects(k: &Kernel, detail: Detail) -> (Program, Effects) {
         let mut view = View {
             k,
             detail,
@@ -69,7 +80,12 @@ impl Program {
             ints: vec![IntColumns::default(); k.domains.ints.len()],
             members: FxHashMap::default(),
             truths: FxHashMap::default(),
+            two_sided: match detail {
+                Detail::ByConstraint => FxHashSet::default(),
+                _ => conditions::two_sided_conditions(k),
+            },
             origin: Origin::Variables,
+            effects: Effects::default(),
         };
         view.add_definitions();
         let hard = view.hard_tests_left_by_flags();
@@ -88,10 +104,12 @@ impl Program {
             let flags = FlagMeanings::of(k);
             view.count_different_tuples(&flags);
             view.join_cases(&flags);
+            view.count_meetings(&flags);
+            view.count_alternatives(&flags);
             view.skip_holes();
         }
         view.tie_literals_to_integers();
-        view.program
+        (view.program, view.effects)
     }
 }
 

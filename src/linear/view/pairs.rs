@@ -163,7 +163,8 @@ fn constraints_on_pairs<'k>(
 }
 
 fn is_disequality(test: &Test) -> bool {
-    matches!(test, Test::Not(negated) if matches!(&**negated, Test::Linear(it) if it.as_equality().is_some()))
+    let (test, holds) = test.signed();
+    !holds && test.as_equality().is_some()
 }
 
 fn fails(test: &Test, values: &[i64]) -> bool {

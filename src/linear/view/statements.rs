@@ -63,6 +63,9 @@ impl View<'_> {
         if let Some(literals) = self.as_literals(test) {
             return literals;
         }
+        if let Some(truth) = self.shared_truth(test) {
+            return truth;
+        }
         let holds = self.new_truth(Meaning::Holds(Box::new(test.clone())));
         self.enforce(test, &holds.clone().opposite());
         holds
@@ -85,7 +88,7 @@ impl View<'_> {
     }
 
     /// The truth of a test that needs no rows of its own.
-    fn as_literals(&mut self, test: &Test) -> Option<Expression> {
+    pub(super) fn as_literals(&mut self, test: &Test) -> Option<Expression> {
         match test {
             Test::Constant(holds) => Some(Expression::constant(*holds)),
             Test::Within(x, values) if self.k.int_definition(*x).is_none() => {
@@ -129,7 +132,7 @@ impl View<'_> {
         let mut excuses = unless.clone();
         let mut others = Vec::new();
         for test in tests {
-            match self.as_literals(test) {
+            match self.as_literals(test).or_else(|| self.shared_truth(test)) {
                 Some(holds) => excuses.add_times(1, &holds.opposite()),
                 None => others.push(!test.clone()),
             }

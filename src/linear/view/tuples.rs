@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::View;
 use super::flags::{FlagMeanings, Signed};
-use crate::kernel::{Int, Kernel, Origin, Test};
+use crate::kernel::{Int, Kernel, Origin};
 use crate::linear::expression::Expression;
 
 /// Adjacency tests allowed in the search for cliques.
@@ -67,11 +67,8 @@ fn differing_tuples<'k>(
 }
 
 /// The two integers, if the test says that they are equal.
-fn equated(test: Signed) -> Option<(Int, Int)> {
-    match test {
-        (Test::Linear(linear), true) => linear.as_equality(),
-        _ => None,
-    }
+fn equated((test, holds): Signed) -> Option<(Int, Int)> {
+    test.as_equality().filter(|_| holds)
 }
 
 /// Greedily, one from each edge that none has yet.

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::flag_sum::FlagSum;
 use super::flags::Flags;
-use super::literal::{Literal, has_few_values, is_flag};
+use super::literal::{Literal, has_few_values};
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, Linear, Origin, Test};
 use crate::model::Values;
@@ -170,7 +170,7 @@ impl Ties {
         };
         for (on_flag, on_integer) in [(a, b), (b, a)] {
             if let Test::Within(x, values) = on_integer
-                && !is_flag(k, *x)
+                && !k.is_flag(*x)
                 && let Some(literal) = Literal::of(k, on_flag)
                 && let Some((flag, is_true)) = literal.as_flag(k)
             {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::FEW_VALUES;
 use super::flag_sum::{FlagSum, Term};
 use super::flags::Flags;
-use super::literal::{Literal, is_flag};
+use super::literal::Literal;
 use crate::kernel::{Function, Int, Kernel, Linear, Test};
 use crate::model::Values;
 
@@ -34,7 +34,7 @@ pub(super) fn simplify(k: &mut Kernel, flags: &mut Flags, test: Test) -> Test {
         }
         Test::Linear(ref linear) => match linear.as_equality() {
             // FlatZinc has a `bool2int` for each flag of a sum, so this case skips reading a sum.
-            Some((earlier, later)) if is_flag(k, earlier) && is_flag(k, later) => {
+            Some((earlier, later)) if k.is_flag(earlier) && k.is_flag(later) => {
                 let [a, b] = [later, earlier].map(|x| flags.resolve(k, Literal::flag(x)).test(k));
                 equivalence(k, a, b)
             }
@@ -90,7 +90,7 @@ fn equivalence(k: &Kernel, a: Test, b: Test) -> Test {
 }
 
 fn function_as_logic(k: &Kernel, function: Function, x: &[Int], result: Int) -> Option<Test> {
-    let is_boolean = |x: Int| is_flag(k, x) || matches!(k.domain(x).only(), Some(0 | 1));
+    let is_boolean = |x: Int| k.is_flag(x) || matches!(k.domain(x).only(), Some(0 | 1));
     if !is_boolean(result) || !x.iter().copied().all(is_boolean) {
         return None;
     }

@@ -6,7 +6,6 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::literal::is_flag;
 use super::{FEW_VALUES, restate_hard, restate_soft};
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, List, Test, Variable};
@@ -70,7 +69,7 @@ fn as_shift(k: &Kernel, test: &Test) -> Option<(Int, Shifted)> {
     let is_plain = |x: Int| {
         let domain = k.domain(x);
         k.is_declared(Variable::Int(x))
-            && !is_flag(k, x)
+            && !k.is_flag(x)
             && domain.len() <= FEW_VALUES
             && domain.magnitude() <= LARGEST_VALUE
     };

@@ -1,7 +1,7 @@
 //! A sum, with each flag in it read as the literal that it means.
 
 use super::flags::Flags;
-use super::literal::{Literal, is_flag};
+use super::literal::Literal;
 use crate::kernel::{Int, Kernel};
 
 /// `coefficient` if the literal holds, else 0.
@@ -25,12 +25,12 @@ pub(super) struct FlagSum {
 impl FlagSum {
     /// `None` if there is no flag among the terms.
     pub fn read(k: &Kernel, flags: &mut Flags, terms: &[(i128, Int)]) -> Option<FlagSum> {
-        if !terms.iter().any(|&(_, x)| is_flag(k, x)) {
+        if !terms.iter().any(|&(_, x)| k.is_flag(x)) {
             return None;
         }
         let mut sum = FlagSum::default();
         for &(coefficient, x) in terms {
-            if is_flag(k, x) {
+            if k.is_flag(x) {
                 sum.add(coefficient, flags.resolve(k, Literal::flag(x)));
                 sum.written.push((coefficient, x));
             } else if let Some(value) = k.domain(x).only() {

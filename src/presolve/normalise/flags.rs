@@ -179,14 +179,3 @@ impl Switch {
         }
     }
 }
-
-/// For each hard `flag ↔ test`: the flag, its truth when the test holds, and the test.
-pub(super) fn compound_meanings(k: &Kernel) -> impl Iterator<Item = (Int, bool, &Test)> {
-    k.hard.iter().filter_map(|(test, _)| {
-        let Test::Iff(sides) = test else {
-            return None;
-        };
-        let (flag, is_true) = Literal::of(k, &sides[0])?.as_flag(k)?;
-        Some((flag, is_true, &sides[1]))
-    })
-}

@@ -9,7 +9,6 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::flag_sum::Term;
-use super::flags::compound_meanings;
 use super::literal::{Literal, has_few_values, only_value};
 use crate::kernel::{Int, IntDefinition, Kernel, Set, SetOperation, Test, Variable};
 use crate::model::Values;
@@ -136,7 +135,7 @@ fn groups_with_value(k: &mut Kernel, occurrences: &[&Occurrence]) -> Option<Set>
 impl Occurrences {
     pub fn new(k: &Kernel) -> Occurrences {
         let mut by_flag = FxHashMap::default();
-        for (flag, is_true, test) in compound_meanings(k) {
+        for (flag, is_true, test) in k.flag_meanings() {
             if let Test::All(absences) = test {
                 if let Some(occurrence) = Occurrence::against(k, absences) {
                     by_flag.insert(flag, (occurrence, !is_true));

@@ -12,11 +12,6 @@ pub(super) enum Literal {
     Member { set: Set, value: i64, is_in: bool },
 }
 
-/// A declared integer that can be 0 and 1, and nothing else.
-pub(super) fn is_flag(k: &Kernel, x: Int) -> bool {
-    k.is_declared(Variable::Int(x)) && k.bounds(x) == (0, 1)
-}
-
 /// A declared integer that loses nothing by having a literal for each value.
 pub(super) fn has_few_values(k: &Kernel, x: Int) -> bool {
     k.is_declared(Variable::Int(x)) && k.domain(x).len() <= FEW_VALUES
@@ -66,8 +61,7 @@ impl Literal {
         let Literal::Within(x, values) = self else {
             return None;
         };
-        let is_true = values.contains(1);
-        (is_flag(k, *x) && is_true != values.contains(0)).then_some((*x, is_true))
+        k.flag_within(*x, values)
     }
 
     /// Whether it was written as a negation, such as `x != 3`.

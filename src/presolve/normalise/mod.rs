@@ -3,6 +3,7 @@
 //! | Step | Reads | As |
 //! |---|---|---|
 //! | [`equal_integers`] | `x = y + c` | One integer |
+//! | [`conditionals`] | Clauses that give `y` one of two constants, by a flag | A multiple of the flag |
 //! | [`flags`], [`channels`] | `b ↔ x ∈ T`, however it is said | What `b` means |
 //! | [`sets`] | A test for each member of a set | A definition of the set |
 //! | [`tables`] | Clauses over the values of a few integers | A table |
@@ -17,6 +18,7 @@
 
 mod all_different;
 mod channels;
+mod conditionals;
 mod connectives;
 mod equal_integers;
 mod flag_sum;
@@ -47,8 +49,9 @@ pub(super) fn normalise(k: &mut Kernel) {
     }
     k.lift_budget();
     equal_integers::unify(k);
-    let has_flags = k.declared_ints().any(|x| literal::is_flag(k, x));
+    let has_flags = k.declared_ints().any(|x| k.is_flag(x));
     if has_flags || k.hard.iter().any(|(test, _)| test.as_forbidden().is_some()) {
+        conditionals::restate(k);
         let mut flags = Flags::default();
         flags.learn(k);
         if channels::state_equivalences(k, &mut flags) {

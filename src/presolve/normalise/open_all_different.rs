@@ -8,7 +8,6 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::flags::compound_meanings;
 use super::literal::{Literal, has_few_values, only_value};
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, Set, SetOperation, Test};
@@ -64,7 +63,7 @@ fn clashes_by_set(k: &Kernel) -> BTreeMap<Set, Clashes> {
         return by_set;
     }
     let mut meanings = Meanings::default();
-    for (flag, is_true, test) in compound_meanings(k) {
+    for (flag, is_true, test) in k.flag_meanings() {
         meanings.insert((flag, is_true), test.clone());
         meanings.insert((flag, !is_true), !test.clone());
     }

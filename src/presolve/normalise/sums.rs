@@ -19,7 +19,7 @@ use super::flag_sum::{FlagSum, Term};
 use super::flags::Flags;
 use super::images::Occurrences;
 use super::lists::{self, Question};
-use super::literal::{Literal, is_flag};
+use super::literal::Literal;
 use super::{FEW_VALUES, restate_hard, restate_soft};
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, Linear, List, Origin, Set, SetOperation, Test, Variable};
@@ -129,7 +129,7 @@ impl Part {
         let mut groups: FxHashMap<_, Vec<usize>> = FxHashMap::default();
         for (at, term) in terms.iter().enumerate() {
             if let Literal::Within(x, values) = &term.literal {
-                let kind = (term.coefficient, values, is_flag(k, *x));
+                let kind = (term.coefficient, values, k.is_flag(*x));
                 groups.entry(kind).or_default().push(at);
             }
         }

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::flags::compound_meanings;
-use super::literal::{Literal, has_few_values, is_flag, only_value};
+use super::literal::{Literal, has_few_values, only_value};
 use super::restate_hard;
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, Test};
@@ -30,7 +29,7 @@ struct Forbidden {
 pub(super) fn gather(k: &mut Kernel) {
     gather_forbidden(k);
     let mut tuples = FxHashMap::default();
-    for (flag, is_true, test) in compound_meanings(k) {
+    for (flag, is_true, test) in k.flag_meanings() {
         if let Test::All(parts) = test
             && let Some(tuple) = Tuple::of(k, parts)
         {
@@ -48,7 +47,7 @@ impl Tuple {
             let Test::Within(x, values) = part else {
                 return None;
             };
-            if !has_few_values(k, *x) || is_flag(k, *x) {
+            if !has_few_values(k, *x) || k.is_flag(*x) {
                 return None;
             }
             row.push(only_value(k, *x, values)?);

@@ -9,8 +9,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::flags::compound_meanings;
-use super::literal::{Literal, has_few_values, is_flag, only_value};
+use super::literal::{Literal, has_few_values, only_value};
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, Test, Variable};
 
@@ -40,7 +39,8 @@ struct Membership {
 }
 
 pub(super) fn gather(k: &mut Kernel) {
-    let meanings: Meanings = compound_meanings(k)
+    let meanings: Meanings = k
+        .flag_meanings()
         .map(|(flag, is_true, test)| (flag, (is_true, test)))
         .collect();
     let (mut memberships, mut uses) = (Vec::new(), Vec::new());
@@ -90,7 +90,7 @@ fn spelled_out<'k>(k: &Kernel, meanings: &Meanings<'k>, part: &'k Test) -> (&'k 
 }
 
 fn is_plain(k: &Kernel, x: Int) -> bool {
-    k.is_declared(Variable::Int(x)) && has_few_values(k, x) && !is_flag(k, x)
+    k.is_declared(Variable::Int(x)) && has_few_values(k, x) && !k.is_flag(x)
 }
 
 /// The clause that forbids all of `parts`, if each says that one same integer differs from another.

@@ -8,7 +8,7 @@ use crate::crosscheck::Generator;
 use crate::model::Key;
 use crate::{Constraint, IntVar, Model, Op, Type, Values};
 
-const MOTIFS: [Motif; 17] = [
+const MOTIFS: [Motif; 19] = [
     colouring,
     tight_clique,
     cover,
@@ -26,6 +26,8 @@ const MOTIFS: [Motif; 17] = [
     tour,
     exclusions,
     games,
+    either_limit,
+    meetings,
 ];
 
 pub(super) fn medium_model(generator: &mut Generator) -> Model {
@@ -105,6 +107,36 @@ fn games(d: &mut Draft) {
         let own = own.map(|(_, &game)| game).collect_vec();
         let played = d.rng.i64(1..=3);
         d.post(Constraint::new(Type::Linear).x(own).n(played));
+    }
+}
+
+/// Flags that are wanted, of which a switch limits some or else all.
+fn either_limit(d: &mut Draft) {
+    let (flags, switch) = (d.ints(8, 0..=1), d.fresh(0..=1));
+    let (few, more) = (d.rng.i64(0..=1), d.rng.i64(2..=3));
+    let some = Constraint::new(Type::Linear).x(&flags[..6]).op(Op::Le);
+    d.model.post(some.n(few).iff(switch)).unwrap();
+    let all = flags.iter().copied().chain([switch]);
+    let coeffs = [1; 8].into_iter().chain([more - 8]);
+    d.post(
+        Constraint::new(Type::Linear)
+            .x(all)
+            .coeffs(coeffs)
+            .op(Op::Le)
+            .n(more),
+    );
+    d.costs.extend(flags[..6].iter().map(|&flag| (-2, flag)));
+}
+
+/// More items than values, with a flag for each pair that has the same.
+fn meetings(d: &mut Draft) {
+    let items = d.ints(4, 1..=3);
+    for (&a, &b) in items.iter().tuple_combinations() {
+        let meet = d.fresh(0..=1);
+        let equal = Constraint::new(Type::Compare).left(a).right(b);
+        d.model.post(equal.iff(meet)).unwrap();
+        let cost = d.rng.i64(1..=3);
+        d.costs.push((cost, meet));
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{Constraint, IntArg, IntVar, Op, SetVar, Type, Values};
 
 pub(in crate::properties) type Motif = fn(&mut Draft);
 
-pub(super) const SPELLINGS: [Motif; 10] = [
+pub(super) const SPELLINGS: [Motif; 11] = [
     sums_of_flags,
     values_as_flags,
     groups_as_flags,
@@ -21,6 +21,7 @@ pub(super) const SPELLINGS: [Motif; 10] = [
     picked_set,
     at_most_one_each,
     chosen_pairs,
+    conditionals,
 ];
 
 /// How often a part is left out or altered.
@@ -319,4 +320,23 @@ pub(in crate::properties) fn used_values(d: &mut Draft) {
             .map(|(user, cost)| (cost, user)),
     );
     d.costs.extend(items.into_iter().map(|item| (1, item)));
+}
+
+/// Integers that two clauses of flags set to one of two constants, and their sum.
+pub(in crate::properties) fn conditionals(d: &mut Draft) {
+    let mut amounts = Vec::new();
+    for x in d.ints(3, 1..=3) {
+        let (amount, condition) = (d.fresh(-2..=5), d.flag_for(compare(x, Op::Eq, 1)));
+        for truth in [0, 1] {
+            let value = d.rng.i64(-2..=6);
+            let is_set = d.flag_for(compare(amount, Op::Eq, value));
+            if !d.chance(SLIPS) {
+                d.post(sum(&[condition, is_set], Op::Ge, 1 - truth).coeffs([1 - 2 * truth, 1]));
+            }
+        }
+        amounts.push(amount);
+    }
+    let (op, total) = (d.any_op(), d.rng.i64(2..=9));
+    d.post(sum(&amounts, op, total));
+    d.costs.push((1, amounts[0]));
 }

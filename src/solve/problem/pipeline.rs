@@ -19,10 +19,10 @@ use crate::catalog::has_globals;
 use crate::compile::{CompileOptions, Encoded, Stats, encode};
 use crate::effects::Effect;
 use crate::error::Result;
-use crate::kernel::{Global, Kernel, Origin};
+use crate::kernel::{Global, Kernel};
 use crate::lazy::{LazySolver, Unfit};
 use crate::limits::Stop;
-use crate::linear::{Detail, Program, Seeds};
+use crate::linear::{Detail, Program};
 use crate::model::Model;
 use crate::network::{Idleness, Network, Obstacle};
 use crate::presolve::{self, Lever};
@@ -35,8 +35,6 @@ const MOST_TESTS_TO_BRANCH: usize = 30_000;
 const MOST_VALUES_TO_BRANCH: u128 = 40_000;
 /// An integer with more is a quantity, and mostly has one column.
 const MOST_VALUES_OF_A_CHOICE: u128 = 128;
-/// Eliminating modulo a prime may take as long as this many passes over the rows.
-const PASSES_FOR_REMAINDERS: usize = 4;
 
 pub(crate) struct Pipeline {
     pub model: Arc<Model>,
@@ -264,18 +262,16 @@ impl Pipeline {
     /// The linear view of the strengthened kernel. `None` if that has failed.
     pub fn rows(&self) -> Result<Option<&Arc<Program>>> {
         let kernel = self.strengthened()?;
-        let (detail, seeds) = match self.suits_branching()? {
-            true => (Detail::ForBranching, Seeds::RowsAndTruths),
-            false => (Detail::Everything, Seeds::Rows),
+        let detail = if !self.has(Lever::DerivedRows) {
+            Detail::ByConstraint
+        } else if self.suits_branching()? {
+            Detail::ForBranching
+        } else {
+            Detail::Everything
         };
         let make = || {
-            let mut program = Program::of(kernel, detail);
-            if program.leaves_a_remainder(PASSES_FOR_REMAINDERS * program.size()) {
-                self.note(Effect::RemainderRefutes);
-                program.add_contradiction(Origin::Implied);
-            } else if program.grow_rows(seeds) {
-                self.note(Effect::RowsGrown);
-            }
+            let (program, effects) = Program::derived(kernel, detail);
+            self.stats().effects.extend(effects);
             Arc::new(program)
         };
         Ok((!kernel.failed).then(|| self.rows.get_or_init(|| self.timed("rows", make))))

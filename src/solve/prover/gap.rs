@@ -92,7 +92,7 @@ impl GapCloser {
             let mut bounded = pipeline.strengthened()?.clone();
             bounded.require(bounded.linear(k.objective.clone(), Op::Le, target));
             presolve::propagate(&mut bounded, &board.stop);
-            presolve::add_up(&mut bounded, None, &board.stop);
+            presolve::add_up(&mut bounded, pipeline.options.passes(), None, &board.stop);
             k.failed |= bounded.failed;
         }
         presolve::propagate(&mut k, &board.stop);
@@ -100,9 +100,10 @@ impl GapCloser {
     }
 
     /// Gives the round one call, and keeps it if that decides nothing. Returns the work that it took.
-    fn play(&mut self, mut round: Round, board: &Board) -> Result<u64> {
+    fn play(&mut self, mut round: Round, effort: u64, board: &Board) -> Result<u64> {
         let before = round.sat.work();
-        let verdict = round.sat.solve(&[], Some(CONFLICTS_PER_CALL));
+        let conflicts = round.sat.conflicts_in(effort).min(CONFLICTS_PER_CALL);
+        let verdict = round.sat.solve(&[], Some(conflicts));
         let after = round.sat.work();
         match verdict {
             Verdict::Satisfiable => {
@@ -139,7 +140,7 @@ impl Worker for GapCloser {
                     self.new_round(highest.min(lowest + self.reach), board)?
                 }
             };
-            spent += self.play(round, board)?;
+            spent += self.play(round, effort, board)?;
         }
         Ok(())
     }

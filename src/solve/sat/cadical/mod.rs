@@ -26,6 +26,8 @@ const CLAUSES_BETWEEN_CLOCKS: usize = 1 << 16;
 /// The weights that make the solver's counters about proportional to its time.
 const TICKS_PER_WORK: u64 = 4;
 const WORK_PER_CONFLICT: u64 = 50;
+/// With the propagation that leads to it.
+const LEAST_WORK_PER_CONFLICT: u64 = 100;
 
 /// What one call found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -335,6 +337,13 @@ impl Sat {
             0 => None,
             sign => Some(sign > 0),
         }
+    }
+
+    /// How many conflicts take about this much work, as it has gone so far.
+    pub fn conflicts_in(&self, work: u64) -> u64 {
+        let conflicts = self.solver.get_statistic_value("conflicts").unsigned_abs();
+        let each = self.work() / conflicts.max(EASY_CONFLICTS);
+        (work / each.max(LEAST_WORK_PER_CONFLICT)).max(EASY_CONFLICTS)
     }
 
     /// A clock that runs the same on every machine: about one unit for each literal propagated.
