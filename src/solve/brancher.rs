@@ -17,33 +17,22 @@ use crate::effects::Effect;
 use crate::error::Result;
 use crate::kernel::Test;
 use crate::linear::{Finding, Program, Search};
+use crate::presolve::Lever;
 
 /// With more entries, a search would get through too few parts to gain by it.
 const LARGEST_PROGRAM: usize = 200_000;
 /// Numbers that the search visits in the time of one unit of the solver's work.
 const NUMBERS_PER_WORK: u64 = 130;
-/// With up to this many rows, one turn often settles the search. With more, the prover should go first.
+/// With up to this many rows, one turn often settles the search.
 const FEW_ROWS: usize = 500;
 /// Most of what the rows can show, they show within this much work. That is about a tenth of a second.
 const TRIAL: u64 = 300_000;
-/// About a third of a second.
-const LONG_OPENING: u64 = 1_200_000;
 /// A search that has the best bound gets about a second.
 const LEADING_TRIAL: u64 = 4_000_000;
 /// After that, the search must look set to end within about half a minute, or this many numbers.
 const WITHIN_REACH: f64 = 2e10;
 /// The first-order method counts its work in units that are shorter by about this factor.
 const RELAXING_FACTOR: u64 = 20;
-
-/// What it makes of its first turn. That comes before the prover's, which can take a second.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Opening {
-    /// The rows are too many to show much so soon.
-    Pass,
-    Plain,
-    /// The cost adds up quantities, such as squares or a spread, on which clauses are at their worst.
-    Long,
-}
 
 pub(super) struct Brancher {
     pipeline: Arc<Pipeline>,
@@ -53,8 +42,6 @@ pub(super) struct Brancher {
     /// `None` once it is of no use.
     search: Option<Search>,
     work_done: u64,
-    /// Until its first turn is over.
-    opening: Option<Opening>,
     /// The work up to which it counts as promising, by how its last turn went.
     trial: u64,
 }
@@ -65,15 +52,10 @@ impl Brancher {
         let Some(program) = pipeline.rows()? else {
             return Ok(None);
         };
-        let is_small = program.size() <= LARGEST_PROGRAM;
+        let branches = pipeline.has(Lever::Branching) && program.size() <= LARGEST_PROGRAM;
         let is_slow = pipeline.optimises() && program.rows.len() > FEW_ROWS;
-        let opening = match pipeline.leaning()? {
-            Leaning::Clauses if is_slow && adds_up_quantities(program) => Opening::Long,
-            Leaning::Clauses if is_slow => Opening::Pass,
-            _ => Opening::Plain,
-        };
         // The prover bounds a cost itself, but joins late where the lazy solver leads.
-        let relaxes = !pipeline.optimises() || (is_slow && opening == Opening::Plain);
+        let relaxes = !pipeline.optimises() || (is_slow && pipeline.leaning()? != Leaning::Clauses);
         Ok(Some(Brancher {
             term_floors: is_slow.then(|| TermFloors::new(program)).flatten(),
             relaxer: if relaxes {
@@ -81,36 +63,13 @@ impl Brancher {
             } else {
                 None
             },
-            search: is_small
+            search: branches
                 .then(|| Program::clone(program))
                 .and_then(Search::new),
             pipeline: pipeline.clone(),
             work_done: 0,
-            opening: Some(opening),
-            trial: if opening == Opening::Pass { 0 } else { TRIAL },
+            trial: TRIAL,
         }))
-    }
-
-    /// On the first method that is not done.
-    fn advance(&mut self, effort: u64, board: &Board) -> Result<()> {
-        self.work_done = self.work_done.saturating_add(effort);
-        if let Some(floors) = &mut self.term_floors {
-            floors.work(
-                effort.saturating_mul(RELAXING_FACTOR),
-                &self.pipeline,
-                board,
-            );
-            self.term_floors.take_if(|floors| floors.is_done());
-        } else if let Some(relaxer) = &mut self.relaxer {
-            relaxer.work(effort.saturating_mul(RELAXING_FACTOR), board);
-            self.relaxer.take_if(|relaxer| relaxer.is_done());
-        } else if let Some(mut search) = self.search.take()
-            && self.branch(&mut search, effort, board)?
-        {
-            self.trial = self.trial_earned(&search, board);
-            self.search = Some(search);
-        }
-        Ok(())
     }
 
     /// Says whether the search is still of use.
@@ -146,10 +105,8 @@ impl Brancher {
             0
         } else if says_something && self.pipeline.optimises() {
             LEADING_TRIAL
-        } else if search.program().rows.len() <= FEW_ROWS {
-            TRIAL
         } else {
-            0
+            TRIAL
         }
     }
 
@@ -175,17 +132,26 @@ impl Brancher {
 }
 
 impl Worker for Brancher {
+    /// On the first method that is not done.
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
-        match self.opening.take() {
-            Some(Opening::Pass) => Ok(()),
-            Some(Opening::Long) => {
-                while self.work_done < LONG_OPENING && !self.is_idle() && !board.stop.is_due() {
-                    self.advance(effort, board)?;
-                }
-                Ok(())
-            }
-            Some(Opening::Plain) | None => self.advance(effort, board),
+        self.work_done = self.work_done.saturating_add(effort);
+        if let Some(floors) = &mut self.term_floors {
+            floors.work(
+                effort.saturating_mul(RELAXING_FACTOR),
+                &self.pipeline,
+                board,
+            );
+            self.term_floors.take_if(|floors| floors.is_done());
+        } else if let Some(relaxer) = &mut self.relaxer {
+            relaxer.work(effort.saturating_mul(RELAXING_FACTOR), board);
+            self.relaxer.take_if(|relaxer| relaxer.is_done());
+        } else if let Some(mut search) = self.search.take()
+            && self.branch(&mut search, effort, board)?
+        {
+            self.trial = self.trial_earned(&search, board);
+            self.search = Some(search);
         }
+        Ok(())
     }
 
     fn is_idle(&self) -> bool {
@@ -201,14 +167,4 @@ impl Worker for Brancher {
     fn resumes_for_free(&self) -> bool {
         true
     }
-}
-
-/// Whether the cost has several terms, and most of them are no flags.
-fn adds_up_quantities(program: &Program) -> bool {
-    let terms = program.cost.iter().flat_map(|cost| &cost.entries);
-    let quantities = terms
-        .clone()
-        .filter(|it| program.bounds[it.column] != (0, 1))
-        .count();
-    quantities > 1 && 2 * quantities > terms.count()
 }

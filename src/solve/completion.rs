@@ -15,6 +15,15 @@ use crate::presolve;
 
 /// If what the point leaves open is harder, its method misses too much of the model.
 pub(super) const COMPLETING_CONFLICTS: u64 = 2000;
+/// So it does if that takes more clauses, which would be slow even to load.
+const MOST_CLAUSES_LEFT: usize = 150_000;
+
+/// When to give up on what is left open.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    pub conflicts: Option<u64>,
+    pub clauses: usize,
+}
 
 /// A solution in which `point` holds, if one is soon found. `k` is made from a kernel of the pipeline.
 pub(super) fn complete(
@@ -24,14 +33,18 @@ pub(super) fn complete(
     board: &Board,
 ) -> Result<Option<Found>> {
     k.require(point);
-    Ok(solve_narrow(pipeline, k, Some(COMPLETING_CONFLICTS), board)?.ok())
+    let patience = Patience {
+        conflicts: Some(COMPLETING_CONFLICTS),
+        clauses: MOST_CLAUSES_LEFT,
+    };
+    Ok(solve_narrow(pipeline, k, patience, board)?.ok())
 }
 
 /// For a kernel that propagation will leave with little or nothing open.
 pub(super) fn solve_narrow(
     pipeline: &Pipeline,
     mut k: Kernel,
-    conflicts: Option<u64>,
+    patience: Patience,
     board: &Board,
 ) -> Result<Result<Found, Verdict>> {
     // The values are checked, so this is sound before propagation has seen any violation.
@@ -50,8 +63,11 @@ pub(super) fn solve_narrow(
         return Ok(Ok(found));
     }
     let task = pipeline.task_of(&k)?;
+    if task.formula.cnf.len() > patience.clauses {
+        return Ok(Err(Verdict::Unknown));
+    }
     let mut sat = Sat::new(&task.formula.cnf, Workload::Incremental, 0, &board.stop);
-    Ok(match sat.solve(&[], conflicts) {
+    Ok(match sat.solve(&[], patience.conflicts) {
         Verdict::Satisfiable => Ok(task.accept(sat.assignment())?),
         verdict @ (Verdict::Unsatisfiable | Verdict::Unknown) => Err(verdict),
     })

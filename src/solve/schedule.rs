@@ -55,6 +55,13 @@ impl<Who: Copy + PartialEq> Schedule<Who> {
         });
     }
 
+    /// Its next go waits until the others have done `setup`.
+    pub fn postpone(&mut self, who: Who, setup: u64) {
+        for account in self.accounts_of(who) {
+            account.clock += setup as f64;
+        }
+    }
+
     /// Keeps a share from falling below this.
     pub fn guarantee(&mut self, who: Who, least_share: f64) {
         for account in self.accounts_of(who) {

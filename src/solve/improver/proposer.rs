@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::effects::Effect;
 use crate::error::{Error, Result};
 use crate::network::{Annealing, Decision, Idleness, LocalSearch, Network, Weighting};
-use crate::solve::completion::solve_narrow;
+use crate::solve::completion::{Patience, solve_narrow};
 use crate::solve::portfolio::Board;
 use crate::solve::problem::Pipeline;
 use crate::solve::sat::Verdict;
@@ -154,8 +154,11 @@ impl Proposer {
     fn complete(&mut self, proposal: &Proposal, board: &Board) -> Result<Option<Found>> {
         let is_exact = self.network.omissions.is_none();
         let kernel = self.pipeline.with_decisions(proposal)?;
-        let conflicts = (!is_exact).then_some(CONFLICTS_TO_COMPLETE);
-        match solve_narrow(&self.pipeline, kernel, conflicts, board)? {
+        let patience = Patience {
+            conflicts: (!is_exact).then_some(CONFLICTS_TO_COMPLETE),
+            clauses: usize::MAX,
+        };
+        match solve_narrow(&self.pipeline, kernel, patience, board)? {
             Ok(found) => {
                 self.failures = 0;
                 Ok(Some(found))

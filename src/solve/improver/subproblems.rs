@@ -16,7 +16,6 @@ use crate::solve::task::Found;
 
 /// For the search in one subproblem.
 const EFFORT: u64 = 100_000;
-const CONFLICTS_PER_CALL: u64 = 200;
 
 pub(super) struct Subproblems {
     pipeline: Arc<Pipeline>,
@@ -74,7 +73,8 @@ impl Subproblems {
             Default::default(),
         );
         let clauses = task.formula.cnf.len() as u64;
-        let mut cores = CoreGuided::new(task, 0, &own).with_calls_of_at_most(CONFLICTS_PER_CALL);
+        let mut cores = CoreGuided::new(task, 0, &own);
+        cores.prepare(u64::MAX, &own);
         cores.work(EFFORT, &own)?;
 
         let standing = own.standing();

@@ -59,6 +59,11 @@ pub(crate) trait Worker {
         false
     }
 
+    /// What its first turn will take, however short it is meant to be. The others on its thread get as much before.
+    fn work_to_load(&self) -> u64 {
+        0
+    }
+
     /// Whether it goes on from a break just where it was.
     fn resumes_for_free(&self) -> bool {
         false
@@ -72,6 +77,8 @@ struct TakenSeat {
     /// Whether the worker only searches until there is a solution to explore from.
     is_stand_in: bool,
     effort: u64,
+    /// The work that the others are to do before its next turn.
+    wait: u64,
 }
 
 /// What all threads have.
@@ -230,6 +237,7 @@ impl Shared {
                 seat,
                 worker: None,
                 is_stand_in: false,
+                wait: 0,
                 effort: (self.options.first_turn)
                     .unwrap_or(FIRST_TURN.max(seat.delay / WAIT_PER_FIRST_TURN)),
             });
@@ -259,7 +267,10 @@ impl Shared {
                 work: if self.threads == 1 { effort } else { measured },
                 has_succeeded: Some(self.board.own_gains() > gains || is_promising),
             };
-            schedule.record(nth, &outcome);
+            match std::mem::take(&mut places[nth].wait) {
+                0 => schedule.record(nth, &outcome),
+                wait => schedule.postpone(nth, wait),
+            }
             if !goes_on {
                 schedule.close(nth);
                 places[nth].worker = None;
@@ -282,6 +293,11 @@ impl Shared {
                 place.seat.role
             };
             place.worker = self.start_worker(role, place.seat.seed)?;
+            let loading = place.worker.as_ref().map_or(0, |it| it.work_to_load());
+            if loading > effort {
+                place.wait = loading;
+                return Ok(true);
+            }
             if role == Role::Search(SearchStyle::Ordered) {
                 effort = if self.problem.optimises() {
                     ORDERED_TURN
@@ -314,9 +330,7 @@ impl Shared {
             (Role::Improve { beside_prover }, _) => {
                 boxed(Some(Improver::new(problem.clone(), beside_prover, seed)))
             }
-            (Role::Prove { beside_lazy_solver }, _) => {
-                prover::start(problem, beside_lazy_solver, seed, &self.board)?
-            }
+            (Role::Prove, _) => prover::start(problem, seed, &self.board)?,
             (Role::Backtrack, _) => match &**problem {
                 Problem::Model(pipeline) => boxed(Backtracker::new(pipeline)?),
                 Problem::Clauses(task) => boxed(Coverer::new(task)),

@@ -13,7 +13,7 @@ const SEED_STEP: u64 = 7919;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Role {
     /// Look for a refutation or a bound, on the formula without mirrored solutions.
-    Prove { beside_lazy_solver: bool },
+    Prove,
     /// Look for solutions, and for better ones, by local search and on the whole formula.
     Improve { beside_prover: bool },
     /// Complete search with the lazy solver.
@@ -40,9 +40,6 @@ pub(super) struct Seat {
     pub delay: u64,
 }
 
-const PROVE: Role = Role::Prove {
-    beside_lazy_solver: false,
-};
 const IMPROVE: Role = Role::Improve {
     beside_prover: true,
 };
@@ -77,14 +74,14 @@ pub(super) fn plan(
     threads: usize,
 ) -> Result<Vec<Vec<Seat>>> {
     let mut seats = match (options.strategy, problem.with_lever(Lever::Propagators)) {
-        (Strategy::Cores, _) => dealt(&[PROVE], threads),
+        (Strategy::Cores, _) => dealt(&[Role::Prove], threads),
         (Strategy::Improving, _) => dealt(
             &[Role::Improve {
                 beside_prover: false,
             }],
             threads,
         ),
-        (Strategy::Auto, None) => dealt(&[IMPROVE, PROVE], threads),
+        (Strategy::Auto, None) => dealt(&[IMPROVE, Role::Prove], threads),
         (Strategy::Auto, Some(pipeline)) => {
             let style = if options.is_ordered(problem) {
                 SearchStyle::Ordered
@@ -102,7 +99,7 @@ pub(super) fn plan(
                     pipeline.has(Lever::Clauses) && (is_small || leaning == Leaning::Both);
                 led_by_lazy_solver(pipeline, style, has_clauses.then_some(leaning), threads)
             } else {
-                dealt(&[IMPROVE, PROVE], threads)
+                dealt(&[IMPROVE, Role::Prove], threads)
             }
         }
     };
@@ -136,14 +133,20 @@ fn dealt(roles: &[Role], threads: usize) -> Vec<Vec<Seat>> {
     seats
 }
 
-/// The lazy solver has the third thread. Without one, it joins only a search that lasts.
+/// The lazy solver has the third thread. Without one, it joins only a search that lasts a while.
 fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
-    let mut seats = dealt(&[IMPROVE, PROVE], threads);
+    let mut seats = dealt(&[IMPROVE, Role::Prove], threads);
     let delay = SECOND / 2 + 100 * pipeline.work_of_checking();
+    // A tight limit on a few sums, as when loads are balanced, often takes it only its first turn.
+    let wait = if pipeline.optimises() {
+        delay / 12
+    } else {
+        delay
+    };
     let search = Role::Search(SearchStyle::Mixed);
     match seats.get_mut(2) {
         Some(third) => *third = vec![Seat::main(search)],
-        None => seats[0].push(Seat::shared(search, (0.06, 0.3), delay)),
+        None => seats[0].push(Seat::shared(search, (0.06, 0.3), wait)),
     }
     if pipeline.optimises() {
         seats[threads - 1].push(Seat::shared(Role::Explore, (0.05, 0.5), delay));
@@ -166,10 +169,10 @@ fn for_a_part(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
     seekers.extend(packer(pipeline).map(|seat| Seat { delay, ..seat }));
     let mut seats = vec![
         vec![Seat::main(Role::Search(SearchStyle::Mixed))],
-        vec![Seat::shared(PROVE, (1.0, 1.0), delay)],
+        vec![Seat::shared(Role::Prove, (1.0, 1.0), delay)],
         seekers,
     ];
-    spread(&mut seats, threads, |_| Seat::main(PROVE));
+    spread(&mut seats, threads, |_| Seat::main(Role::Prove));
     seats
 }
 
@@ -214,7 +217,7 @@ fn backtracker(problem: &Problem) -> Result<Option<Seat>> {
     Ok(suits.then_some(Seat::shared(Role::Backtrack, (0.05, 4.0), SECOND / 200)))
 }
 
-/// With an objective it goes before the prover, whose first turn can be long.
+/// With an objective it goes before the prover, which first has to make its formula.
 fn seat_brancher(problem: &Problem, seats: &mut Vec<Seat>) -> Result<()> {
     let Some(pipeline) = problem.with_lever(Lever::Relaxation) else {
         return Ok(());
@@ -223,11 +226,11 @@ fn seat_brancher(problem: &Problem, seats: &mut Vec<Seat>) -> Result<()> {
         return Ok(());
     }
     let after = |delay| Seat::shared(Role::Branch, (0.05, 1.5), delay);
-    match seats.iter().position(|seat| seat.role == PROVE) {
+    match seats.iter().position(|seat| seat.role == Role::Prove) {
         // Most parts end before their rows could be made.
         _ if pipeline.model.part.is_some() => seats.push(after(SECOND)),
         Some(prover) if pipeline.optimises() => seats.insert(prover, after(0)),
-        Some(_) | None => seats.push(after(SECOND / 200)),
+        _ => seats.push(after(SECOND / 200)),
     }
     Ok(())
 }
@@ -257,13 +260,7 @@ fn beside_lazy_solver(pipeline: &Pipeline, leaning: Leaning) -> Vec<Seat> {
         SECOND / 20
     } + 100 * pipeline.work_of_checking();
     vec![
-        Seat::shared(
-            Role::Prove {
-                beside_lazy_solver: true,
-            },
-            proving,
-            2 * delay,
-        ),
+        Seat::shared(Role::Prove, proving, 2 * delay),
         Seat::shared(IMPROVE, improving, delay),
     ]
 }

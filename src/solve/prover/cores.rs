@@ -12,8 +12,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use rr2sat_encodings::Lit;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::exclusions::Exclusions;
 use crate::error::{Error, Result};
 use crate::solve::portfolio::{Board, Worker};
 use crate::solve::sat::{Sat, Totalizer, Verdict, Workload};
@@ -25,13 +26,8 @@ const FIRST_PATIENCE: u64 = 2000;
 const MINIMISING_CONFLICTS: u64 = 300;
 /// Conflicts spent on raising a new totalizer's bound, which saves a whole core if it works.
 const EXHAUSTING_CONFLICTS: u64 = 3000;
-/// Work spent on finding exclusive soft literals, which can be quadratic in their number.
-const MOST_PROBING_WORK: u64 = 2_000_000;
 /// Charged for each step, so that a turn ends even if its calls take no work by the solver's clock.
 const WORK_PER_STEP: u64 = 100;
-
-/// For each soft literal, those that cannot be true with it.
-type Exclusions = BTreeMap<Lit, FxHashSet<Lit>>;
 
 /// Literals of which one must be false, and the weight that the bound has gained for that.
 struct Core {
@@ -64,12 +60,11 @@ pub(crate) struct CoreGuided {
     bound: i128,
     /// Only literals of at least this weight are assumed: stratification. It starts above every weight.
     level: u64,
-    is_started: bool,
+    /// Until they are merged, which comes before the first core.
+    exclusions: Option<Exclusions>,
     patience: u64,
     /// The work that the current turn may take. No one step should take much more.
     effort: u64,
-    /// No call gets more, however patient it would be.
-    most_conflicts: u64,
 }
 
 impl CoreGuided {
@@ -84,6 +79,7 @@ impl CoreGuided {
         }
         CoreGuided {
             bound: formula.lowest_cost(),
+            exclusions: Some(Exclusions::among(weights.keys().copied())),
             task,
             sat,
             weights,
@@ -91,23 +87,15 @@ impl CoreGuided {
             outputs: FxHashMap::default(),
             unrelaxed: Vec::new(),
             level: u64::MAX,
-            is_started: false,
             patience: FIRST_PATIENCE,
             effort: 0,
-            most_conflicts: u64::MAX,
         }
-    }
-
-    /// For a search that is given only short turns, which no single call should outlast.
-    pub fn with_calls_of_at_most(mut self, conflicts: u64) -> CoreGuided {
-        self.most_conflicts = conflicts;
-        self
     }
 
     /// Whether a short search fails to decide if all soft literals can hold together.
     pub fn is_first_core_hard(&mut self) -> bool {
         let soft = self.weights.keys().copied().collect_vec();
-        self.ask(&soft, MINIMISING_CONFLICTS) == Verdict::Unknown
+        self.sat.solve(&soft, Some(MINIMISING_CONFLICTS)) == Verdict::Unknown
     }
 
     pub fn bound(&self) -> i128 {
@@ -116,6 +104,18 @@ impl CoreGuided {
 
     pub fn work_done(&self) -> u64 {
         self.sat.work()
+    }
+
+    /// Goes on with what comes before the first core, for about `effort`.
+    pub fn prepare(&mut self, effort: u64, board: &Board) {
+        if let Some(exclusions) = &mut self.exclusions {
+            exclusions.probe(&mut self.sat, effort, &board.stop);
+        }
+        if let Some(exclusions) = self.exclusions.take_if(|it| it.is_done()) {
+            self.merge_exclusive(&exclusions);
+            self.lower_level();
+            board.raise_bound(self.bound);
+        }
     }
 
     /// One call of the solver, and what follows from it.
@@ -207,9 +207,10 @@ impl CoreGuided {
         self.ask(assumed, conflicts) == Verdict::Unsatisfiable
     }
 
+    /// No call takes much more than half a turn, as other workers may be waiting for the thread.
     fn ask(&mut self, assumed: &[Lit], conflicts: u64) -> Verdict {
-        self.sat
-            .solve(assumed, Some(conflicts.min(self.most_conflicts)))
+        let affordable = self.sat.conflicts_in(self.effort / 2);
+        self.sat.solve(assumed, Some(conflicts.min(affordable)))
     }
 
     fn use_core(&mut self, lits: Vec<Lit>) -> Result<()> {
@@ -234,8 +235,7 @@ impl CoreGuided {
         let mut totalizer = Totalizer::new(lits.iter().map(|&lit| !lit));
         let (start, mut most) = (self.sat.work(), 1);
         while let Some(output) = totalizer.at_most(&mut self.sat, most)? {
-            let must_yield =
-                self.most_conflicts < u64::MAX && self.sat.work() - start > self.effort;
+            let must_yield = self.sat.work() - start > self.effort;
             if must_yield || !self.refutes(&[output], EXHAUSTING_CONFLICTS) {
                 break;
             }
@@ -293,12 +293,11 @@ impl CoreGuided {
     }
 
     /// Soft literals of which at most one can be true cost all their weights but one, known at once.
-    fn merge_exclusive(&mut self, board: &Board) {
-        let exclusions = self.exclusions(board);
+    fn merge_exclusive(&mut self, exclusions: &Exclusions) {
         self.drop_fixed();
-        for (&lit, _) in exclusions.iter().sorted_by_key(|(_, others)| others.len()) {
+        for lit in exclusions.literals() {
             while self.weights.contains_key(&lit) {
-                let mut clique = self.clique_around(lit, &exclusions);
+                let mut clique = exclusions.clique_around(lit, |it| self.weights.contains_key(it));
                 if clique.len() < 2 {
                     break;
                 }
@@ -312,56 +311,14 @@ impl CoreGuided {
             }
         }
     }
-
-    /// Those that unit propagation finds.
-    fn exclusions(&mut self, board: &Board) -> Exclusions {
-        let mut exclusions = Exclusions::new();
-        let start = self.sat.work();
-        for &lit in self.weights.keys() {
-            if self.sat.work() - start > MOST_PROBING_WORK || board.stop.is_due() {
-                break;
-            }
-            let Some(implied) = self.sat.consequences(lit) else {
-                self.sat.add(&[!lit]);
-                continue;
-            };
-            for other in implied.into_iter().map(|lit| !lit) {
-                if self.weights.contains_key(&other) && self.sat.fixed(other).is_none() {
-                    exclusions.entry(lit).or_default().insert(other);
-                    exclusions.entry(other).or_default().insert(lit);
-                }
-            }
-        }
-        exclusions
-    }
-
-    /// `lit` and, greedily, other soft literals that all exclude each other.
-    fn clique_around(&self, lit: Lit, exclusions: &Exclusions) -> Vec<Lit> {
-        let mut clique = vec![lit];
-        let others = exclusions[&lit].iter();
-        for other in others
-            .filter(|other| self.weights.contains_key(other))
-            .sorted()
-        {
-            if clique
-                .iter()
-                .all(|member| exclusions[other].contains(member))
-            {
-                clique.push(*other);
-            }
-        }
-        clique
-    }
 }
 
 impl Worker for CoreGuided {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
         self.effort = effort;
-        if !self.is_started {
-            self.is_started = true;
-            self.merge_exclusive(board);
-            self.lower_level();
-            board.raise_bound(self.bound);
+        self.prepare(effort, board);
+        if self.exclusions.is_some() {
+            return Ok(());
         }
         let end = self.sat.work().saturating_add(effort);
         let mut overhead = 0;

@@ -9,6 +9,7 @@
 
 mod cores;
 mod decider;
+mod exclusions;
 mod gap;
 mod optimist;
 
@@ -22,6 +23,7 @@ use optimist::Optimist;
 use super::portfolio::{Board, Worker};
 use super::problem::Problem;
 use super::relaxer::Relaxer;
+use super::task::Task;
 use crate::error::Result;
 use crate::presolve::Lever;
 
@@ -34,14 +36,12 @@ const LONGEST_TRIAL_TURN: u64 = 150_000;
 const BOUNDING_FACTOR: u64 = 40;
 /// Without one it can only refute, and presolve has tried that already.
 const REFUTING_FACTOR: u64 = 3;
-
-/// Conflicts for one call on a thread that the lazy solver's workers are waiting for.
-const SHORT_CALL: u64 = 1000;
+/// To load it, and for its share of the first call.
+const WORK_PER_CLAUSE: u64 = 2;
 
 /// `None` if there is no room for it.
 pub(super) fn start(
     problem: &Arc<Problem>,
-    is_beside_lazy_solver: bool,
     seed: u64,
     board: &Board,
 ) -> Result<Option<Box<dyn Worker>>> {
@@ -55,24 +55,14 @@ pub(super) fn start(
     if !board.room.admit(&task.formula.cnf) {
         return Ok(None);
     }
-    let mut optimist = None;
     let on_clauses = if problem.optimises() {
-        let mut cores = CoreGuided::new(task.clone(), seed, board);
-        if cores.is_first_core_hard() {
-            optimist = Optimist::new(task, seed, board);
-        }
-        let most_conflicts = if is_beside_lazy_solver {
-            SHORT_CALL
-        } else {
-            u64::MAX
-        };
-        OnClauses::Cores(Box::new(cores.with_calls_of_at_most(most_conflicts)))
+        OnClauses::Unloaded(task)
     } else {
         OnClauses::Decider(Box::new(Decider::new(task, seed, board)))
     };
     Ok(Some(Box::new(Prover {
         on_clauses,
-        optimist,
+        optimist: None,
         relaxer,
         gap: None,
         seed,
@@ -89,22 +79,42 @@ struct Prover {
 
 enum OnClauses {
     Decider(Box<Decider>),
+    /// For cores, until the first turn.
+    Unloaded(Arc<Task>),
     Cores(Box<CoreGuided>),
 }
 
 impl Worker for Prover {
     fn work(&mut self, effort: u64, board: &Board) -> Result<()> {
+        self.load(board);
         self.relax(effort, board);
         self.work_on_clauses(effort, board)
     }
 
     /// Plain CDCL hears from the others within its calls.
     fn needs_turns(&self) -> bool {
-        matches!(self.on_clauses, OnClauses::Cores(_)) || self.relaxer.is_some()
+        !matches!(self.on_clauses, OnClauses::Decider(_)) || self.relaxer.is_some()
+    }
+
+    fn work_to_load(&self) -> u64 {
+        match &self.on_clauses {
+            OnClauses::Unloaded(task) => WORK_PER_CLAUSE * task.formula.cnf.len() as u64,
+            OnClauses::Decider(_) | OnClauses::Cores(_) => 0,
+        }
     }
 }
 
 impl Prover {
+    fn load(&mut self, board: &Board) {
+        if let OnClauses::Unloaded(task) = &self.on_clauses {
+            let mut cores = CoreGuided::new(task.clone(), self.seed, board);
+            if cores.is_first_core_hard() {
+                self.optimist = Optimist::new(task.clone(), self.seed, board);
+            }
+            self.on_clauses = OnClauses::Cores(Box::new(cores));
+        }
+    }
+
     fn work_on_clauses(&mut self, effort: u64, board: &Board) -> Result<()> {
         if let Some(optimist) = &mut self.optimist {
             // Until it is done, the cores would only ask the same thing more slowly.
@@ -116,6 +126,7 @@ impl Prover {
         let cores = match &mut self.on_clauses {
             OnClauses::Decider(decider) => return decider.work(effort, board),
             OnClauses::Cores(cores) => cores,
+            OnClauses::Unloaded(_) => return Ok(()),
         };
         let Some(gap) = &mut self.gap else {
             return cores.work(effort, board);
@@ -138,7 +149,7 @@ impl Prover {
         if let Some(relaxer) = &mut self.relaxer {
             let factor = match self.on_clauses {
                 OnClauses::Decider(_) => REFUTING_FACTOR,
-                OnClauses::Cores(_) => BOUNDING_FACTOR,
+                OnClauses::Unloaded(_) | OnClauses::Cores(_) => BOUNDING_FACTOR,
             };
             relaxer.work(effort.saturating_mul(factor), board);
         }
