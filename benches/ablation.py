@@ -15,6 +15,8 @@ LEVERS = [
     "annealing",
     "neighbourhoods",
     "relaxation",
+    "derived-rows",
+    "branching",
     "backtracking",
     "propagators",
     "clauses",

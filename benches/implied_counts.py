@@ -1,6 +1,7 @@
 """MiniZinc models whose answer rests on a count that they only imply, beside CP-SAT.
 
 Flattening is not timed. Ours is whole-process wall time on 2 threads, and theirs solver time with 8 workers.
+The last columns leave out the levers that are meant for such models.
 """
 
 import argparse
@@ -10,13 +11,24 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from minizinc import Problem, Result, contradicts, install_solvers, solve
-from runner import ROOT, SHIFT, build, charged, print_table, score, shown
+from runner import ROOT, RR2SAT, SHIFT, build, charged, print_table, run, score, shown
 
 SOLVERS = ["rr2sat", "cpsat"]
+LEVERS = ["derived-rows", "branching"]
 
 
 def answer(result: Result) -> str:
     return result.verdict if result.cost is None else f"{result.verdict} {result.cost}"
+
+
+def seconds_without(lever: str, flat: Path, limit: float, expected: Result) -> float:
+    process = run([RR2SAT, "solve", flat, "--json", "--threads", "2", "--time-limit", str(limit), "--without", lever])
+    result = process.last_json()
+    finished = result["status"] in ("OPTIMAL", "UNSATISFIABLE")
+    # Only the expected cost is negated where it is maximised.
+    if finished and expected.finished and result.get("objective") not in (expected.cost, -(expected.cost or 0)):
+        raise SystemExit(f"{flat.name} without {lever}: {result['status']} against {expected}")
+    return charged(process.seconds, finished, limit)
 
 
 def main() -> None:
@@ -39,11 +51,13 @@ def main() -> None:
             own, other = (charged(it.seconds - it.flattening, it.finished, args.limit) for it in both)
             times.append((own, other))
             best = theirs if theirs.finished else ours
-            yield [model.stem, answer(best), shown(own, args.limit), shown(other, args.limit)]
+            without = [seconds_without(it, scratch / f"{model.stem}.rr2sat.fzn", args.limit, best) for it in LEVERS]
+            yield [model.stem, answer(best), *(shown(seconds, args.limit) for seconds in (own, other, *without))]
 
     with tempfile.TemporaryDirectory() as scratch:
         install_solvers(Path(scratch))
-        print_table(["model", "answer", "rr2sat seconds", "CP-SAT seconds"], rows(Path(scratch)))
+        heading = ["model", "answer", "rr2sat seconds", "CP-SAT seconds", *(f"without `{it}`" for it in LEVERS)]
+        print_table(heading, rows(Path(scratch)))
     finished = [sum(pair[side] < 2 * args.limit for pair in times) for side in (0, 1)]
     level = sum(own < 2 * args.limit and own <= other + SHIFT for own, other in times)
     print(f"\nrr2sat finished {finished[0]} of {len(times)}, CP-SAT {finished[1]}; score {score(times):.2f}")

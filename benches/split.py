@@ -37,13 +37,14 @@ def independent_set(rng: random.Random, vertices: int) -> Json:
 
 
 def costas(order: int) -> Json:
-    """A permutation in which no two pairs are the same distance apart in both place and value, up to reversal."""
+    """A permutation in which no two pairs are the same distance apart in both place and value, less mirror images."""
     return {
         "data": {"n": order},
         "ints": {"x": {"size": "n", "domain": "1..n"}},
         "constraints": [
             "all_different(x)",
             "x[1] < x[n]",
+            "x[1] + x[n] <= n + 1",
             {"for": "d in 1..n-2", "require": "all_different(x[i+d] - x[i] for i in 1..n-d)"},
         ],
     }
