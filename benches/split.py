@@ -50,6 +50,16 @@ def costas(order: int) -> Json:
     }
 
 
+def queens(order: int) -> Json:
+    """One queen in each row of a board, of which no two share a column or a diagonal."""
+    diagonals = [f"all_different(x[i] {sign} i for i in 1..n)" for sign in "+-"]
+    return {
+        "data": {"n": order},
+        "ints": {"x": {"size": "n", "domain": "1..n"}},
+        "constraints": ["all_different(x)", *diagonals],
+    }
+
+
 def waerden(length: int, first: int, second: int) -> Json:
     """Two colours for 1..length, each with no arithmetic progression as long as its number."""
 
@@ -79,7 +89,8 @@ def random_tables(rng: random.Random, variables: int, values: int) -> Json:
 INSTANCES: dict[str, tuple[Callable[[], Json], bool]] = {
     "colouring-84": (lambda: families.colouring(random.Random(1), 84, 0.5), False),
     "costas-12": (lambda: costas(12), True),
-    "independent-135": (lambda: independent_set(random.Random(1), 135), False),
+    "independent-140": (lambda: independent_set(random.Random(1), 140), False),
+    "queens-14": (lambda: queens(14), True),
     "tables-65": (lambda: random_tables(random.Random(1), 65, 15), False),
     "waerden-3-12": (lambda: waerden(135, 3, 12), False),
 }
