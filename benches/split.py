@@ -19,6 +19,7 @@ from functools import partial
 from pathlib import Path
 
 import families
+import language
 from runner import RR2SAT, Json, build, print_table, run
 
 WORKERS = 2
@@ -47,16 +48,6 @@ def costas(order: int) -> Json:
             "x[1] + x[n] <= n + 1",
             {"for": "d in 1..n-2", "require": "all_different(x[i+d] - x[i] for i in 1..n-d)"},
         ],
-    }
-
-
-def queens(order: int) -> Json:
-    """One queen in each row of a board, of which no two share a column or a diagonal."""
-    diagonals = [f"all_different(x[i] {sign} i for i in 1..n)" for sign in "+-"]
-    return {
-        "data": {"n": order},
-        "ints": {"x": {"size": "n", "domain": "1..n"}},
-        "constraints": ["all_different(x)", *diagonals],
     }
 
 
@@ -90,7 +81,7 @@ INSTANCES: dict[str, tuple[Callable[[], Json], bool]] = {
     "colouring-84": (lambda: families.colouring(random.Random(1), 84, 0.5), False),
     "costas-12": (lambda: costas(12), True),
     "independent-140": (lambda: independent_set(random.Random(1), 140), False),
-    "queens-14": (lambda: queens(14), True),
+    "queens-14": (lambda: language.queens(14)[0], True),
     "tables-65": (lambda: random_tables(random.Random(1), 65, 15), False),
     "waerden-3-12": (lambda: waerden(135, 3, 12), False),
 }
