@@ -7,6 +7,7 @@
 
 use itertools::{Itertools, izip};
 
+use super::certificate::Certificate;
 use super::program::Program;
 use super::scaling::Scaling;
 use crate::limits::Stop;
@@ -90,6 +91,16 @@ struct Epoch {
     length: usize,
     first_step: f64,
     step_at_last_check: f64,
+}
+
+impl Program {
+    /// Whether so many iterations find multipliers by which the rows contradict each other.
+    pub fn is_refuted_within(&self, iterations: usize, stop: &Stop) -> bool {
+        match FirstOrder::new(self, Aim::Feasible).advance(iterations, stop) {
+            Progress::Ray(ray) => Certificate::refutes(self, &self.bounds, &ray),
+            Progress::Converged | Progress::Unfinished => false,
+        }
+    }
 }
 
 impl FirstOrder {

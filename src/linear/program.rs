@@ -9,6 +9,8 @@ use crate::kernel::{Int, Linear, Origin, Set, Test, quotients};
 const LARGEST_COEFFICIENT: u128 = 1 << 53;
 /// A sum that can pass this has no row, which leaves room to add a few such sums without a check.
 const LARGEST_SUM: u128 = 1 << 120;
+/// Each takes a relaxation of its own.
+const MOST_TERMS_APART: usize = 4;
 
 /// Every solution of the kernel is a whole point within the columns' bounds and the rows', and costs
 /// the same there. The converse need not hold.
@@ -125,16 +127,21 @@ impl Program {
         }
     }
 
-    /// With one term for its whole cost.
-    pub fn costing_only(&self, term: Entry) -> Program {
-        let cost = Cost {
-            constant: 0,
-            entries: vec![term],
-        };
-        Program {
-            cost: Some(cost),
+    /// The cost's constant, and for each term a copy that has it for its whole cost. `None` unless
+    /// the terms are several, but few.
+    pub fn by_terms(&self) -> Option<(i128, Vec<Program>)> {
+        let cost = self.cost.as_ref()?;
+        let costing_only = |&term: &Entry| Program {
+            cost: Some(Cost {
+                constant: 0,
+                entries: vec![term],
+            }),
             ..self.clone()
-        }
+        };
+        let copies = || cost.entries.iter().map(costing_only).collect();
+        (2..=MOST_TERMS_APART)
+            .contains(&cost.entries.len())
+            .then(|| (cost.constant, copies()))
     }
 
     /// With a row that holds the cost to `ceiling`, if there is one.

@@ -7,7 +7,6 @@ use crate::effects::Effect;
 use crate::kernel::{Kernel, Origin};
 use crate::limits::Stop;
 use crate::linear::{Aim, Certificate, Detail, FirstOrder, Program, Progress, limit_slack};
-use crate::model::Op;
 
 /// Each count is asked to have this much to spare. Where they cannot, the slack is worth stating.
 const SPARE: f64 = 0.1;
@@ -37,7 +36,9 @@ pub(crate) fn add_up(k: &mut Kernel, passes: Passes, ceiling: Option<i128>, stop
     let Progress::Ray(ray) = squeezed.advance(iterations, stop) else {
         return;
     };
-    if Certificate::refutes(&program, &program.bounds, &ray) || is_refuted(&program, stop) {
+    if Certificate::refutes(&program, &program.bounds, &ray)
+        || program.is_refuted_within(TIGHT_FACTOR * iterations, stop)
+    {
         k.failed = true;
         k.effects.insert(Effect::RowsRefute);
         return;
@@ -51,26 +52,7 @@ pub(crate) fn add_up(k: &mut Kernel, passes: Passes, ceiling: Option<i128>, stop
     }
 }
 
-/// Holds an objective that is one integer to the floor of the relaxation.
-pub(crate) fn raise_objective(k: &mut Kernel, passes: Passes, stop: &Stop) {
-    if k.failed || k.objective.len() != 1 || !k.soft.is_empty() {
-        return;
-    }
-    let program = counts(k, passes);
-    let mut method = FirstOrder::new(&program, Aim::Cheapest);
-    method.advance(budget(&program), stop);
-    let certificate = Certificate::for_cost(&program, &program.bounds, method.multipliers());
-    let (_, highest) = k.sum_bounds(&k.objective);
-    if let Some(floor) = certificate.map(|certificate| certificate.least_cost().min(highest + 1))
-        && floor > k.sum_bounds(&k.objective).0
-    {
-        k.origin = Origin::Implied;
-        k.require(k.linear(k.objective.clone(), Op::Ge, floor));
-        k.effects.insert(Effect::RelaxationBound);
-    }
-}
-
-fn counts(k: &mut Kernel, passes: Passes) -> Program {
+pub(super) fn counts(k: &mut Kernel, passes: Passes) -> Program {
     let detail = match passes.has(Lever::DerivedRows) {
         true => Detail::Counts,
         false => Detail::ByConstraint,
@@ -78,14 +60,6 @@ fn counts(k: &mut Kernel, passes: Passes) -> Program {
     let (program, effects) = Program::derived(k, detail);
     k.effects.extend(effects);
     program
-}
-
-fn is_refuted(program: &Program, stop: &Stop) -> bool {
-    let mut method = FirstOrder::new(program, Aim::Feasible);
-    match method.advance(TIGHT_FACTOR * budget(program), stop) {
-        Progress::Ray(ray) => Certificate::refutes(program, &program.bounds, &ray),
-        Progress::Converged | Progress::Unfinished => false,
-    }
 }
 
 fn state_slack(k: &mut Kernel, program: &Program, certificate: &Certificate, stop: &Stop) {
@@ -111,6 +85,7 @@ fn state_slack(k: &mut Kernel, program: &Program, certificate: &Certificate, sto
     }
 }
 
-fn budget(program: &Program) -> usize {
+/// In iterations.
+pub(super) fn budget(program: &Program) -> usize {
     (STEPS / program.size().max(1)).clamp(FEWEST_ITERATIONS, MOST_ITERATIONS)
 }

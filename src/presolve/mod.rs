@@ -4,6 +4,7 @@
 
 mod caps;
 mod cliques;
+mod conclusions;
 mod counting;
 mod image_sizes;
 mod implied;
@@ -99,9 +100,7 @@ pub(crate) fn with_rows_added_up(
     let mut kernel = k.clone();
     let is_changed = kernel.is_changed_by(|k| {
         add_up(k, passes, ceiling, stop);
-        if ceiling.is_none() {
-            counting::raise_objective(k, passes, stop);
-        }
+        conclusions::conclude(k, passes, ceiling, stop);
     });
     is_changed.then_some(kernel)
 }

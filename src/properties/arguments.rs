@@ -2,14 +2,17 @@
 //!
 //! Each model is near the edge at which its count just fails.
 
+use std::sync::Arc;
+
 use serde_json::{Value, json};
 
 use super::levers::check;
 use super::linear::assert_solutions_are_points;
 use super::*;
-use crate::effects::Effect;
+use crate::compile::compile;
+use crate::effects::{Effect, Effects};
 use crate::linear::{Detail, Program};
-use crate::solve::optima_by_rows;
+use crate::solve::{self, Problem, Task, optima_by_rows};
 use crate::{Stop, presolve};
 
 type Kind = fn(&mut Rng) -> Value;
@@ -57,6 +60,54 @@ fn the_rows_alone_settle_most_and_are_right() {
         });
         assert!(settled.get() >= 5, "{}", kind(&mut Rng::with_seed(0)));
     }
+}
+
+/// The clauses are solved as they are, as another solver would.
+#[test]
+fn emitted_clauses_keep_the_optimum_and_most_know_it() {
+    let (tried, known) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
+    for kind in KINDS {
+        for_all(12, |generator| {
+            let model = read(kind(&mut generator.rng));
+            let best = best_by_brute_force(&model);
+            let optimum = best.iter().next().and_then(|it| model.objective(it));
+            let (outcome, _) = solve_emitted(&model, None);
+            assert_eq!(
+                outcome,
+                (!best.is_empty(), optimum),
+                "{}",
+                model_json(&model)
+            );
+            let Some(optimum) = optimum else { return };
+
+            let ((is_reached, _), _) = solve_emitted(&model, Some(optimum));
+            let too_good = optimum - model.sign() as i64;
+            let ((is_beaten, _), effects) = solve_emitted(&model, Some(too_good));
+            assert!(is_reached && !is_beaten, "{}", model_json(&model));
+            tried.set(tried.get() + 1);
+            known.set(known.get() + usize::from(effects.contains(&Effect::RowsRefute)));
+        });
+    }
+    assert!(4 * known.get() >= 3 * tried.get(), "{known:?} of {tried:?}");
+}
+
+/// Whether they have a solution, its objective, and what compiling did.
+fn solve_emitted(model: &Model, bound: Option<i64>) -> ((bool, Option<i64>), Effects) {
+    let options = CompileOptions {
+        bound,
+        ..CompileOptions::default()
+    };
+    let encoded = compile(model, &options, &Stop::default()).unwrap();
+    let effects = encoded.stats.effects.clone();
+    let task = Task::new(Arc::new(model.clone()), encoded, bound);
+    let problem = Arc::new(Problem::Clauses(Arc::new(task)));
+    let conclusion = solve::run(&problem, &SolveOptions::default(), None, &mut |_| Ok(()));
+    let solution = conclusion
+        .unwrap()
+        .best
+        .and_then(|best| best.solution.clone());
+    let objective = solution.as_ref().and_then(|it| model.objective(it));
+    ((solution.is_some(), objective), effects)
 }
 
 #[test]

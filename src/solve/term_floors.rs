@@ -8,8 +8,6 @@ use super::problem::Pipeline;
 use super::relaxer::{Approximation, post_floor};
 use crate::linear::{Aim, Certificate, Program};
 
-const MOST_TERMS: usize = 4;
-
 pub(super) struct TermFloors {
     constant: i128,
     terms: Vec<Term>,
@@ -24,18 +22,13 @@ struct Term {
 impl TermFloors {
     /// `None` unless the cost has several terms, but few.
     pub fn new(program: &Program) -> Option<TermFloors> {
-        let cost = program.cost.as_ref()?;
-        let term = |&entry| {
-            let program = program.costing_only(entry);
-            let method = Approximation::new(&program, Aim::Cheapest);
-            Term { program, method }
+        let (constant, programs) = program.by_terms()?;
+        let term = |program| Term {
+            method: Approximation::new(&program, Aim::Cheapest),
+            program,
         };
-        (2..=MOST_TERMS)
-            .contains(&cost.entries.len())
-            .then(|| TermFloors {
-                constant: cost.constant,
-                terms: cost.entries.iter().map(term).collect(),
-            })
+        let terms = programs.into_iter().map(term).collect();
+        Some(TermFloors { constant, terms })
     }
 
     pub fn work(&mut self, effort: u64, pipeline: &Pipeline, board: &Board) {
