@@ -37,6 +37,12 @@ pub(crate) enum Effect {
     RowsGrown,
     SwitchesTightened,
     MeetingsCounted,
+    PairsTabulated,
+    TuplesCounted,
+    CasesJoined,
+    ConditionShared,
+    AlternativesCounted,
+    PathsCounted,
     RowsRefute,
     RemainderRefutes,
     SlackLimited,
@@ -56,7 +62,7 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 45] = [
+    pub const ALL: [Effect; 51] = [
         Effect::EqualIntegers,
         Effect::ConditionalIsSum,
         Effect::FlagsHaveMeanings,
@@ -89,6 +95,12 @@ impl Effect {
         Effect::RowsGrown,
         Effect::SwitchesTightened,
         Effect::MeetingsCounted,
+        Effect::PairsTabulated,
+        Effect::TuplesCounted,
+        Effect::CasesJoined,
+        Effect::ConditionShared,
+        Effect::AlternativesCounted,
+        Effect::PathsCounted,
         Effect::RowsRefute,
         Effect::RemainderRefutes,
         Effect::CutsAdded,
@@ -141,6 +153,14 @@ impl Effect {
             Effect::RowsGrown => "relaxation: conflicts add up to longer rows",
             Effect::SwitchesTightened => "relaxation: one case limits the sum of another",
             Effect::MeetingsCounted => "relaxation: equalities are counted together",
+            Effect::PairsTabulated => {
+                "relaxation: arithmetic on two integers is tried value by value"
+            }
+            Effect::TuplesCounted => "relaxation: tuples that differ are counted",
+            Effect::CasesJoined => "relaxation: the limits of several cases are one row",
+            Effect::ConditionShared => "relaxation: the cases of one condition share a column",
+            Effect::AlternativesCounted => "relaxation: alternatives need so many literals",
+            Effect::PathsCounted => "relaxation: an automaton limits a count",
             Effect::RemainderRefutes => "relaxation: the equations leave a remainder",
             Effect::CutsAdded => "relaxation: sums of rows were rounded",
             Effect::SlackLimited => "relaxation: some counts have little to spare",

@@ -38,41 +38,59 @@ fn groups(
 /// Such as `these 26 constraints need 52 of value 3; these 10 allow at most 50`, and then its items.
 pub(crate) fn balance_text(model: &Model, balance: &Balance) -> Option<String> {
     let (needed, allowed) = (balance.total(Side::Needs)?, balance.total(Side::Allows)?);
-    let mut text = match &balance.items[..] {
-        [needs, allows] if is_plain_pair(needs, allows) => format!(
+    let (links, counts): (Vec<&Item>, Vec<&Item>) =
+        balance.items.iter().partition(|it| it.is_link());
+    let mut text = match (balance.divisor, &counts[..]) {
+        (Some(2), _) => format!(
+            "in all they come to {needed}, which is odd, yet they count everything an even number of times"
+        ),
+        (Some(divisor), _) => format!(
+            "in all they come to {needed}, which is no multiple of {divisor}, yet they count everything a multiple of {divisor} times"
+        ),
+        (None, [needs, allows]) if is_plain_pair(needs, allows) => format!(
             "{} {}; {} {}",
             these(needs, " constraint"),
             claim(model, needs, true),
             these(allows, ""),
             claim(model, allows, needs.values != allows.values)
         ),
-        _ => format!("in all they need {needed}, and allow at most {allowed}"),
+        (None, _) => format!("in all they need {needed}, and allow at most {allowed}"),
     };
-    // Such as those that tie a count to a variable: they take part, but add nothing.
-    let is_link = |item: &&Item| item.amount == 0 && item.values.is_none();
-    let (links, counts): (Vec<&Item>, Vec<&Item>) = balance.items.iter().partition(is_link);
-    for item in counts {
-        let who = match &item.constraints[..] {
-            [] => "the variables' domains".into(),
-            group => describe_group(model, group),
+    let described = |constraints: Vec<usize>| {
+        groups(model, constraints.into_iter()).map(|group| describe_group(model, &group))
+    };
+    for &item in &counts {
+        let who = match item.constraints.is_empty() {
+            true => "the variables' domains".into(),
+            false => described(item.constraints.clone()).join("\n    with "),
+        };
+        let what = match balance.divisor {
+            Some(_) => format!("exactly {}", item.amount),
+            None => claim(model, item, true),
         };
         let times = match item.times {
             1 => String::new(),
             times => format!(", taken {times} times"),
         };
-        text += &format!("\n  {}{times}: {who}", claim(model, item, true));
+        text += &format!("\n  {what}{times}: {who}");
     }
+    let is_counted = |at: &usize| {
+        counts
+            .iter()
+            .any(|it| it.constraints.binary_search(at).is_ok())
+    };
     let linking = links
         .iter()
         .flat_map(|item| item.constraints.iter().copied());
-    for group in groups(model, linking.sorted().dedup()) {
-        text += &format!("\n  by way of: {}", describe_group(model, &group));
+    let linking = linking.filter(|at| !is_counted(at));
+    for group in described(linking.sorted().dedup().collect()) {
+        text += &format!("\n  by way of: {group}");
     }
     Some(text)
 }
 
-/// `None` if a number is beyond 64 bits.
-pub(crate) fn balance_json(model: &Model, balance: &Balance) -> Option<Json> {
+/// With its key in the report. `None` if a number is beyond 64 bits.
+pub(crate) fn balance_json(model: &Model, balance: &Balance) -> Option<(&'static str, Json)> {
     let number = |number: i128| i64::try_from(number).ok();
     let side = |side: Side| -> Option<Json> {
         let mut parts = Vec::new();
@@ -88,7 +106,12 @@ pub(crate) fn balance_json(model: &Model, balance: &Balance) -> Option<Json> {
         }
         Some(json!({"total": number(balance.total(side)?)?, "parts": parts}))
     };
-    Some(json!({"need": side(Side::Needs)?, "allow": side(Side::Allows)?}))
+    let mut need = side(Side::Needs)?;
+    let Some(divisor) = balance.divisor else {
+        return Some(("sum", json!({"need": need, "allow": side(Side::Allows)?})));
+    };
+    need["divisor"] = number(divisor)?.into();
+    Some(("remainder", need))
 }
 
 fn is_plain_pair(needs: &Item, allows: &Item) -> bool {

@@ -22,12 +22,12 @@ pub(crate) fn json(model: &Model, explanation: &Explanation) -> Json {
         if let Some(reason) = reason(model, explanation) {
             report["reason"] = reason.into();
         }
-        if let Some(sum) = explanation
+        if let Some((key, sum)) = explanation
             .balance
             .as_ref()
             .and_then(|it| balance_json(model, it))
         {
-            report["sum"] = sum;
+            report[key] = sum;
         }
     }
     report

@@ -10,7 +10,7 @@
 //! negative in a solution, so `floor` bounds the cost. With no cost, a floor above 0 is a
 //! contradiction, and one just below 0 leaves the distances little room.
 
-use super::program::{Cost, Program, common_divisor};
+use super::program::{Cost, Program, common_divisor, next_in_step};
 
 /// The largest multiplier is given this many bits, or the next fewer if the sum overflows.
 const PRECISIONS: [i32; 3] = [48, 24, 4];
@@ -62,8 +62,7 @@ impl Certificate {
         let whole =
             self.floor.div_euclid(self.scale) + i128::from(self.floor.rem_euclid(self.scale) != 0);
         let (constant, step) = self.cost_steps;
-        let rise = (constant.rem_euclid(step) - whole.rem_euclid(step)).rem_euclid(step);
-        whole.saturating_add(rise)
+        next_in_step(whole, constant, step)
     }
 
     /// For a certificate with no cost: whether it shows that there is no solution.

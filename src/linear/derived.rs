@@ -14,24 +14,33 @@ impl Program {
     /// With what it did. [`Detail::ByConstraint`] allows nothing to be derived.
     pub fn derived(k: &Kernel, detail: Detail) -> (Program, Effects) {
         let (mut program, mut effects) = Program::with_effects(k, detail);
-        let passes = PASSES_FOR_REMAINDERS * program.size();
-        let (steps, seeds) = match detail {
+        let steps = match detail {
             Detail::ByConstraint => return (program, effects),
-            Detail::Counts => (STEPS_FOR_REMAINDERS, Seeds::Rows),
-            Detail::Everything => (passes, Seeds::Rows),
-            Detail::ForBranching => (passes, Seeds::RowsAndTruths),
+            Detail::Counts => STEPS_FOR_REMAINDERS,
+            Detail::Everything | Detail::ForBranching => PASSES_FOR_REMAINDERS * program.size(),
         };
         if program.leaves_a_remainder(steps) {
             effects.insert(Effect::RemainderRefutes);
             program.add_contradiction(Origin::Implied);
-            return (program, effects);
-        }
-        if program.tighten_switches() {
-            effects.insert(Effect::SwitchesTightened);
-        }
-        if program.grow_rows(seeds) {
-            effects.insert(Effect::RowsGrown);
+        } else {
+            effects.extend(program.strengthen(detail));
         }
         (program, effects)
+    }
+
+    /// Tightens and grows the rows of a view that has this detail, and says what it did.
+    pub fn strengthen(&mut self, detail: Detail) -> Effects {
+        let seeds = match detail {
+            Detail::ForBranching => Seeds::RowsAndTruths,
+            Detail::ByConstraint | Detail::Counts | Detail::Everything => Seeds::Rows,
+        };
+        let mut effects = Effects::default();
+        if self.tighten_switches() {
+            effects.insert(Effect::SwitchesTightened);
+        }
+        if self.grow_rows(seeds) {
+            effects.insert(Effect::RowsGrown);
+        }
+        effects
     }
 }

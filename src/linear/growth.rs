@@ -37,7 +37,7 @@ struct Grower {
 }
 
 impl Program {
-    /// Keeps the whole points, and says whether any row grew. The rows no longer tell their origins.
+    /// Keeps the whole points, and says whether any row grew.
     pub(super) fn grow_rows(&mut self, seeds: Seeds) -> bool {
         // Where the conflicts are in long rows alone, the model has said them well enough.
         if seeds == Seeds::Rows && !self.has_row_of_two_truths() {

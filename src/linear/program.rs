@@ -28,7 +28,7 @@ pub(crate) struct Program {
 }
 
 /// The value that a column has in a solution. All but the first and the last are 0 or 1.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Meaning {
     Whole(Int),
     Is(Int, i64),
@@ -262,6 +262,11 @@ pub(super) fn common_divisor(numbers: impl Iterator<Item = i128>) -> i128 {
         }
     }
     divisor.max(1)
+}
+
+/// The least number from `low` on that is `offset` and a multiple of `step`, which is positive.
+pub(super) fn next_in_step(low: i128, offset: i128, step: i128) -> i128 {
+    low.saturating_add((offset.rem_euclid(step) - low.rem_euclid(step)).rem_euclid(step))
 }
 
 pub(super) fn has_small_coefficients(sum: &Expression) -> bool {

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use crate::catalog::{is_required_path, whole};
 use crate::kernel::{Cap, Diagram, Global, Kernel, List, Transition, countable_sets};
-use crate::model::{Model, Values};
+use crate::model::{Constraint, Model, Values};
 
 /// Two weeks. The only longer stretch that is tried is the whole list.
 const LONGEST_WINDOW: usize = 14;
@@ -35,11 +35,14 @@ struct Finder {
     steps: usize,
 }
 
-/// For the automata and diagrams that must hold.
-pub(super) fn of_paths(model: &Model) -> Vec<Cap> {
+/// For the automata and diagrams that must hold, among some of the model's constraints.
+pub(crate) fn caps_of_paths<'a>(
+    model: &Model,
+    constraints: impl Iterator<Item = &'a Constraint>,
+) -> Vec<Cap> {
     let mut finder = Finder::default();
     let mut scratch = None;
-    for constraint in (model.constraints.iter()).filter(|it| is_required_path(it, &model.domains)) {
+    for constraint in constraints.filter(|it| is_required_path(it, &model.domains)) {
         // Reading a constraint again must not add to the real kernel.
         let k =
             scratch.get_or_insert_with(|| Kernel::new(&model.domains, model.limits.most_clauses()));

@@ -15,6 +15,7 @@ mod tours;
 
 use std::sync::Arc;
 
+pub(crate) use caps::caps_of_paths;
 pub(crate) use counting::add_up;
 pub(crate) use implied::implied_totals;
 pub(crate) use levers::{Lever, Levers};
@@ -120,7 +121,7 @@ pub(crate) fn propagate_to_idle_flags(kernel: &mut Kernel, stop: &Stop) {
 pub(crate) fn narrowed(model: &Model, passes: Passes, stop: &Stop) -> Result<Kernel> {
     let mut kernel = narrowed_part(model, passes, Globals::Decomposed, stop)?;
     if passes.has(Lever::Relaxation) && passes.has(Lever::DerivedRows) {
-        kernel.caps = Arc::new(caps::of_paths(model));
+        kernel.caps = Arc::new(caps_of_paths(model, model.constraints.iter()));
     }
     Ok(kernel)
 }

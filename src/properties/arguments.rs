@@ -12,7 +12,7 @@ use super::*;
 use crate::compile::compile;
 use crate::effects::{Effect, Effects};
 use crate::linear::{Detail, Program};
-use crate::solve::{self, Problem, Task, optima_by_rows};
+use crate::solve::{self, Balance, Problem, Side, Task, optima_by_rows};
 use crate::{Stop, presolve};
 
 type Kind = fn(&mut Rng) -> Value;
@@ -35,6 +35,12 @@ const KINDS: [Kind; 16] = [
     meetings,
     some_pair,
 ];
+
+/// One of those whose rows no other motif of a medium model has.
+pub(super) fn implied_count(rng: &mut Rng) -> Model {
+    let kinds = [spacing, tuples, automaton, contracts, two_cases, some_pair];
+    read(rng.choice(kinds).unwrap()(rng))
+}
 
 #[test]
 fn the_rows_keep_every_solution() {
@@ -108,6 +114,52 @@ fn solve_emitted(model: &Model, bound: Option<i64>) -> ((bool, Option<i64>), Eff
         .and_then(|best| best.solution.clone());
     let objective = solution.as_ref().and_then(|it| model.objective(it));
     ((solution.is_some(), objective), effects)
+}
+
+#[test]
+fn most_have_a_sum_that_explains_them_and_it_is_right() {
+    let (conflicts, sums) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
+    for kind in KINDS {
+        for_all(12, |generator| {
+            let model = beyond_its_optimum(kind(&mut generator.rng));
+            let hard = model.hard_positions();
+            let balance = Balance::find(&model, &hard, &Stop::default());
+            let has_solution = |constraints: &[usize]| {
+                let part = constraints.iter().map(|&at| model.constraints[at].clone());
+                !brute_force(&model.restricted_to(part)).is_empty()
+            };
+            conflicts.set(conflicts.get() + usize::from(!has_solution(&hard)));
+            let Some(balance) = balance else { return };
+            let [needed, allowed] =
+                [Side::Needs, Side::Allows].map(|it| balance.total(it).unwrap());
+            let is_off = balance
+                .divisor
+                .map_or(needed > allowed, |it| needed % it != 0);
+            let context = format!("{balance:?} of {}", model_json(&model));
+            assert!(is_off && !has_solution(&balance.constraints()), "{context}");
+            sums.set(sums.get() + 1);
+        });
+    }
+    assert!(
+        2 * sums.get() >= conflicts.get(),
+        "{sums:?} of {conflicts:?}"
+    );
+}
+
+/// With a constraint in the place of its objective, which asks for one better than can be had.
+fn beyond_its_optimum(mut model: Value) -> Model {
+    let original = read(model.clone());
+    let best = best_by_brute_force(&original);
+    let optimum = best.iter().next().and_then(|it| original.objective(it));
+    for (goal, better) in [("minimize", "<"), ("maximize", ">")] {
+        if let Some(Value::String(objective)) = model.as_object_mut().unwrap().remove(goal)
+            && let Some(optimum) = optimum
+        {
+            let beyond = json!(format!("{objective} {better} {optimum}"));
+            model["constraints"].as_array_mut().unwrap().push(beyond);
+        }
+    }
+    read(model)
 }
 
 #[test]

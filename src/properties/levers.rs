@@ -2,7 +2,6 @@
 
 use std::cell::Cell;
 
-use super::differential::{check_motif, spellings};
 use super::*;
 use crate::compile::compile;
 use crate::effects::Effect;
@@ -136,78 +135,6 @@ fn packing(rng: &mut Rng) -> Model {
             .unwrap()
     });
     model
-}
-
-#[test]
-fn spelling_sums_of_flags_are_sizes_and_weights() {
-    let effects = [
-        Effect::EqualIntegers,
-        Effect::FlagsHaveMeanings,
-        Effect::SumIsSize,
-        Effect::SumIsWeight,
-        Effect::IdleFlags,
-    ];
-    check_motif(Lever::Normalise, &effects, spellings::sums_of_flags);
-}
-
-#[test]
-fn spelling_flags_for_the_values_taken_are_an_image() {
-    let effects = [Effect::SumIsImage];
-    check_motif(Lever::Normalise, &effects, spellings::values_as_flags);
-}
-
-#[test]
-fn spelling_flags_for_the_groups_with_a_value_are_an_image() {
-    let effects = [Effect::SumIsImage];
-    check_motif(Lever::Normalise, &effects, spellings::groups_as_flags);
-}
-
-#[test]
-fn spelling_implications_and_one_choice_channel_an_integer() {
-    let effects = [Effect::FlagsAreValues];
-    check_motif(Lever::Normalise, &effects, spellings::channelled);
-}
-
-#[test]
-fn spelling_a_choice_of_two_constants_is_a_sum() {
-    let effects = [Effect::ConditionalIsSum];
-    check_motif(Lever::Normalise, &effects, spellings::conditionals);
-}
-
-#[test]
-fn spelling_clauses_of_values_are_a_table() {
-    let effects = [Effect::ClausesAreTable];
-    check_motif(Lever::Normalise, &effects, spellings::clauses_of_values);
-}
-
-#[test]
-fn clauses_that_give_an_integer_the_value_of_another_are_a_use() {
-    let effects = [Effect::ClausesAreUses];
-    check_motif(Lever::Normalise, &effects, spellings::used_values);
-}
-
-#[test]
-fn spelling_tests_on_its_members_define_a_set() {
-    let effects = [Effect::MembersDefineSet];
-    check_motif(Lever::Normalise, &effects, spellings::set_by_members);
-}
-
-#[test]
-fn spelling_a_member_of_a_picked_set_is_a_table() {
-    let effects = [Effect::PickedSetIsTable];
-    check_motif(Lever::Normalise, &effects, spellings::picked_set);
-}
-
-#[test]
-fn spelling_counts_of_at_most_one_are_all_different() {
-    let effects = [Effect::CountsAreAllDifferent];
-    check_motif(Lever::Normalise, &effects, spellings::at_most_one_each);
-}
-
-#[test]
-fn spelling_chosen_pairs_are_all_different() {
-    let effects = [Effect::PairsAreOpenAllDifferent];
-    check_motif(Lever::Normalise, &effects, spellings::chosen_pairs);
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod network;
 mod optimising;
 mod paper;
 mod propagators;
+mod spellings;
 mod split;
 mod totals;
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::View;
 use super::flags::FlagMeanings;
-use crate::kernel::{Origin, Test};
+use crate::kernel::Test;
 use crate::linear::expression::Expression;
 
 /// Fewer seldom share a literal, and then their own rows say as much.
@@ -16,7 +16,6 @@ const FEWEST_ALTERNATIVES: usize = 3;
 impl<'a> View<'a> {
     pub(super) fn count_alternatives(&mut self, flags: &FlagMeanings<'a>) {
         let k = self.k;
-        self.origin = Origin::Implied;
         for failures in k.hard.iter().filter_map(|(test, _)| test.as_forbidden()) {
             let alternatives = failures.iter().map(|it| match flags.read(k, it) {
                 (Test::All(parts), false) => Some(&parts[..]),

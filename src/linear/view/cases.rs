@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::View;
 use super::flags::{FlagMeanings, Signed};
-use crate::kernel::{Int, Kernel, Linear, Origin, Test};
+use crate::kernel::{Int, Kernel, Linear, Test};
 use crate::linear::expression::Expression;
 use crate::model::Values;
 
@@ -24,7 +24,6 @@ struct Case<'k> {
 
 impl<'a> View<'a> {
     pub(super) fn join_cases(&mut self, flags: &FlagMeanings<'a>) {
-        self.origin = Origin::Implied;
         for ((choice, terms), cases) in cases(self.k, flags) {
             if cases.len() < 2 || self.is_full() {
                 continue;

@@ -6,6 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::View;
+use crate::effects::Effect;
 use crate::kernel::{Kernel, Linear, Test};
 use crate::linear::expression::Expression;
 
@@ -18,7 +19,9 @@ impl View<'_> {
         } else if self.two_sided.is_empty() {
             return None;
         } else {
-            condition(self.k, test).filter(|(it, _)| self.two_sided.contains(it))?
+            let shared = condition(self.k, test).filter(|(it, _)| self.two_sided.contains(it))?;
+            self.effects.insert(Effect::ConditionShared);
+            shared
         };
         let truth = self.truth(&condition);
         Some(if holds { truth } else { truth.opposite() })

@@ -69,11 +69,7 @@ impl View<'_> {
             }
             // One that is counted by its values is no quantity, and its sums show more by them.
             ..=LISTED_AS_WRITTEN if self.detail == Detail::ForBranching && self.has_literals(x) => {
-                let mut whole = Expression::constant(low);
-                for value in self.k.domain(x).iter().skip(1) {
-                    whole.add_times(i128::from(value) - i128::from(low), &self.is(x, value));
-                }
-                whole
+                self.by_value(x, i128::from)
             }
             _ => {
                 let column = self.program.add_column(Meaning::Whole(x), (low, high));
@@ -117,6 +113,17 @@ impl View<'_> {
         } else {
             sum.terms.push((1, self.literal(x, value)));
         }
+    }
+
+    /// An amount that depends on the value of `x`. What all values have is a constant.
+    pub(super) fn by_value(&mut self, x: Int, amount: impl Fn(i64) -> i128) -> Expression {
+        let domain = self.k.domain(x);
+        let least = domain.iter().map(&amount).min().unwrap_or(0);
+        let mut sum = Expression::constant(least);
+        for value in domain.iter().filter(|&value| amount(value) > least) {
+            sum.add_times(amount(value) - least, &self.is(x, value));
+        }
+        sum
     }
 
     /// The truth of `x ∈ values` as a sum of literals, unless that would be too long.

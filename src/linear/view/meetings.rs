@@ -9,9 +9,9 @@ use itertools::Itertools;
 
 use super::flags::FlagMeanings;
 use super::{Detail, View};
-use crate::effects::Effect;
-use crate::kernel::{Definition, Int, IntDefinition, Kernel, Origin, SetDefinition, Test};
+use crate::kernel::{Definition, Int, IntDefinition, Kernel, SetDefinition, Test};
 use crate::linear::expression::Expression;
+use crate::model::Values;
 
 const MOST_VALUES: u128 = 64;
 
@@ -23,12 +23,10 @@ type Takers = BTreeMap<i64, (i64, i64)>;
 
 impl<'a> View<'a> {
     pub(super) fn count_meetings(&mut self, flags: &FlagMeanings<'a>) {
-        self.origin = Origin::Implied;
         let meetings = self.meetings(flags);
         if meetings.is_empty() {
             return;
         }
-        let rows = self.program.rows.len();
         for (list, takers) in counted_lists(self.k) {
             let items: BTreeSet<Int> = list.iter().copied().collect();
             // Repeated items would be counted twice, and met once.
@@ -38,9 +36,6 @@ impl<'a> View<'a> {
         }
         for clique in cliques(&meetings) {
             self.count_fewest_meetings(&clique, &meetings);
-        }
-        if self.program.rows.len() > rows {
-            self.effects.insert(Effect::MeetingsCounted);
         }
     }
 
@@ -98,13 +93,8 @@ impl<'a> View<'a> {
             let met = known
                 .iter()
                 .fold(Expression::default(), |sum, (_, it)| sum + it);
-            let (mut least, mut most) = (Expression::default(), Expression::default());
-            for value in self.k.domain(item).iter() {
-                let (fewest_takers, most_takers) = takers[&value];
-                let takes = self.is(item, value);
-                least.add_times((i128::from(fewest_takers) - 1 - unknown).max(0), &takes);
-                most.add_times(i128::from(most_takers) - 1, &takes);
-            }
+            let least = self.by_value(item, |it| (i128::from(takers[&it].0) - 1 - unknown).max(0));
+            let most = self.by_value(item, |it| i128::from(takers[&it].1) - 1);
             self.at_least(met.clone() - &least, 0, &always);
             self.at_most(met - &most, 0, &always);
         }
@@ -125,19 +115,38 @@ impl<'a> View<'a> {
 
 /// The lists in which some values are counted.
 fn counted_lists(k: &Kernel) -> BTreeMap<&[Int], Takers> {
+    // A kernel that is to be explained keeps the limits on its counts out of their domains.
+    let mut limited: BTreeMap<Int, Values> = BTreeMap::new();
+    for (test, _) in &k.hard {
+        if let Test::Within(x, values) = test {
+            let left = limited.entry(*x).or_insert_with(|| k.domain(*x).clone());
+            *left = left.intersection(values);
+        }
+    }
     let mut lists: BTreeMap<&[Int], Takers> = BTreeMap::new();
     for (definition, _) in &k.definitions {
         if let Definition::Int(count, IntDefinition::Size(s)) = definition
             && let Some(SetDefinition::Preimage(list, target)) = k.set_definition(*s)
             && let Some(value) = k.set_bounds(*target).fixed().and_then(|it| it.only())
+            && let Some(bounds) = limited.get(count).unwrap_or(k.domain(*count)).bounds()
         {
-            lists
-                .entry(list)
-                .or_default()
-                .insert(value, k.bounds(*count));
+            lists.entry(list).or_default().insert(value, bounds);
         }
     }
+    for (list, takers) in &mut lists {
+        add_last_value(k, list, takers);
+    }
     lists
+}
+
+/// If all values but one are counted, that one has the rest of the items.
+fn add_last_value(k: &Kernel, list: &[Int], takers: &mut Takers) {
+    let counted: Values = takers.keys().copied().collect();
+    if let Some(last) = k.union_of_domains(list).difference(&counted).only() {
+        let (fewest, most): (Vec<i64>, Vec<i64>) = takers.values().copied().unzip();
+        let rest = |taken: Vec<i64>| (list.len() as i64 - taken.iter().sum::<i64>()).max(0);
+        takers.insert(last, (rest(most), rest(fewest)));
+    }
 }
 
 /// Greedily, with no integer in two.

@@ -25,7 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::Expression;
 use super::program::{Meaning, Program, common_divisor, has_small_coefficients};
-use crate::effects::Effects;
+use crate::effects::{Effect, Effects};
 use crate::kernel::{DefinedBy, Definition, Int, Kernel, Linear, Origin, Set, Test};
 use flags::FlagMeanings;
 use integers::IntColumns;
@@ -97,15 +97,19 @@ impl Program {
         view.add_cost();
         if let Some(defined_by) = &defined_by {
             view.add_extremes_by_value();
-            view.add_rows_by_value(defined_by);
+            view.noting(Effect::PairsTabulated, |it| {
+                it.add_rows_by_value(defined_by)
+            });
         }
         if detail != Detail::ByConstraint {
-            view.add_caps();
-            let flags = FlagMeanings::of(k);
-            view.count_different_tuples(&flags);
-            view.join_cases(&flags);
-            view.count_meetings(&flags);
-            view.count_alternatives(&flags);
+            let flags = &FlagMeanings::of(k);
+            view.noting(Effect::PathsCounted, View::add_caps);
+            view.noting(Effect::TuplesCounted, |it| it.count_different_tuples(flags));
+            view.noting(Effect::CasesJoined, |it| it.join_cases(flags));
+            view.noting(Effect::MeetingsCounted, |it| it.count_meetings(flags));
+            view.noting(Effect::AlternativesCounted, |it| {
+                it.count_alternatives(flags)
+            });
             view.skip_holes();
         }
         view.tie_literals_to_integers();
@@ -114,6 +118,16 @@ impl Program {
 }
 
 impl<'a> View<'a> {
+    /// Runs a pass that derives rows, and records the effect if there are any.
+    fn noting(&mut self, effect: Effect, pass: impl FnOnce(&mut Self)) {
+        let rows = self.program.rows.len();
+        self.origin = Origin::Implied;
+        pass(self);
+        if self.program.rows.len() > rows {
+            self.effects.insert(effect);
+        }
+    }
+
     /// A variable whose definition is passed over gets free columns, as a declared one does.
     fn add_definitions(&mut self) {
         for (definition, origin) in &self.k.definitions {

@@ -10,7 +10,7 @@ use itertools::{Itertools, izip};
 
 use super::View;
 use super::nests::{Nest, nests};
-use crate::kernel::{DefinedBy, Int, Kernel, Origin, Test};
+use crate::kernel::{DefinedBy, Int, Kernel, Test};
 use crate::linear::expression::Expression;
 use crate::model::Values;
 
@@ -32,7 +32,6 @@ struct Trials<'k> {
 impl View<'_> {
     pub(super) fn add_rows_by_value(&mut self, defined_by: &DefinedBy) {
         let k = self.k;
-        self.origin = Origin::Implied;
         let nests = nests(k, defined_by);
         let mut trials = Trials {
             k,

@@ -1,7 +1,7 @@
 //! Integers that move in steps. With shifts of 8 and 12 hours, even the busiest nurse has a multiple of 4.
 
 use crate::kernel::{DefinedBy, Function, Int, IntDefinition, Kernel, Test, Variable};
-use crate::linear::program::common_divisor;
+use crate::linear::program::{common_divisor, next_in_step};
 
 /// Every value is `offset` plus a multiple of `step`. A constant has a step of 0.
 #[derive(Clone, Copy)]
@@ -94,8 +94,7 @@ impl Stride {
     /// The least value within the bounds, and how many steps fit after it. `None` if steps say nothing.
     pub fn within(self, (low, high): (i64, i64)) -> Option<(i64, i64)> {
         let step = u64::try_from(self.step).ok().filter(|&step| step > 1)?;
-        let rise = (self.offset.rem_euclid(self.step) - i128::from(low)).rem_euclid(self.step);
-        let least = i64::try_from(i128::from(low) + rise)
+        let least = i64::try_from(next_in_step(low.into(), self.offset, self.step))
             .ok()
             .filter(|&least| least <= high)?;
         Some((least, (high.abs_diff(least) / step) as i64))

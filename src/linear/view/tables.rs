@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::{Detail, View};
-use crate::kernel::{Cap, Int, List, Origin, countable_sets};
+use crate::kernel::{Cap, Int, List, countable_sets};
 use crate::linear::expression::Expression;
 use crate::linear::program::Meaning;
 use crate::model::{Op, Values};
@@ -58,7 +58,6 @@ impl View<'_> {
 
     /// Those that presolve has read from automata.
     pub(super) fn add_caps(&mut self) {
-        self.origin = Origin::Implied;
         for Cap {
             items,
             values,

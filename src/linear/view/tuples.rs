@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::View;
 use super::flags::{FlagMeanings, Signed};
-use crate::kernel::{Int, Kernel, Origin};
+use crate::kernel::{Int, Kernel};
 use crate::linear::expression::Expression;
 
 /// Adjacency tests allowed in the search for cliques.
@@ -19,7 +19,6 @@ type Tuple = Vec<Int>;
 
 impl<'a> View<'a> {
     pub(super) fn count_different_tuples(&mut self, flags: &FlagMeanings<'a>) {
-        self.origin = Origin::Implied;
         for clique in cliques(&differing_tuples(self.k, flags)) {
             let by_position =
                 (0..clique[0].len()).map(|at| clique.iter().map(|it| it[at]).collect_vec());

@@ -6,6 +6,7 @@ use super::draft::Draft;
 use super::spellings::{Motif, SPELLINGS};
 use crate::crosscheck::Generator;
 use crate::model::Key;
+use crate::properties::arguments::implied_count;
 use crate::{Constraint, IntVar, Model, Op, Type, Values};
 
 const MOTIFS: [Motif; 19] = [
@@ -32,6 +33,9 @@ const MOTIFS: [Motif; 19] = [
 
 pub(super) fn medium_model(generator: &mut Generator) -> Model {
     let mut draft = Draft::new(generator.rng.fork());
+    if draft.chance(0.5) {
+        start_from_an_implied_count(&mut draft);
+    }
     for _ in 0..draft.pick(&[2, 2, 3]) {
         draft.pick(&MOTIFS)(&mut draft);
     }
@@ -48,6 +52,14 @@ pub(super) fn lone_motif(motif: Motif, generator: &mut Generator) -> Model {
     let mut draft = Draft::new(generator.rng.fork());
     motif(&mut draft);
     with_objective(draft)
+}
+
+fn start_from_an_implied_count(draft: &mut Draft) {
+    draft.model = implied_count(&mut draft.rng);
+    draft.model.clear_goal();
+    for x in 0..draft.model.domains.ints.len() {
+        draft.costs.push((draft.rng.i64(-2..=2), IntVar(x)));
+    }
 }
 
 /// Or, at times, with none.

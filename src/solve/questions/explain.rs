@@ -88,7 +88,7 @@ pub(crate) fn explain(
     let mut conflict = hard;
     if model.unbounded.is_empty() {
         // Clauses are slow to find the constraints of a sum, which the sum itself names.
-        if let Some(balance) = Balance::find(model, &conflict, &options.stop) {
+        if let Some(balance) = Balance::of_stated_rows(model, &conflict, &options.stop) {
             conflict = balance.constraints();
         }
         oracle.switched = Switched::new(model, &conflict, options)?;
@@ -110,14 +110,20 @@ fn minimal(
     conflict: Vec<usize>,
     improved: &dyn Fn(Explanation) -> bool,
 ) -> Result<Vec<usize>> {
-    let mut candidates = match oracle.ask_quickly(&conflict) {
-        Some(Finding::Conflict(core)) => core,
-        Some(Finding::Solution) | None => conflict,
+    let (mut candidates, is_slow) = match oracle.ask_quickly(&conflict) {
+        Some(Finding::Conflict(core)) => (core, false),
+        Some(Finding::Solution) | None => (conflict, true),
+    };
+    let mut progress = Progress {
+        seeks_sums: is_slow && oracle.model.unbounded.is_empty(),
+        size_with_a_sum: None,
     };
     let mut needed = Vec::new();
     let mut chunk = candidates.len().div_ceil(2);
     while !candidates.is_empty() {
-        improved(Explanation::of([&needed[..], &candidates].concat()));
+        if let Some(better) = progress.explain([&needed[..], &candidates].concat(), oracle) {
+            improved(better);
+        }
         chunk = chunk.clamp(1, candidates.len());
         let kept = &candidates[..candidates.len() - chunk];
         match oracle.ask(&[&needed[..], kept].concat())? {
@@ -131,6 +137,33 @@ fn minimal(
         }
     }
     Ok(needed)
+}
+
+/// What to tell the user if time runs out before the conflict is minimal.
+struct Progress {
+    seeks_sums: bool,
+    size_with_a_sum: Option<usize>,
+}
+
+impl Progress {
+    /// A sum takes a while to find and says more than a few constraints fewer would. So an explanation
+    /// that has one stands until the conflict has lost a quarter.
+    fn explain(&mut self, conflict: Vec<usize>, oracle: &Oracle) -> Option<Explanation> {
+        if (self.size_with_a_sum).is_some_and(|size| 4 * conflict.len() > 3 * size) {
+            return None;
+        }
+        let mut explanation = Explanation::of(conflict);
+        if self.seeks_sums {
+            let stop = &oracle.options.stop;
+            explanation.balance = Balance::find(oracle.model, &explanation.conflict, stop);
+            self.seeks_sums = explanation.balance.is_some();
+            self.size_with_a_sum = self.seeks_sums.then_some(explanation.conflict.len());
+            if stop.is_due() {
+                return None;
+            }
+        }
+        Some(explanation)
+    }
 }
 
 /// What some constraints have together.
