@@ -6,6 +6,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::{Int, Kernel, Test};
+use crate::model::Values;
 
 /// Adjacency tests allowed in one search for cliques.
 const STEPS: usize = 3_000_000;
@@ -93,7 +94,7 @@ impl Disequalities {
         // MiniZinc drops the `!=` of integers that share no value.
         let share_no_value = |a, b| k.domain(a).is_disjoint(k.domain(b));
         let differ = |a, b| self.are_adjacent(a, b) || share_no_value(a, b);
-        let mut clique = Vec::new();
+        let (mut clique, mut values) = (Vec::new(), Values::default());
         let mut candidates: Vec<Candidate> = Vec::new();
         let mut seen = FxHashSet::from_iter([x, y]);
         let mut next = Some(x);
@@ -116,6 +117,12 @@ impl Disequalities {
                 }
             }
             clique.push(added);
+            values = values.union(k.domain(added));
+            if values.len() <= clique.len() as u128 {
+                // They use up their values. One that few of them know would only spoil that, as a cell
+                // of some column would a row of a Latin square.
+                candidates.retain(|candidate| 2 * candidate.edges > clique.len());
+            }
             next = if added == x {
                 Some(y)
             } else {

@@ -154,6 +154,10 @@ fn led_by_clauses(pipeline: &Pipeline, threads: usize) -> Vec<Vec<Seat>> {
     if let Some(packer) = packer(pipeline) {
         // It mostly ends before the prover has its formula. On one thread, the improver keeps the first turn.
         seats[threads - 1].insert(usize::from(threads == 1), packer);
+        if threads > 1 {
+            // A walk's time varies tenfold with its seed, so one that lasts is worth a second.
+            seats[0].push(Seat::shared(Role::Pack, (0.05, 3.0), SECOND / 4));
+        }
     }
     seats
 }
