@@ -25,6 +25,7 @@ pub(crate) enum Effect {
     CountsAddUp,
     LoadsAddUp,
     RunningTotals,
+    MachinesFound,
     AllDifferentUsesValues,
     CountedByGroup,
     Substituted,
@@ -62,7 +63,7 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 51] = [
+    pub const ALL: [Effect; 52] = [
         Effect::EqualIntegers,
         Effect::ConditionalIsSum,
         Effect::FlagsHaveMeanings,
@@ -83,6 +84,7 @@ impl Effect {
         Effect::CountsAddUp,
         Effect::LoadsAddUp,
         Effect::RunningTotals,
+        Effect::MachinesFound,
         Effect::AllDifferentUsesValues,
         Effect::CountedByGroup,
         Effect::Substituted,
@@ -139,6 +141,7 @@ impl Effect {
             Effect::CliqueIsAllDifferent => "normalise: a clique of != is all-different",
             Effect::CountsAddUp => "implied: counts add up",
             Effect::LoadsAddUp => "implied: loads add up",
+            Effect::MachinesFound => "implied: tasks that are kept apart share a machine",
             Effect::RunningTotals => "implied: windows share running totals",
             Effect::AllDifferentUsesValues => "implied: an all-different uses its values",
             Effect::CountedByGroup => "groups: a value is counted by all-differents",

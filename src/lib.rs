@@ -31,6 +31,7 @@ pub mod bindings;
 mod catalog;
 #[doc(hidden)]
 pub mod cli;
+mod cliques;
 mod compile;
 mod crosscheck;
 mod effects;

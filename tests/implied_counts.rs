@@ -96,14 +96,40 @@ fn nights(objective: &str) -> Value {
 
 #[test]
 fn counts_by_value_reach_the_clauses() {
-    for model in [exams(15), odd_rounds(), cover_by_slots()] {
+    for model in [busy_teacher(), odd_rounds(), cover_by_slots()] {
         assert!(is_refuted_by_compiling(&model, ""), "{model}");
         assert!(
             !is_refuted_by_compiling(&model, "--without derived-rows"),
             "{model}"
         );
     }
-    assert!(!is_refuted_by_compiling(&exams(16), ""));
+}
+
+#[test]
+fn tasks_that_are_kept_apart_must_fit() {
+    let tasks = |rules: &[&str], last_start: i64| {
+        let each = rules
+            .iter()
+            .map(|rule| ("apart", "a in 1..6, b in a+1..6", *rule));
+        let ints = json!({"s": array(json!(6), &format!("0..{last_start}")), "first": array(json!([6, 6]), "0..1")});
+        model(ints, &each.collect::<Vec<_>>())
+    };
+    for rules in [
+        &["abs(s[a] - s[b]) >= 100"][..],
+        &["s[a] + 100 <= s[b] or s[b] + 100 <= s[a]"],
+        &[
+            "first[a,b] -> s[a] + 100 <= s[b]",
+            "not first[a,b] -> s[b] + 100 <= s[a]",
+        ],
+    ] {
+        assert!(is_refuted_by_compiling(&tasks(rules, 499), ""), "{rules:?}");
+        assert!(
+            !is_refuted_by_compiling(&tasks(rules, 499), "--without implied"),
+            "{rules:?}"
+        );
+        let exact = shell_with(&tasks(rules, 500)).json("rr2sat solve model.json --json");
+        assert_eq!(exact["status"], "SATISFIABLE", "{rules:?}");
+    }
 }
 
 /// 30 nights cannot be shared evenly among seven.

@@ -115,6 +115,18 @@ impl Kernel {
         (low, high)
     }
 
+    /// The bounds of the sum where the test fails. With room on both sides it has a hole, and none.
+    pub fn bounds_outside(&self, Linear { terms, low, high }: &Linear) -> Option<(i128, i128)> {
+        let (least, most) = self.sum_bounds(terms);
+        if *low <= least {
+            Some((high + 1, Linear::UNBOUNDED))
+        } else if most <= *high {
+            Some((-Linear::UNBOUNDED, low - 1))
+        } else {
+            None
+        }
+    }
+
     pub fn member(&self, x: Int, s: Set) -> Test {
         match self.set_bounds(s).fixed() {
             Some(values) => self.within(x, values.clone()),

@@ -39,5 +39,5 @@ mod sums;
 
 pub(crate) use atom::{Atom, Term, View};
 pub(crate) use choices::Choices;
-pub(crate) use load::Unfit;
+pub(crate) use load::{Implied, Unfit};
 pub(crate) use search::{LazySolver, Order, Phases, Probe, Run, RunState};

@@ -17,10 +17,11 @@ use crate::{Stop, presolve};
 
 type Kind = fn(&mut Rng) -> Value;
 
-const KINDS: [Kind; 16] = [
+const KINDS: [Kind; 17] = [
     exclusions,
     games,
     spacing,
+    one_machine,
     tuples,
     slots,
     automaton,
@@ -38,7 +39,15 @@ const KINDS: [Kind; 16] = [
 
 /// One of those whose rows no other motif of a medium model has.
 pub(super) fn implied_count(rng: &mut Rng) -> Model {
-    let kinds = [spacing, tuples, automaton, contracts, two_cases, some_pair];
+    let kinds = [
+        spacing,
+        one_machine,
+        tuples,
+        automaton,
+        contracts,
+        two_cases,
+        some_pair,
+    ];
     read(rng.choice(kinds).unwrap()(rng))
 }
 
@@ -203,6 +212,24 @@ fn equalities_are_counted_together() {
     });
 }
 
+#[test]
+fn tasks_that_are_kept_apart_share_a_machine() {
+    let found = std::cell::Cell::new(0);
+    for_all(300, |generator| {
+        let model = read(one_machine(&mut generator.rng));
+        let expected = best_by_brute_force(&model);
+        assert_lists(
+            &model,
+            &super::lazy::lazy_alone(&mut generator.rng),
+            &expected,
+        );
+        let ((has_solution, _), effects) = solve_emitted(&model, None);
+        assert_eq!(has_solution, !expected.is_empty(), "{}", model_json(&model));
+        found.set(found.get() + usize::from(effects.contains(&Effect::MachinesFound)));
+    });
+    assert!(found.get() >= 10, "{found:?}");
+}
+
 fn read(model: Value) -> Model {
     Model::parse(&model.to_string()).unwrap()
 }
@@ -252,6 +279,48 @@ fn spacing(rng: &mut Rng) -> Value {
         "ints": {"t": {"size": 3, "domain": format!("{}..{}", rng.i64(-1..=1), rng.i64(6..=9))}},
         "constraints": [{"for": "a in 1..3, b in 1..3 if a < b", "require": apart}],
         "minimize": "2*t[1] - t[2] + t[3]",
+    })
+}
+
+/// With near misses: a gap of 0, a pair that is left out, and a guard.
+fn one_machine(rng: &mut Rng) -> Value {
+    let apart = rng.choice([
+        "t[a] + d[a] <= t[b] or t[b] + d[b] <= t[a]",
+        "t[a] + d[b] <= t[b] or t[a] - t[b] >= d[a]",
+        "not (t[a] + d[a] > t[b] and t[b] + d[b] > t[a])",
+        "abs(t[a] - t[b]) >= d[a]",
+        "abs(t[a] - t[b] + d[a] - 1) >= 2",
+    ]);
+    let mut lengths = [(); 4].map(|()| rng.i64(1..=2) + i64::from(rng.u8(..4) == 0));
+    lengths[3] *= i64::from(rng.u8(..8) > 0);
+    let each = "a in 1..4, b in a+1..4 if a + b > 3";
+    let first_pair = rng.choice([
+        &["t[1] + d[1] <= t[2] or t[2] + d[2] <= t[1]"][..],
+        &[
+            "first -> t[1] + d[1] <= t[2]",
+            "not first -> t[2] + d[2] <= t[1]",
+        ],
+        &[
+            "first <-> t[1] + d[1] <= t[2]",
+            "first or t[2] + d[2] <= t[1]",
+        ],
+        &[
+            "first -> t[1] + d[1] <= t[2]",
+            "first -> t[2] + d[2] <= t[1]",
+        ],
+    ]);
+    let mut constraints = vec![json!({"for": each, "require": apart})];
+    constraints.extend(first_pair.unwrap().iter().map(|it| json!(it)));
+    constraints.push(json!(format!(
+        "t[{}] >= {}",
+        rng.i64(1..=4),
+        rng.i64(0..=3)
+    )));
+    json!({
+        "data": {"d": lengths},
+        "ints": {"t": {"size": 4, "domain": format!("0..{}", rng.i64(3..=5))}, "first": "0..1"},
+        "constraints": constraints,
+        "minimize": "max(t[i] + d[i] for i in 1..4)",
     })
 }
 

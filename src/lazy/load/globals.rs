@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::Loader;
 use super::inequalities::Expression;
-use crate::kernel::{Global, List, Span};
+use crate::kernel::{Global, Int, List, Span};
 use crate::lazy::atom::{Atom, Term};
 use crate::lazy::propagators::{Energy, Graph, NoSubtour, Reachable, Resource, Task, Timetable};
 use crate::model::Values;
@@ -64,6 +64,18 @@ impl Loader<'_> {
                 self.require_cumulative(Resource { tasks, capacity });
             }
         }
+    }
+
+    /// Tests of the kernel keep them apart pair by pair, so only their total length is new.
+    pub(super) fn add_machine(&mut self, tasks: &[(Int, i64)]) {
+        let task = |&(start, length)| Task {
+            start: self.term(start),
+            length: Term::constant(length),
+            demand: Term::constant(1),
+            is_present: Atom::TRUE,
+        };
+        let (tasks, capacity) = (tasks.iter().map(task).collect(), Term::constant(1));
+        self.add_energy(Resource { tasks, capacity });
     }
 
     fn task(&mut self, span: &Span, demand: Term) -> Task {

@@ -38,7 +38,7 @@ pub(super) use sets::Members;
 use super::atom::{Atom, LARGEST_VALUE, Term, View};
 use super::constraints::Constraints;
 use super::readings::Readings;
-use crate::kernel::{Global, Kernel, Test};
+use crate::kernel::{Global, Int, Kernel, Test};
 use crate::limits::Stop;
 use crate::model::Values;
 
@@ -96,11 +96,19 @@ struct Loader<'k> {
     unfit: Option<Unfit>,
 }
 
+/// What follows from the kernel's tests, and prunes more than they do.
+#[derive(Default)]
+pub(crate) struct Implied {
+    pub tests: Vec<Test>,
+    /// The starts and lengths of tasks that do not overlap.
+    pub machines: Vec<Vec<(Int, i64)>>,
+}
+
 /// `allowance` limits the size, in clauses or their like.
 pub(super) fn load(
     kernel: &Kernel,
     globals: &[Global],
-    implied: &[Test],
+    implied: &Implied,
     allowance: u64,
     stop: &Stop,
 ) -> Result<(Constraints, Readings), Unfit> {
@@ -125,8 +133,14 @@ pub(super) fn load(
         loader.require_global(global);
         loader.check(stop)?;
     }
+    for tasks in &implied.machines {
+        loader.add_machine(tasks);
+    }
     // Equivalences come first, so that a flag is the very atom of the test that it stands for.
-    let tests = kernel.required_tests().map(|(test, _)| test).chain(implied);
+    let tests = kernel
+        .required_tests()
+        .map(|(test, _)| test)
+        .chain(&implied.tests);
     for test in tests.sorted_by_key(|test| !statements::is_equivalence(test)) {
         loader.require(Atom::TRUE, test, true);
         loader.check(stop)?;

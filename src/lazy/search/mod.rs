@@ -14,10 +14,10 @@ pub(crate) use probing::Probe;
 use super::atom::{Atom, Lit, Term, View};
 use super::constraints::{Constraints, Halt};
 use super::learning::Learner;
-use super::load::{Unfit, load};
+use super::load::{Implied, Unfit, load};
 use super::readings::Readings;
 use super::store::{Conflict, Reason};
-use crate::kernel::{Global, Kernel, Test};
+use crate::kernel::{Global, Kernel};
 use crate::limits::Stop;
 use crate::model::{Guidance, Solution};
 
@@ -113,11 +113,11 @@ pub(crate) struct LazySolver {
 }
 
 impl LazySolver {
-    /// `implied` follows from the rest. `allowance` limits its size, in clauses or their like.
+    /// `allowance` limits its size, in clauses or their like.
     pub fn new(
         kernel: &Kernel,
         globals: &[Global],
-        implied: &[Test],
+        implied: &Implied,
         guidance: &Guidance,
         allowance: u64,
         stop: &Stop,

@@ -78,22 +78,7 @@ fn bounds_unless(k: &Kernel, test: Signed) -> Option<(Terms, (i128, i128))> {
             Some((vec![(1, *x)], (low.into(), high.into())))
         }
         (Test::Linear(Linear { terms, low, high }), false) => Some((terms.clone(), (*low, *high))),
-        (Test::Linear(linear), true) => Some((linear.terms.clone(), bounds_outside(k, linear)?)),
+        (Test::Linear(linear), true) => Some((linear.terms.clone(), k.bounds_outside(linear)?)),
         _ => None,
-    }
-}
-
-/// The bounds of the sum where the test fails. With room on both sides it has a hole, and none.
-pub(super) fn bounds_outside(
-    k: &Kernel,
-    Linear { terms, low, high }: &Linear,
-) -> Option<(i128, i128)> {
-    let (least, most) = k.sum_bounds(terms);
-    if *low <= least {
-        Some((high + 1, Linear::UNBOUNDED))
-    } else if most <= *high {
-        Some((-Linear::UNBOUNDED, low - 1))
-    } else {
-        None
     }
 }

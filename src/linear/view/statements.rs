@@ -1,7 +1,6 @@
 //! Tests as rows.
 
 use super::View;
-use super::cases::bounds_outside;
 use crate::kernel::{Int, Linear, Test};
 use crate::linear::expression::Expression;
 use crate::linear::program::Meaning;
@@ -145,7 +144,7 @@ impl View<'_> {
     }
 
     fn forbid_sum(&mut self, linear: &Linear, unless: &Expression) {
-        if let Some(bounds) = bounds_outside(self.k, linear) {
+        if let Some(bounds) = self.k.bounds_outside(linear) {
             let sum = self.sum(&linear.terms);
             self.between(sum, bounds, unless, Some(&linear.terms));
         }

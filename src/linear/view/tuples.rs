@@ -5,21 +5,18 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 use super::View;
 use super::flags::{FlagMeanings, Signed};
+use crate::cliques::covering_cliques;
 use crate::kernel::{Int, Kernel};
 use crate::linear::expression::Expression;
-
-/// Adjacency tests allowed in the search for cliques.
-const MOST_STEPS: usize = 1_000_000;
 
 type Tuple = Vec<Int>;
 
 impl<'a> View<'a> {
     pub(super) fn count_different_tuples(&mut self, flags: &FlagMeanings<'a>) {
-        for clique in cliques(&differing_tuples(self.k, flags)) {
+        for clique in covering_cliques(&differing_tuples(self.k, flags)) {
             let by_position =
                 (0..clique[0].len()).map(|at| clique.iter().map(|it| it[at]).collect_vec());
             let by_position = by_position.collect_vec();
@@ -68,28 +65,4 @@ fn differing_tuples<'k>(
 /// The two integers, if the test says that they are equal.
 fn equated((test, holds): Signed) -> Option<(Int, Int)> {
     test.as_equality().filter(|_| holds)
-}
-
-/// Greedily, one from each edge that none has yet.
-fn cliques(later: &BTreeMap<Tuple, BTreeSet<Tuple>>) -> Vec<Vec<&Tuple>> {
-    let has_edge = |a: &Tuple, b: &Tuple| later.get(a).is_some_and(|others| others.contains(b));
-    let mut covered: FxHashSet<(&Tuple, &Tuple)> = FxHashSet::default();
-    let (mut cliques, mut steps) = (Vec::new(), 0);
-    for (first, others) in later {
-        for second in others {
-            if steps > MOST_STEPS || covered.contains(&(first, second)) {
-                continue;
-            }
-            let mut clique = vec![first, second];
-            for candidate in others.range::<Tuple, _>(second..).skip(1) {
-                steps += clique.len();
-                if clique.iter().all(|member| has_edge(member, candidate)) {
-                    clique.push(candidate);
-                }
-            }
-            covered.extend(clique.iter().copied().tuple_combinations::<(_, _)>());
-            cliques.push(clique);
-        }
-    }
-    cliques
 }

@@ -19,6 +19,7 @@ pub(super) fn add(k: &mut Kernel) -> bool {
         Effect::CliqueBoundsValues,
         differing::cliques_need_values,
     );
+    apply(k, Effect::MachinesFound, super::machines::refute_overloads);
     let counts = apply(k, Effect::CountsAddUp, totals::counts_add_up);
     let loads = apply(k, Effect::LoadsAddUp, totals::loads_add_up);
     let windows = apply(k, Effect::RunningTotals, windows::add_running_totals);

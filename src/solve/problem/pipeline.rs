@@ -20,7 +20,7 @@ use crate::compile::{CompileOptions, Encoded, Stats, encode};
 use crate::effects::Effect;
 use crate::error::Result;
 use crate::kernel::{Global, Kernel};
-use crate::lazy::{LazySolver, Unfit};
+use crate::lazy::{Implied, LazySolver, Unfit};
 use crate::limits::Stop;
 use crate::linear::{Detail, Program};
 use crate::model::Model;
@@ -125,10 +125,14 @@ impl Pipeline {
         let lazy_solver = self.lazy_solver.get_or_init(|| {
             let (guidance, allowance) = (&self.model.guidance, self.model.limits.most_clauses());
             let loaded = self.timed("load", || {
-                let implied = match self.has(Lever::Implied) && !kernel.failed {
-                    true => presolve::implied_totals(kernel),
-                    false => Vec::new(),
-                };
+                let mut implied = Implied::default();
+                if self.has(Lever::Implied) && !kernel.failed {
+                    implied.tests = presolve::implied_totals(kernel);
+                    implied.machines = presolve::machines(kernel);
+                }
+                if !implied.machines.is_empty() {
+                    self.note(Effect::MachinesFound);
+                }
                 LazySolver::new(kernel, globals, &implied, guidance, allowance, &self.stop)
             });
             let mut lazy_solver =

@@ -7,11 +7,12 @@ use rr2sat_encodings::Lit;
 use rustc_hash::FxHashSet;
 
 use super::balance::Balance;
+use super::rotation::needed_by_rotation;
 use crate::catalog::{Encoding, lower};
-use crate::compile::{CompileOptions, compile};
+use crate::compile::{CompileOptions, Map, compile};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Stop;
-use crate::model::{Model, Values};
+use crate::model::{Model, Solution, Values};
 use crate::presolve::{self, Levers};
 use crate::propagate::{Consistency, Failure, Propagation};
 use crate::solve::sat::{Sat, Verdict, Workload};
@@ -78,7 +79,7 @@ pub(crate) fn explain(
         options,
         switched: None,
     };
-    if !oracle.is_refuted_in_full(&hard)? {
+    if let Finding::Solution(_) = oracle.ask_in_full(&hard)? {
         improved(Explanation::without_conflict(Status::Satisfiable));
         return Ok(());
     }
@@ -112,7 +113,7 @@ fn minimal(
 ) -> Result<Vec<usize>> {
     let (mut candidates, is_slow) = match oracle.ask_quickly(&conflict) {
         Some(Finding::Conflict(core)) => (core, false),
-        Some(Finding::Solution) | None => (conflict, true),
+        Some(Finding::Solution(_)) | None => (conflict, true),
     };
     let mut progress = Progress {
         seeks_sums: is_slow && oracle.model.unbounded.is_empty(),
@@ -132,8 +133,16 @@ fn minimal(
                 candidates.retain(|at| core.contains(at));
                 chunk *= 2;
             }
-            Finding::Solution if chunk == 1 => needed.extend(candidates.pop()),
-            Finding::Solution => chunk /= 2,
+            Finding::Solution(solution) => {
+                let conflict = [&needed[..], &candidates].concat();
+                if chunk == 1 {
+                    needed.extend(candidates.pop());
+                }
+                chunk /= 2;
+                let shown = solution.map(|it| needed_by_rotation(oracle.model, &conflict, it));
+                let shown = shown.unwrap_or_default();
+                needed.extend(candidates.extract_if(.., |at| shown.contains(at)));
+            }
         }
     }
     Ok(needed)
@@ -168,7 +177,8 @@ impl Progress {
 
 /// What some constraints have together.
 enum Finding {
-    Solution,
+    /// With its values, if they are at hand.
+    Solution(Option<Solution>),
     /// Some of them that have no solution.
     Conflict(Vec<usize>),
 }
@@ -185,6 +195,7 @@ struct Switched {
     sat: Sat,
     /// By position in the model.
     switches: Vec<Lit>,
+    map: Map,
 }
 
 impl Switched {
@@ -209,28 +220,28 @@ impl Switched {
             sat.freeze(switch);
             switches[at] = switch;
         }
-        Ok(Some(Switched { sat, switches }))
+        Ok(Some(Switched {
+            sat,
+            switches,
+            map: encoded.map,
+        }))
     }
 }
 
 impl Oracle<'_> {
     fn ask(&mut self, constraints: &[usize]) -> Result<Finding> {
-        if let Some(finding) = self.ask_quickly(constraints) {
-            return Ok(finding);
-        }
-        if self.is_refuted_in_full(constraints)? {
-            Ok(Finding::Conflict(constraints.to_vec()))
-        } else {
-            Ok(Finding::Solution)
+        match self.ask_quickly(constraints) {
+            Some(finding) => Ok(finding),
+            None => self.ask_in_full(constraints),
         }
     }
 
     /// `None` if a short search cannot tell.
     fn ask_quickly(&mut self, constraints: &[usize]) -> Option<Finding> {
-        let Switched { sat, switches } = self.switched.as_mut()?;
+        let Switched { sat, switches, map } = self.switched.as_mut()?;
         let assumed = constraints.iter().map(|&at| switches[at]).collect_vec();
         match sat.solve(&assumed, Some(QUICK_CONFLICTS)) {
-            Verdict::Satisfiable => Some(Finding::Solution),
+            Verdict::Satisfiable => Some(Finding::Solution(map.decode(&sat.assignment()))),
             Verdict::Unsatisfiable => {
                 let core: FxHashSet<Lit> = sat.core(&assumed).into_iter().collect();
                 let mut conflict = constraints.to_vec();
@@ -242,15 +253,17 @@ impl Oracle<'_> {
     }
 
     /// With presolve and the whole portfolio, which see counting arguments that the switches hide.
-    fn is_refuted_in_full(&self, constraints: &[usize]) -> Result<bool> {
+    fn ask_in_full(&self, constraints: &[usize]) -> Result<Finding> {
         let options = self.options;
         let part = Arc::new(self.part(constraints));
         let problem = Arc::new(Problem::from_model(part, options.compile, &options.stop)?);
         let conclusion = crate::solve::run(&problem, options, None, &mut |_| Ok(()))?;
         conclusion.check_caveat()?;
         match conclusion.status {
-            Status::Unsatisfiable => Ok(true),
-            Status::Satisfiable | Status::Optimal => Ok(false),
+            Status::Unsatisfiable => Ok(Finding::Conflict(constraints.to_vec())),
+            Status::Satisfiable | Status::Optimal => Ok(Finding::Solution(
+                conclusion.best.and_then(|best| best.solution.clone()),
+            )),
             Status::Unknown => Err(options.stop.or(Error::internal("the search gave up"))),
         }
     }

@@ -6,4 +6,5 @@ pub(super) mod claim;
 pub(super) mod enumerate;
 pub(super) mod explain;
 pub(super) mod proof;
+mod rotation;
 pub(super) mod supports;
