@@ -43,7 +43,7 @@ def seconds_of_cadical(flat: Path, expected: Result) -> float:
     if compiled.code != 0:
         raise SystemExit(f"{flat.name}: {compiled.errors.strip()}")
     process = run(["cadical", "-q", cnf], kill_after=CADICAL_LIMIT)
-    if expected.finished and "s SATISFIABLE" in process.output:
+    if expected.verdict in ("optimal", "unsatisfiable") and "s SATISFIABLE" in process.output:
         raise SystemExit(f"{flat.name}: cadical does better than {expected}")
     return charged(process.seconds, "s UNSATISFIABLE" in process.output, CADICAL_LIMIT)
 

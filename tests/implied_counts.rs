@@ -111,11 +111,19 @@ fn tasks_that_are_kept_apart_must_fit() {
         let each = rules
             .iter()
             .map(|rule| ("apart", "a in 1..6, b in a+1..6", *rule));
-        let ints = json!({"s": array(json!(6), &format!("0..{last_start}")), "first": array(json!([6, 6]), "0..1")});
+        let ints = json!({"s": array(json!(6), &format!("0..{last_start}")), "end": array(json!(6), "0..900"), "first": array(json!([6, 6]), "0..1")});
         model(ints, &each.collect::<Vec<_>>())
     };
     for rules in [
         &["abs(s[a] - s[b]) >= 100"][..],
+        &[
+            "end[a] = s[a] + 100 and end[b] = s[b] + 100",
+            "end[a] <= s[b] or end[b] <= s[a]",
+        ],
+        &[
+            "s[a] + 100 <= s[b] + 900 * first[a,b]",
+            "s[b] + 100 <= s[a] + 900 * (1 - first[a,b])",
+        ],
         &["s[a] + 100 <= s[b] or s[b] + 100 <= s[a]"],
         &[
             "first[a,b] -> s[a] + 100 <= s[b]",

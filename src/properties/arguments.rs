@@ -289,6 +289,7 @@ fn one_machine(rng: &mut Rng) -> Value {
         "t[a] + d[b] <= t[b] or t[a] - t[b] >= d[a]",
         "not (t[a] + d[a] > t[b] and t[b] + d[b] > t[a])",
         "abs(t[a] - t[b]) >= d[a]",
+        "max(t[a] + d[a], 0) <= t[b] or max(t[b] + d[b], 0) <= t[a]",
         "abs(t[a] - t[b] + d[a] - 1) >= 2",
     ]);
     let mut lengths = [(); 4].map(|()| rng.i64(1..=2) + i64::from(rng.u8(..4) == 0));
@@ -309,6 +310,13 @@ fn one_machine(rng: &mut Rng) -> Value {
             "first -> t[2] + d[2] <= t[1]",
         ],
     ]);
+    let with_large_numbers = [
+        "t[1] + d[1] <= t[2] + 9 * first",
+        "t[2] + d[2] <= t[1] + 9 * (1 - first)",
+    ];
+    let first_pair = first_pair
+        .filter(|_| rng.u8(..4) > 0)
+        .or(Some(&with_large_numbers));
     let mut constraints = vec![json!({"for": each, "require": apart})];
     constraints.extend(first_pair.unwrap().iter().map(|it| json!(it)));
     constraints.push(json!(format!(
