@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effect {
     EqualIntegers,
+    ArithmeticIsValues,
     ConditionalIsSum,
     FlagsHaveMeanings,
     IdleFlags,
@@ -63,8 +64,9 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 52] = [
+    pub const ALL: [Effect; 53] = [
         Effect::EqualIntegers,
+        Effect::ArithmeticIsValues,
         Effect::ConditionalIsSum,
         Effect::FlagsHaveMeanings,
         Effect::IdleFlags,
@@ -121,6 +123,9 @@ impl Effect {
     pub fn description(self) -> &'static str {
         match self {
             Effect::EqualIntegers => "normalise: equal integers are one",
+            Effect::ArithmeticIsValues => {
+                "normalise: arithmetic on one integer picks out some of its values"
+            }
             Effect::ConditionalIsSum => {
                 "normalise: a choice of two constants is a multiple of a flag"
             }

@@ -14,6 +14,7 @@ mod function;
 mod global;
 mod helpers;
 mod list;
+mod nests;
 mod patterns;
 mod state;
 mod test;
@@ -30,6 +31,7 @@ pub(crate) use function::Function;
 pub(crate) use global::{Diagram, Global, Span, Transition};
 pub(crate) use helpers::Recipe;
 pub(crate) use list::List;
+pub(crate) use nests::{Nest, nests};
 pub(crate) use state::quotients;
 pub(crate) use test::{Linear, Test};
 

@@ -17,13 +17,14 @@ use crate::{Stop, presolve};
 
 type Kind = fn(&mut Rng) -> Value;
 
-const KINDS: [Kind; 17] = [
+const KINDS: [Kind; 18] = [
     exclusions,
     games,
     spacing,
     one_machine,
     tuples,
     slots,
+    cyclic_shifts,
     automaton,
     patterns,
     contracts,
@@ -346,6 +347,17 @@ fn slots(rng: &mut Rng) -> Value {
         "ints": {"time": {"size": 3, "domain": "1..3"}, "room": {"size": 3, "domain": [1, 2, 4]}},
         "constraints": [format!("all_different([{} * time[i] + room[i] for i in 1..3])", rng.i64(2..=4))],
         "maximize": "count(time, 2) + count(room, 4)",
+    })
+}
+
+/// A start of 5 means no shift.
+fn cyclic_shifts(rng: &mut Rng) -> Value {
+    let covers = format!("s[i] < 5 and (t - s[i] + 5) mod {} < 2", rng.i64(4..=5));
+    json!({
+        "data": {"need": ([(); 5].map(|()| rng.i64(0..=2)))},
+        "ints": {"s": {"size": 4, "domain": "0..5"}},
+        "constraints": [{"for": "t in 0..4", "require": format!("sum({covers} for i in 1..4) >= need[t+1]")}],
+        "maximize": "count(s, 5)",
     })
 }
 

@@ -75,3 +75,9 @@ fn chosen_pairs_are_all_different() {
     let effects = [Effect::PairsAreOpenAllDifferent];
     check_motif(Lever::Normalise, &effects, spellings::chosen_pairs);
 }
+
+#[test]
+fn a_test_on_arithmetic_of_one_integer_is_a_test_on_its_values() {
+    let effects = [Effect::ArithmeticIsValues];
+    check_motif(Lever::Normalise, &effects, spellings::unary_arithmetic);
+}

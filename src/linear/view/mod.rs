@@ -10,7 +10,6 @@ mod functions;
 mod holes;
 mod integers;
 mod meetings;
-mod nests;
 mod pairs;
 mod prices;
 mod set_relations;

@@ -9,8 +9,7 @@ use std::collections::BTreeMap;
 use itertools::{Itertools, izip};
 
 use super::View;
-use super::nests::{Nest, nests};
-use crate::kernel::{DefinedBy, Int, Kernel, Test};
+use crate::kernel::{DefinedBy, Int, Kernel, Nest, Test, nests};
 use crate::linear::expression::Expression;
 use crate::model::Values;
 

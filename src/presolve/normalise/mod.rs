@@ -3,6 +3,7 @@
 //! | Step | Reads | As |
 //! |---|---|---|
 //! | [`equal_integers`] | `x = y + c` | One integer |
+//! | [`unary`] | A test on arithmetic of one integer | A test on its values |
 //! | [`conditionals`] | Clauses that give `y` one of two constants, by a flag | A multiple of the flag |
 //! | [`flags`], [`channels`] | `b ↔ x ∈ T`, however it is said | What `b` means |
 //! | [`sets`] | A test for each member of a set | A definition of the set |
@@ -31,6 +32,7 @@ mod open_all_different;
 mod sets;
 mod sums;
 mod tables;
+mod unary;
 mod uses;
 
 use std::collections::VecDeque;
@@ -49,6 +51,7 @@ pub(super) fn normalise(k: &mut Kernel) {
     }
     k.lift_budget();
     equal_integers::unify(k);
+    unary::restate(k);
     let has_flags = k.declared_ints().any(|x| k.is_flag(x));
     if has_flags || k.hard.iter().any(|(test, _)| test.as_forbidden().is_some()) {
         conditionals::restate(k);

@@ -10,7 +10,7 @@ use crate::{Constraint, IntArg, IntVar, Op, SetVar, Type, Values};
 
 pub(in crate::properties) type Motif = fn(&mut Draft);
 
-pub(super) const SPELLINGS: [Motif; 11] = [
+pub(super) const SPELLINGS: [Motif; 12] = [
     sums_of_flags,
     values_as_flags,
     groups_as_flags,
@@ -22,6 +22,7 @@ pub(super) const SPELLINGS: [Motif; 11] = [
     at_most_one_each,
     chosen_pairs,
     conditionals,
+    unary_arithmetic,
 ];
 
 /// How often a part is left out or altered.
@@ -339,4 +340,29 @@ pub(in crate::properties) fn conditionals(d: &mut Draft) {
     let (op, total) = (d.any_op(), d.rng.i64(2..=9));
     d.post(sum(&amounts, op, total));
     d.costs.push((1, amounts[0]));
+}
+
+/// Flags for tests on a quotient, remainder or product of a shifted integer, which are then counted.
+pub(in crate::properties) fn unary_arithmetic(d: &mut Draft) {
+    let mut flags = Vec::new();
+    for x in d.ints(3, 0..=6) {
+        let (shifted, result, flag) = (d.fresh(-6..=9), d.int(-4..=8), d.fresh(0..=1));
+        let (sign, offset) = (d.pick(&[1, -1]), d.rng.i64(-2..=3));
+        d.post(
+            Constraint::new(Type::Linear)
+                .x([shifted, x])
+                .coeffs([1, sign])
+                .n(offset),
+        );
+        let kind = d.pick(&[Type::Quotient, Type::Remainder, Type::Product]);
+        let by = d.pick(&[2, 3, -2]);
+        d.post(Constraint::new(kind).left(shifted).right(by).n(result));
+        let (op, bound) = (d.any_op(), d.rng.i64(-1..=2));
+        d.model.post(compare(result, op, bound).iff(flag)).unwrap();
+        let cost = d.rng.i64(-2..=2);
+        d.costs.push((cost, x));
+        flags.push(flag);
+    }
+    let count = d.rng.i64(1..=2);
+    d.post(Constraint::new(Type::Linear).x(flags).n(count));
 }

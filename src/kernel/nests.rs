@@ -2,14 +2,14 @@
 
 use smallvec::SmallVec;
 
-use crate::kernel::{DefinedBy, Int, Kernel, Test, Variable};
+use super::{DefinedBy, Int, Kernel, Test, Variable};
 
 /// A nest with more integers between the free ones and the last is passed over.
 const MOST_STEPS: usize = 12;
 
 /// How some values follow from at most two free integers.
 #[derive(Clone, Default)]
-pub(super) struct Nest {
+pub(crate) struct Nest {
     /// Rising.
     pub free: SmallVec<[Int; 2]>,
     /// The other integers, each after those that it needs, with the position of the hard test that gives it.
@@ -17,7 +17,7 @@ pub(super) struct Nest {
 }
 
 /// By integer. `None` if it depends on a set, or on too much.
-pub(super) fn nests(k: &Kernel, defined_by: &DefinedBy) -> Vec<Option<Nest>> {
+pub(crate) fn nests(k: &Kernel, defined_by: &DefinedBy) -> Vec<Option<Nest>> {
     let mut nests = vec![None; k.domains.ints.len()];
     for &variable in &defined_by.order {
         let Variable::Int(x) = variable else { continue };
