@@ -13,7 +13,7 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use motifs::{grid, lone_motif, medium_model};
+use motifs::{grid, lone_motif, mixed_model};
 use spellings::Motif;
 
 use super::*;
@@ -48,7 +48,7 @@ struct Coverage {
 fn every_way_of_solving_a_medium_model_gives_the_same_answer() {
     let coverage = RefCell::new(Coverage::default());
     for_all(150, |generator| {
-        let model = medium_model(generator);
+        let model = mixed_model(generator);
         compare_all_ways(&model, &mut generator.rng, &mut coverage.borrow_mut());
     });
     // Among other motifs, a grid is seldom left to the packer.

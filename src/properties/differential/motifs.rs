@@ -31,11 +31,21 @@ const MOTIFS: [Motif; 19] = [
     meetings,
 ];
 
+/// Of typed constraints alone, which the translation for CP-SAT needs.
 pub(super) fn medium_model(generator: &mut Generator) -> Model {
+    completed(Draft::new(generator.rng.fork()), generator)
+}
+
+/// Half of these also have expressions that imply a count.
+pub(super) fn mixed_model(generator: &mut Generator) -> Model {
     let mut draft = Draft::new(generator.rng.fork());
     if draft.chance(0.5) {
         start_from_an_implied_count(&mut draft);
     }
+    completed(draft, generator)
+}
+
+fn completed(mut draft: Draft, generator: &mut Generator) -> Model {
     for _ in 0..draft.pick(&[2, 2, 3]) {
         draft.pick(&MOTIFS)(&mut draft);
     }
