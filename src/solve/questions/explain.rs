@@ -87,20 +87,33 @@ pub(crate) fn explain(
 
     // Only a full search holds its verdict against the bounds assumed for unbounded integers.
     let mut conflict = hard;
+    let mut progress = Progress {
+        improved,
+        seeks_sums: false,
+        size_with_a_sum: None,
+    };
     if model.unbounded.is_empty() {
         // Clauses are slow to find the constraints of a sum, which the sum itself names.
         if let Some(balance) = Balance::of_stated_rows(model, &conflict, &options.stop) {
             conflict = balance.constraints();
+            progress.tell(Explanation {
+                balance: Some(balance),
+                ..Explanation::of(conflict.clone())
+            });
         }
         oracle.switched = Switched::new(model, &conflict, options)?;
     }
-    let mut explanation = Explanation::of(minimal(&mut oracle, conflict, improved)?);
+    let mut explanation = Explanation::of(minimal(&mut oracle, conflict, &mut progress)?);
     explanation.is_minimal = true;
-    improved(explanation.clone());
+    progress.tell(explanation.clone());
 
     explanation.counting = counting(&oracle.part(&explanation.conflict), &options.stop);
     explanation.balance = Balance::find(model, &explanation.conflict, &options.stop);
-    improved(explanation);
+    if options.stop.is_due() {
+        progress.tell(explanation);
+    } else {
+        improved(explanation);
+    }
     Ok(())
 }
 
@@ -109,22 +122,17 @@ pub(crate) fn explain(
 fn minimal(
     oracle: &mut Oracle,
     conflict: Vec<usize>,
-    improved: &dyn Fn(Explanation) -> bool,
+    progress: &mut Progress,
 ) -> Result<Vec<usize>> {
     let (mut candidates, is_slow) = match oracle.ask_quickly(&conflict) {
         Some(Finding::Conflict(core)) => (core, false),
         Some(Finding::Solution(_)) | None => (conflict, true),
     };
-    let mut progress = Progress {
-        seeks_sums: is_slow && oracle.model.unbounded.is_empty(),
-        size_with_a_sum: None,
-    };
+    progress.seeks_sums = is_slow && oracle.model.unbounded.is_empty();
     let mut needed = Vec::new();
     let mut chunk = candidates.len().div_ceil(2);
     while !candidates.is_empty() {
-        if let Some(better) = progress.explain([&needed[..], &candidates].concat(), oracle) {
-            improved(better);
-        }
+        progress.tell_of([&needed[..], &candidates].concat(), oracle);
         chunk = chunk.clamp(1, candidates.len());
         let kept = &candidates[..candidates.len() - chunk];
         match oracle.ask(&[&needed[..], kept].concat())? {
@@ -148,30 +156,37 @@ fn minimal(
     Ok(needed)
 }
 
-/// What to tell the user if time runs out before the conflict is minimal.
-struct Progress {
+/// What to tell the user if time runs out before the work is done.
+struct Progress<'a> {
+    improved: &'a dyn Fn(Explanation) -> bool,
     seeks_sums: bool,
+    /// Of the last conflict that was told, if that had a sum.
     size_with_a_sum: Option<usize>,
 }
 
-impl Progress {
-    /// A sum takes a while to find and says more than a few constraints fewer would. So an explanation
-    /// that has one stands until the conflict has lost a quarter.
-    fn explain(&mut self, conflict: Vec<usize>, oracle: &Oracle) -> Option<Explanation> {
+impl Progress<'_> {
+    /// A sum says more than a few constraints fewer would, so only another sum takes its place.
+    fn tell(&mut self, explanation: Explanation) {
+        if explanation.balance.is_some() {
+            self.size_with_a_sum = Some(explanation.conflict.len());
+        } else if self.size_with_a_sum.is_some() {
+            return;
+        }
+        (self.improved)(explanation);
+    }
+
+    /// A sum takes a while to find, so the next is sought when the conflict has lost a quarter.
+    fn tell_of(&mut self, conflict: Vec<usize>, oracle: &Oracle) {
         if (self.size_with_a_sum).is_some_and(|size| 4 * conflict.len() > 3 * size) {
-            return None;
+            return;
         }
         let mut explanation = Explanation::of(conflict);
         if self.seeks_sums {
             let stop = &oracle.options.stop;
             explanation.balance = Balance::find(oracle.model, &explanation.conflict, stop);
             self.seeks_sums = explanation.balance.is_some();
-            self.size_with_a_sum = self.seeks_sums.then_some(explanation.conflict.len());
-            if stop.is_due() {
-                return None;
-            }
         }
-        Some(explanation)
+        self.tell(explanation);
     }
 }
 
@@ -303,4 +318,31 @@ fn counting(conflict: &Model, stop: &Stop) -> Option<Counting> {
         }
     }
     Some(counting)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use super::*;
+
+    #[test]
+    fn a_stop_after_the_first_sum_never_loses_it() {
+        let model = Model::parse(
+            r#"{"ints": {"x": {"size": [4, 5], "domain": "0..1"}}, "constraints": [
+                {"for": "n in 1..4", "require": "sum(x[n, d] for d in 1..5) <= 2"},
+                {"for": "d in 1..5", "require": "sum(x[n, d] for n in 1..4) >= 2"}]}"#,
+        )
+        .unwrap();
+        let told = RefCell::new(Vec::new());
+        let record = |it: Explanation| {
+            told.borrow_mut().push(it);
+            true
+        };
+        explain(&model, &SolveOptions::default(), &record).unwrap();
+        let told = told.into_inner();
+        let first_sum = told.iter().position(|it| it.balance.is_some()).unwrap();
+        assert!(!told[first_sum].is_minimal && told.last().unwrap().is_minimal);
+        assert!(told[first_sum..].iter().all(|it| it.balance.is_some()));
+    }
 }

@@ -85,11 +85,11 @@ impl Balance {
     /// The plainest sum that is found: of stated rows, of derived ones, or of those within the domains
     /// that propagation leaves.
     pub fn find(model: &Model, conflict: &[usize], stop: &Stop) -> Option<Balance> {
-        let rows = || ConflictRows::new(model, conflict, stop);
+        let rows = ConflictRows::new(model, conflict, stop)?;
         let attempts: [&dyn Fn() -> Option<Balance>; 3] = [
-            &|| Balance::of_stated_rows(model, conflict, stop),
-            &|| Balance::of_derived_rows(&rows()?, stop),
-            &|| Balance::of_derived_rows(&rows()?.narrowed(stop)?, stop),
+            &|| Balance::of_shortage(&rows, &rows.stated(), stop),
+            &|| Balance::of_derived_rows(&rows, stop),
+            &|| Balance::of_derived_rows(&rows.narrowed(stop)?, stop),
         ];
         Balance::plainest(attempts.iter().filter_map(|attempt| attempt()))
     }

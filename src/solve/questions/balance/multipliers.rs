@@ -11,6 +11,7 @@ const STEPS: usize = 400_000_000;
 const MOST_ITERATIONS: usize = 20_000;
 /// Numbers that the simplex method may visit, about a third of a second.
 const WORK_OF_SIMPLEX: u64 = 200_000_000;
+const WORK_BETWEEN_LOOKS_AT_THE_STOP: usize = 5_000_000;
 /// A sum that takes some constraint more often than this would explain nothing.
 const MOST_TIMES: u32 = 60;
 
@@ -22,7 +23,7 @@ pub(super) fn contradictions(program: &Program, stop: &Stop) -> Vec<Certificate>
     let Progress::Ray(mut ray) = method.advance(iterations, stop) else {
         return Vec::new();
     };
-    let mut found = Vec::from_iter(by_simplex(program));
+    let mut found = Vec::from_iter(by_simplex(program, stop));
     loop {
         let blend = made_whole(program, &ray);
         // The next ray is to be a good deal more exact than this one.
@@ -39,13 +40,18 @@ pub(super) fn contradictions(program: &Program, stop: &Stop) -> Vec<Certificate>
     }
 }
 
-fn by_simplex(program: &Program) -> Option<Certificate> {
+fn by_simplex(program: &Program, stop: &Stop) -> Option<Certificate> {
     let mut simplex = Simplex::new(program);
     simplex.set_bounds(&program.bounds);
-    match simplex.solve_whole(program, WORK_OF_SIMPLEX) {
-        Outcome::Infeasible(ray) => made_whole(program, &ray),
-        Outcome::Optimal | Outcome::Unfinished => None,
+    let deadlines = (0..=WORK_OF_SIMPLEX).step_by(WORK_BETWEEN_LOOKS_AT_THE_STOP);
+    for deadline in deadlines.take_while(|_| !stop.is_due()) {
+        match simplex.solve_whole(program, deadline) {
+            Outcome::Infeasible(ray) => return made_whole(program, &ray),
+            Outcome::Optimal => break,
+            Outcome::Unfinished => {}
+        }
     }
+    None
 }
 
 /// Rounds the ray at each small scale. The best leaves the fewest columns uncancelled.

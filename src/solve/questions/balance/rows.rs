@@ -11,6 +11,7 @@ use crate::linear::{Detail, Program};
 use crate::model::Model;
 use crate::presolve;
 
+#[derive(Clone)]
 pub(super) struct ConflictRows<'a> {
     pub model: &'a Model,
     /// Positions in the model. An [`Origin::Constraint`] is a position in this.
@@ -46,18 +47,19 @@ impl<'a> ConflictRows<'a> {
 
     /// With the domains that the whole conflict leaves its variables. Counts keep theirs, so that they
     /// are still bounded by their own constraints. `None` if that changes nothing, or leaves nothing.
-    pub fn narrowed(mut self, stop: &Stop) -> Option<ConflictRows<'a>> {
+    pub fn narrowed(&self, stop: &Stop) -> Option<ConflictRows<'a>> {
         let mut propagated = self.requiring(|_| true);
         if !presolve::propagate(&mut propagated, stop) || propagated.failed {
             return None;
         }
+        let mut narrowed = self.clone();
         for x in self.kernel.declared_ints() {
-            self.kernel.domains.ints[x.0] = propagated.domain(x).clone();
+            narrowed.kernel.domains.ints[x.0] = propagated.domain(x).clone();
         }
         for s in self.kernel.declared_sets() {
-            self.kernel.domains.sets[s.0] = propagated.set_bounds(s).clone();
+            narrowed.kernel.domains.sets[s.0] = propagated.set_bounds(s).clone();
         }
-        Some(self)
+        Some(narrowed)
     }
 
     /// The rows that come from one constraint each.
