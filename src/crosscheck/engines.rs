@@ -122,7 +122,6 @@ pub(crate) fn loaded_lazy_solver(
     let loaded = LazySolver::new(
         &kernel,
         &globals,
-        &Default::default(),
         &model.guidance,
         passes.allowance(model),
         stop,

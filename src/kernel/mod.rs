@@ -31,15 +31,17 @@ pub(crate) use function::Function;
 pub(crate) use global::{Diagram, Global, Span, Transition};
 pub(crate) use helpers::Recipe;
 pub(crate) use list::List;
-pub(crate) use nests::{Nest, nests};
+pub(crate) use nests::{Nest, Trials, nests};
 pub(crate) use state::quotients;
-pub(crate) use test::{Linear, Test};
+pub(crate) use test::{Linear, Test, as_difference};
 
 use crate::effects::Effects;
 use crate::model::{Domains, IntArg, SetArg, SetBounds, Values};
 
 /// With more values than this, an integer is not listed value by value if that can be avoided.
 pub(crate) const WIDE: u128 = 4096;
+/// An integer with more is a quantity, and mostly has one column in the linear view.
+pub(crate) const MOST_VALUES_OF_A_CHOICE: u128 = 128;
 
 /// An integer of the kernel. The model's variables come first, under their own indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -212,8 +214,13 @@ impl Kernel {
         self.values_of_ints_with_at_most(WIDE)
     }
 
-    /// The same, for those with at most this many values each.
-    pub fn values_of_ints_with_at_most(&self, most: u128) -> u128 {
+    /// Whether it has at most so many hard tests, and so many values of choices.
+    pub fn is_within(&self, tests: usize, values: u128) -> bool {
+        self.hard.len() <= tests
+            && self.values_of_ints_with_at_most(MOST_VALUES_OF_A_CHOICE) <= values
+    }
+
+    fn values_of_ints_with_at_most(&self, most: u128) -> u128 {
         let sizes = self.active_ints().map(|x| self.domain(x).len());
         sizes.filter(|&size| size <= most).sum()
     }

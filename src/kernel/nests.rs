@@ -6,6 +6,8 @@ use super::{DefinedBy, Int, Kernel, Test, Variable};
 
 /// A nest with more integers between the free ones and the last is passed over.
 const MOST_STEPS: usize = 12;
+/// Of single tests, for all the nests that are tried together. That is about 50 ms.
+const MOST_EVALUATIONS: u128 = 2_000_000;
 
 /// How some values follow from at most two free integers.
 #[derive(Clone, Default)]
@@ -14,6 +16,16 @@ pub(crate) struct Nest {
     pub free: SmallVec<[Int; 2]>,
     /// The other integers, each after those that it needs, with the position of the hard test that gives it.
     pub steps: Vec<(Int, usize)>,
+}
+
+/// Works out nests value by value, within a budget.
+pub(crate) struct Trials<'k> {
+    k: &'k Kernel,
+    /// Of a free integer.
+    most_values: u128,
+    /// By integer.
+    values: Vec<i64>,
+    evaluations_left: u128,
 }
 
 /// By integer. `None` if it depends on a set, or on too much.
@@ -82,12 +94,65 @@ impl Nest {
     }
 
     /// From the values of the free integers, which are by integer. Says whether every step has a value.
-    pub fn work_out(&self, k: &Kernel, values: &mut [i64]) -> bool {
+    fn work_out(&self, k: &Kernel, values: &mut [i64]) -> bool {
         self.steps.iter().all(|&(x, at)| {
             let value = given_value(k, x, &k.hard[at].0, values);
             values[x.0] = value.unwrap_or(0);
             value.is_some_and(|value| k.domain(x).contains(value))
         })
+    }
+}
+
+impl Trials<'_> {
+    pub fn new(k: &Kernel, most_values: u128) -> Trials<'_> {
+        let constants = k.domains.ints.iter().map(|it| it.only().unwrap_or(0));
+        Trials {
+            k,
+            most_values,
+            values: constants.collect(),
+            evaluations_left: MOST_EVALUATIONS,
+        }
+    }
+
+    /// Calls `visit` for all values of the free integers, in rising order, with the values of all
+    /// integers and whether each step had one. Says whether there was time for that, and for `tests` each time.
+    pub fn try_all(
+        &mut self,
+        nest: &Nest,
+        tests: usize,
+        mut visit: impl FnMut(&[i64], bool),
+    ) -> bool {
+        let k = self.k;
+        let (first, last) = match nest.free[..] {
+            [only] => (only, None),
+            [first, last] => (first, Some(last)),
+            _ => return false,
+        };
+        let sizes = nest.free.iter().map(|&x| k.domain(x).len());
+        if sizes.clone().any(|size| size > self.most_values) {
+            return false;
+        }
+        let evaluations = sizes.product::<u128>() * (nest.steps.len() + tests) as u128;
+        let Some(left) = self.evaluations_left.checked_sub(evaluations) else {
+            return false;
+        };
+        self.evaluations_left = left;
+        for a in k.domain(first).iter() {
+            self.values[first.0] = a;
+            let mut try_once = |values: &mut [i64]| {
+                let is_defined = nest.work_out(k, values);
+                visit(values, is_defined);
+            };
+            let Some(last) = last else {
+                try_once(&mut self.values);
+                continue;
+            };
+            for b in k.domain(last).iter() {
+                self.values[last.0] = b;
+                try_once(&mut self.values);
+            }
+        }
+        true
     }
 }
 

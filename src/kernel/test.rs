@@ -66,6 +66,14 @@ impl Linear {
     }
 }
 
+/// The `a` and `b` of terms that are `a − b`.
+pub(crate) fn as_difference(terms: &[(i128, Int)]) -> Option<(Int, Int)> {
+    match *terms {
+        [(1, a), (-1, b)] | [(-1, b), (1, a)] => Some((a, b)),
+        _ => None,
+    }
+}
+
 impl Not for Test {
     type Output = Test;
 

@@ -6,7 +6,9 @@
 use super::counting::{budget, counts};
 use super::{Lever, Passes};
 use crate::effects::Effect;
-use crate::kernel::{Definition, Int, Kernel, Linear, Origin, SetDefinition, Test};
+use crate::kernel::{
+    Definition, Int, Kernel, Linear, MOST_VALUES_OF_A_CHOICE, Origin, SetDefinition, Test,
+};
 use crate::limits::Stop;
 use crate::linear::{Aim, Certificate, Detail, Finding, FirstOrder, Program, Search};
 use crate::model::Op;
@@ -18,7 +20,6 @@ const FEWEST_IN_A_COUNT: usize = 10;
 /// With more tests or values than these, the rows for a search would take over a tenth of a second.
 const MOST_TESTS: usize = 5000;
 const MOST_VALUES: u128 = 20_000;
-const MOST_VALUES_OF_A_CHOICE: u128 = 128;
 /// Entries that one relaxation may visit, about 80 ms. Most end far sooner.
 const STEPS: usize = 40_000_000;
 const MOST_ITERATIONS: usize = 4000;
@@ -72,9 +73,7 @@ fn has_short_objective(k: &Kernel) -> bool {
 /// They can take longer than all the rest of compiling. So the kernel must be small, and have
 /// something that only they see through.
 fn suits_rows_for_a_search(k: &Kernel, ceiling: Option<i128>) -> bool {
-    if k.hard.len() > MOST_TESTS
-        || k.values_of_ints_with_at_most(MOST_VALUES_OF_A_CHOICE) > MOST_VALUES
-    {
+    if !k.is_within(MOST_TESTS, MOST_VALUES) {
         return false;
     }
     if ceiling.is_some() {

@@ -104,16 +104,9 @@ mod tests {
         model.post(few.iff(is_strict)).unwrap();
         let SolveOptions { compile, stop, .. } = SolveOptions::default();
         let kernel = presolve::narrowed(&model, compile.passes(), &stop).unwrap();
-        let mut solver = LazySolver::new(
-            &kernel,
-            &[],
-            &Default::default(),
-            &model.guidance,
-            1 << 20,
-            &stop,
-        )
-        .ok()
-        .unwrap();
+        let mut solver = LazySolver::new(&kernel, &[], &model.guidance, 1 << 20, &stop)
+            .ok()
+            .unwrap();
 
         let subjects = flags.into_iter().map(Subject::Int).collect();
         let mut diver = Diver::new(&mut solver, subjects, 1).unwrap();

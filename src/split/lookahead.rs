@@ -78,15 +78,7 @@ impl Lookahead {
         let (passes, stop) = (options.compile.passes(), &options.stop);
         let (kernel, globals) = presolve::narrowed_with_whole_globals(model, passes, stop)?;
         let allowance = model.limits.most_clauses();
-        let mut solver = LazySolver::new(
-            &kernel,
-            &globals,
-            &Default::default(),
-            &model.guidance,
-            allowance,
-            stop,
-        )
-        .ok();
+        let mut solver = LazySolver::new(&kernel, &globals, &model.guidance, allowance, stop).ok();
         stop.check()?;
         if let Some(solver) = &mut solver {
             solver.reseed(options.seed);

@@ -117,6 +117,23 @@ impl LazySolver {
     pub fn new(
         kernel: &Kernel,
         globals: &[Global],
+        guidance: &Guidance,
+        allowance: u64,
+        stop: &Stop,
+    ) -> Result<LazySolver, Unfit> {
+        LazySolver::with_implied(
+            kernel,
+            globals,
+            &Implied::default(),
+            guidance,
+            allowance,
+            stop,
+        )
+    }
+
+    pub fn with_implied(
+        kernel: &Kernel,
+        globals: &[Global],
         implied: &Implied,
         guidance: &Guidance,
         allowance: u64,

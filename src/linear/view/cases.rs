@@ -28,16 +28,15 @@ impl<'a> View<'a> {
             if cases.len() < 2 || self.is_full() {
                 continue;
             }
-            let (mut least, mut most) = (Expression::default(), Expression::default());
-            for value in self.k.domain(choice).iter() {
-                let (mut low, mut high) = self.k.sum_bounds(&terms);
-                for case in cases.iter().filter(|case| case.values.contains(value)) {
-                    (low, high) = (low.max(case.bounds.0), high.min(case.bounds.1));
-                }
-                let is_chosen = self.is(choice, value);
-                least.add_times(low, &is_chosen);
-                most.add_times(high, &is_chosen);
-            }
+            let widest = self.k.sum_bounds(&terms);
+            let bounds_for = |value: i64| {
+                let holding = cases.iter().filter(|case| case.values.contains(value));
+                holding.fold(widest, |(low, high), case| {
+                    (low.max(case.bounds.0), high.min(case.bounds.1))
+                })
+            };
+            let least = self.by_value(choice, |value| bounds_for(value).0);
+            let most = self.by_value(choice, |value| bounds_for(value).1);
             let (sum, always) = (self.sum(&terms), Expression::default());
             self.at_least(sum.clone() - &least, 0, &always);
             self.at_most(sum - &most, 0, &always);

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use itertools::{Itertools, izip};
 
 use super::View;
-use crate::kernel::{DefinedBy, Int, Kernel, Nest, Test, nests};
+use crate::kernel::{DefinedBy, Int, Kernel, Nest, Test, Trials, nests};
 use crate::linear::expression::Expression;
 use crate::model::Values;
 
@@ -17,31 +17,12 @@ use crate::model::Values;
 const MOST_VALUES: u128 = 128;
 /// Nor is a result with more values tied to its inputs.
 const MOST_RESULTS: u128 = 1024;
-/// Of single tests, for all nests together. That is about 50 ms.
-const MOST_EVALUATIONS: u128 = 2_000_000;
-
-/// Works out nests, within a budget.
-struct Trials<'k> {
-    k: &'k Kernel,
-    /// By integer.
-    values: Vec<i64>,
-    evaluations_left: u128,
-}
 
 impl View<'_> {
     pub(super) fn add_rows_by_value(&mut self, defined_by: &DefinedBy) {
         let k = self.k;
         let nests = nests(k, defined_by);
-        let mut trials = Trials {
-            k,
-            values: k
-                .domains
-                .ints
-                .iter()
-                .map(|it| it.only().unwrap_or(0))
-                .collect(),
-            evaluations_left: MOST_EVALUATIONS,
-        };
+        let mut trials = Trials::new(k, MOST_VALUES);
         for (x, nest) in nests.iter().enumerate() {
             if let Some(nest) = nest.as_ref().filter(|it| !it.steps.is_empty())
                 && (3..=MOST_RESULTS).contains(&k.domain(Int(x)).len())
@@ -167,42 +148,4 @@ fn is_disequality(test: &Test) -> bool {
 
 fn fails(test: &Test, values: &[i64]) -> bool {
     test.holds_for(&|x| values[x.0]) == Some(false)
-}
-
-impl Trials<'_> {
-    /// Calls `visit` for all values of the free integers, in rising order, with the values of all
-    /// integers and whether each step had one. Says whether there was time for that, and for `tests` each time.
-    fn try_all(&mut self, nest: &Nest, tests: usize, mut visit: impl FnMut(&[i64], bool)) -> bool {
-        let k = self.k;
-        let (first, last) = match nest.free[..] {
-            [only] => (only, None),
-            [first, last] => (first, Some(last)),
-            _ => return false,
-        };
-        let sizes = nest.free.iter().map(|&x| k.domain(x).len());
-        if sizes.clone().any(|size| size > MOST_VALUES) {
-            return false;
-        }
-        let evaluations = sizes.product::<u128>() * (nest.steps.len() + tests) as u128;
-        let Some(left) = self.evaluations_left.checked_sub(evaluations) else {
-            return false;
-        };
-        self.evaluations_left = left;
-        for a in k.domain(first).iter() {
-            self.values[first.0] = a;
-            let mut try_once = |values: &mut [i64]| {
-                let is_defined = nest.work_out(k, values);
-                visit(values, is_defined);
-            };
-            let Some(last) = last else {
-                try_once(&mut self.values);
-                continue;
-            };
-            for b in k.domain(last).iter() {
-                self.values[last.0] = b;
-                try_once(&mut self.values);
-            }
-        }
-        true
-    }
 }

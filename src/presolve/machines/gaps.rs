@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use itertools::iproduct;
 use rustc_hash::FxHashMap;
 
-use crate::kernel::{Function, Int, Kernel, Linear, Test};
+use crate::kernel::{Function, Int, Kernel, Linear, Test, as_difference};
 
 /// A flag that implies more precedences is a switch, and no order of two tasks.
 const MOST_FOR_A_FLAG: usize = 8;
@@ -194,13 +194,6 @@ fn rotations(terms: &[(i128, Int)]) -> impl Iterator<Item = [(i128, Int); 3]> + 
 }
 
 /// `a` and `b`, if the terms are `a − b`.
-fn as_difference(terms: &[(i128, Int)]) -> Option<(Int, Int)> {
-    match *terms {
-        [(1, a), (-1, b)] | [(-1, b), (1, a)] => Some((a, b)),
-        _ => None,
-    }
-}
-
 /// Reads `end = start + length`, with a constant length.
 fn as_end(sum: &Linear) -> Option<(Int, (Int, i128))> {
     let (a, b) = as_difference(&sum.terms).filter(|_| sum.low == sum.high)?;

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FEW_VALUES, restate_hard, restate_soft};
 use crate::effects::Effect;
-use crate::kernel::{Int, Kernel, List, Test, Variable};
+use crate::kernel::{Int, Kernel, List, Test, Variable, as_difference};
 use crate::model::{Op, Values};
 
 /// Among values and indices no larger than this, no shift can overflow.
@@ -63,9 +63,7 @@ fn as_shift(k: &Kernel, test: &Test) -> Option<(Int, Shifted)> {
     let Test::Linear(linear) = test else {
         return None;
     };
-    let ([(1, x), (-1, original)] | [(-1, original), (1, x)]) = linear.terms[..] else {
-        return None;
-    };
+    let (x, original) = as_difference(&linear.terms)?;
     let is_plain = |x: Int| {
         let domain = k.domain(x);
         k.is_declared(Variable::Int(x))

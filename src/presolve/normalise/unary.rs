@@ -6,10 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{FEW_VALUES, restate_hard, restate_soft};
 use crate::effects::Effect;
-use crate::kernel::{DefinedBy, Int, Kernel, Nest, Test, nests};
-
-/// Of single steps, for all results together. That is about 50 ms.
-const MOST_EVALUATIONS: usize = 2_000_000;
+use crate::kernel::{DefinedBy, Int, Kernel, Nest, Test, Trials, nests};
 
 /// Each value of the input that has a result, with that result.
 struct Tabulation {
@@ -52,39 +49,31 @@ fn is_unary_function(k: &Kernel, test: &Test) -> bool {
 
 /// By result. Each step to it is a hard function or sum, and so is never restated itself.
 fn tabulations(k: &Kernel) -> FxHashMap<Int, Tabulation> {
-    let mut values: Vec<i64> = k
-        .domains
-        .ints
-        .iter()
-        .map(|it| it.only().unwrap_or(0))
-        .collect();
-    let (mut tabulations, mut evaluations) = (FxHashMap::default(), 0);
+    let mut trials = Trials::new(k, FEW_VALUES);
+    let mut tabulations = FxHashMap::default();
     for (x, nest) in nests(k, &DefinedBy::find(k)).iter().enumerate() {
         let Some((nest, input)) = nest.as_ref().and_then(|it| Some((it, only_input(k, it)?)))
         else {
             continue;
         };
-        evaluations += k.domain(input).len() as usize * nest.steps.len();
-        if evaluations > MOST_EVALUATIONS {
-            break;
+        let mut results = Vec::new();
+        let is_tried = trials.try_all(nest, 0, |values, is_defined| {
+            results.extend(is_defined.then(|| (values[input.0], values[x])));
+        });
+        if is_tried {
+            tabulations.insert(Int(x), Tabulation { input, results });
         }
-        let with_result = |value| {
-            values[input.0] = value;
-            nest.work_out(k, &mut values).then(|| (value, values[x]))
-        };
-        let results = k.domain(input).iter().filter_map(with_result).collect();
-        tabulations.insert(Int(x), Tabulation { input, results });
     }
     tabulations
 }
 
-/// If it has few values, and the nest is arithmetic with some function in it.
+/// If it is no flag, and the nest is arithmetic with some function in it.
 fn only_input(k: &Kernel, nest: &Nest) -> Option<Int> {
     let [input] = nest.free[..] else { return None };
     let mut steps = nest.steps.iter().map(|&(_, at)| &k.hard[at].0);
     let is_function = |test: &Test| matches!(test, Test::Function(..));
     let suits = steps.clone().any(is_function)
         && steps.all(|test| is_function(test) || matches!(test, Test::Linear(_)))
-        && (3..=FEW_VALUES).contains(&k.domain(input).len());
+        && k.domain(input).len() > 2;
     suits.then_some(input)
 }

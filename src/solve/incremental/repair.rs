@@ -184,15 +184,7 @@ fn solve_nearby(
         ..options.compile.passes()
     };
     let (kernel, globals) = presolve::narrowed_with_whole_globals(model, passes, stop).ok()?;
-    let mut solver = LazySolver::new(
-        &kernel,
-        &globals,
-        &Default::default(),
-        &model.guidance,
-        ALLOWANCE,
-        stop,
-    )
-    .ok()?;
+    let mut solver = LazySolver::new(&kernel, &globals, &model.guidance, ALLOWANCE, stop).ok()?;
     if solver.is_refuted() {
         return None;
     }

@@ -33,8 +33,6 @@ const MOST_COUNTING_CLAUSES_BESIDE_LAZY_SOLVER: u64 = 1_000_000;
 /// A model with more tests, or with more values of its choices, is too large to branch on its rows.
 const MOST_TESTS_TO_BRANCH: usize = 30_000;
 const MOST_VALUES_TO_BRANCH: u128 = 40_000;
-/// An integer with more is a quantity, and mostly has one column.
-const MOST_VALUES_OF_A_CHOICE: u128 = 128;
 
 pub(crate) struct Pipeline {
     pub model: Arc<Model>,
@@ -133,7 +131,7 @@ impl Pipeline {
                 if !implied.machines.is_empty() {
                     self.note(Effect::MachinesFound);
                 }
-                LazySolver::new(kernel, globals, &implied, guidance, allowance, &self.stop)
+                LazySolver::with_implied(kernel, globals, &implied, guidance, allowance, &self.stop)
             });
             let mut lazy_solver =
                 loaded.inspect_err(|&unfit| self.stats().unfit_lazy_solver = Some(unfit))?;
@@ -259,8 +257,7 @@ impl Pipeline {
     pub fn suits_branching(&self) -> Result<bool> {
         let (k, globals) = self.with_whole_globals()?;
         Ok(globals.iter().all(Global::suits_clauses)
-            && k.hard.len() <= MOST_TESTS_TO_BRANCH
-            && k.values_of_ints_with_at_most(MOST_VALUES_OF_A_CHOICE) <= MOST_VALUES_TO_BRANCH)
+            && k.is_within(MOST_TESTS_TO_BRANCH, MOST_VALUES_TO_BRANCH))
     }
 
     /// The linear view of the strengthened kernel. `None` if that has failed.
