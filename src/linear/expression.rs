@@ -2,11 +2,14 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+use smallvec::{SmallVec, smallvec};
+
 /// `constant + Σ coefficient · column`. A column may occur more than once.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Expression {
     pub constant: i128,
-    pub terms: Vec<(i128, usize)>,
+    /// Most are the truth of one literal, which then takes no allocation.
+    pub terms: SmallVec<[(i128, usize); 1]>,
     /// Once set, the numbers mean nothing and no row is made of them.
     pub has_overflowed: bool,
 }
@@ -21,7 +24,7 @@ impl Expression {
 
     pub fn column(column: usize) -> Expression {
         Expression {
-            terms: vec![(1, column)],
+            terms: smallvec![(1, column)],
             ..Expression::default()
         }
     }
@@ -42,10 +45,11 @@ impl Expression {
     /// Adds `factor · other`.
     pub fn add_times(&mut self, factor: i128, other: &Expression) {
         self.has_overflowed |= other.has_overflowed;
-        let added = self.checked(factor.checked_mul(other.constant));
+        let added = self.checked(product(factor, other.constant));
         self.constant = self.checked(self.constant.checked_add(added));
+        self.terms.reserve(other.terms.len());
         for &(coefficient, column) in &other.terms {
-            let coefficient = self.checked(factor.checked_mul(coefficient));
+            let coefficient = self.checked(product(factor, coefficient));
             self.terms.push((coefficient, column));
         }
     }
@@ -63,12 +67,20 @@ impl Expression {
             a == b
         });
         self.has_overflowed |= has_overflowed;
-        self.terms.retain(|&(coefficient, _)| coefficient != 0);
+        self.terms.retain(|&mut (coefficient, _)| coefficient != 0);
     }
 
     fn checked(&mut self, result: Option<i128>) -> i128 {
         self.has_overflowed |= result.is_none();
         result.unwrap_or(0)
+    }
+}
+
+/// As `checked_mul`, which is slow on 128 bits, though nearly all numbers fit 64.
+pub(super) fn product(a: i128, b: i128) -> Option<i128> {
+    match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) => Some(i128::from(a).wrapping_mul(b.into())),
+        _ => a.checked_mul(b),
     }
 }
 

@@ -8,7 +8,8 @@
 use itertools::{Itertools, izip};
 
 use super::certificate::Certificate;
-use super::program::Program;
+use super::matrix::Matrix;
+use super::program::{Program, Row};
 use super::scaling::Scaling;
 use crate::limits::Stop;
 
@@ -25,7 +26,6 @@ const LONGEST_RUN: f64 = 0.36;
 const TOLERANCE: f64 = 0.02;
 /// What floats can tell apart, relative to the numbers summed.
 const ROUNDING: f64 = 1e-9;
-/// Shorter rows, and those that allow one of many, are logic rather than workload.
 const SHORTEST_SQUEEZED: usize = 3;
 
 /// What to look for.
@@ -50,14 +50,16 @@ pub(crate) enum Progress {
 
 pub(crate) struct FirstOrder {
     matrix: Matrix,
-    columns: Vec<Coordinate>,
-    rows: Vec<Coordinate>,
+    columns: Coordinates,
+    rows: Coordinates,
     costs: Vec<f64>,
     /// At the rows' current multipliers.
     reduced_costs: Vec<f64>,
     /// Each column carried on by its step again. Moving the multipliers against this is what makes
     /// the method converge.
     ahead: Vec<f64>,
+    /// By row, at the point that was last asked about.
+    sums: Vec<f64>,
     /// How much longer the rows' steps are than the columns', since multipliers are on the scale of the costs.
     balance: f64,
     iterations: usize,
@@ -66,23 +68,16 @@ pub(crate) struct FirstOrder {
     best_multipliers: Vec<f64>,
 }
 
-/// The coefficients by row. Reading them is most of the work, so they are packed.
-struct Matrix {
-    starts: Vec<usize>,
-    columns: Vec<u32>,
-    coefficients: Vec<f64>,
-}
-
-/// A column's value or a row's multiplier, with the bounds of that column or row.
-struct Coordinate {
-    current: f64,
+/// The columns' values or the rows' multipliers, with the bounds of those columns or rows. Each
+/// property is a list of its own, so that the processor takes several steps at once.
+struct Coordinates {
+    current: Vec<f64>,
     /// Where one plain step from the last iterate led. This is the estimate.
-    stepped: f64,
+    stepped: Vec<f64>,
     /// Where the run began. Each iterate is drawn back towards it, ever more weakly.
-    anchor: f64,
-    step_size: f64,
-    low: f64,
-    high: f64,
+    anchors: Vec<f64>,
+    step_sizes: Vec<f64>,
+    bounds: Vec<(f64, f64)>,
 }
 
 /// The iterations since the last restart.
@@ -112,29 +107,27 @@ impl FirstOrder {
                 costs[entry.column] = entry.coefficient as f64;
             }
         }
-        let columns = izip!(&program.bounds, &scaling.columns).map(|(&(low, high), &factor)| {
-            let (low, high) = (low as f64, high as f64);
-            Coordinate::new(0.0_f64.clamp(low, high), factor, (low, high))
-        });
-        let rows = izip!(&program.rows, &scaling.rows).map(|(row, &factor)| {
+        let columns = (program.bounds.iter()).map(|&(low, high)| (low as f64, high as f64));
+        let columns = columns.collect_vec();
+        let start = columns.iter().map(|&(low, high)| 0.0_f64.clamp(low, high));
+        let rows = program.rows.iter().map(|row| {
             let (mut low, mut high) = row.float_bounds();
-            let is_count = program.entries(row).len() >= SHORTEST_SQUEEZED && high != 1.0;
             if let Aim::Spare(spare) = aim
-                && is_count
-                && !row.is_equation()
+                && is_workload(program, row)
             {
                 (low, high) = (low + spare, high - spare);
             }
-            Coordinate::new(0.0, factor, (low, high))
+            (low, high)
         });
         let paid = costs.iter().filter(|&&cost| cost != 0.0).collect_vec();
         let mean_cost = paid.iter().map(|cost| cost.abs()).sum::<f64>() / paid.len().max(1) as f64;
         FirstOrder {
             matrix: Matrix::new(program),
-            columns: columns.collect(),
-            rows: rows.collect(),
+            columns: Coordinates::new(start.collect(), &scaling.columns, columns),
+            rows: Coordinates::new(vec![0.0; program.rows.len()], &scaling.rows, rows.collect()),
             reduced_costs: costs.clone(),
             ahead: vec![0.0; costs.len()],
+            sums: vec![0.0; program.rows.len()],
             costs,
             balance: mean_cost.max(1.0) / 2.0,
             iterations: 0,
@@ -148,8 +141,16 @@ impl FirstOrder {
     pub fn advance(&mut self, iterations: usize, stop: &Stop) -> Progress {
         for _ in 0..iterations.div_ceil(ITERATIONS_PER_CHECK) {
             let mut step = 0.0;
-            for _ in 0..ITERATIONS_PER_CHECK {
-                step = self.iterate();
+            for nth in 1..=ITERATIONS_PER_CHECK {
+                self.take_plain_step();
+                if self.run.length == 0 {
+                    self.run.first_step = self.length_of_step();
+                    self.run.step_at_last_check = self.run.first_step;
+                }
+                if nth == ITERATIONS_PER_CHECK {
+                    step = self.length_of_step();
+                }
+                self.reflect();
             }
             if self.has_converged() {
                 return Progress::Converged;
@@ -187,84 +188,84 @@ impl FirstOrder {
         &self.best_multipliers
     }
 
-    /// Returns the length of the plain step, which is 0 only at the optimum.
-    fn iterate(&mut self) -> f64 {
-        self.iterations += 1;
-        self.run.length += 1;
-        let pull = 1.0 / (self.run.length + 1) as f64;
-        let (column_factor, row_factor) = (1.0 / self.balance, self.balance);
-
+    fn take_plain_step(&mut self) {
         // Each column goes down its reduced cost.
-        let mut column_steps = 0.0;
-        for (x, ahead, cost) in izip!(&mut self.columns, &mut self.ahead, &self.reduced_costs) {
-            let moved = x.current - column_factor * x.step_size * cost;
-            let stepped = moved.max(x.low).min(x.high);
-            *ahead = 2.0 * stepped - x.current;
-            column_steps += x.step_to(stepped, pull);
+        let (x, factor) = (&mut self.columns, 1.0 / self.balance);
+        let slopes = izip!(&x.step_sizes, &self.reduced_costs, &x.bounds);
+        let places = izip!(&x.current, &mut x.stepped, &mut self.ahead);
+        for ((current, stepped, ahead), (size, cost, &(low, high))) in places.zip(slopes) {
+            *stepped = at_most(at_least(current - factor * size * cost, low), high);
+            *ahead = 2.0 * *stepped - current;
         }
 
         // Each multiplier grows with its row's violation, and shrinks towards 0 with its slack.
-        let mut row_steps = 0.0;
-        self.reduced_costs.copy_from_slice(&self.costs);
-        for (row, y) in self.rows.iter_mut().enumerate() {
-            let size = row_factor * y.step_size;
-            let moved = y.current - size * self.matrix.sum(row, &self.ahead);
-            let stepped = (moved + size * y.low).max(0.0) + (moved + size * y.high).min(0.0);
-            row_steps += y.step_to(stepped, pull);
-            self.matrix
-                .subtract(row, y.current, &mut self.reduced_costs);
+        self.matrix.add_up(&self.ahead, &mut self.sums);
+        let y = &mut self.rows;
+        let slopes = izip!(&y.step_sizes, &self.sums, &y.bounds);
+        let places = izip!(&y.current, &mut y.stepped);
+        for ((current, stepped), (size, sum, &(low, high))) in places.zip(slopes) {
+            let size = self.balance * size;
+            let moved = current - size * sum;
+            *stepped = at_least(moved + size * low, 0.0) + at_most(moved + size * high, 0.0);
         }
+    }
 
-        let step = (column_steps / column_factor + row_steps / row_factor).sqrt();
-        if self.run.length == 1 {
-            (self.run.first_step, self.run.step_at_last_check) = (step, step);
-        }
-        step
+    /// Of the plain step. It is 0 only at the optimum.
+    fn length_of_step(&self) -> f64 {
+        let [columns, rows] = [&self.columns, &self.rows].map(|z| z.square_from(&z.current));
+        (columns * self.balance + rows / self.balance).sqrt()
+    }
+
+    fn reflect(&mut self) {
+        self.iterations += 1;
+        self.run.length += 1;
+        let pull = 1.0 / (self.run.length + 1) as f64;
+        self.columns.reflect(pull);
+        self.rows.reflect(pull);
+        self.update_reduced_costs();
+    }
+
+    fn update_reduced_costs(&mut self) {
+        self.reduced_costs.copy_from_slice(&self.costs);
+        (self.matrix).subtract(&self.rows.current, &mut self.reduced_costs);
     }
 
     /// Whether the point is so nearly feasible, and costs so nearly the bound, that little is left to gain.
     fn has_converged(&mut self) -> bool {
-        let point = self.columns.iter().map(|x| x.stepped).collect_vec();
+        let point = &self.columns.stepped;
         let mut gap = 0.0;
         if self.has_costs() {
-            let multipliers = self.rows.iter().map(|y| y.stepped).collect_vec();
-            let (bound, magnitude) = self.floor(&multipliers, self.costs.clone());
+            let (bound, magnitude) = self.floor(self.costs.clone());
             if bound > self.best_bound {
-                (self.best_bound, self.best_multipliers) = (bound, multipliers);
+                self.best_bound = bound;
+                self.best_multipliers.clone_from(&self.rows.stepped);
             }
-            let cost: f64 = izip!(&point, &self.costs).map(|(x, cost)| x * cost).sum();
+            let cost: f64 = izip!(point, &self.costs).map(|(x, cost)| x * cost).sum();
             gap = (cost - self.best_bound).abs() - ROUNDING * magnitude;
         }
-        let violation = |(row, y): (usize, &Coordinate)| {
-            let sum = self.matrix.sum(row, &point);
-            ((y.low - sum).max(sum - y.high) - ROUNDING * sum.abs()).max(0.0)
+        self.matrix.add_up(point, &mut self.sums);
+        let violation = |(sum, &(low, high)): (&f64, &(f64, f64))| {
+            ((low - sum).max(sum - high) - ROUNDING * sum.abs()).max(0.0)
         };
-        gap < TOLERANCE && self.rows.iter().enumerate().map(violation).sum::<f64>() < TOLERANCE
+        let violations = izip!(&self.sums, &self.rows.bounds).map(violation);
+        gap < TOLERANCE && violations.sum::<f64>() < TOLERANCE
     }
 
     /// The multipliers, if they seem to be a contradiction. They are one long before their drift
     /// alone is: on rest rules over windows, after 256 iterations against 6,944.
     fn ray(&self) -> Option<Vec<f64>> {
-        let ray = self.rows.iter().map(|y| y.stepped).collect_vec();
-        let (floor, magnitude) = self.floor(&ray, vec![0.0; self.costs.len()]);
-        (floor > ROUNDING * magnitude).then_some(ray)
+        let (floor, magnitude) = self.floor(vec![0.0; self.costs.len()]);
+        (floor > ROUNDING * magnitude).then(|| self.rows.stepped.clone())
     }
 
-    /// A certificate's floor in floats, and the size of the terms that it is the sum of.
-    fn floor(&self, multipliers: &[f64], mut costs: Vec<f64>) -> (f64, f64) {
-        for (row, &y) in multipliers.iter().enumerate() {
-            self.matrix.subtract(row, y, &mut costs);
-        }
+    /// The floor in floats that the estimated multipliers give, and the size of the terms that it is the sum of.
+    fn floor(&self, mut costs: Vec<f64>) -> (f64, f64) {
+        self.matrix.subtract(&self.rows.stepped, &mut costs);
         let (mut floor, mut magnitude) = (0.0, 0.0);
-        let rows = izip!(multipliers, &self.rows);
-        for (&factor, bounded) in rows.chain(izip!(&costs, &self.columns)) {
+        let rows = izip!(&self.rows.stepped, &self.rows.bounds);
+        for (&factor, &(low, high)) in rows.chain(izip!(&costs, &self.columns.bounds)) {
             if factor != 0.0 {
-                let term = factor
-                    * if factor > 0.0 {
-                        bounded.low
-                    } else {
-                        bounded.high
-                    };
+                let term = factor * if factor > 0.0 { low } else { high };
                 floor += term;
                 magnitude += term.abs();
             }
@@ -282,16 +283,12 @@ impl FirstOrder {
             return;
         }
         self.run = Epoch::default();
-        let (columns_moved, rows_moved) = (restart(&mut self.columns), restart(&mut self.rows));
+        let (columns_moved, rows_moved) = (self.columns.restart(), self.rows.restart());
         // The balance goes halfway to that at which both would have moved equally far.
         if self.has_costs() && columns_moved > ROUNDING && rows_moved > ROUNDING {
             self.balance = (self.balance * rows_moved / columns_moved).sqrt();
         }
-        self.reduced_costs.copy_from_slice(&self.costs);
-        for (row, y) in self.rows.iter().enumerate() {
-            self.matrix
-                .subtract(row, y.current, &mut self.reduced_costs);
-        }
+        self.update_reduced_costs();
     }
 
     fn has_costs(&self) -> bool {
@@ -299,72 +296,61 @@ impl FirstOrder {
     }
 }
 
-/// Anchors each coordinate at its estimate, and returns how far the anchors moved.
-fn restart(coordinates: &mut [Coordinate]) -> f64 {
-    let mut squares = 0.0;
-    for z in coordinates {
-        squares += (z.stepped - z.anchor).powi(2) / z.step_size;
-        (z.anchor, z.current) = (z.stepped, z.stepped);
-    }
-    squares.sqrt()
+/// Short rows, and those that allow one of many, are logic instead.
+fn is_workload(program: &Program, row: &Row) -> bool {
+    let entries = program.entries(row);
+    // Of two values, the lower is 1 less the column of the higher, which moves the bound.
+    let negated = entries.iter().filter(|it| it.coefficient == -1).count();
+    let allows_one =
+        row.high == Some(1) || row.high == Some(1 - negated as i128) && is_of_truths(program, row);
+    entries.len() >= SHORTEST_SQUEEZED && !allows_one && !row.is_equation()
 }
 
-impl Coordinate {
-    fn new(start: f64, scaling: f64, (low, high): (f64, f64)) -> Coordinate {
-        Coordinate {
-            current: start,
-            stepped: start,
-            anchor: start,
+fn is_of_truths(program: &Program, row: &Row) -> bool {
+    let mut entries = program.entries(row).iter();
+    entries.all(|it| it.coefficient.abs() == 1 && program.bounds[it.column] == (0, 1))
+}
+
+impl Coordinates {
+    fn new(start: Vec<f64>, scaling: &[f64], bounds: Vec<(f64, f64)>) -> Coordinates {
+        Coordinates {
+            current: start.clone(),
+            stepped: start.clone(),
+            anchors: start,
             // At the full size, reflected steps could circle for ever.
-            step_size: 0.99 * scaling * scaling,
-            low,
-            high,
+            step_sizes: scaling.iter().map(|it| 0.99 * it * it).collect(),
+            bounds,
         }
     }
 
-    /// Goes twice as far as `stepped`, then `pull` of the way to the anchor. Returns the scaled square of the step.
-    fn step_to(&mut self, stepped: f64, pull: f64) -> f64 {
-        let step = stepped - self.current;
-        self.stepped = stepped;
-        self.current = (1.0 - pull) * (stepped + step) + pull * self.anchor;
-        step * step / self.step_size
+    /// Goes twice as far as the plain step, then `pull` of the way to the anchor.
+    fn reflect(&mut self, pull: f64) {
+        for (current, stepped, anchor) in izip!(&mut self.current, &self.stepped, &self.anchors) {
+            *current = (1.0 - pull) * (stepped + (stepped - *current)) + pull * anchor;
+        }
+    }
+
+    /// Anchors each coordinate at its estimate, and returns how far the anchors moved.
+    fn restart(&mut self) -> f64 {
+        let moved = self.square_from(&self.anchors).sqrt();
+        self.anchors.copy_from_slice(&self.stepped);
+        self.current.copy_from_slice(&self.stepped);
+        moved
+    }
+
+    /// The scaled square of the distance from a point to the estimate.
+    fn square_from(&self, point: &[f64]) -> f64 {
+        let each = izip!(&self.stepped, point, &self.step_sizes);
+        each.map(|(to, from, size)| (to - from).powi(2) / size)
+            .sum()
     }
 }
 
-impl Matrix {
-    fn new(program: &Program) -> Matrix {
-        let mut matrix = Matrix {
-            starts: vec![0],
-            columns: Vec::new(),
-            coefficients: Vec::new(),
-        };
-        for row in &program.rows {
-            for entry in program.entries(row) {
-                matrix.columns.push(entry.column as u32);
-                matrix.coefficients.push(entry.coefficient as f64);
-            }
-            matrix.starts.push(matrix.columns.len());
-        }
-        matrix
-    }
+// `f64::max` and `f64::min` spend three more instructions on NaN, which cannot occur here.
+fn at_least(number: f64, low: f64) -> f64 {
+    if number > low { number } else { low }
+}
 
-    fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
-        let span = self.starts[row]..self.starts[row + 1];
-        let columns = self.columns[span.clone()].iter().map(|&at| at as usize);
-        columns.zip(self.coefficients[span].iter().copied())
-    }
-
-    fn sum(&self, row: usize, point: &[f64]) -> f64 {
-        let terms = self.row(row).map(|(column, factor)| factor * point[column]);
-        terms.sum()
-    }
-
-    /// Takes `multiplier` times a row from the costs.
-    fn subtract(&self, row: usize, multiplier: f64, costs: &mut [f64]) {
-        if multiplier != 0.0 {
-            for (column, coefficient) in self.row(row) {
-                costs[column] -= coefficient * multiplier;
-            }
-        }
-    }
+fn at_most(number: f64, high: f64) -> f64 {
+    if number < high { number } else { high }
 }

@@ -40,7 +40,7 @@ impl Program {
     /// Keeps the whole points, and says whether any row grew.
     pub(super) fn grow_rows(&mut self, seeds: Seeds) -> bool {
         // Where the conflicts are in long rows alone, the model has said them well enough.
-        if seeds == Seeds::Rows && !self.has_row_of_two_truths() {
+        if seeds == Seeds::Rows && !self.has_inequality_of_two_truths() {
             return false;
         }
         let rows = self.rows.iter().enumerate();
@@ -78,9 +78,11 @@ impl Program {
         has_grown
     }
 
-    fn has_row_of_two_truths(&self) -> bool {
-        let short = self.rows.iter().map(|row| self.entries(row));
-        short
+    /// An equation of two only gives one truth a second name.
+    fn has_inequality_of_two_truths(&self) -> bool {
+        let inequalities = self.rows.iter().filter(|row| !row.is_equation());
+        inequalities
+            .map(|row| self.entries(row))
             .filter(|entries| entries.len() == 2)
             .any(|pair| pair.iter().all(|it| self.bounds[it.column] == (0, 1)))
     }

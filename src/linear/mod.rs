@@ -32,6 +32,7 @@ mod derived;
 mod expression;
 mod first_order;
 mod growth;
+mod matrix;
 mod packing;
 mod program;
 mod remainders;

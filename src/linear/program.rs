@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::expression::Expression;
+use super::expression::{Expression, product};
 use crate::kernel::{Int, Linear, Origin, Set, Test, quotients};
 
 /// A float holds every whole number up to this.
@@ -164,8 +164,8 @@ impl Program {
         let (mut least, mut most) = (sum.constant, sum.constant);
         for &(coefficient, column) in &sum.terms {
             let (low, high) = self.bounds[column];
-            let at_low = coefficient.checked_mul(low.into())?;
-            let at_high = coefficient.checked_mul(high.into())?;
+            let at_low = product(coefficient, low.into())?;
+            let at_high = product(coefficient, high.into())?;
             least = least.checked_add(at_low.min(at_high))?;
             most = most.checked_add(at_low.max(at_high))?;
         }
