@@ -122,11 +122,9 @@ impl Circuit {
 
     /// True when all of `lits` are. Equal conjunctions get one literal.
     pub fn all(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
-        let mut lits: Vec<Lit> = lits
-            .into_iter()
-            .map(|lit| self.resolve(lit))
-            .filter(|&lit| lit != Lit::TRUE)
-            .collect();
+        // Filtering first would hide their number, and have the list grow in steps.
+        let mut lits: Vec<Lit> = lits.into_iter().map(|lit| self.resolve(lit)).collect();
+        lits.retain(|&lit| lit != Lit::TRUE);
         // Sorting puts a constant first, and each literal next to its negation.
         lits.sort_unstable();
         lits.dedup();

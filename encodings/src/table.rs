@@ -30,7 +30,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::circuit::UNBUILT;
 use crate::number::Direct;
@@ -115,21 +115,29 @@ pub fn on_path(circuit: &mut Circuit, columns: &[Direct], layers: &[Vec<Step>]) 
 
 /// True when `(x, y)` is one of `rows`, by support clauses: one for each value of either variable.
 pub fn one_of_pairs(circuit: &mut Circuit, x: &Direct, y: &Direct, rows: &[Vec<i64>]) -> Lit {
-    let listed: FxHashSet<(i64, i64)> = rows.iter().map(|row| (row[0], row[1])).collect();
-    let is_listed = relation(circuit, x, y, |v, w| listed.contains(&(v, w)));
-    let is_unlisted = relation(circuit, x, y, |v, w| !listed.contains(&(v, w)));
+    let position = |x: &Direct, value| x.entries().binary_search_by_key(&value, |it| it.0).ok();
+    let mut listed = vec![Vec::new(); x.entries().len()];
+    for row in rows {
+        if let Some((i, j)) = position(x, row[0]).zip(position(y, row[1])) {
+            listed[i].resize(y.entries().len(), false);
+            listed[i][j] = true;
+        }
+    }
+    let has = |i: usize, j: usize| listed[i].get(j) == Some(&true);
+    let is_listed = relation(circuit, x, y, has);
+    let is_unlisted = relation(circuit, x, y, |i, j| !has(i, j));
     circuit.twofold(is_listed, !is_unlisted)
 }
 
-/// True when `allowed` accepts the values of `x` and `y`.
+/// True when `allowed` accepts the positions of the values of `x` and `y`.
 fn relation(
     circuit: &mut Circuit,
     x: &Direct,
     y: &Direct,
-    allowed: impl Fn(i64, i64) -> bool,
+    allowed: impl Fn(usize, usize) -> bool,
 ) -> Lit {
     let mut clauses = support_clauses(circuit, x, y, &allowed);
-    clauses.extend(support_clauses(circuit, y, x, |w, v| allowed(v, w)));
+    clauses.extend(support_clauses(circuit, y, x, |j, i| allowed(i, j)));
     circuit.all(clauses)
 }
 
@@ -138,17 +146,17 @@ fn support_clauses(
     circuit: &mut Circuit,
     x: &Direct,
     y: &Direct,
-    allowed: impl Fn(i64, i64) -> bool,
+    allowed: impl Fn(usize, usize) -> bool,
 ) -> Vec<Lit> {
-    let mut clauses = Vec::new();
-    for &(v, x_v) in x.entries() {
+    let (mut clauses, mut supports, mut conflicts) = (Vec::new(), Vec::new(), Vec::new());
+    for (i, &(_, x_v)) in x.entries().iter().enumerate() {
         if circuit.is_full() {
             break;
         }
-        let mut supports = Vec::new();
-        let mut conflicts = Vec::new();
-        for &(w, y_w) in y.entries() {
-            if allowed(v, w) {
+        supports.clear();
+        conflicts.clear();
+        for (j, &(_, y_w)) in y.entries().iter().enumerate() {
+            if allowed(i, j) {
                 supports.push(y_w);
             } else {
                 conflicts.push(y_w);
@@ -158,7 +166,7 @@ fn support_clauses(
             [] => {}
             // Ruling out the one conflict propagates as well, in a clause of two literals.
             [y_w] => clauses.push(circuit.or(!x_v, !y_w)),
-            _ => clauses.push(circuit.any(supports.into_iter().chain([!x_v]))),
+            _ => clauses.push(circuit.any(supports.iter().copied().chain([!x_v]))),
         }
     }
     clauses

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 use super::Operands;
 use crate::kernel::{Int, Kernel, List, Set, SetOperation, Test};
@@ -78,7 +79,7 @@ pub(super) fn table(k: &mut Kernel, x: &List, args: &Arguments) -> Test {
 
 /// The rows with wildcards in the same places are a table on the other columns.
 fn some_row_fits(k: &mut Kernel, x: &List, rows: &[Row]) -> Test {
-    let mut by_wildcards: BTreeMap<Vec<usize>, Vec<Vec<i64>>> = BTreeMap::new();
+    let mut by_wildcards: BTreeMap<Vec<usize>, Vec<SmallVec<[i64; 4]>>> = BTreeMap::new();
     for row in rows {
         let wildcards = row.iter().positions(Option::is_none).collect();
         let cells = row.iter().flatten().copied().collect();

@@ -92,17 +92,26 @@ impl Compiler<'_> {
         if domain.len() == 2 {
             return self.new_int_within(x, values);
         }
-        let (inside, outside) = (domain.intersection(values), domain.difference(values));
-        if let Some(&known) = self.ranges.get(&(x, outside)) {
-            return !known;
-        }
-        let key = (x, inside);
+        let (key, is_negated) = self.range_key(x, values);
         if let Some(&known) = self.ranges.get(&key) {
-            return known;
+            return known.negated_if(is_negated);
         }
         let lit = self.new_int_within(x, values);
-        self.ranges.insert(key, lit);
+        self.ranges.insert(key, lit.negated_if(is_negated));
         lit
+    }
+
+    /// A test and its negation share a key: the values on the side that has fewer, or else the least.
+    /// Says whether those are the ones outside.
+    pub(super) fn range_key(&self, x: Int, values: &Values) -> ((Int, Values), bool) {
+        let domain = self.kernel.domain(x);
+        let inside = domain.intersection(values);
+        let lacks_least = !values.contains(self.kernel.bounds(x).0);
+        if 2 * inside.len() + u128::from(lacks_least) > domain.len() {
+            ((x, domain.difference(values)), true)
+        } else {
+            ((x, inside), false)
+        }
     }
 
     fn new_int_within(&mut self, x: Int, values: &Values) -> Lit {

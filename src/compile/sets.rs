@@ -78,8 +78,8 @@ impl Compiler<'_> {
         self.memberships.insert((x, t), lit);
         if set.open.is_empty() {
             // A flag that means the same can then share the literal.
-            let inside = self.kernel.domain(x).intersection(&set.certain);
-            self.ranges.insert((x, inside), lit);
+            let (key, is_negated) = self.range_key(x, &set.certain);
+            self.ranges.insert(key, lit.negated_if(is_negated));
         }
         lit
     }

@@ -234,7 +234,7 @@ impl Generator {
                 for _ in 0..most_targets {
                     let to = self.rng.i64(1..=last_target);
                     if !self.one_in(3) {
-                        rows.push(vec![Some(from), Some(value), Some(to)]);
+                        rows.push([from, value, to].map(Some).into_iter().collect());
                     }
                 }
             }

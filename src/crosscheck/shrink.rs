@@ -192,7 +192,7 @@ fn remove_entry(constraint: &mut Constraint, key: Key, entry: usize) {
             Argument::Rows(rows) if is_cut => *rows = without(rows, entry).into(),
             // A table's columns go with the entries of `x`.
             Argument::Rows(rows) if key == Key::X && *other != Key::Transitions => {
-                *rows = rows.iter().map(|row| without(row, entry)).collect()
+                *rows = rows.iter().map(|row| without(row, entry).into()).collect()
             }
             _ => {}
         }

@@ -259,7 +259,7 @@ impl<'a> ModelWriter<'a> {
             Argument::Integer(number) => number.to_string(),
             Argument::Integers(numbers) => json_list(numbers),
             Argument::Counts(counts) => json_list(counts.iter().map(|count| self.count(count))),
-            Argument::Rows(rows) => json_list(rows.iter().map(row)),
+            Argument::Rows(rows) => table(rows),
             Argument::Op(op) => quoted(op.symbol()),
             Argument::Flag(flag) => flag.to_string(),
             Argument::Text(text) => quoted(text),
@@ -291,9 +291,20 @@ fn json_list(items: impl IntoIterator<Item: Display>) -> String {
     format!("[{}]", items.into_iter().format(","))
 }
 
-fn row(row: &Row) -> String {
-    let cell = |cell: &Option<i64>| cell.map_or_else(|| quoted("*"), |value| value.to_string());
-    json_list(row.iter().map(cell))
+fn table(rows: &[Row]) -> String {
+    let mut text = String::from("[");
+    for (nth, row) in rows.iter().enumerate() {
+        text += if nth == 0 { "[" } else { ",[" };
+        for (column, cell) in row.iter().enumerate() {
+            text += if column == 0 { "" } else { "," };
+            match cell {
+                Some(value) => text += itoa::Buffer::new().format(*value),
+                None => text += r#""*""#,
+            }
+        }
+        text += "]";
+    }
+    text + "]"
 }
 
 fn values(values: &Values) -> String {

@@ -175,13 +175,13 @@ impl Kernel {
     }
 
     /// Keeps each row once, and only the rows that the list can spell.
-    pub fn table(&mut self, x: &List, rows: &[Vec<i64>]) -> Test {
+    pub fn table(&mut self, x: &List, rows: &[impl AsRef<[i64]>]) -> Test {
         let can_spell = |row: &[i64]| {
             let mut cells = x.iter().zip(row);
             cells.all(|(&item, &value)| self.domain(item).contains(value))
         };
-        let possible = rows.iter().filter(|row| can_spell(row));
-        let rows: Arc<[Vec<i64>]> = possible.sorted().dedup().cloned().collect();
+        let possible = rows.iter().map(AsRef::as_ref).filter(|row| can_spell(row));
+        let rows: Arc<[Vec<i64>]> = possible.sorted_unstable().dedup().map(Vec::from).collect();
         self.afford((rows.len() * x.len()) as u128);
         if rows.is_empty() {
             Test::Constant(false)

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::{Truth, Values};
 
 /// An integer variable of one [`Model`](super::Model).
@@ -150,7 +152,8 @@ impl Op {
 }
 
 /// A row of a table, in which `None` stands for any value.
-pub(crate) type Row = Vec<Option<i64>>;
+/// Pairs are the commonest, and take no allocation.
+pub(crate) type Row = SmallVec<[Option<i64>; 2]>;
 
 /// The value of one key.
 #[derive(Clone, Debug, PartialEq)]
