@@ -43,6 +43,20 @@ pub(crate) fn join<A: Send, B>(aside: impl Fn() -> A + Sync, here: impl FnOnce()
     })
 }
 
+/// Has `produce` make items on another thread while `consume` takes them here. Handing one over
+/// returns false once `consume` has ended. If no thread can start, there are no items.
+pub(crate) fn pipe<Item: Send, T>(
+    produce: impl FnOnce(&dyn Fn(Item) -> bool) + Send,
+    consume: impl FnOnce(mpsc::IntoIter<Item>) -> T,
+) -> T {
+    std::thread::scope(|scope| {
+        let (sender, items) = mpsc::sync_channel(ITEMS_AHEAD);
+        let builder = std::thread::Builder::new().stack_size(STACK);
+        let _ = builder.spawn_scoped(scope, move || produce(&|item| sender.send(item).is_ok()));
+        consume(items.into_iter())
+    })
+}
+
 /// A panic becomes an error, since whoever waits for the work would otherwise wait for ever.
 pub(crate) fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work))

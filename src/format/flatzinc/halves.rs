@@ -14,7 +14,7 @@ use crate::error::Source;
 use crate::model::Constraint;
 
 /// Less text takes under two milliseconds, which a second thread would not shorten.
-const FEWEST_BYTES: usize = 1 << 19;
+pub(super) const FEWEST_BYTES: usize = 1 << 19;
 
 /// Consecutive `constraint` items, translated and checked.
 pub(super) struct Half {
@@ -121,7 +121,7 @@ mod tests {
     fn outcome(text: &str, limits: Limits, cut: Option<usize>) -> String {
         let source = Source::new("test.fzn", text.to_owned());
         let middle = |rest: &str| cut?.checked_sub(text.len() - rest.len());
-        match read_cutting(&source, limits, middle) {
+        match read_cutting(&source, limits, middle, false) {
             Ok(model) => format!("{:?} {:?}", model.domains, model.constraints),
             Err(error) => error.to_string(),
         }

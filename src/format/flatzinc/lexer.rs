@@ -17,6 +17,7 @@ pub(super) enum Token<'a> {
     End,
 }
 
+#[derive(Clone)]
 pub(super) struct Lexer<'a> {
     source: &'a Source,
     pub token: Token<'a>,
@@ -173,19 +174,18 @@ pub(super) fn skip_blanks(mut text: &str) -> &str {
 
 /// Where the letters, digits and underscores that start at `from` end.
 fn end_of_word(text: &str, from: usize) -> usize {
-    /// By byte. Words are most of a file, and a table is the quickest test.
-    static IS_IN_WORD: [bool; 256] = {
-        let mut table = [false; 256];
-        let mut byte = 0u8;
-        while byte.is_ascii() {
-            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-            byte += 1;
+    let is_outside = |byte: u8| !(byte.is_ascii_alphanumeric() | (byte == b'_'));
+    // Words are most of a file. With no branch between them, sixteen bytes are tested at once.
+    let (blocks, rest) = text.as_bytes()[from..].as_chunks::<16>();
+    let mut end = from;
+    for block in blocks {
+        let outside = u128::from_le_bytes(block.map(|byte| is_outside(byte).into()));
+        end += outside.trailing_zeros() as usize / 8;
+        if outside != 0 {
+            return end;
         }
-        table
-    };
-    let rest = &text.as_bytes()[from..];
-    let length = rest.iter().position(|&byte| !IS_IN_WORD[usize::from(byte)]);
-    from + length.unwrap_or(rest.len())
+    }
+    end + rest.iter().take_while(|&&byte| !is_outside(byte)).count()
 }
 
 /// With both quotes. `None` if the string is never closed.

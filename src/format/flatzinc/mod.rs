@@ -11,6 +11,7 @@ mod builder;
 mod call;
 mod expr;
 mod halves;
+mod heads;
 mod introduced;
 mod json;
 mod lexer;
@@ -18,6 +19,7 @@ mod library;
 mod output;
 mod phrases;
 mod predicates;
+mod scout;
 mod text;
 mod unbounded_sets;
 

@@ -4,9 +4,12 @@ use memchr::memmem;
 
 use super::builder::{ModelBuilder, VarType};
 use super::expr::Expr;
+use super::heads::Head;
 use super::lexer::{Lexer, Token, skip_blanks};
 use super::phrases::Phrases;
+use super::scout::{self, Found};
 use super::{call, halves};
+use crate::background;
 use crate::error::{Error, Result, Source};
 use crate::limits::Limits;
 use crate::model::Model;
@@ -32,7 +35,12 @@ pub(crate) fn is_text(text: &str) -> bool {
 }
 
 pub(crate) fn read_text(source: &Source, limits: Limits) -> Result<Model> {
-    read_cutting(source, limits, halves::middle)
+    read_cutting(
+        source,
+        limits,
+        halves::middle,
+        source.text.len() >= halves::FEWEST_BYTES,
+    )
 }
 
 /// `middle` is given the text from the first constraint on, and may say where to [cut](halves) it.
@@ -40,6 +48,7 @@ pub(super) fn read_cutting(
     source: &Source,
     limits: Limits,
     middle: impl Fn(&str) -> Option<usize>,
+    has_scout: bool,
 ) -> Result<Model> {
     let mut parser = Parser {
         lexer: Lexer::at(source, 0)?,
@@ -47,7 +56,21 @@ pub(super) fn read_cutting(
     };
     // MiniZinc writes one item on each line. In any other layout these are just poor guesses.
     let count = |start: &str| memmem::find_iter(source.text.as_bytes(), start).count();
-    (parser.builder).reserve(count(";\nvar "), count(";\nconstraint "));
+    let reserve =
+        |parser: &mut Parser| (parser.builder).reserve(count(";\nvar "), count(";\nconstraint "));
+    if has_scout {
+        background::pipe(
+            |report| scout::read_ahead(source, report),
+            |batches| {
+                reserve(&mut parser);
+                batches
+                    .flatten()
+                    .try_for_each(|found| parser.items_through(source, found))
+            },
+        )?;
+    } else {
+        reserve(&mut parser);
+    }
 
     parser.items_until(source, |lexer| lexer.token == Token::Word("constraint"))?;
     let start = parser.lexer.start;
@@ -90,6 +113,19 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Up to a declaration that the scout has found, and then that one.
+    fn items_through(&mut self, source: &Source, found: Found<'a>) -> Result<()> {
+        self.items_until(source, |lexer| lexer.start >= found.start)?;
+        if self.lexer.start != found.start {
+            return Ok(());
+        }
+        (self.builder.offset, self.lexer) = (found.start, found.after_head);
+        let outcome = self
+            .declaration(found.head)
+            .and_then(|()| self.lexer.expect(";"));
+        outcome.map_err(|error| error.at(source, found.start))
+    }
+
     /// Any item but `solve`.
     fn item(&mut self) -> Result<()> {
         if self.lexer.token == Token::End {
@@ -102,7 +138,8 @@ impl<'a> Parser<'a> {
             let (name, arguments) = self.phrases().call()?;
             call::post(&mut self.builder, name, &arguments)?;
         } else {
-            self.declaration()?;
+            let head = self.phrases().head()?;
+            self.declaration(head)?;
         }
         self.lexer.expect(";")
     }
@@ -128,13 +165,15 @@ impl<'a> Parser<'a> {
         self.builder.finish(method, objective)
     }
 
-    fn declaration(&mut self) -> Result<()> {
-        let length = self.array_length()?;
-        let is_variable = self.lexer.take("var")?;
-        let kind = self.var_type()?;
-        self.lexer.expect(":")?;
-        let name = self.lexer.word("a name")?;
-        let annotations = self.phrases().annotations()?;
+    /// From the end of its head up to its `;`.
+    fn declaration(&mut self, head: Head) -> Result<()> {
+        let Head {
+            length,
+            is_variable,
+            kind,
+            name,
+            annotations,
+        } = head;
         let value = if self.lexer.take("=")? {
             let given = self.phrases().expression()?;
             check_length(name, length, &given)?;
@@ -185,57 +224,6 @@ impl<'a> Parser<'a> {
             items.push(self.builder.new_variable(&cell_name, kind)?);
         }
         self.builder.bind(name, Expr::Array(items.into()))
-    }
-
-    /// The `n` of `array [1..n] of`, if the declaration starts so.
-    fn array_length(&mut self) -> Result<Option<usize>> {
-        if !self.lexer.take("array")? {
-            return Ok(None);
-        }
-        self.lexer.expect("[")?;
-        let (first, last) = self.phrases().index_set()?;
-        self.lexer.expect("]")?;
-        self.lexer.expect("of")?;
-        if first != 1 {
-            return Err(Error::input("the indices of a FlatZinc array start at 1"));
-        }
-        Ok(Some(last.max(0) as usize))
-    }
-
-    fn var_type(&mut self) -> Result<VarType> {
-        if self.lexer.take("bool")? {
-            return Ok(VarType::Bool);
-        }
-        let is_set = self.lexer.take("set")?;
-        if is_set {
-            self.lexer.expect("of")?;
-        }
-        if self.lexer.take("float")? {
-            return Ok(VarType::Float { has_domain: false });
-        }
-        // Only a parameter can be a set of Booleans, and they are read as 0 and 1.
-        let domain = if self.lexer.take("int")? || self.lexer.take("bool")? {
-            None
-        } else {
-            Some(self.domain()?)
-        };
-        Ok(match domain {
-            Some(Expr::Float) => VarType::Float { has_domain: true },
-            Some(ub) if is_set => VarType::Set(Some(ub.values()?)),
-            None if is_set => VarType::Set(None),
-            Some(Expr::EndlessSet(values)) => VarType::UnboundedInt(Some(values)),
-            Some(domain) => VarType::Int(domain.values()?),
-            None => VarType::UnboundedInt(None),
-        })
-    }
-
-    fn domain(&mut self) -> Result<Expr> {
-        match self.lexer.token {
-            Token::Int(_) | Token::Float(_) | Token::Symbol(_) => self.phrases().basic(),
-            Token::Word(_) | Token::Text | Token::End => Err(self
-                .lexer
-                .expected("a declaration, a `constraint` or `solve`")),
-        }
     }
 }
 
