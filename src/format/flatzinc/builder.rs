@@ -69,11 +69,6 @@ impl ModelBuilder {
             .reserve(variables.min(most), constraints.min(most));
     }
 
-    /// As many as were reserved. Room that is never filled costs nothing.
-    pub fn list_with_room_for_all(&self) -> Vec<Constraint> {
-        Vec::with_capacity(self.model.constraints.capacity())
-    }
-
     pub fn look_up(&self, name: &str) -> Result<Expr> {
         if let Some(x) = self.introduced.find(name) {
             return Ok(self.int_or_bool(x));
@@ -201,11 +196,7 @@ impl ModelBuilder {
     /// For hard constraints that it [accepts](ModelBuilder::accepts), and that have their offsets.
     pub fn post_accepted(&mut self, constraints: Vec<Constraint>, entries: usize) -> Result<()> {
         self.count_entries(entries)?;
-        if self.model.constraints.is_empty() {
-            self.model.constraints = constraints;
-        } else {
-            self.model.constraints.extend(constraints);
-        }
+        self.model.constraints.extend(constraints);
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! Reads the heads of a large file's declarations on a second thread, ahead of the parser.
 //!
-//! Like [`halves`](super::halves), this is only a shortcut. The scout stops at the first fault, and
+//! Like [`pieces`](super::pieces), this is only a shortcut. The scout stops at the first fault, and
 //! the parser reads whatever it has not found.
 
 use super::builder::ModelBuilder;
@@ -91,7 +91,7 @@ mod tests {
         for (a, b, c) in itertools::iproduct!(ITEMS, ITEMS, ITEMS) {
             let source = Source::new("test.fzn", format!("{a}\n{b}\n{c}\nsolve satisfy;"));
             let [alone, scouted] = [false, true].map(|has_scout| {
-                let model = read_cutting(&source, Limits::default(), |_| None, has_scout);
+                let model = read_cutting(&source, Limits::default(), |_| Vec::new(), has_scout);
                 let parts =
                     model.map(|it| (it.declarations, it.domains, it.constraints, it.outputs));
                 format!("{:?}", parts.map_err(|error| error.to_string()))

@@ -1,5 +1,6 @@
 //! The items of FlatZinc text.
 
+use itertools::Itertools;
 use memchr::memmem;
 
 use super::builder::{ModelBuilder, VarType};
@@ -8,7 +9,7 @@ use super::heads::Head;
 use super::lexer::{Lexer, Token, skip_blanks};
 use super::phrases::Phrases;
 use super::scout::{self, Found};
-use super::{call, halves};
+use super::{call, pieces};
 use crate::background;
 use crate::error::{Error, Result, Source};
 use crate::limits::Limits;
@@ -38,16 +39,16 @@ pub(crate) fn read_text(source: &Source, limits: Limits) -> Result<Model> {
     read_cutting(
         source,
         limits,
-        halves::middle,
-        source.text.len() >= halves::FEWEST_BYTES,
+        pieces::cuts,
+        source.text.len() >= pieces::FEWEST_BYTES,
     )
 }
 
-/// `middle` is given the text from the first constraint on, and may say where to [cut](halves) it.
+/// `cuts` is given the text from the first constraint on, and may say where to [cut](pieces) it.
 pub(super) fn read_cutting(
     source: &Source,
     limits: Limits,
-    middle: impl Fn(&str) -> Option<usize>,
+    cuts: impl Fn(&str) -> Vec<usize>,
     has_scout: bool,
 ) -> Result<Model> {
     let mut parser = Parser {
@@ -74,12 +75,14 @@ pub(super) fn read_cutting(
 
     parser.items_until(source, |lexer| lexer.token == Token::Word("constraint"))?;
     let start = parser.lexer.start;
-    if let Some(middle) = middle(&source.text[start..]) {
-        for half in halves::read(source, start, start + middle, &parser.builder) {
-            parser.items_until(source, |lexer| lexer.start >= half.start)?;
-            if parser.lexer.start == half.start && parser.builder.has_room_for(half.entries) {
-                (parser.builder).post_accepted(half.constraints, half.entries)?;
-                parser.lexer = Lexer::at(source, half.end)?;
+    let cuts = cuts(&source.text[start..]);
+    if !cuts.is_empty() {
+        let starts = [0].iter().chain(&cuts).map(|cut| start + cut).collect_vec();
+        for piece in pieces::read(source, &starts, &parser.builder) {
+            parser.items_until(source, |lexer| lexer.start >= piece.start)?;
+            if parser.lexer.start == piece.start && parser.builder.has_room_for(piece.entries) {
+                (parser.builder).post_accepted(piece.constraints, piece.entries)?;
+                parser.lexer = Lexer::at(source, piece.end)?;
             }
         }
     }

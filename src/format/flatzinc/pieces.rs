@@ -1,8 +1,12 @@
-//! Reads the constraints of a large file of FlatZinc text on two threads, a half on each.
+//! Reads the constraints of a large file of FlatZinc text on two threads. Each takes the next piece.
 //!
-//! This is only a shortcut. A half ends before any item that would change the builder, or that has a
+//! This is only a shortcut. A piece ends before any item that would change the builder, or that has a
 //! fault. The parser reads what is left, so the model and every error are the same as without it.
 
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use itertools::Itertools;
 use memchr::memmem;
 
 use super::builder::ModelBuilder;
@@ -15,9 +19,11 @@ use crate::model::Constraint;
 
 /// Less text takes under two milliseconds, which a second thread would not shorten.
 pub(super) const FEWEST_BYTES: usize = 1 << 19;
+/// Some kinds of constraint take far longer than others, so two halves would not end together.
+const PIECE_BYTES: usize = 1 << 17;
 
 /// Consecutive `constraint` items, translated and checked.
-pub(super) struct Half {
+pub(super) struct Piece {
     /// In the source. The parser must itself come to `start`, as that could lie within a comment.
     pub start: usize,
     pub end: usize,
@@ -26,48 +32,77 @@ pub(super) struct Half {
     pub entries: usize,
 }
 
-/// Where a constraint seems to start, near the middle of a text that is worth cutting.
-pub(super) fn middle(text: &str) -> Option<usize> {
+/// Where constraints seem to start, about a piece apart. None unless the text is worth cutting.
+pub(super) fn cuts(text: &str) -> Vec<usize> {
     if text.len() < FEWEST_BYTES {
-        return None;
+        return Vec::new();
     }
-    let centre = text.len() / 2;
-    let line_end = memmem::find(&text.as_bytes()[centre..], b"\nconstraint ")?;
-    Some(centre + line_end + 1)
+    let line_after = |at: usize| {
+        let near = &text.as_bytes()[at..text.len().min(at + PIECE_BYTES)];
+        Some(at + memmem::find(near, b"\nconstraint ")? + 1)
+    };
+    (0..text.len())
+        .step_by(PIECE_BYTES)
+        .filter_map(line_after)
+        .collect()
 }
 
-pub(super) fn read(
+/// In order. `starts` rise.
+pub(super) fn read(source: &Source, starts: &[usize], builder: &ModelBuilder) -> Vec<Piece> {
+    let next = AtomicUsize::new(0);
+    let read_some = || {
+        let (mut pieces, mut entries) = (Vec::new(), 0);
+        loop {
+            let nth = next.fetch_add(1, Ordering::Relaxed);
+            let Some(&start) = starts.get(nth) else {
+                return pieces;
+            };
+            let limit = starts.get(nth + 1).copied().unwrap_or(source.text.len());
+            let piece = read_piece(source, start..limit, entries, builder);
+            entries += piece.entries;
+            pieces.push(piece);
+        }
+    };
+    let (others, own) = background::join(read_some, read_some);
+    own.into_iter()
+        .merge_by(others, |a, b| a.start < b.start)
+        .collect()
+}
+
+/// The same thread has copied `earlier_entries` already.
+fn read_piece(
     source: &Source,
-    start: usize,
-    middle: usize,
+    span: Range<usize>,
+    earlier_entries: usize,
     builder: &ModelBuilder,
-) -> [Half; 2] {
-    let (second, first) = background::join(
-        || read_half(source, middle, source.text.len(), builder),
-        || read_half(source, start, middle, builder),
-    );
-    [first, second]
-}
-
-fn read_half(source: &Source, start: usize, limit: usize, builder: &ModelBuilder) -> Half {
-    let mut half = Half {
-        start,
-        end: start,
-        constraints: builder.list_with_room_for_all(),
+) -> Piece {
+    let mut piece = Piece {
+        start: span.start,
+        end: span.start,
+        constraints: Vec::new(),
         entries: 0,
     };
     // The builder learns the bounds of such sets from the constraints.
     if builder.unbounded_sets.is_empty()
-        && let Ok(mut lexer) = Lexer::at(source, start)
+        && let Ok(mut lexer) = Lexer::at(source, span.start)
     {
-        while half.end < limit && half.add_next(&mut lexer, builder).is_some() {}
+        while piece.end < span.end
+            && piece
+                .add_next(&mut lexer, earlier_entries, builder)
+                .is_some()
+        {}
     }
-    half
+    piece
 }
 
-impl Half {
+impl Piece {
     /// `None` if the next item is for the parser.
-    fn add_next(&mut self, lexer: &mut Lexer, builder: &ModelBuilder) -> Option<()> {
+    fn add_next(
+        &mut self,
+        lexer: &mut Lexer,
+        earlier_entries: usize,
+        builder: &ModelBuilder,
+    ) -> Option<()> {
         let offset = lexer.start;
         if !lexer.take("constraint").ok()? {
             return None;
@@ -75,8 +110,8 @@ impl Half {
         let (name, arguments) = Phrases { lexer, builder }.call().ok()?;
         lexer.expect(";").ok()?;
         let entries = self.entries.checked_add(call::entries(&arguments))?;
-        // The other half may take as much room.
-        if !builder.has_room_for(entries.checked_mul(2)?) {
+        // The other thread may take as much room.
+        if !builder.has_room_for(entries.checked_add(earlier_entries)?.checked_mul(2)?) {
             return None;
         }
         let mut constraint = call::without_helpers(name, &arguments)?;
@@ -92,8 +127,6 @@ impl Half {
 
 #[cfg(test)]
 mod tests {
-    use itertools::Itertools;
-
     use super::super::builder::VarType;
     use super::super::text::read_cutting;
     use super::*;
@@ -120,8 +153,9 @@ mod tests {
     /// The model or the error, as text.
     fn outcome(text: &str, limits: Limits, cut: Option<usize>) -> String {
         let source = Source::new("test.fzn", text.to_owned());
-        let middle = |rest: &str| cut?.checked_sub(text.len() - rest.len());
-        match read_cutting(&source, limits, middle, false) {
+        let cuts =
+            |rest: &str| Vec::from_iter(cut.and_then(|at| at.checked_sub(text.len() - rest.len())));
+        match read_cutting(&source, limits, cuts, false) {
             Ok(model) => format!("{:?} {:?}", model.domains, model.constraints),
             Err(error) => error.to_string(),
         }
@@ -148,18 +182,17 @@ mod tests {
     }
 
     #[test]
-    fn the_halves_of_a_large_plain_file_have_all_its_constraints() {
+    fn the_pieces_of_a_large_plain_file_have_all_its_constraints() {
         let line = "constraint bool_clause([p], []);\n";
         let lines = FEWEST_BYTES / line.len() + 1;
         let source = Source::new("test.fzn", line.repeat(lines));
         let mut builder = ModelBuilder::new(Limits::default());
         builder.new_variable("p", &VarType::Bool).unwrap();
-        let halves = read(&source, 0, middle(&source.text).unwrap(), &builder);
-        let sizes = halves
-            .iter()
-            .map(|half| half.constraints.len())
-            .collect_vec();
-        assert_eq!(sizes[0] + sizes[1], lines);
-        assert!(sizes[0].abs_diff(sizes[1]) <= 2, "{sizes:?}");
+        let starts = [vec![0], cuts(&source.text)].concat();
+        let pieces = read(&source, &starts, &builder);
+        assert!(pieces.len() >= FEWEST_BYTES / PIECE_BYTES);
+        assert!(pieces.iter().tuple_windows().all(|(a, b)| a.end == b.start));
+        let sizes = pieces.iter().map(|piece| piece.constraints.len());
+        assert_eq!(sizes.sum::<usize>(), lines);
     }
 }
