@@ -23,15 +23,12 @@ type Reader = fn(&mut Kernel, &Operands) -> Global;
 /// how many each of its variables has.
 fn reader(constraint: &Constraint, values: impl Fn(IntVar) -> u128 + Copy) -> Option<Reader> {
     let args = &constraint.args;
-    if !constraint.is_unconditional() || args.get(Key::Except).is_some() {
-        return None;
-    }
-    let listed = args.list(Key::X).iter().map(|x| match x {
+    let listed = |x: &IntArg| match x {
         IntArg::Variable(x) => values(*x),
         IntArg::Constant(_) => 1,
-    });
-    let is_large = || listed.clone().sum::<u128>() > MOST_LISTED_VALUES;
-    match constraint.kind {
+    };
+    let is_large = || args.list(Key::X).iter().map(listed).sum::<u128>() > MOST_LISTED_VALUES;
+    let reader: Option<Reader> = match constraint.kind {
         Type::AllDifferent if is_large() => Some(distinct),
         Type::Permutation if is_large() => Some(permutation),
         Type::Sequence if are_windows_large(args) => Some(windows),
@@ -44,7 +41,8 @@ fn reader(constraint: &Constraint, values: impl Fn(IntVar) -> u128 + Copy) -> Op
         Type::Cumulative => Some(cumulative),
         Type::Diffn => Some(diffn),
         _ => None,
-    }
+    };
+    reader.filter(|_| constraint.is_unconditional() && args.get(Key::Except).is_none())
 }
 
 /// The propagator also needs one range of sums.

@@ -13,13 +13,21 @@ const CLAUSES_PER_EXCLUSIVE: u128 = 2;
 
 impl Kernel {
     pub fn within(&self, x: Int, values: Values) -> Test {
+        match self.truth_of_within(x, &values) {
+            Some(holds) => Test::Constant(holds),
+            None => Test::Within(x, values),
+        }
+    }
+
+    /// Of `x ∈ values`, if the domain decides it.
+    pub fn truth_of_within(&self, x: Int, values: &Values) -> Option<bool> {
         let domain = self.domain(x);
-        if domain.is_subset(&values) {
-            Test::Constant(true)
-        } else if domain.is_disjoint(&values) {
-            Test::Constant(false)
-        } else {
-            Test::Within(x, values)
+        let (least, most) = self.bounds(x);
+        // The ends mostly show that it is open, without a walk through the domain's holes.
+        match (values.contains(least), values.contains(most)) {
+            (true, true) => domain.is_subset(values).then_some(true),
+            (false, false) => domain.is_disjoint(values).then_some(false),
+            _ => None,
         }
     }
 

@@ -1,7 +1,7 @@
 //! How a set of integers is stored: as runs of consecutive ones.
 
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use itertools::Itertools;
 use smallvec::SmallVec;
@@ -20,7 +20,21 @@ pub(super) enum Runs {
     #[default]
     None,
     One(Run),
+    /// From [`ALL_BUT`].
+    Shared(&'static [Run; 2]),
     Many(Arc<[Run]>),
+}
+
+/// By small value, all other integers. A flattened model has one such set for each `x != 3` and each
+/// negated flag.
+static ALL_BUT: LazyLock<Vec<[Run; 2]>> = LazyLock::new(|| (0..1024).map(all_but).collect());
+
+fn all_but(value: i64) -> [Run; 2] {
+    let run = |low, high, before| Run { low, high, before };
+    [
+        run(i64::MIN, value - 1, 0),
+        run(value + 1, i64::MAX, value.abs_diff(i64::MIN)),
+    ]
 }
 
 impl Runs {
@@ -58,7 +72,13 @@ impl Runs {
             let previous = runs[at - 1];
             runs[at].before = previous.before + previous.high.abs_diff(previous.low) + 1;
         }
-        Runs::Many(runs[..].into())
+        let gap = usize::try_from(runs[0].high + 1)
+            .ok()
+            .filter(|_| runs[0].low == i64::MIN);
+        match gap.and_then(|gap| ALL_BUT.get(gap)) {
+            Some(shared) if *shared == runs[..] => Runs::Shared(shared),
+            _ => Runs::Many(runs[..].into()),
+        }
     }
 }
 
@@ -70,6 +90,7 @@ impl Deref for Runs {
         match self {
             Runs::None => &[],
             Runs::One(run) => std::slice::from_ref(run),
+            Runs::Shared(runs) => *runs,
             Runs::Many(runs) => runs,
         }
     }

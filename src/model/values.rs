@@ -4,7 +4,6 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use itertools::Itertools;
-use smallvec::SmallVec;
 
 use super::runs::{Run, Runs};
 
@@ -139,24 +138,29 @@ impl Values {
     }
 
     pub(crate) fn complement(&self) -> Values {
-        let mut gaps = SmallVec::<[_; 4]>::with_capacity(self.runs.len() + 1);
-        let mut start = i64::MIN;
-        for (low, high) in self.intervals() {
-            if start < low {
-                gaps.push((start, low - 1));
-            }
-            if high == i64::MAX {
-                return Values::from_intervals(gaps);
-            }
-            start = high + 1;
-        }
-        gaps.push((start, i64::MAX));
-        Values::from_intervals(gaps)
+        Values::from_intervals(self.gaps())
+    }
+
+    /// The intervals of the complement.
+    fn gaps(&self) -> impl Iterator<Item = (i64, i64)> {
+        (0..=self.runs.len()).filter_map(|at| {
+            let low = match at.checked_sub(1) {
+                Some(before) => self.runs[before].high.checked_add(1)?,
+                None => i64::MIN,
+            };
+            let high = match self.runs.get(at) {
+                Some(next) => next.low.checked_sub(1)?,
+                None => i64::MAX,
+            };
+            Some((low, high))
+        })
     }
 
     pub(crate) fn difference(&self, other: &Values) -> Values {
         if other.is_empty() {
             self.clone()
+        } else if other.runs.len() <= self.runs.len() {
+            Values::from_intervals(other.gaps().flat_map(|(low, high)| self.within(low, high)))
         } else {
             self.intersection(&other.complement())
         }
@@ -170,8 +174,13 @@ impl Values {
     }
 
     pub(crate) fn is_subset(&self, other: &Values) -> bool {
-        self.intervals()
-            .all(|(low, high)| other.run_holding(low).is_some_and(|run| high <= run.high))
+        if other.runs.len() >= self.runs.len() {
+            let is_held = |(low, high)| other.run_holding(low).is_some_and(|run| high <= run.high);
+            return self.intervals().all(is_held);
+        }
+        // Its gaps are the fewer, so they are walked.
+        let lacks = |(low, high)| self.next_from(low).is_none_or(|next| next > high);
+        other.gaps().all(lacks)
     }
 
     pub(crate) fn is_disjoint(&self, other: &Values) -> bool {

@@ -32,6 +32,7 @@ pub(super) struct Disequalities {
     neighbours: FxHashMap<Int, Vec<Int>>,
     /// Each in rising order, with the position of its first test among the hard ones.
     edges: FxHashMap<(Int, Int), usize>,
+    repeats: Vec<(usize, usize)>,
 }
 
 /// An integer that differs from all the members of a growing clique.
@@ -51,7 +52,10 @@ impl Disequalities {
         let stated = stated.collect_vec();
         graph.edges.reserve(stated.len());
         for ((x, y), at) in stated {
-            if *graph.edges.entry((x, y)).or_insert(at) == at {
+            let first = *graph.edges.entry((x, y)).or_insert(at);
+            if first != at {
+                graph.repeats.push((at, first));
+            } else {
                 graph.neighbours.entry(x).or_default().push(y);
                 graph.neighbours.entry(y).or_default().push(x);
             }
@@ -153,6 +157,11 @@ impl Disequalities {
     /// Of the first hard test that says `x != y`.
     pub fn position_of(&self, x: Int, y: Int) -> Option<usize> {
         self.edges.get(&(x.min(y), x.max(y))).copied()
+    }
+
+    /// The position of each later test that says the same, with that of the first.
+    pub fn repeats(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.repeats.iter().copied()
     }
 
     fn are_adjacent(&self, x: Int, y: Int) -> bool {

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use crate::effects::Effect;
-use crate::kernel::{Int, Kernel, List, Test};
+use crate::kernel::{Int, Kernel, List};
 use crate::model::Values;
-use crate::presolve::cliques::{Disequalities, disequality, pairs};
+use crate::presolve::cliques::{Disequalities, pairs};
 
 /// A clique this large is taken to be an all-different even with values to spare. Smaller ones
 /// arise by chance in any dense graph, and overlap.
@@ -20,7 +20,7 @@ pub(crate) fn gather_cliques(k: &mut Kernel) {
     if cliques.is_empty() {
         return;
     }
-    // By position in `k.hard`, of the first test that says so.
+    // By position in `k.hard`.
     let mut is_covered = vec![false; k.hard.len()];
     for clique in cliques {
         let stated = pairs(&clique).filter_map(|(x, y)| graph.position_of(x, y));
@@ -34,9 +34,11 @@ pub(crate) fn gather_cliques(k: &mut Kernel) {
             stated.into_iter().for_each(|at| is_covered[at] = true);
         }
     }
-    let position = |test: &Test| disequality(test).and_then(|(x, y)| graph.position_of(x, y));
-    k.hard
-        .retain(|(test, _)| position(test).is_none_or(|at| !is_covered[at]));
+    for (repeated, first) in graph.repeats() {
+        is_covered[repeated] = is_covered[first];
+    }
+    let mut is_covered = is_covered.into_iter();
+    k.hard.retain(|_| is_covered.next() != Some(true));
 }
 
 /// It has at most three values for every two members. With more, matching prunes little.

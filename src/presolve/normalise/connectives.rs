@@ -53,11 +53,14 @@ pub(super) fn simplify(k: &mut Kernel, flags: &mut Flags, test: Test) -> Test {
 
 /// The parts that hold an integer to some values come first, one for each integer, rising.
 fn conjunction(k: &Kernel, parts: Vec<Test>) -> Test {
+    if is_in_order(k, &parts) {
+        return Test::All(parts);
+    }
     let parts = match Test::all(parts) {
         Test::All(parts) => parts,
         single => return single,
     };
-    let (mut ranges, mut others) = (Vec::new(), Vec::new());
+    let (mut ranges, mut others) = (Vec::with_capacity(parts.len()), Vec::new());
     for part in parts {
         if let Test::Within(x, values) = part {
             ranges.push((x, values));
@@ -74,6 +77,16 @@ fn conjunction(k: &Kernel, parts: Vec<Test>) -> Test {
         }
     });
     Test::all(merged.map(|(x, values)| k.within(x, values)).chain(others))
+}
+
+/// Whether they are several open tests on rising integers, as most conjunctions are from the start.
+fn is_in_order(k: &Kernel, parts: &[Test]) -> bool {
+    let open_integer = |part: &Test| match part {
+        Test::Within(x, values) if k.truth_of_within(*x, values).is_none() => Some(*x),
+        _ => None,
+    };
+    let mut integers = parts.iter().map(open_integer).tuple_windows();
+    parts.len() > 1 && integers.all(|(x, y)| x.is_some() && x < y)
 }
 
 fn equivalence(k: &Kernel, a: Test, b: Test) -> Test {
@@ -146,7 +159,8 @@ fn on_one_integer(k: &Kernel, sum: &FlagSum, low: i128, high: i128) -> Option<Te
 
 /// `low ≤ Σ terms ≤ high`, if it is a clause, a conjunction or an equivalence.
 fn as_connective(k: &mut Kernel, terms: Vec<Term>, mut low: i128, mut high: i128) -> Option<Test> {
-    let (mut weights, mut literals) = (Vec::new(), Vec::new());
+    let mut weights = Vec::with_capacity(terms.len());
+    let mut literals = Vec::with_capacity(terms.len());
     for mut term in terms {
         if term.coefficient < 0 {
             low -= term.coefficient;

@@ -29,6 +29,8 @@ impl FlagSum {
             return None;
         }
         let mut sum = FlagSum::default();
+        sum.terms.reserve(terms.len());
+        sum.written.reserve(terms.len());
         for &(coefficient, x) in terms {
             if k.is_flag(x) {
                 sum.add(coefficient, flags.resolve(k, Literal::flag(x)));

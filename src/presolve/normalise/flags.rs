@@ -4,6 +4,7 @@
 //! the other everywhere. Chains such as FlatZinc's `int_eq_reif`, `bool_not` and `bool2int` all end
 //! at one literal. At the end each flag is tied to that literal, which costs no clause.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::connectives::simplify;
@@ -82,8 +83,8 @@ impl Flags {
     /// Puts back the equivalences that were taken out. They go first, so that the compiler has
     /// merged their literals before it uses them.
     pub fn state_meanings(mut self, k: &mut Kernel) {
-        let others = k.hard.len();
-        k.hard.reserve(self.learnt.len());
+        let others = k.hard.drain(..).collect_vec();
+        k.hard.reserve(self.learnt.len() + others.len());
         for (switch, origin) in std::mem::take(&mut self.learnt) {
             let meaning = self.meanings.get(switch).expect("it was learnt").clone();
             let meaning = self.resolve(k, meaning).test(k);
@@ -92,7 +93,7 @@ impl Flags {
             k.require(is_on.iff(meaning));
             k.effects.insert(Effect::FlagsHaveMeanings);
         }
-        k.hard.rotate_left(others);
+        k.hard.extend(others);
     }
 
     /// The equivalent literal that has no further meaning.

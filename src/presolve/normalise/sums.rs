@@ -140,24 +140,28 @@ impl Part {
     }
 
     fn of(k: &Kernel, terms: &[Term], positions: Vec<usize>) -> Option<Part> {
-        // `[x = 1] + [x = 2]` is `[x ∈ {1, 2}]`.
-        let mut by_integer: BTreeMap<Int, (i128, Values)> = BTreeMap::new();
+        let mut asked = Vec::with_capacity(positions.len());
         for &at in &positions {
-            let term = &terms[at];
-            let Literal::Within(x, values) = &term.literal else {
+            let Literal::Within(x, values) = &terms[at].literal else {
                 return None;
             };
-            let (weight, known) = by_integer
-                .entry(*x)
-                .or_insert((term.coefficient, Values::default()));
-            if *weight != term.coefficient || !known.is_disjoint(values) {
-                return None;
+            asked.push((*x, terms[at].coefficient, values));
+        }
+        asked.sort_by_key(|&(x, ..)| x);
+        let mut by_integer: Vec<(Int, i128, Values)> = Vec::with_capacity(asked.len());
+        for (x, coefficient, values) in asked {
+            match by_integer.last_mut().filter(|(last, ..)| *last == x) {
+                None => by_integer.push((x, coefficient, values.clone())),
+                // `[x = 1] + [x = 2]` is `[x ∈ {1, 2}]`.
+                Some((_, weight, known)) if *weight == coefficient && known.is_disjoint(values) => {
+                    *known = known.union(values);
+                }
+                Some(_) => return None,
             }
-            *known = known.union(values);
         }
         let values =
-            Values::from_intervals(by_integer.values().flat_map(|(_, own)| own.intervals()));
-        for (&x, (weight, own)) in &by_integer {
+            Values::from_intervals(by_integer.iter().flat_map(|(.., own)| own.intervals()));
+        for &(x, weight, ref own) in &by_integer {
             // A preimage asks for value literals, where a threshold needs only one for its bound.
             let is_listed = k.domain(x).len() <= FEW_VALUES || (values.len() == 1 && !k.is_wide(x));
             let has_same_values =
@@ -167,11 +171,11 @@ impl Part {
                 return None;
             }
         }
-        let scope = by_integer.keys().copied().collect_vec();
+        let scope = by_integer.iter().map(|&(x, ..)| x).collect_vec();
         (scope.len() > 1).then(|| Part {
             positions,
             question: Question { scope, values },
-            weights: by_integer.values().map(|&(weight, _)| weight).collect(),
+            weights: by_integer.iter().map(|&(_, weight, _)| weight).collect(),
         })
     }
 
