@@ -3,7 +3,7 @@
 //! A search has workers that find these. Another solver has only the clauses, so it is told the
 //! conclusion: that there is no solution, or a floor under the objective.
 
-use super::counting::{budget, counts};
+use super::counting::budget;
 use super::{Lever, Passes};
 use crate::effects::Effect;
 use crate::kernel::{
@@ -28,8 +28,14 @@ const MOST_ROWS_TO_CUT: usize = 3000;
 /// Numbers that branch and cut may visit, about 30 ms.
 const WORK_OF_BRANCHING: u64 = 20_000_000;
 
-/// `ceiling` is the highest cost that is wanted.
-pub(super) fn conclude(k: &mut Kernel, passes: Passes, ceiling: Option<i128>, stop: &Stop) {
+/// `counts` are the kernel's plain rows, and `ceiling` is the highest cost that is wanted.
+pub(super) fn conclude(
+    k: &mut Kernel,
+    counts: &Program,
+    passes: Passes,
+    ceiling: Option<i128>,
+    stop: &Stop,
+) {
     if k.failed {
         return;
     }
@@ -44,10 +50,7 @@ pub(super) fn conclude(k: &mut Kernel, passes: Passes, ceiling: Option<i128>, st
         }
         (wants_floor || ceiling.is_some()).then(|| best_floor(program, passes, ceiling, stop))
     } else {
-        wants_floor.then(|| {
-            let program = counts(k, passes);
-            fractional_floor(&program, budget(&program), stop)
-        })
+        wants_floor.then(|| fractional_floor(counts, budget(counts), stop))
     };
     match (floor.flatten(), ceiling) {
         (Some(floor), Some(ceiling)) if floor > ceiling => refute(k),

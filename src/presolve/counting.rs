@@ -21,22 +21,29 @@ const TIGHT_FACTOR: usize = 10;
 /// If the heaviest row may be further than this from its bound, limits on the slack prune too late.
 const MOST_USEFUL_SLACK: i128 = 3;
 
-/// `ceiling` is the highest cost that is wanted.
-pub(crate) fn add_up(k: &mut Kernel, passes: Passes, ceiling: Option<i128>, stop: &Stop) {
-    if k.failed {
-        return;
-    }
-    let program = counts(k, passes).costing_at_most(ceiling);
+/// `ceiling` is the highest cost that is wanted. Returns the rows, unless the kernel had failed.
+pub(crate) fn add_up(
+    k: &mut Kernel,
+    passes: Passes,
+    ceiling: Option<i128>,
+    stop: &Stop,
+) -> Option<Program> {
+    let program = (!k.failed).then(|| counts(k, passes).costing_at_most(ceiling))?;
+    squeeze(k, &program, stop);
+    Some(program)
+}
+
+fn squeeze(k: &mut Kernel, program: &Program, stop: &Stop) {
     if k.effects.contains(&Effect::RemainderRefutes) {
         k.failed = true;
         return;
     }
-    let iterations = budget(&program);
-    let mut squeezed = FirstOrder::new(&program, Aim::Spare(SPARE));
+    let iterations = budget(program);
+    let mut squeezed = FirstOrder::new(program, Aim::Spare(SPARE));
     let Progress::Ray(ray) = squeezed.advance(iterations, stop) else {
         return;
     };
-    if Certificate::refutes(&program, &program.bounds, &ray)
+    if Certificate::refutes(program, &program.bounds, &ray)
         || program.is_refuted_within(TIGHT_FACTOR * iterations, stop)
     {
         k.failed = true;
@@ -47,12 +54,12 @@ pub(crate) fn add_up(k: &mut Kernel, passes: Passes, ceiling: Option<i128>, stop
     // The first ray only just shows the squeeze. A later one is nearer to the tightest argument.
     let patience = (3 * squeezed.iterations()).max(iterations / 2);
     let ray = squeezed.refine(patience, stop).unwrap_or(ray);
-    if let Some(certificate) = Certificate::for_rows(&program, &program.bounds, &ray) {
-        state_slack(k, &program, &certificate, stop);
+    if let Some(certificate) = Certificate::for_rows(program, &program.bounds, &ray) {
+        state_slack(k, program, &certificate, stop);
     }
 }
 
-pub(super) fn counts(k: &mut Kernel, passes: Passes) -> Program {
+fn counts(k: &mut Kernel, passes: Passes) -> Program {
     let detail = match passes.has(Lever::DerivedRows) {
         true => Detail::Counts,
         false => Detail::ByConstraint,

@@ -102,8 +102,9 @@ pub(crate) fn with_rows_added_up(
 ) -> Option<Kernel> {
     let mut kernel = k.clone();
     let is_changed = kernel.is_changed_by(|k| {
-        add_up(k, passes, ceiling, stop);
-        conclusions::conclude(k, passes, ceiling, stop);
+        if let Some(counts) = add_up(k, passes, ceiling, stop) {
+            conclusions::conclude(k, &counts, passes, ceiling, stop);
+        }
     });
     is_changed.then_some(kernel)
 }

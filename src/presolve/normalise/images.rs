@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::flag_sum::Term;
-use super::literal::{Literal, has_few_values, only_value};
+use super::literal::{Literal, has_few_values, lacked_value, only_value};
 use crate::kernel::{Int, IntDefinition, Kernel, Set, SetOperation, Test, Variable};
 use crate::model::Values;
 
@@ -61,14 +61,12 @@ impl Occurrence {
     fn against(k: &Kernel, absences: &[Test]) -> Option<Occurrence> {
         let (mut values, mut takers) = (Vec::new(), Vec::new());
         for absence in absences {
-            let Test::Within(x, others) = absence else {
-                return None;
-            };
-            values.push(k.domain(*x).difference(others).only()?);
-            takers.push(*x);
+            let (x, value) = lacked_value(k, absence)?;
+            values.push(value);
+            takers.push(x);
         }
         let value = values.into_iter().all_equal_value().ok()?;
-        let are_different = takers.iter().all_unique();
+        let are_different = takers.is_sorted_by(|a, b| a < b) || takers.iter().all_unique();
         are_different.then_some(Occurrence { value, takers })
     }
 }

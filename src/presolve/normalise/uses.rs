@@ -9,7 +9,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::literal::{Literal, has_few_values, only_value};
+use super::literal::{Literal, has_few_values, lacked_value, only_value};
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, Test, Variable};
 
@@ -61,13 +61,19 @@ pub(super) fn gather(k: &mut Kernel) {
     }
     memberships.extend(of_uses(k, &uses));
 
-    for membership in memberships {
+    // Many users mostly share one long list.
+    let mut images = FxHashMap::default();
+    for membership in &memberships {
         k.origin = k.hard[membership.positions[0]].1;
-        let items = k.list(&membership.items);
-        let image = k.values(&items);
+        let image = *images
+            .entry(Rc::as_ptr(&membership.items))
+            .or_insert_with(|| {
+                let items = k.list(&membership.items);
+                k.values(&items)
+            });
         k.require(k.member(membership.user, image));
         k.effects.insert(Effect::ClausesAreUses);
-        for position in membership.positions {
+        for &position in &membership.positions {
             users_left.entry(position).and_modify(|left| *left -= 1);
             if users_left[&position] == 0 {
                 k.hard[position].0 = Test::Constant(true);
@@ -153,14 +159,6 @@ impl Use {
             items: ints(items).collect(),
         })
     }
-}
-
-/// The integer and the value, if the test says just that the one does not take the other.
-fn lacked_value(k: &Kernel, test: &Test) -> Option<(Int, i64)> {
-    let Test::Within(x, others) = test else {
-        return None;
-    };
-    Some((*x, k.domain(*x).difference(others).only()?))
 }
 
 /// Where a user has a clause for each of its values, all about one list.
