@@ -144,3 +144,16 @@ fn a_shortage_in_sums_of_flags_is_explained_as_a_sum() {
     let cause = "these 26 constraints need 52 of value 1; these 10 allow at most 50";
     assert!(text.contains(cause), "{text}");
 }
+
+#[test]
+fn all_different_over_pairs_of_values_is_no_tight_count() {
+    let shell = Shell::new();
+    let ints = r#"{"a": [1, 2], "b": [1, 3], "c": [1, 4], "d": "1..4"}"#;
+    let rule = r#"{"type": "all_different", "x": ["a", "b", "c", "d"]}"#;
+    shell.write(
+        "m.json",
+        format!(r#"{{"ints": {ints}, "constraints": [{rule}]}}"#),
+    );
+    let header = |options| shell.ok(&format!("rr2sat m.json {options} | grep '^p'"));
+    assert_eq!(header(""), header("--without relaxation"));
+}

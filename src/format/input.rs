@@ -2,14 +2,12 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
-use std::os::unix::fs::FileExt;
 use std::path::Path;
-use std::sync::Mutex;
 
 use super::flatzinc;
+use super::large_file::LargeFile;
 use super::spans::{SpanKind, spans};
 pub(crate) use super::words::words;
-use crate::background;
 use crate::error::{Error, Result, Source};
 use crate::limits::{Limits, too_large};
 
@@ -17,8 +15,6 @@ use crate::limits::{Limits, too_large};
 const BUFFER_BYTES: usize = 1 << 16;
 /// The first bytes of a file, which tell its compression and its encoding.
 const MAGIC_BYTES: usize = 4;
-/// Fewer are read in a millisecond or two.
-const FEWEST_BYTES_FOR_HALVES: u64 = 1 << 22;
 const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// A stream of bytes in UTF-8, or in whatever single-byte encoding the file has.
@@ -28,8 +24,8 @@ pub(crate) struct Input {
     limits: Limits,
     /// The size of the file, if it has one, so that reading it whole need not copy it as it grows.
     expected_bytes: u64,
-    /// The same file, if it is large and its bytes need no converting.
-    plain_file: Option<File>,
+    /// The same file, if it can be read whole on two threads.
+    large_file: Option<LargeFile>,
 }
 
 /// The whole of a JSON or FlatZinc file as text.
@@ -101,12 +97,9 @@ impl Input {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| unreadable(&name, &cause))?;
         let expected_bytes = file.metadata().map_or(0, |facts| facts.len());
-        let is_large = (FEWEST_BYTES_FOR_HALVES..=limits.bytes).contains(&expected_bytes);
         Ok(Input {
             expected_bytes,
-            plain_file: (is_large && starts_as_plain_text(&file))
-                .then(|| file.try_clone().ok())
-                .flatten(),
+            large_file: LargeFile::of(&file, expected_bytes, limits),
             ..Input::new(&name, file, limits)?
         })
     }
@@ -117,7 +110,7 @@ impl Input {
             reader: buffered(reader),
             limits,
             expected_bytes: 0,
-            plain_file: None,
+            large_file: None,
         };
         let mut input = packed.unpacked()?;
         input.convert_wide_text()?;
@@ -168,9 +161,7 @@ impl Input {
     }
 
     pub(super) fn read_all(&mut self) -> Result<Vec<u8>> {
-        if let Some(bytes) =
-            (self.plain_file.as_ref()).and_then(|it| in_halves(it, self.expected_bytes))
-        {
+        if let Some(bytes) = self.large_file.as_ref().and_then(LargeFile::read) {
             return Ok(bytes);
         }
         let mut bytes = Vec::with_capacity(self.expected_bytes.min(self.limits.bytes) as usize);
@@ -268,30 +259,6 @@ impl Input {
         let what = format!("{} has too many bytes", self.name);
         too_large(what, self.limits.bytes, "bytes")
     }
-}
-
-/// Compressed and wide text, and a byte-order mark, all have some other byte among their first.
-fn starts_as_plain_text(file: &File) -> bool {
-    let mut start = [0; MAGIC_BYTES];
-    let is_plain = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    file.read_exact_at(&mut start, 0).is_ok() && start.iter().all(is_plain)
-}
-
-/// On two threads. `None` if that fails or the length has changed, which ordinary reading then deals with.
-fn in_halves(file: &File, length: u64) -> Option<Vec<u8>> {
-    let mut bytes = vec![0; usize::try_from(length).ok()?];
-    let (first, second) = bytes.split_at_mut(length as usize / 2);
-    let second = Mutex::new(second);
-    let (is_second_read, is_first_read) = background::join(
-        || {
-            second
-                .lock()
-                .is_ok_and(|mut half| file.read_exact_at(&mut half, length / 2).is_ok())
-        },
-        || file.read_exact_at(first, 0).is_ok(),
-    );
-    let has_ended = file.read_at(&mut [0], length).is_ok_and(|more| more == 0);
-    (is_first_read && is_second_read && has_ended).then_some(bytes)
 }
 
 fn buffered(reader: impl Read + 'static) -> Box<dyn BufRead> {

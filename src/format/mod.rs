@@ -12,6 +12,7 @@ pub(crate) mod flatzinc;
 mod grid;
 pub(crate) mod input;
 pub(crate) mod json;
+mod large_file;
 mod model_reader;
 mod model_writer;
 pub(crate) mod output;

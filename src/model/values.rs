@@ -253,6 +253,12 @@ mod tests {
                 (x.is_subset(&y), x.is_disjoint(&y)),
                 (p.is_subset(&q), p.is_disjoint(&q))
             );
+            let (not_x, not_y) = (x.complement(), y.complement());
+            assert_eq!(not_x.complement(), x);
+            assert_eq!(not_x.difference(&not_y), y.difference(&x));
+            assert_eq!(not_x.difference(&y), x.union(&y).complement());
+            assert_eq!(x.is_subset(&not_y), p.is_disjoint(&q));
+            assert_eq!(not_x.is_subset(&not_y), q.is_subset(&p));
             assert_eq!(x.complement().len(), (1 << 64) - p.len() as u128);
             assert!(
                 pool.iter()
