@@ -146,7 +146,7 @@ fn a_shortage_in_sums_of_flags_is_explained_as_a_sum() {
 }
 
 #[test]
-fn all_different_over_pairs_of_values_is_no_tight_count() {
+fn a_permutation_gets_no_second_count_of_its_values() {
     let shell = Shell::new();
     let ints = r#"{"a": [1, 2], "b": [1, 3], "c": [1, 4], "d": "1..4"}"#;
     let rule = r#"{"type": "all_different", "x": ["a", "b", "c", "d"]}"#;

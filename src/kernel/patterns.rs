@@ -2,12 +2,21 @@
 
 use itertools::Itertools;
 
-use super::{Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition};
+use super::{Definition, Int, IntDefinition, Kernel, List, Set, SetDefinition, Test};
 
 /// A list, and for some of its values, rising, an integer about the positions that take the value.
 pub(crate) type ByValue = (List, Vec<(i64, Int)>);
 
 impl Kernel {
+    /// The list, if the test says that all its items differ, with no exception.
+    pub fn wholly_different<'a>(&self, test: &'a Test) -> Option<&'a List> {
+        let Test::Distinct { x, chosen, except } = test else {
+            return None;
+        };
+        let all_are_chosen = x.indices().is_subset(&self.set_bounds(*chosen).lb);
+        (except.is_empty() && all_are_chosen).then_some(x)
+    }
+
     /// For each list, the integers that count how often it takes single values: a gcc, however written.
     pub fn value_counts(&self) -> Vec<ByValue> {
         let mut sizes = Vec::new();

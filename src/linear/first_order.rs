@@ -9,7 +9,7 @@ use itertools::{Itertools, izip};
 
 use super::certificate::Certificate;
 use super::matrix::Matrix;
-use super::program::{Program, Row};
+use super::program::Program;
 use super::scaling::Scaling;
 use crate::limits::Stop;
 
@@ -26,6 +26,7 @@ const LONGEST_RUN: f64 = 0.36;
 const TOLERANCE: f64 = 0.02;
 /// What floats can tell apart, relative to the numbers summed.
 const ROUNDING: f64 = 1e-9;
+/// Shorter rows, and those that allow one of many, are logic rather than workload.
 const SHORTEST_SQUEEZED: usize = 3;
 
 /// What to look for.
@@ -112,8 +113,10 @@ impl FirstOrder {
         let start = columns.iter().map(|&(low, high)| 0.0_f64.clamp(low, high));
         let rows = program.rows.iter().map(|row| {
             let (mut low, mut high) = row.float_bounds();
+            let is_count = program.entries(row).len() >= SHORTEST_SQUEEZED && high != 1.0;
             if let Aim::Spare(spare) = aim
-                && is_workload(program, row)
+                && is_count
+                && !row.is_equation()
             {
                 (low, high) = (low + spare, high - spare);
             }
@@ -294,21 +297,6 @@ impl FirstOrder {
     fn has_costs(&self) -> bool {
         self.costs.iter().any(|&cost| cost != 0.0)
     }
-}
-
-/// Short rows, and those that allow one of many, are logic instead.
-fn is_workload(program: &Program, row: &Row) -> bool {
-    let entries = program.entries(row);
-    // Of two values, the lower is 1 less the column of the higher, which moves the bound.
-    let negated = entries.iter().filter(|it| it.coefficient == -1).count();
-    let allows_one =
-        row.high == Some(1) || row.high == Some(1 - negated as i128) && is_of_truths(program, row);
-    entries.len() >= SHORTEST_SQUEEZED && !allows_one && !row.is_equation()
-}
-
-fn is_of_truths(program: &Program, row: &Row) -> bool {
-    let mut entries = program.entries(row).iter();
-    entries.all(|it| it.coefficient.abs() == 1 && program.bounds[it.column] == (0, 1))
 }
 
 impl Coordinates {

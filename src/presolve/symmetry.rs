@@ -10,7 +10,6 @@ use rustc_hash::FxHashMap;
 
 use super::Passes;
 use super::cliques::Disequalities;
-use super::implied::wholly_different;
 use crate::effects::Effect;
 use crate::error::{ErrorKind, Result};
 use crate::kernel::{Int, Kernel, Origin};
@@ -165,7 +164,7 @@ fn largest_clique(kernel: &Kernel, differences: &Disequalities) -> Vec<Int> {
         .next()
         .unwrap_or_default();
     for (test, _) in &kernel.hard {
-        if let Some(x) = wholly_different(kernel, test)
+        if let Some(x) = kernel.wholly_different(test)
             && x.len() > largest.len()
         {
             largest = x.to_vec();

@@ -23,10 +23,17 @@ impl View<'_> {
             Test::Subset(s, t) => self.enforce_subset(*s, *t, unless),
             Test::Equal(s, t) => self.enforce_equal(*s, *t, unless),
             Test::Distinct { x, chosen, except } => {
-                let takers = self.takers(x, *chosen, except);
-                for takers in takers.unwrap_or_default().values() {
+                let takers = self.takers(x, *chosen, except).unwrap_or_default();
+                // Its clauses say that each value is taken, so presolve is not to find that as a tight count.
+                let is_permutation =
+                    takers.len() == x.len() && self.k.wholly_different(test).is_some();
+                let fewest = match is_permutation && self.has_only_counts() {
+                    true => 1,
+                    false => -Linear::UNBOUNDED,
+                };
+                for takers in takers.values() {
                     let times = takers.iter().fold(Expression::default(), |a, b| a + b);
-                    self.at_most(times, 1, unless);
+                    self.between(times, (fewest, 1), unless, None);
                 }
             }
             Test::Table(x, rows) => self.allow_rows(x, rows, unless),

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
 
-use crate::kernel::{Definition, Int, Kernel, List, Set, SetDefinition, Test};
+use crate::kernel::{Definition, Int, Kernel, Set, SetDefinition};
 use crate::presolve::cliques::Disequalities;
 
 /// Cliques come largest first, and a later one is seldom the largest within an image.
@@ -39,7 +39,7 @@ fn cliques_and_all_differents(k: &Kernel) -> Vec<Vec<Int>> {
     let lists = k
         .hard
         .iter()
-        .filter_map(|(test, _)| wholly_different(k, test));
+        .filter_map(|(test, _)| k.wholly_different(test));
     cliques.extend(lists.map(|x| x.to_vec()));
     cliques.sort_by_key(|clique| Reverse(clique.len()));
     cliques
@@ -49,7 +49,7 @@ fn cliques_and_all_differents(k: &Kernel) -> Vec<Vec<Int>> {
 pub(super) fn all_different_uses_its_values(k: &mut Kernel) {
     for at in 0..k.hard.len() {
         let (test, _) = &k.hard[at];
-        let Some(x) = wholly_different(k, test) else {
+        let Some(x) = k.wholly_different(test) else {
             continue;
         };
         let items = x.len() as u128;
@@ -60,15 +60,6 @@ pub(super) fn all_different_uses_its_values(k: &mut Kernel) {
             require_size(k, taken, x.len());
         }
     }
-}
-
-/// The list, if the test says that all its items differ, with no exception.
-pub(in crate::presolve) fn wholly_different<'a>(k: &Kernel, test: &'a Test) -> Option<&'a List> {
-    let Test::Distinct { x, chosen, except } = test else {
-        return None;
-    };
-    let all_are_chosen = x.indices().is_subset(&k.set_bounds(*chosen).lb);
-    (except.is_empty() && all_are_chosen).then_some(x)
 }
 
 fn require_size(k: &mut Kernel, s: Set, at_least: usize) {

@@ -6,7 +6,6 @@ mod differing;
 mod totals;
 mod windows;
 
-pub(super) use differing::wholly_different;
 pub(crate) use totals::implied_totals;
 
 use crate::effects::Effect;
