@@ -193,7 +193,6 @@ fn rotations(terms: &[(i128, Int)]) -> impl Iterator<Item = [(i128, Int); 3]> + 
     three.flat_map(|[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]])
 }
 
-/// `a` and `b`, if the terms are `a − b`.
 /// Reads `end = start + length`, with a constant length.
 fn as_end(sum: &Linear) -> Option<(Int, (Int, i128))> {
     let (a, b) = as_difference(&sum.terms).filter(|_| sum.low == sum.high)?;
