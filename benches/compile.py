@@ -9,6 +9,8 @@ import families
 from runner import MODELS, RR2SAT, build, print_table, run
 
 REPEATS = 10
+# The first four are small and tight, which is the worst case for compiling.
+SHIPPED = ("uses-t200", "latin-40", "cars-60", "league-32", "shopper-csplib", "shopper-140", "courses-k3-x10")
 
 
 def row(model: Path, cnf: Path) -> list[str]:
@@ -35,7 +37,7 @@ def main() -> None:
     # Shopper grows with the square of its size, so 450 salesladies give ten times the output of 140.
     larger = {"shopper-450": families.shopper(families.outlets_of(rng, 450, 6)), "courses-k3-x100": tenfold()}
     with tempfile.TemporaryDirectory() as scratch:
-        models = [MODELS / f"{name}.json" for name in ("shopper-csplib", "shopper-140", "courses-k3-x10")]
+        models = [MODELS / f"{name}.json" for name in SHIPPED]
         for name, model in larger.items():
             models.append(Path(scratch) / f"{name}.json")
             models[-1].write_text(json.dumps(model))

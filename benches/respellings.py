@@ -16,6 +16,7 @@ from respell import RESPELLED, SPELLINGS, respell
 from runner import (
     ROOT,
     RR2SAT,
+    SHIFT,
     build,
     charged,
     check,
@@ -72,17 +73,17 @@ def measure(model: Path, original: Path, limit: float, options: list[str]) -> Re
     return Result(result["status"], result.get("objective"), finished, seconds, process.megabytes)
 
 
-def print_summary(ratios: dict[str, dict[str, float]]) -> None:
-    """`ratios` is by spelling, and then by model."""
-    everything = {f"{model} {spelling}": ratio for spelling in ratios for model, ratio in ratios[spelling].items()}
+def print_summary(times: dict[str, dict[str, tuple[float, float]]]) -> None:
+    """`times` has the seconds of a respelling and of its original, by spelling and then by model."""
+    everything = {f"{model} {spelling}": pair for spelling in times for model, pair in times[spelling].items()}
     rows = []
-    for spelling, by_model in (ratios | {"all": everything}).items():
+    for spelling, by_model in (times | {"all": everything}).items():
         if by_model:
-            worst = max(by_model, key=by_model.__getitem__)
-            mean = statistics.geometric_mean(by_model.values())
-            rows.append([spelling, len(by_model), f"{mean:.2f}", f"{by_model[worst]:.2f} ({worst})"])
+            ratio, worst = max((score([pair]), model) for model, pair in by_model.items())
+            slow = sum(seconds > 3 * original + SHIFT for seconds, original in by_model.values())
+            rows.append([spelling, len(by_model), f"{score(by_model.values()):.2f}", f"{ratio:.2f} ({worst})", slow])
     print()
-    print_table(["spelling", "models", "geometric mean", "worst ratio"], rows)
+    print_table(["spelling", "models", "geometric mean", "worst ratio", f"over 3 times plus {SHIFT} s"], rows)
 
 
 def main() -> None:
@@ -94,7 +95,7 @@ def main() -> None:
     args = parser.parse_args()
     build()
     models = chosen_models(args)
-    ratios: dict[str, dict[str, float]] = {spelling: {} for spelling in args.spellings}
+    times: dict[str, dict[str, tuple[float, float]]] = {spelling: {} for spelling in args.spellings}
 
     def median_seconds(model: Path, original: Path, earlier: list[Result]) -> float:
         options = [["--threads", args.threads, "--seed", str(seed)] for seed in range(args.seeds)]
@@ -117,15 +118,15 @@ def main() -> None:
                 path, seconds = flattener.flatten(path)
                 flattening = f"{seconds:.2f}"
             seconds = median_seconds(path, model, results)
-            ratios[spelling][model.stem] = score([(seconds, original)])
-            yield f"{shown(seconds, args.limit)} ({ratios[spelling][model.stem]:.1f})"
+            times[spelling][model.stem] = (seconds, original)
+            yield f"{shown(seconds, args.limit)} ({score([(seconds, original)]):.1f})"
         yield flattening
 
     with tempfile.TemporaryDirectory() as solvers:
         flattener = Flattener(args.minizinc, Path(solvers))
         heading = ["model", "original", *args.spellings, "flattening"]
         print_table(heading, (list(row(model, flattener)) for model in models))
-    print_summary(ratios)
+    print_summary(times)
 
 
 if __name__ == "__main__":
