@@ -1,8 +1,11 @@
 //! Work on another thread, so that the caller can give up on it at a time limit in any phase.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
+
+use itertools::Itertools;
 
 use crate::error::{Error, Result};
 use crate::limits::Stop;
@@ -41,6 +44,26 @@ pub(crate) fn join<A: Send, B>(aside: impl Fn() -> A + Sync, here: impl FnOnce()
         };
         (other_result, own_result)
     })
+}
+
+/// What `work` makes of each piece, in order. Two threads each take the next piece, so that they end
+/// together even if some pieces take far longer. Each has a state of its own, which starts as `start`.
+pub(crate) fn share<State: Clone + Sync, T: Send>(
+    pieces: usize,
+    start: State,
+    work: impl Fn(&mut State, usize) -> T + Sync,
+) -> Vec<T> {
+    let next = AtomicUsize::new(0);
+    let take_pieces = || {
+        let mut state = start.clone();
+        std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|&nth| nth < pieces)
+            .map(|nth| (nth, work(&mut state, nth)))
+            .collect_vec()
+    };
+    let (others, own) = join(take_pieces, take_pieces);
+    let in_order = own.into_iter().merge_by(others, |a, b| a.0 < b.0);
+    in_order.map(|(_, made)| made).collect()
 }
 
 /// Has `produce` make items on another thread while `consume` takes them here. Handing one over

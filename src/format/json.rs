@@ -247,7 +247,7 @@ fn first_repeat<'e, 'v>(entries: &'e [Entry<'v>]) -> Option<&'e Entry<'v>> {
         let repeats = |&at: &usize| find(&entries[..at], entries[at].key).is_some();
         return (0..entries.len()).find(repeats).map(|at| &entries[at]);
     }
-    let mut seen = FxHashSet::default();
+    let mut seen = FxHashSet::with_capacity_and_hasher(entries.len(), Default::default());
     entries.iter().find(|entry| !seen.insert(entry.key))
 }
 

@@ -1,7 +1,6 @@
 //! What names stand for: enums and their members, data, variables and definitions.
 
-use std::cell::RefCell;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
@@ -15,10 +14,19 @@ use crate::model::{Declaration, EnumId, IntVar, Model, Number, SetTerm, SetVar, 
 pub(crate) struct Scope {
     constants: FxHashMap<String, Value>,
     definitions: FxHashMap<String, Arc<Definition>>,
-    /// The model's arrays as nested lists, each made at its first use.
-    arrays: RefCell<FxHashMap<String, Value>>,
+    arrays: Arrays,
     /// Whether it is the scope of the built-in definitions, which cannot ask for those.
     pub(super) is_built_in: bool,
+}
+
+/// The model's arrays as nested lists, each made at its first use. A copy starts afresh.
+#[derive(Default)]
+struct Arrays(Mutex<FxHashMap<String, Value>>);
+
+impl Clone for Arrays {
+    fn clone(&self) -> Arrays {
+        Arrays::default()
+    }
 }
 
 /// All that an expression can name, but for its parameters and the variables of its loops.
@@ -113,7 +121,7 @@ impl<'a> Names<'a> {
         if declaration.shape.is_empty() {
             return Some(cells(declaration, 0, declaration.cells.start));
         }
-        let mut arrays = self.scope.arrays.borrow_mut();
+        let mut arrays = self.scope.arrays.0.lock().expect("no holder panics");
         if !arrays.contains_key(name) {
             let array = cells(declaration, 0, declaration.cells.start);
             arrays.insert(name.to_owned(), array);

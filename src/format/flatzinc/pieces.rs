@@ -4,9 +4,7 @@
 //! fault. The parser reads what is left, so the model and every error are the same as without it.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use itertools::Itertools;
 use memchr::memmem;
 
 use super::builder::ModelBuilder;
@@ -49,24 +47,12 @@ pub(super) fn cuts(text: &str) -> Vec<usize> {
 
 /// In order. `starts` rise.
 pub(super) fn read(source: &Source, starts: &[usize], builder: &ModelBuilder) -> Vec<Piece> {
-    let next = AtomicUsize::new(0);
-    let read_some = || {
-        let (mut pieces, mut entries) = (Vec::new(), 0);
-        loop {
-            let nth = next.fetch_add(1, Ordering::Relaxed);
-            let Some(&start) = starts.get(nth) else {
-                return pieces;
-            };
-            let limit = starts.get(nth + 1).copied().unwrap_or(source.text.len());
-            let piece = read_piece(source, start..limit, entries, builder);
-            entries += piece.entries;
-            pieces.push(piece);
-        }
-    };
-    let (others, own) = background::join(read_some, read_some);
-    own.into_iter()
-        .merge_by(others, |a, b| a.start < b.start)
-        .collect()
+    background::share(starts.len(), 0, |entries, nth| {
+        let limit = starts.get(nth + 1).copied().unwrap_or(source.text.len());
+        let piece = read_piece(source, starts[nth]..limit, *entries, builder);
+        *entries += piece.entries;
+        piece
+    })
 }
 
 /// The same thread has copied `earlier_entries` already.
@@ -127,6 +113,8 @@ impl Piece {
 
 #[cfg(test)]
 mod tests {
+    use itertools::Itertools;
+
     use super::super::builder::VarType;
     use super::super::text::read_cutting;
     use super::*;

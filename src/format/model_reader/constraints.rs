@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::operands::{Operand, is_plain, shaped};
+use super::operands::{Operand, shaped};
+use super::plain::{are_plain, read_early};
 use super::{File, ModelReader};
 use crate::error::{Error, Result};
 use crate::format::advice::{self, Callee};
@@ -38,8 +39,16 @@ impl ModelReader<'_> {
         let entries = self.file.json.list(list, "a list of constraints")?;
         self.model.reserve(0, entries.len());
         let first = self.model.position_of(self.model.constraints.len());
+        let mut early = read_early(self.file, self.names(), entries, self.entries_left);
         for (position, entry) in (first..).zip(entries) {
-            let outcome = self.read_entry(position, entry);
+            let early = early.next().flatten();
+            let outcome = match early.filter(|it| it.entries <= self.entries_left) {
+                Some(early) => {
+                    self.entries_left -= early.entries;
+                    self.model.post(early.constraint)
+                }
+                None => self.read_entry(position, entry),
+            };
             self.conclude(outcome, || describe(position, entry), json::offset(entry))?;
         }
         Ok(())
@@ -56,8 +65,9 @@ impl ModelReader<'_> {
             return self.read_pattern(position, entry, &keys, None);
         }
         match self.callee(&keys, entry)? {
-            Callee::Type(kind) if self.are_plain(kind, &keys) => {
-                self.post_plain(kind, &keys, entry)
+            Callee::Type(kind) if are_plain(self.file, self.names(), kind, &keys) => {
+                let constraint = self.arguments().constraint(kind, &keys, entry)?;
+                self.model.post(constraint)
             }
             callee => self.read_pattern(position, entry, &keys, Some(callee)),
         }
@@ -71,34 +81,6 @@ impl ModelReader<'_> {
         let name = json.text(value, "the name of a constraint type")?;
         advice::callee_named(name, &self.scope)
             .map_err(|error| error.at(json.source, json::offset(value)))
-    }
-
-    /// An unknown key counts as plain, and is refused as such.
-    fn are_plain(&self, kind: Type, keys: &[Entry]) -> bool {
-        keys.iter().all(|entry| match key_named(kind, entry.key) {
-            Some(key) => is_plain(self.file, self.names(), key.shape(), entry.value),
-            None => entry.key != "for",
-        })
-    }
-
-    /// Generated models have millions of these, so they go round the language.
-    fn post_plain(&mut self, kind: Type, keys: &[Entry], whole: &Json) -> Result<()> {
-        let json = self.file.json;
-        let mut constraint = Constraint::with_room(kind, keys.len() - 1);
-        constraint.offset = Some(json::offset(whole));
-        for entry in keys.iter().filter(|entry| entry.key != "type") {
-            let Some(key) = key_named(kind, entry.key) else {
-                let known = kind.keys().map(Key::name).chain(["for"]).collect_vec();
-                return Err(json.unknown_key(entry, keys, &known));
-            };
-            let argument = self.arguments().read(key, entry.value).map_err(|error| {
-                advice::with_key_advice(error, kind, entry).within(format_args!("`{}`", entry.key))
-            })?;
-            constraint = constraint.with(key, argument);
-        }
-        let doubt = advice::pair_for_gcc_list(json, keys, &constraint);
-        self.doubts.extend(doubt);
-        self.model.post(constraint)
     }
 
     /// With no `callee` it is an expression.
@@ -304,10 +286,6 @@ impl Body {
             }
         }
     }
-}
-
-fn key_named(kind: Type, name: &str) -> Option<Key> {
-    kind.keys().find(|key| key.name() == name)
 }
 
 fn check_keys(json: &Document, keys: &[Entry], callee: Option<&Callee>) -> Result<()> {

@@ -6,7 +6,8 @@
 //! | `definitions` | `define` and `include` |
 //! | `variables`, `constraints`, `objective` | What they are named for |
 //! | `arguments`, `selection` | Arguments that are plain: numbers, variables, cells and slices |
-//! | `operands` | Any others, as expressions |
+//! | `plain` | Constraints that have only those |
+//! | `operands` | Any other arguments, as expressions |
 //! | `extending` | More of a model that has been read already |
 
 mod arguments;
@@ -16,6 +17,7 @@ mod definitions;
 mod extending;
 mod objective;
 mod operands;
+mod plain;
 mod selection;
 mod variables;
 

@@ -10,23 +10,31 @@ use crate::model::{EnumId, MOST_DIMENSIONS, Naming, Shape, Sort, Values};
 /// The size of a dimension, and the enum that labels it.
 type Dimension = (usize, Option<EnumId>);
 
-impl ModelReader<'_> {
+/// An integer's domain. A generated model writes the same one for thousands of flags in a row.
+struct Domain<'a> {
+    written: &'a str,
+    values: Values,
+    names: Option<EnumId>,
+}
+
+impl<'a> ModelReader<'a> {
     pub(super) fn read_variables(&mut self, section: &Json, sort: Sort) -> Result<()> {
         let what = "an object with a key for each variable";
         let entries = self.file.json.object(section, what)?;
         self.model.reserve(entries.len(), 0);
+        let mut last = None;
         for entry in entries {
-            let outcome = self.declare(&entry, sort);
+            let outcome = self.declare(&entry, sort, &mut last);
             let subject = || format!("variable `{}`", entry.key);
             self.conclude(outcome, subject, entry.offset)?;
         }
         Ok(())
     }
 
-    fn declare(&mut self, entry: &Entry, sort: Sort) -> Result<()> {
+    fn declare(&mut self, entry: &Entry, sort: Sort, last: &mut Option<Domain<'a>>) -> Result<()> {
         self.scope.check_is_free(entry.key)?;
         let naming = match sort {
-            Sort::Int => self.declare_int(entry)?,
+            Sort::Int => self.declare_int(entry, last)?,
             Sort::Set => self.declare_set(entry)?,
         };
         let has_enums = naming.values.is_some() || naming.dimensions.iter().any(Option::is_some);
@@ -37,7 +45,7 @@ impl ModelReader<'_> {
         Ok(())
     }
 
-    fn declare_int(&mut self, entry: &Entry) -> Result<Naming> {
+    fn declare_int(&mut self, entry: &Entry, last: &mut Option<Domain<'a>>) -> Result<Naming> {
         let json = self.file.json;
         let ((shape, dimensions), domain) = if let Json::Object(_) = entry.value {
             let keys = json.record(entry.value, "an array", &["size", "domain"])?;
@@ -46,9 +54,22 @@ impl ModelReader<'_> {
         } else {
             (Default::default(), entry.value)
         };
-        let (domain, values) = self.values(domain)?;
-        self.model.int_array(entry.key, &shape, domain)?;
-        Ok(Naming { values, dimensions })
+        let written = json.written(domain);
+        let (values, names) = match last.take().filter(|last| last.written == written) {
+            Some(last) => (last.values, last.names),
+            None => self.values(domain)?,
+        };
+        self.model.int_array(entry.key, &shape, values.clone())?;
+        // A doubt is raised again for each variable.
+        *last = self.doubts.is_empty().then_some(Domain {
+            written,
+            values,
+            names,
+        });
+        Ok(Naming {
+            values: names,
+            dimensions,
+        })
     }
 
     fn declare_set(&mut self, entry: &Entry) -> Result<Naming> {
