@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::Operands;
 use crate::kernel::{Int, Kernel, List, Set, SetOperation, Test};
-use crate::model::{Arguments, Key, Op, Row, Values};
+use crate::model::{Arguments, IntArg, Key, Op, Row, Values};
 
 pub(super) fn card(k: &mut Kernel, s: Set, op: Op, n: Int) -> Test {
     let size = k.size(s);
@@ -60,13 +60,25 @@ pub(super) fn set_weight(k: &mut Kernel, operands: &Operands) -> Test {
         .and(k.compare(weight, operands.op, operands.n()))
 }
 
-pub(super) fn linear(k: &mut Kernel, operands: &Operands) -> Test {
-    let coefficients = operands
-        .args
-        .terms()
-        .map(|(coefficient, _)| coefficient.into());
-    let terms = coefficients.zip(operands.terms.iter().copied());
-    k.linear(terms.chain([(-1, operands.n())]), operands.op, 0)
+pub(super) fn compare(k: &Kernel, args: &Arguments) -> Test {
+    let [left, right] = [Key::Left, Key::Right].map(|key| args.required_int(key));
+    sum_against_zero(k, [(1, left), (-1, right)], args.op())
+}
+
+pub(super) fn linear(k: &Kernel, args: &Arguments) -> Test {
+    let total = (-1, args.required_int(Key::N));
+    sum_against_zero(k, args.terms().chain([total]), args.op())
+}
+
+fn sum_against_zero(k: &Kernel, terms: impl IntoIterator<Item = (i64, IntArg)>, op: Op) -> Test {
+    let (mut variables, mut constant) = (SmallVec::<[_; 4]>::new(), 0);
+    for (coefficient, x) in terms {
+        match x {
+            IntArg::Variable(x) => variables.push((coefficient.into(), Int(x.0))),
+            IntArg::Constant(value) => constant += i128::from(coefficient) * i128::from(value),
+        }
+    }
+    k.linear(variables, op, -constant)
 }
 
 pub(super) fn table(k: &mut Kernel, x: &List, args: &Arguments) -> Test {

@@ -12,8 +12,6 @@ pub(super) struct Operands<'a> {
     /// For the arguments that are plain data.
     pub args: &'a Arguments,
     pub op: Op,
-    /// The `x` of a `linear`.
-    pub terms: SmallVec<[Int; 4]>,
     ints: SmallVec<[(Key, Int); 4]>,
     lists: SmallVec<[(Key, List); 1]>,
     sets: Vec<(Key, Set)>,
@@ -25,20 +23,19 @@ impl<'a> Operands<'a> {
         let mut operands = Operands {
             args,
             op: args.op(),
-            terms: SmallVec::new(),
             ints: SmallVec::new(),
             lists: SmallVec::new(),
             sets: Vec::new(),
         };
+        // These are nearly all of a flattened model, and are read straight from the arguments.
+        if matches!(constraint.kind, Type::Compare | Type::Linear) {
+            return operands;
+        }
         // In the type's order of keys, so that the order in a file does not change the clauses.
         for key in constraint.kind.keys() {
             match args.get(key) {
                 Some(Argument::Int(x)) => operands.ints.push((key, k.int(*x))),
                 Some(Argument::Set(s)) => operands.sets.push((key, k.set(s))),
-                // Sums are most of a flattened model, and nothing takes their terms as a list.
-                Some(Argument::List(items)) if constraint.kind == Type::Linear => {
-                    operands.terms = items.iter().map(|&item| k.int(item)).collect();
-                }
                 Some(Argument::List(items)) => {
                     let items = items.iter().map(|&item| k.int(item)).collect_vec();
                     let list = k.list(&items).starting_at(first_index(constraint, key));

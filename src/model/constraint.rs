@@ -224,6 +224,10 @@ impl Arguments {
         getter!(self, key, Int).copied()
     }
 
+    pub fn required_int(&self, key: Key) -> IntArg {
+        self.int(key).expect(KEYS_ARE_CHECKED)
+    }
+
     pub fn list(&self, key: Key) -> &[IntArg] {
         getter!(self, key, List).map_or(&[], |list| list)
     }

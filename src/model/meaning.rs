@@ -161,7 +161,7 @@ impl Evaluation<'_> {
     }
 
     fn int(&self, key: Key) -> i128 {
-        let x = self.args.int(key).expect(KEYS_ARE_CHECKED);
+        let x = self.args.required_int(key);
         self.solution.int_arg(x).into()
     }
 

@@ -15,8 +15,12 @@ pub struct Values {
 
 impl Values {
     /// Whether `value` is in the set.
+    #[inline]
     pub fn contains(&self, value: i64) -> bool {
-        self.next_from(value) == Some(value)
+        match &self.runs {
+            Runs::One(run) => run.low <= value && value <= run.high,
+            _ => self.next_from(value) == Some(value),
+        }
     }
 
     /// Whether the set has no value.
