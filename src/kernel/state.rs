@@ -78,7 +78,11 @@ impl Kernel {
                 let (low, high) = quotients(low, high, coefficient);
                 self.within(x, Values::clipped(low, high))
             }
-            _ => Test::Linear(Linear { terms, low, high }),
+            _ => Test::Linear(Linear {
+                terms: terms.to_vec(),
+                low,
+                high,
+            }),
         }
     }
 
@@ -86,7 +90,7 @@ impl Kernel {
     pub fn collect_terms(
         &self,
         terms: impl IntoIterator<Item = (i128, Int)>,
-    ) -> (Vec<(i128, Int)>, i128) {
+    ) -> (SmallVec<[(i128, Int); 4]>, i128) {
         let mut constant = 0;
         let mut open: SmallVec<[(i128, Int); 4]> = SmallVec::new();
         for (coefficient, x) in terms {
@@ -96,16 +100,14 @@ impl Kernel {
             }
         }
         open.sort_by_key(|&(_, x)| x);
-
-        let mut merged: Vec<(i128, Int)> = Vec::with_capacity(open.len());
-        for (coefficient, x) in open {
-            match merged.last_mut() {
-                Some((total, previous)) if *previous == x => *total += coefficient,
-                _ => merged.push((coefficient, x)),
+        open.dedup_by(|(coefficient, x), (total, previous)| {
+            if x == previous {
+                *total += *coefficient;
             }
-        }
-        merged.retain(|&(coefficient, _)| coefficient != 0);
-        (merged, constant)
+            x == previous
+        });
+        open.retain(|&mut (coefficient, _)| coefficient != 0);
+        (open, constant)
     }
 
     /// The least and greatest value of a sum, taking its terms as independent.

@@ -134,7 +134,7 @@ impl Sum {
             Some(rows) => rows.into_iter().map(|(_, result)| result).collect(),
             None => Values::clipped(low + constant, high + constant),
         };
-        k.helper(Recipe::Sum(terms, constant), domain)
+        k.helper(Recipe::Sum(terms.to_vec(), constant), domain)
     }
 
     /// The same, as a helper if it is too long to be repeated.

@@ -101,7 +101,7 @@ impl Equations {
             (factor, terms) = (coefficient, &equation.terms);
         }
         let (terms, fixed) = kernel.collect_terms(plain);
-        (terms, constant + fixed)
+        (terms.to_vec(), constant + fixed)
     }
 
     fn for_subjects(
