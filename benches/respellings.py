@@ -9,7 +9,6 @@ import json
 import os
 import statistics
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 from respell import RESPELLED, SPELLINGS, respell
@@ -97,35 +96,33 @@ def main() -> None:
     models = chosen_models(args)
     times: dict[str, dict[str, tuple[float, float]]] = {spelling: {} for spelling in args.spellings}
 
-    def median_seconds(model: Path, original: Path, earlier: list[Result]) -> float:
+    def median_seconds(paths: list[Path], original: Path) -> list[float]:
         options = [["--threads", args.threads, "--seed", str(seed)] for seed in range(args.seeds)]
-        results = [measure(model, original, args.limit, flags) for flags in options]
-        earlier += results
-        require_agreement(original, earlier)
-        return statistics.median(result.seconds for result in results)
+        # In turns, so that a change in the machine's speed falls on all spellings.
+        turns = [[measure(path, original, args.limit, flags) for path in paths] for flags in options]
+        require_agreement(original, [result for turn in turns for result in turn])
+        return [statistics.median(result.seconds for result in results) for results in zip(*turns, strict=True)]
 
-    def row(model: Path, flattener: Flattener) -> Iterator[str]:
-        results: list[Result] = []
-        original = median_seconds(model, model, results)
-        yield from (model.stem, shown(original, args.limit))
-        flattening = ""
+    def row(model: Path, flattener: Flattener) -> list[str]:
+        paths, flattening = {}, ""
         for spelling in args.spellings:
             path = respell(model, spelling, RESPELLED)
-            if path is None:
-                yield ""
-                continue
-            if path.suffix == ".mzn":
+            if path is not None and path.suffix == ".mzn":
                 path, seconds = flattener.flatten(path)
                 flattening = f"{seconds:.2f}"
-            seconds = median_seconds(path, model, results)
+            if path is not None:
+                paths[spelling] = path
+        original, *respelled = median_seconds([model, *paths.values()], model)
+        cells = dict.fromkeys(args.spellings, "")
+        for spelling, seconds in zip(paths, respelled, strict=True):
             times[spelling][model.stem] = (seconds, original)
-            yield f"{shown(seconds, args.limit)} ({score([(seconds, original)]):.1f})"
-        yield flattening
+            cells[spelling] = f"{shown(seconds, args.limit)} ({score([(seconds, original)]):.1f})"
+        return [model.stem, shown(original, args.limit), *cells.values(), flattening]
 
     with tempfile.TemporaryDirectory() as solvers:
         flattener = Flattener(args.minizinc, Path(solvers))
         heading = ["model", "original", *args.spellings, "flattening"]
-        print_table(heading, (list(row(model, flattener)) for model in models))
+        print_table(heading, (row(model, flattener) for model in models))
     print_summary(times)
 
 
