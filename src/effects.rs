@@ -16,6 +16,7 @@ pub(crate) enum Effect {
     SumIsSize,
     SumIsWeight,
     SumIsImage,
+    GroupsTakeOnce,
     MembersDefineSet,
     PickedSetIsTable,
     CountsAreAllDifferent,
@@ -44,6 +45,7 @@ pub(crate) enum Effect {
     CasesJoined,
     ConditionShared,
     AlternativesCounted,
+    ChainsDiffer,
     PathsCounted,
     RowsRefute,
     RemainderRefutes,
@@ -64,7 +66,7 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 53] = [
+    pub const ALL: [Effect; 55] = [
         Effect::EqualIntegers,
         Effect::ArithmeticIsValues,
         Effect::ConditionalIsSum,
@@ -76,6 +78,7 @@ impl Effect {
         Effect::SumIsSize,
         Effect::SumIsWeight,
         Effect::SumIsImage,
+        Effect::GroupsTakeOnce,
         Effect::MembersDefineSet,
         Effect::PickedSetIsTable,
         Effect::CountsAreAllDifferent,
@@ -104,6 +107,7 @@ impl Effect {
         Effect::CasesJoined,
         Effect::ConditionShared,
         Effect::AlternativesCounted,
+        Effect::ChainsDiffer,
         Effect::PathsCounted,
         Effect::RowsRefute,
         Effect::RemainderRefutes,
@@ -137,6 +141,9 @@ impl Effect {
             Effect::SumIsSize => "normalise: a sum of flags is a count",
             Effect::SumIsWeight => "normalise: a sum of flags is the weight of a set",
             Effect::SumIsImage => "normalise: a sum of flags is a number of values",
+            Effect::GroupsTakeOnce => {
+                "normalise: groups that all differ are counted by their items"
+            }
             Effect::MembersDefineSet => "normalise: tests on its members define a set",
             Effect::PickedSetIsTable => "normalise: a member of an indexed set is a table",
             Effect::CountsAreAllDifferent => "normalise: counts of at most one are all-different",
@@ -168,6 +175,7 @@ impl Effect {
             Effect::CasesJoined => "relaxation: the limits of several cases are one row",
             Effect::ConditionShared => "relaxation: the cases of one condition share a column",
             Effect::AlternativesCounted => "relaxation: alternatives need so many literals",
+            Effect::ChainsDiffer => "relaxation: integers that rise strictly all differ",
             Effect::PathsCounted => "relaxation: an automaton limits a count",
             Effect::RemainderRefutes => "relaxation: the equations leave a remainder",
             Effect::CutsAdded => "relaxation: sums of rows were rounded",

@@ -96,13 +96,40 @@ fn nights(objective: &str) -> Value {
 
 #[test]
 fn counts_by_value_reach_the_clauses() {
-    for model in [busy_teacher(), odd_rounds(), cover_by_slots()] {
+    for model in [busy_teacher(), odd_rounds()] {
         assert!(is_refuted_by_compiling(&model, ""), "{model}");
         assert!(
             !is_refuted_by_compiling(&model, "--without derived-rows"),
             "{model}"
         );
     }
+}
+
+/// 28 reviewers with eight papers each are one short of 45 times five.
+#[test]
+fn picks_that_differ_are_counted_however_they_are_kept_apart() {
+    for (each, apart) in [
+        ("p in 1..45", "all_different(by[p,*])"),
+        ("p in 1..45, a in 1..5, b in a+1..5", "by[p,a] != by[p,b]"),
+        ("p in 1..45, a in 1..4", "by[p,a] < by[p,a+1]"),
+    ] {
+        let reviews = |most: u32| {
+            let load = format!("sum(any(by[p,k] = r for k in 1..5) for p in 1..45) <= {most}");
+            model(
+                json!({"by": array(json!([45, 5]), "1..28")}),
+                &[("apart", each, apart), ("load", "r in 1..28", &load)],
+            )
+        };
+        assert!(is_refuted_by_compiling(&reviews(8), ""), "{apart}");
+        assert!(!is_refuted_by_compiling(&reviews(9), ""), "{apart}");
+    }
+}
+
+#[test]
+fn a_conflict_of_sorted_picks_has_a_sum() {
+    let mut sorted = cover_by_slots();
+    sorted["constraints"][0]["require"] = json!("who[d,1] < who[d,2] and who[d,2] < who[d,3]");
+    assert_explained(&sorted, &["need 21", "at most 20"]);
 }
 
 #[test]

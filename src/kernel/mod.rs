@@ -6,6 +6,7 @@
 
 mod budget;
 mod cap;
+mod chains;
 mod define;
 mod defined_by;
 mod definition;

@@ -29,6 +29,12 @@ fn flags_for_the_groups_with_a_value_are_an_image() {
 }
 
 #[test]
+fn flags_for_groups_that_all_differ_count_the_items() {
+    let effects = [Effect::GroupsTakeOnce];
+    check_motif(Lever::Normalise, &effects, spellings::differing_groups);
+}
+
+#[test]
 fn implications_and_one_choice_channel_an_integer() {
     let effects = [Effect::FlagsAreValues];
     check_motif(Lever::Normalise, &effects, spellings::channelled);

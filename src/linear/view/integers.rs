@@ -87,6 +87,11 @@ impl View<'_> {
         sum
     }
 
+    /// Those of `x` that have a column so far.
+    pub(super) fn values_with_columns(&self, x: Int) -> impl Iterator<Item = i64> {
+        self.ints[x.0].literals.keys().copied()
+    }
+
     /// The truth of `x = value`.
     pub(super) fn is(&mut self, x: Int, value: i64) -> Expression {
         let mut truth = Expression::default();

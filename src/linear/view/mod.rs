@@ -4,6 +4,7 @@
 
 mod alternatives;
 mod cases;
+mod chains;
 mod conditions;
 mod flags;
 mod functions;
@@ -109,6 +110,9 @@ impl Program {
             view.noting(Effect::AlternativesCounted, |it| {
                 it.count_alternatives(flags)
             });
+            if !view.has_only_counts() {
+                view.noting(Effect::ChainsDiffer, View::count_chains);
+            }
             view.skip_holes();
         }
         view.tie_literals_to_integers();

@@ -1,15 +1,18 @@
 //! Tests that say "some `x_i` is `v`": the members of an image.
 //!
 //! For one list and several `v`, that is the image of the list. For one `v` and several groups of
-//! integers, it is the image of the groups' numbers over the positions that take `v`.
+//! integers, it is the image of the groups' numbers over the positions that take `v`. If the integers
+//! of each group all differ, there are as many such groups as positions.
 
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::differing::Differing;
 use super::flag_sum::Term;
 use super::literal::{Literal, has_few_values, lacked_value, only_value};
+use crate::effects::Effect;
 use crate::kernel::{Int, IntDefinition, Kernel, Set, SetOperation, Test, Variable};
 use crate::model::Values;
 
@@ -23,8 +26,11 @@ pub(super) struct Occurrence {
     takers: Vec<Int>,
 }
 
-/// By flag: the occurrence that it tells of, and its truth when the value occurs.
-pub(super) struct Occurrences(FxHashMap<Int, (Occurrence, bool)>);
+pub(super) struct Occurrences {
+    /// The occurrence that a flag tells of, and its truth when the value occurs.
+    by_flag: FxHashMap<Int, (Occurrence, bool)>,
+    differing: Differing,
+}
 
 /// `constant + coefficient · size`, in place of the terms at `positions`.
 pub(super) struct ImageSize {
@@ -103,9 +109,13 @@ pub(super) fn image_of(k: &mut Kernel, occurrences: &[&Occurrence]) -> Option<Se
     Some(k.combine(SetOperation::Intersection, image, wanted))
 }
 
-/// The set of the groups in which a value occurs, such as the colours in one bin, if all are about
-/// one value and no integer is in two groups.
-fn groups_with_value(k: &mut Kernel, occurrences: &[&Occurrence]) -> Option<Set> {
+/// A set with a member for each group in which a value occurs, such as the colours in one bin, if all
+/// are about one value and no integer is in two groups.
+fn groups_with_value(
+    k: &mut Kernel,
+    occurrences: &[&Occurrence],
+    differing: &Differing,
+) -> Option<Set> {
     let mut values = occurrences.iter().map(|each| each.value);
     let value = values.all_equal_value().ok()?;
     let mut group_of: BTreeMap<Int, Int> = BTreeMap::new();
@@ -117,6 +127,14 @@ fn groups_with_value(k: &mut Kernel, occurrences: &[&Occurrence]) -> Option<Set>
                 return None;
             }
         }
+    }
+    if occurrences
+        .iter()
+        .all(|each| differing.all_differ(&each.takers))
+    {
+        k.effects.insert(Effect::GroupsTakeOnce);
+        let x = k.list(&group_of.into_keys().collect_vec());
+        return Some(k.positions_of(&x, value));
     }
     let firsts = group_of.values().copied().sorted().dedup().collect_vec();
     let number = |first: &Int| firsts.partition_point(|other| other < first) as i64;
@@ -142,7 +160,10 @@ impl Occurrences {
                 by_flag.insert(flag, (occurrence, is_true));
             }
         }
-        Occurrences(by_flag)
+        Occurrences {
+            by_flag,
+            differing: Differing::new(k),
+        }
     }
 
     /// The images whose sizes are parts of a sum: at most one for each coefficient.
@@ -167,11 +188,11 @@ impl Occurrences {
         }
         let mut sizes = Vec::new();
         for (coefficient, mut addends) in by_coefficient {
-            let mut size = image_size(k, coefficient, &addends);
+            let mut size = image_size(k, coefficient, &addends, &self.differing);
             if size.is_none() {
                 // A test on one integer may belong to the image, or have nothing to do with it.
                 addends.retain(Addend::has_several_takers);
-                size = image_size(k, coefficient, &addends);
+                size = image_size(k, coefficient, &addends, &self.differing);
             }
             sizes.extend(size);
         }
@@ -182,13 +203,13 @@ impl Occurrences {
         let Literal::Within(x, _) = term.literal else {
             return false;
         };
-        self.0.contains_key(&x) || k.int_definition(x).is_some()
+        self.by_flag.contains_key(&x) || k.int_definition(x).is_some()
     }
 
     /// With whether the literal holds when the value occurs.
     fn of_literal(&self, k: &Kernel, literal: &Literal) -> Option<(Occurrence, bool)> {
         if let Some((flag, is_true)) = literal.as_flag(k) {
-            let (occurrence, truth) = self.0.get(&flag)?;
+            let (occurrence, truth) = self.by_flag.get(&flag)?;
             return Some((occurrence.clone(), is_true == *truth));
         }
         let Literal::Within(x, values) = literal else {
@@ -215,12 +236,18 @@ impl Addend {
     }
 }
 
-fn image_size(k: &mut Kernel, coefficient: i128, addends: &[Addend]) -> Option<ImageSize> {
+fn image_size(
+    k: &mut Kernel,
+    coefficient: i128,
+    addends: &[Addend],
+    differing: &Differing,
+) -> Option<ImageSize> {
     if addends.len() < 2 || !addends.iter().any(Addend::has_several_takers) {
         return None;
     }
     let occurrences = addends.iter().map(|each| &each.occurrence).collect_vec();
-    let image = image_of(k, &occurrences).or_else(|| groups_with_value(k, &occurrences))?;
+    let image =
+        image_of(k, &occurrences).or_else(|| groups_with_value(k, &occurrences, differing))?;
     Some(ImageSize {
         positions: addends.iter().map(|each| each.position).collect(),
         constant: addends.iter().map(|each| each.constant).sum(),

@@ -21,6 +21,7 @@ mod all_different;
 mod channels;
 mod conditionals;
 mod connectives;
+mod differing;
 mod equal_integers;
 mod flag_sum;
 mod flags;

@@ -8,7 +8,7 @@ use crate::Model;
 
 type Kind = fn(&mut Rng) -> Value;
 
-pub(super) const KINDS: [Kind; 18] = [
+pub(super) const KINDS: [Kind; 19] = [
     exclusions,
     games,
     spacing,
@@ -27,6 +27,7 @@ pub(super) const KINDS: [Kind; 18] = [
     two_cases,
     meetings,
     some_pair,
+    rising_picks,
 ];
 
 /// One of those whose rows no other motif of a medium model has.
@@ -39,6 +40,7 @@ pub(in crate::properties) fn implied_count(rng: &mut Rng) -> Model {
         contracts,
         two_cases,
         some_pair,
+        rising_picks,
     ];
     read(rng.choice(kinds).unwrap()(rng))
 }
@@ -333,5 +335,26 @@ fn some_pair(rng: &mut Rng) -> Value {
         "ints": {"x": {"size": 5, "domain": "0..2"}},
         "constraints": [format!("any(x[p[1]] = 2 and x[p[2]] >= {} for p in pairs)", rng.i64(0..=2))],
         "minimize": "sum((price[i] + 3) * x[i] for i in 1..5)",
+    })
+}
+
+/// With near misses: orders that allow a tie, or that make no chain.
+fn rising_picks(rng: &mut Rng) -> Value {
+    let order = rng.choice([
+        "r[p,1] < r[p,2] and r[p,2] < r[p,3]",
+        "r[p,1] > r[p,2] and r[p,2] >= r[p,3] + 2",
+        "all(r[p,a] < r[p,b] for a in 1..3, b in a+1..3)",
+        "r[p,1] <= r[p,2] and r[p,2] < r[p,3]",
+        "r[p,1] < r[p,2] and r[p,1] < r[p,3]",
+        "r[p,1] < r[p,2] + 2 and r[p,3] - r[p,2] = 1",
+    ]);
+    json!({
+        "ints": {"r": {"size": [2, 3], "domain": "1..5"}},
+        "define": {"has(p, v)": "any(r[p,k] = v for k in 1..3)"},
+        "constraints": [
+            {"for": "p in 1..2", "require": order},
+            {"for": format!("v in {}..5", rng.i64(1..=3)), "require": "not (has(1, v) and has(2, v))"},
+        ],
+        "minimize": format!("sum(has(p, v) for p in 1..2, v in 2..4) - count(r, {})", rng.i64(1..=5)),
     })
 }

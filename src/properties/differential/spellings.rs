@@ -10,10 +10,11 @@ use crate::{Constraint, IntArg, IntVar, Op, SetVar, Type, Values};
 
 pub(in crate::properties) type Motif = fn(&mut Draft);
 
-pub(super) const SPELLINGS: [Motif; 12] = [
+pub(super) const SPELLINGS: [Motif; 13] = [
     sums_of_flags,
     values_as_flags,
     groups_as_flags,
+    differing_groups,
     channelled,
     clauses_of_values,
     used_values,
@@ -168,6 +169,39 @@ pub(in crate::properties) fn groups_as_flags(d: &mut Draft) {
         d.post(sum(&present, op, n));
     }
     d.costs.extend(x.into_iter().map(|item| (1, item)));
+}
+
+/// The same, where the items of a group are kept apart in one of three ways, or nearly so.
+pub(in crate::properties) fn differing_groups(d: &mut Draft) {
+    let groups = [3, 2].map(|size| (0..size).map(|_| d.fresh(1..=4)).collect_vec());
+    for group in &groups {
+        match d.rng.u8(..3) {
+            0 => d.post(Constraint::new(Type::AllDifferent).x(group.clone())),
+            1 => {
+                for (&a, &b) in group.iter().tuple_combinations() {
+                    d.post(compare(a, Op::Ne, b));
+                }
+            }
+            _ => {
+                let usual = d.pick(&[Op::Lt, Op::Gt]);
+                for (&a, &b) in group.iter().tuple_windows() {
+                    let op = d.pick(&[usual, usual, usual, usual, Op::Le, Op::Gt, Op::Ne]);
+                    d.post(compare(a, op, b));
+                }
+            }
+        }
+    }
+    for value in 2..=3 {
+        let mut present = Vec::new();
+        for group in &groups {
+            let flags = d.value_flags(group, value);
+            present.push(d.flag_for(sum(&flags, Op::Ge, 1)));
+        }
+        let (op, n) = (d.pick(&[Op::Eq, Op::Le, Op::Ge]), d.int(1..=2));
+        d.post(sum(&present, op, n));
+    }
+    d.costs
+        .extend(groups.concat().into_iter().map(|item| (1, item)));
 }
 
 /// A flag for each value of an integer, with no equivalence between them.
