@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 pub(crate) enum Effect {
     EqualIntegers,
     ArithmeticIsValues,
+    ArithmeticIsLookUp,
     ConditionalIsSum,
     FlagsHaveMeanings,
     IdleFlags,
@@ -66,9 +67,10 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 55] = [
+    pub const ALL: [Effect; 56] = [
         Effect::EqualIntegers,
         Effect::ArithmeticIsValues,
+        Effect::ArithmeticIsLookUp,
         Effect::ConditionalIsSum,
         Effect::FlagsHaveMeanings,
         Effect::IdleFlags,
@@ -129,6 +131,9 @@ impl Effect {
             Effect::EqualIntegers => "normalise: equal integers are one",
             Effect::ArithmeticIsValues => {
                 "normalise: arithmetic on one integer picks out some of its values"
+            }
+            Effect::ArithmeticIsLookUp => {
+                "normalise: summed arithmetic of one integer is a look-up"
             }
             Effect::ConditionalIsSum => {
                 "normalise: a choice of two constants is a multiple of a flag"

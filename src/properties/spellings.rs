@@ -87,3 +87,9 @@ fn a_test_on_arithmetic_of_one_integer_is_a_test_on_its_values() {
     let effects = [Effect::ArithmeticIsValues];
     check_motif(Lever::Normalise, &effects, spellings::unary_arithmetic);
 }
+
+#[test]
+fn summed_arithmetic_of_one_integer_is_a_look_up() {
+    let effects = [Effect::ArithmeticIsLookUp];
+    check_motif(Lever::Normalise, &effects, spellings::summed_arithmetic);
+}

@@ -10,7 +10,7 @@ use crate::{Constraint, IntArg, IntVar, Op, SetVar, Type, Values};
 
 pub(in crate::properties) type Motif = fn(&mut Draft);
 
-pub(super) const SPELLINGS: [Motif; 13] = [
+pub(super) const SPELLINGS: [Motif; 14] = [
     sums_of_flags,
     values_as_flags,
     groups_as_flags,
@@ -24,6 +24,7 @@ pub(super) const SPELLINGS: [Motif; 13] = [
     chosen_pairs,
     conditionals,
     unary_arithmetic,
+    summed_arithmetic,
 ];
 
 /// How often a part is left out or altered.
@@ -399,4 +400,38 @@ pub(in crate::properties) fn unary_arithmetic(d: &mut Draft) {
     }
     let count = d.rng.i64(1..=2);
     d.post(Constraint::new(Type::Linear).x(flags).n(count));
+}
+
+/// A total of `min(shift, 1)` or the like. A result's domain may rule out some inputs, and one result
+/// may be the input of the next.
+pub(in crate::properties) fn summed_arithmetic(d: &mut Draft) {
+    let mut results = Vec::new();
+    let domain = d.pick(&[vec![0, 1, 2], vec![-1, 0, 1, 2], vec![0, 2, 3]]);
+    for x in d.ints(4, Values::from_iter(domain)) {
+        let mut input = x;
+        for _ in 0..d.pick(&[1, 1, 2]) {
+            let domain = d.pick(&[0..=1, 0..=1, -2..=4]);
+            let (result, by) = (d.fresh(domain), d.rng.i64(1..=2));
+            let of_two =
+                |kind, left: IntArg, right: IntArg| Constraint::new(kind).left(left).right(right);
+            let step = match d.rng.u8(..6) {
+                0 => Constraint::new(Type::Minimum).x([input.into(), IntArg::from(by)]),
+                1 => of_two(Type::Quotient, input.into(), (by + 1).into()),
+                2 => of_two(Type::Remainder, input.into(), (by + 1).into()),
+                3 => of_two(Type::Quotient, by.into(), input.into()),
+                4 => of_two(Type::Product, input.into(), input.into()),
+                _ => {
+                    let is_large = d.flag_for(compare(input, Op::Ge, by));
+                    of_two(Type::Product, is_large.into(), x.into())
+                }
+            };
+            d.post(step.n(result));
+            results.push(result);
+            input = result;
+        }
+        let cost = d.rng.i64(-2..=2);
+        d.costs.push((cost, x));
+    }
+    let (op, total) = (d.pick(&[Op::Eq, Op::Le, Op::Ge]), d.rng.i64(2..=4));
+    d.post(sum(&results, op, total));
 }
