@@ -72,7 +72,7 @@ pub(super) const PREDICATES: &[(&str, Translation)] = &[
     ("int_ge", compare(Op::Ge)),
     ("int_gt", compare(Op::Gt)),
     ("int_lin_eq", linear(Op::Eq)),
-    ("int_lin_ne", linear(Op::Ne)),
+    ("int_lin_ne", Built(3, sum_differs)),
     ("int_lin_le", linear(Op::Le)),
     ("int_lin_lt", linear(Op::Lt)),
     ("int_lin_ge", linear(Op::Ge)),
@@ -182,6 +182,22 @@ pub(super) const PREDICATES: &[(&str, Translation)] = &[
 fn of_two(kind: Type, arguments: &[Expr]) -> Result<Constraint> {
     let operands = [arguments[0].int()?, arguments[1].int()?];
     Ok(Constraint::new(kind).x(operands).n(arguments[2].int()?))
+}
+
+/// MiniZinc writes each `x != y` like this, and a comparison takes far less room than a sum.
+fn sum_differs(arguments: &[Expr]) -> Result<Constraint> {
+    let [coefficients, terms, total] = [0, 1, 2].map(|at| &arguments[at]);
+    let is = |expr: &Expr, value| matches!(expr, Expr::Int(x) if *x == IntArg::Constant(value));
+    let constraint = match (coefficients.items()?, terms.items()?) {
+        ([a, b], [x, y]) if is(a, 1) && is(b, -1) && is(total, 0) => {
+            (Constraint::new(Type::Compare).left(x.int()?)).right(y.int()?)
+        }
+        _ => Constraint::new(Type::Linear)
+            .coeffs(coefficients.constants()?)
+            .x(terms.ints()?)
+            .n(total.int()?),
+    };
+    Ok(constraint.op(Op::Ne))
 }
 
 fn all_of(flags: &[Expr]) -> Result<Constraint> {

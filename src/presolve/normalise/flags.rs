@@ -67,6 +67,9 @@ impl Flags {
         for round in 1..=MOST_ROUNDS {
             let before = (self.learnt.len(), k.narrowings());
             restate_hard(k, |k, test| {
+                if round < MOST_ROUNDS && self.absorb_plain(k, &test) {
+                    return Test::Constant(true);
+                }
                 let test = simplify(k, self, test);
                 if round < MOST_ROUNDS && self.absorb(k, &test) {
                     return Test::Constant(true);
@@ -102,16 +105,38 @@ impl Flags {
             let Some(mut meaning) = self.meanings.get(switch).cloned() else {
                 return switch.literal().negated_unless(is_on);
             };
+            let Some((next, is_next_on)) = Switch::of(k, &meaning) else {
+                return meaning.negated_unless(is_on);
+            };
             // Skipping every other link keeps the chains short.
-            if let Some((next, is_next_on)) = Switch::of(k, &meaning)
-                && let Some(further) = self.meanings.get(next)
-            {
+            if let Some(further) = self.meanings.get(next) {
                 meaning = further.clone().negated_unless(is_next_on);
                 self.meanings.insert(k, switch, meaning.clone());
             }
             literal = meaning.negated_unless(is_on);
         }
         literal
+    }
+
+    /// As [`Flags::absorb`], for a new flag that stands for some values of a larger integer. That is
+    /// most of a flattened model, and needs no simplifying.
+    fn absorb_plain(&mut self, k: &Kernel, test: &Test) -> bool {
+        let Test::Iff(sides) = test else {
+            return false;
+        };
+        let (Some((flag, true)), Test::Within(x, values)) = (k.as_flag(&sides[0]), &sides[1])
+        else {
+            return false;
+        };
+        let switch = Switch::Flag(flag);
+        let is_plain = self.meanings.get(switch).is_none()
+            && k.is_declared(Variable::Int(*x))
+            && !k.is_flag(*x)
+            && k.truth_of_within(*x, values).is_none();
+        if is_plain {
+            self.give_meaning(k, switch, Literal::Within(*x, values.clone()));
+        }
+        is_plain
     }
 
     /// Takes a simplified hard test as a meaning if it is one, and says whether it did.
@@ -139,10 +164,13 @@ impl Flags {
         if other == Some(switch) || ties_two_sets {
             return false;
         }
-        self.meanings
-            .insert(k, switch, meaning.negated_unless(is_on));
-        self.learnt.push((switch, k.origin));
+        self.give_meaning(k, switch, meaning.negated_unless(is_on));
         true
+    }
+
+    fn give_meaning(&mut self, k: &Kernel, switch: Switch, meaning: Literal) {
+        self.meanings.insert(k, switch, meaning);
+        self.learnt.push((switch, k.origin));
     }
 }
 
