@@ -105,6 +105,15 @@ fn counts_by_value_reach_the_clauses() {
     }
 }
 
+#[test]
+fn a_cover_by_slots_reaches_the_clauses() {
+    assert!(is_refuted_by_compiling(&cover_by_slots(), ""));
+    assert!(!is_refuted_by_compiling(
+        &cover_by_slots(),
+        "--without derived-rows --without normalise"
+    ));
+}
+
 /// 28 reviewers with eight papers each are one short of 45 times five.
 #[test]
 fn picks_that_differ_are_counted_however_they_are_kept_apart() {
