@@ -80,6 +80,17 @@ impl Runs {
             _ => Runs::Many(runs[..].into()),
         }
     }
+
+    /// If it is one small value, or all but one.
+    pub fn quick_complement(&self) -> Option<Runs> {
+        match *self {
+            Runs::One(Run { low, high, .. }) if low == high => {
+                ALL_BUT.get(usize::try_from(low).ok()?).map(Runs::Shared)
+            }
+            Runs::Shared([below, _]) => Some(Runs::of([(below.high + 1, below.high + 1)])),
+            _ => None,
+        }
+    }
 }
 
 impl Deref for Runs {

@@ -142,7 +142,10 @@ impl Values {
     }
 
     pub(crate) fn complement(&self) -> Values {
-        Values::from_intervals(self.gaps())
+        match self.runs.quick_complement() {
+            Some(runs) => Values { runs },
+            None => Values::from_intervals(self.gaps()),
+        }
     }
 
     /// The intervals of the complement.

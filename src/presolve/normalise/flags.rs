@@ -4,10 +4,10 @@
 //! the other everywhere. Chains such as FlatZinc's `int_eq_reif`, `bool_not` and `bool2int` all end
 //! at one literal. At the end each flag is tied to that literal, which costs no clause.
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::connectives::simplify;
+use super::idle::mentions;
 use super::literal::Literal;
 use super::{restate_hard, restate_soft};
 use crate::effects::Effect;
@@ -84,19 +84,29 @@ impl Flags {
     }
 
     /// Puts back the equivalences that were taken out. They go first, so that the compiler has
-    /// merged their literals before it uses them.
+    /// merged their literals before it uses them. Most flags are no longer read by then, and become
+    /// [idle](super::idle) at once.
     pub fn state_meanings(mut self, k: &mut Kernel) {
-        let others = k.hard.drain(..).collect_vec();
-        k.hard.reserve(self.learnt.len() + others.len());
+        let mentions = mentions(k);
+        let others = std::mem::take(&mut k.hard);
+        let mut idle = Vec::with_capacity(self.learnt.len());
         for (switch, origin) in std::mem::take(&mut self.learnt) {
             let meaning = self.meanings.get(switch).expect("it was learnt").clone();
-            let meaning = self.resolve(k, meaning).test(k);
-            let is_on = switch.literal().test(k);
+            let meaning = self.resolve(k, meaning);
+            // A flag that is the meaning of others must be seen to be read by them.
+            let is_by_flag = meaning.as_flag(k).is_some();
+            let equivalence = switch.literal().test(k).iff(meaning.test(k));
             k.origin = origin;
-            k.require(is_on.iff(meaning));
+            match (switch, &equivalence) {
+                (Switch::Flag(flag), Test::Iff(_)) if mentions[flag.0] == 0 && !is_by_flag => {
+                    idle.push((flag, equivalence, origin));
+                }
+                _ => k.require(equivalence),
+            }
             k.effects.insert(Effect::FlagsHaveMeanings);
         }
         k.hard.extend(others);
+        k.idle = idle.into();
     }
 
     /// The equivalent literal that has no further meaning.

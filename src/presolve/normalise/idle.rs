@@ -3,6 +3,8 @@
 //! Once a sum of flags is a count, each flag is left with only the test that gives it. That test can
 //! always be met, so no reasoning needs it, and in a flattened model such tests are most of the kernel.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::literal::Literal;
@@ -35,7 +37,7 @@ pub(super) fn set_aside(k: &mut Kernel) {
         });
     }
 
-    let mut idle = Vec::with_capacity(idle_flags.iter().flatten().count());
+    let idle = Arc::make_mut(&mut k.idle);
     let mut idle_flags = idle_flags.into_iter();
     k.hard.retain_mut(|(test, origin)| {
         let Some(flag) = idle_flags.next().flatten() else {
@@ -45,7 +47,6 @@ pub(super) fn set_aside(k: &mut Kernel) {
         false
     });
     k.hard.shrink_to_fit();
-    k.idle = idle.into();
     if !k.idle.is_empty() {
         k.effects.insert(Effect::IdleFlags);
     }
@@ -61,7 +62,7 @@ fn given_flag(k: &Kernel, test: &Test) -> Option<Int> {
 }
 
 /// By integer. A list that many definitions share counts once.
-fn mentions(k: &Kernel) -> Vec<usize> {
+pub(super) fn mentions(k: &Kernel) -> Vec<usize> {
     let mut mentions = vec![0; k.domains.ints.len()];
     let mut count = |variable| {
         if let Variable::Int(x) = variable {
