@@ -185,9 +185,8 @@ fn move_argument_far(argument: &mut Argument, rng: &mut Rng) {
                 *number = far(rng);
             }
         }
-        Argument::Set(SetArg::Constant(values)) | Argument::Values(values) => {
-            move_values_far(values, rng)
-        }
+        Argument::Set(SetArg::Constant(values)) => move_values_far(values, rng),
+        Argument::Values(values) => move_values_far(values, rng),
         _ => {}
     }
 }

@@ -194,7 +194,7 @@ impl Generator {
                 let list = (0..length).map(|_| self.int_within(model, range.clone()));
                 Argument::List(list.collect::<Result<_>>()?)
             }
-            Shape::Values => Argument::Values(self.some_of(range)),
+            Shape::Values => Argument::Values(Box::new(self.some_of(range))),
             Shape::Integer if key == Key::Window => Argument::Integer(self.rng.i64(1..=3)),
             Shape::Integer if key == Key::Start => Argument::Integer(self.rng.i64(STATES)),
             Shape::Integer => Argument::Integer(self.rng.i64(FIRST_INDICES)),

@@ -180,7 +180,7 @@ impl Kernel {
         Test::Distinct {
             x: x.clone(),
             chosen,
-            except,
+            except: Box::new(except),
         }
     }
 

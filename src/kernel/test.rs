@@ -19,7 +19,8 @@ pub(crate) enum Test {
     Distinct {
         x: List,
         chosen: Set,
-        except: Values,
+        /// Boxed, or it would make every test a quarter larger.
+        except: Box<Values>,
     },
     /// The list spells one of the rows, which are sorted.
     Table(List, Arc<[Vec<i64>]>),

@@ -29,7 +29,7 @@ impl CallBuilder {
                 Argument::List(list.iter().map(|item| self.int(item.clone())).collect())
             }
             (Shape::Set, value) => Argument::Set(self.set(expander.as_set(value)?)),
-            (Shape::Values, value) => Argument::Values(expander.as_values(value)?),
+            (Shape::Values, value) => Argument::Values(Box::new(expander.as_values(value)?)),
             (Shape::Integer, value) => Argument::Integer(expander.as_constant(value)?),
             (Shape::Integers, value) => Argument::Integers(expander.as_constants(value)?),
             (Shape::Counts, value) => Argument::Counts(self.counts(expander, &value)?),

@@ -161,7 +161,8 @@ pub(crate) enum Argument {
     Int(IntArg),
     List(Vec<IntArg>),
     Set(SetArg),
-    Values(Values),
+    /// Boxed, or it would make every argument a quarter larger.
+    Values(Box<Values>),
     Integer(i64),
     Integers(Vec<i64>),
     Counts(Vec<Count>),

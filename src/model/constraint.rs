@@ -100,7 +100,7 @@ fn without_wildcards(row: Vec<i64>) -> Row {
 macro_rules! setter {
     (Int $($rest:tt)*) => { setter!(@ $($rest)*, value: impl Into<IntArg> => Argument::Int(value.into())); };
     (Set $($rest:tt)*) => { setter!(@ $($rest)*, value: impl Into<SetArg> => Argument::Set(value.into())); };
-    (Values $($rest:tt)*) => { setter!(@ $($rest)*, value: impl Into<Values> => Argument::Values(value.into())); };
+    (Values $($rest:tt)*) => { setter!(@ $($rest)*, value: impl Into<Values> => Argument::Values(Box::new(value.into()))); };
     (Text $($rest:tt)*) => { setter!(@ $($rest)*, text: impl Into<String> => Argument::Text(text.into())); };
     (Integer $($rest:tt)*) => { setter!(@ $($rest)*, value: i64 => Argument::Integer(value)); };
     (Op $($rest:tt)*) => { setter!(@ $($rest)*, op: Op => Argument::Op(op)); };
@@ -259,7 +259,7 @@ impl Arguments {
     }
 
     pub fn values(&self, key: Key) -> Values {
-        getter!(self, key, Values).cloned().unwrap_or_default()
+        getter!(self, key, Values).map_or_else(Values::default, |values| (**values).clone())
     }
 
     /// `first` or `y_first`.

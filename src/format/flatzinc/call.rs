@@ -147,7 +147,7 @@ fn argument_for(key: Key, value: &Expr) -> Result<Argument> {
         Shape::Int => Argument::Int(value.int()?),
         Shape::List => Argument::List(value.ints()?),
         Shape::Set => Argument::Set(value.set()?),
-        Shape::Values => Argument::Values(value.values()?),
+        Shape::Values => Argument::Values(Box::new(value.values()?)),
         Shape::Integer => Argument::Integer(value.constant()?),
         Shape::Integers => Argument::Integers(value.constants()?),
         Shape::Counts => Argument::Counts(value.ints()?.into_iter().map(Count::Exactly).collect()),

@@ -190,7 +190,7 @@ fn sum_differs(arguments: &[Expr]) -> Result<Constraint> {
     let is = |expr: &Expr, value| matches!(expr, Expr::Int(x) if *x == IntArg::Constant(value));
     let constraint = match (coefficients.items()?, terms.items()?) {
         ([a, b], [x, y]) if is(a, 1) && is(b, -1) && is(total, 0) => {
-            (Constraint::new(Type::Compare).left(x.int()?)).right(y.int()?)
+            (Constraint::with_room(Type::Compare, 3).left(x.int()?)).right(y.int()?)
         }
         _ => Constraint::new(Type::Linear)
             .coeffs(coefficients.constants()?)

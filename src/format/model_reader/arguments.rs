@@ -25,7 +25,7 @@ impl<'a> ArgumentReader<'a> {
             Shape::Int => Argument::Int(self.int(value)?),
             Shape::List => Argument::List(self.list(value)?),
             Shape::Set => Argument::Set(self.set(value)?),
-            Shape::Values => Argument::Values(self.values(value)?),
+            Shape::Values => Argument::Values(Box::new(self.values(value)?)),
             Shape::Integer => Argument::Integer(json.integer(value)?),
             Shape::Integers if key == Key::Values => {
                 advice::doubt_values(json, value, self.doubts);

@@ -292,9 +292,8 @@ impl Analysis<'_> {
             Argument::Set(SetArg::Variable(s)) => {
                 of_set(self.model.domains.sets[s.0].ub.magnitude())
             }
-            Argument::Set(SetArg::Constant(values)) | Argument::Values(values) => {
-                of_set(values.magnitude())
-            }
+            Argument::Set(SetArg::Constant(values)) => of_set(values.magnitude()),
+            Argument::Values(values) => of_set(values.magnitude()),
             Argument::Integer(first) => size(first),
             Argument::Integers(numbers) => {
                 numbers.iter().map(size).sum::<u128>() + numbers.len() as u128
