@@ -1,5 +1,6 @@
 //! The set, linear and table constraints, which need neither pattern.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
@@ -62,6 +63,10 @@ pub(super) fn set_weight(k: &mut Kernel, operands: &Operands) -> Test {
 
 pub(super) fn compare(k: &Kernel, args: &Arguments) -> Test {
     let [left, right] = [Key::Left, Key::Right].map(|key| args.required_int(key));
+    // A flattened model has one such for each flag that was merged with its twin.
+    if left == right {
+        return Test::Constant(args.op().accepts(Ordering::Equal));
+    }
     sum_against_zero(k, [(1, left), (-1, right)], args.op())
 }
 

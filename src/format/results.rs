@@ -1,6 +1,6 @@
 //! What a search found, in each style of output.
 
-use std::fmt::Display;
+use std::fmt::{Display, Write};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -306,13 +306,15 @@ impl Results {
 /// One JSON object, written key by key. serde_json's numbers end at 64 bits, and a WCNF's cost need not.
 #[derive(Default)]
 struct JsonLine {
-    members: Vec<String>,
+    /// Without the closing brace. It may have millions of values, so it is not copied.
+    text: String,
 }
 
 impl JsonLine {
     /// `value` must display as JSON.
     fn add(&mut self, key: &'static str, value: impl Display) {
-        self.members.push(format!("\"{key}\":{value}"));
+        let before = if self.text.is_empty() { '{' } else { ',' };
+        write!(self.text, "{before}\"{key}\":{value}").expect("a string can be written to");
     }
 
     fn add_if_some(&mut self, key: &'static str, number: Option<i128>) {
@@ -321,8 +323,9 @@ impl JsonLine {
         }
     }
 
+    /// It has a key by then.
     fn finish(self) -> String {
-        format!("{{{}}}\n", self.members.join(","))
+        self.text + "}\n"
     }
 }
 

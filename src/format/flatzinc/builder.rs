@@ -63,10 +63,13 @@ impl ModelBuilder {
         }
     }
 
-    pub fn reserve(&mut self, variables: usize, constraints: usize) {
+    pub fn reserve_variables(&mut self, variables: usize) {
         let most = usize::try_from(self.model.limits.cells).unwrap_or(usize::MAX);
-        self.model
-            .reserve(variables.min(most), constraints.min(most));
+        self.model.reserve(variables.min(most), 0);
+    }
+
+    pub fn reserve_constraints(&mut self, constraints: usize) {
+        self.model.reserve(0, constraints);
     }
 
     pub fn look_up(&self, name: &str) -> Result<Expr> {

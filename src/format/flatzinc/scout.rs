@@ -41,6 +41,9 @@ fn next<'a>(lexer: &mut Lexer<'a>, builder: &ModelBuilder) -> Option<Found<'a>> 
     while lexer.token == Token::Word("predicate") {
         skip_item(lexer)?;
     }
+    if lexer.token == Token::Word("constraint") {
+        return None;
+    }
     let start = lexer.start;
     let head = Phrases { lexer, builder }.head().ok()?;
     let after_head = lexer.clone();

@@ -1,7 +1,7 @@
 //! The items of FlatZinc text.
 
 use itertools::Itertools;
-use memchr::memmem;
+use memchr::memchr_iter;
 
 use super::builder::{ModelBuilder, VarType};
 use super::expr::Expr;
@@ -55,22 +55,18 @@ pub(super) fn read_cutting(
         lexer: Lexer::at(source, 0)?,
         builder: ModelBuilder::new(limits),
     };
-    // MiniZinc writes one item on each line. In any other layout these are just poor guesses.
-    let count = |start: &str| memmem::find_iter(source.text.as_bytes(), start).count();
-    let reserve =
-        |parser: &mut Parser| (parser.builder).reserve(count(";\nvar "), count(";\nconstraint "));
     if has_scout {
         background::pipe(
             |report| scout::read_ahead(source, report),
             |batches| {
-                reserve(&mut parser);
+                parser
+                    .builder
+                    .reserve_variables(likely_variables(&source.text));
                 batches
                     .flatten()
                     .try_for_each(|found| parser.items_through(source, found))
             },
         )?;
-    } else {
-        reserve(&mut parser);
     }
 
     parser.items_until(source, |lexer| lexer.token == Token::Word("constraint"))?;
@@ -78,7 +74,10 @@ pub(super) fn read_cutting(
     let cuts = cuts(&source.text[start..]);
     if !cuts.is_empty() {
         let starts = [0].iter().chain(&cuts).map(|cut| start + cut).collect_vec();
-        for piece in pieces::read(source, &starts, &parser.builder) {
+        let pieces = pieces::read(source, &starts, &parser.builder);
+        let sizes = pieces.iter().map(|piece| piece.constraints.len());
+        parser.builder.reserve_constraints(sizes.sum());
+        for piece in pieces {
             parser.items_until(source, |lexer| lexer.start >= piece.start)?;
             if parser.lexer.start == piece.start && parser.builder.has_room_for(piece.entries) {
                 (parser.builder).post_accepted(piece.constraints, piece.entries)?;
@@ -91,6 +90,15 @@ pub(super) fn read_cutting(
     let offset = parser.lexer.start;
     parser.builder.offset = offset;
     parser.solve().map_err(|error| error.at(source, offset))
+}
+
+/// MiniZinc writes one item on each line, and the variables first. In any other layout this is just
+/// a poor guess.
+fn likely_variables(text: &str) -> usize {
+    let starts = memchr_iter(b'\n', text.as_bytes()).map(|at| &text[at + 1..]);
+    starts
+        .take_while(|line| !line.starts_with("constraint "))
+        .count()
 }
 
 struct Parser<'a> {
