@@ -30,6 +30,11 @@ impl Kernel {
         self.lists.insert(list.items.clone(), list.clone());
         list
     }
+
+    pub fn list_of_constants(&mut self, values: impl Iterator<Item = i64>) -> List {
+        let items: Vec<Int> = values.map(|value| self.constant(value)).collect();
+        self.list(&items)
+    }
 }
 
 impl List {

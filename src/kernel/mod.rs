@@ -226,6 +226,12 @@ impl Kernel {
         sizes.filter(|&size| size <= most).sum()
     }
 
+    /// The hard tests, then the soft. The idle ones are not among them.
+    pub fn tests(&self) -> impl Iterator<Item = &Test> {
+        let hard = self.hard.iter().map(|(test, _)| test);
+        hard.chain(self.soft.iter().map(|(test, ..)| test))
+    }
+
     /// All tests that must hold: the idle ones, then the hard.
     pub fn required_tests(&self) -> impl Iterator<Item = (&Test, &Origin)> {
         let idle = self.idle.iter().map(|(_, test, origin)| (test, origin));

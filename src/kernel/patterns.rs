@@ -17,6 +17,19 @@ impl Kernel {
         (except.is_empty() && all_are_chosen).then_some(x)
     }
 
+    /// The terms of each sum in a hard or soft test.
+    pub fn tested_sums(&self) -> Vec<&[(i128, Int)]> {
+        let mut sums = Vec::new();
+        for test in self.tests() {
+            test.for_each_atom(&mut |atom| {
+                if let Test::Linear(linear) = atom {
+                    sums.push(&linear.terms[..]);
+                }
+            });
+        }
+        sums
+    }
+
     /// For each list, the integers that count how often it takes single values: a gcc, however written.
     pub fn value_counts(&self) -> Vec<ByValue> {
         let mut sizes = Vec::new();

@@ -99,8 +99,7 @@ impl NetworkBuilder<'_> {
 /// The variables of which something asks, value by value, whether they take it.
 fn read_by_value(k: &Kernel) -> FxHashSet<Variable> {
     let mut found = FxHashSet::default();
-    let mut tests: Vec<&Test> = k.hard.iter().map(|(test, _)| test).collect();
-    tests.extend(k.soft.iter().map(|(test, _, _)| test));
+    let mut tests: Vec<&Test> = k.tests().collect();
     let mut seen_lists = FxHashSet::default();
     for (definition, _) in &k.definitions {
         match definition {

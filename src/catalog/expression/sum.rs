@@ -210,9 +210,8 @@ impl Lookup {
             let rows = keys.iter().map(|key| vec![key, self.at(key)]).collect();
             return k.helper(Recipe::Table(self.key, rows), results);
         }
-        let items = (low..=high).map(|key| k.constant(self.at(key)));
-        let items = items.collect_vec();
-        let list = k.list(&items).starting_at(low);
+        let items = (low..=high).map(|key| self.at(key));
+        let list = k.list_of_constants(items).starting_at(low);
         k.helper(Recipe::Element(list, self.key), results)
     }
 }

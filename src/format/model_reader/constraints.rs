@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::operands::{Operand, shaped};
-use super::plain::{are_plain, read_early};
+use super::plain::{plain_type, read_early};
 use super::{File, ModelReader};
 use crate::error::{Error, Result};
 use crate::format::advice::{self, Callee};
@@ -64,13 +64,12 @@ impl ModelReader<'_> {
         if let (None, Some(_)) = (find(&keys, "type"), find(&keys, "require")) {
             return self.read_pattern(position, entry, &keys, None);
         }
-        match self.callee(&keys, entry)? {
-            Callee::Type(kind) if are_plain(self.file, self.names(), kind, &keys) => {
-                let constraint = self.arguments().constraint(kind, &keys, entry)?;
-                self.model.post(constraint)
-            }
-            callee => self.read_pattern(position, entry, &keys, Some(callee)),
+        if let Some(kind) = plain_type(self.file, self.names(), &keys) {
+            let constraint = self.arguments().constraint(kind, &keys, entry)?;
+            return self.model.post(constraint);
         }
+        let callee = self.callee(&keys, entry)?;
+        self.read_pattern(position, entry, &keys, Some(callee))
     }
 
     fn callee(&self, keys: &[Entry], entry: &Json) -> Result<Callee> {

@@ -24,12 +24,15 @@ pub(super) struct Early {
     pub entries: u64,
 }
 
-/// An unknown key counts as plain, and is refused as such.
-pub(super) fn are_plain(file: File, names: Names, kind: Type, keys: &[Entry]) -> bool {
-    keys.iter().all(|entry| match key_named(kind, entry.key) {
+/// The type of a constraint with these keys, if it is plain. An unknown key counts as plain, and is
+/// refused as such.
+pub(super) fn plain_type(file: File, names: Names, keys: &[Entry]) -> Option<Type> {
+    let kind = Type::named(find(keys, "type")?.as_string_lit()?.value.trim())?;
+    let is_plain_entry = |entry: &Entry| match key_named(kind, entry.key) {
         Some(key) => is_plain(file, names, key.shape(), entry.value),
         None => entry.key != "for",
-    })
+    };
+    keys.iter().all(is_plain_entry).then_some(kind)
 }
 
 impl ArgumentReader<'_> {
@@ -94,8 +97,7 @@ fn read_one(
         return Ok(None);
     };
     let keys = file.json.object(whole, "a constraint")?;
-    let kind = find(&keys, "type").and_then(|name| Type::named(&name.as_string_lit()?.value));
-    let Some(kind) = kind.filter(|&kind| are_plain(file, names, kind, &keys)) else {
+    let Some(kind) = plain_type(file, names, &keys) else {
         return Ok(None);
     };
     let (before, mut doubts) = (*entries_left, Vec::new());

@@ -22,10 +22,14 @@ pub(super) struct FlagSum {
     pub others: Vec<(i128, Int)>,
 }
 
+pub(super) fn has_flag(k: &Kernel, terms: &[(i128, Int)]) -> bool {
+    terms.iter().any(|&(_, x)| k.is_flag(x))
+}
+
 impl FlagSum {
     /// `None` if there is no flag among the terms.
     pub fn read(k: &Kernel, flags: &mut Flags, terms: &[(i128, Int)]) -> Option<FlagSum> {
-        if !terms.iter().any(|&(_, x)| k.is_flag(x)) {
+        if !has_flag(k, terms) {
             return None;
         }
         let mut sum = FlagSum::default();

@@ -79,8 +79,7 @@ pub(super) fn mentions(k: &Kernel) -> Vec<usize> {
         }
         definition.inputs().into_iter().for_each(&mut count);
     }
-    let hard = k.hard.iter().map(|(test, _)| test);
-    for test in hard.chain(k.soft.iter().map(|(test, _, _)| test)) {
+    for test in k.tests() {
         test.for_each_variable(&mut count);
     }
     for &(_, x) in &k.objective {

@@ -128,23 +128,16 @@ fn groups_with_value(
             }
         }
     }
-    if occurrences
-        .iter()
-        .all(|each| differing.all_differ(&each.takers))
-    {
+    let x = k.list(&group_of.keys().copied().collect_vec());
+    let takers = k.positions_of(&x, value);
+    let mut groups = occurrences.iter().map(|each| &each.takers);
+    if groups.all(|group| differing.all_differ(group)) {
         k.effects.insert(Effect::GroupsTakeOnce);
-        let x = k.list(&group_of.into_keys().collect_vec());
-        return Some(k.positions_of(&x, value));
+        return Some(takers);
     }
     let firsts = group_of.values().copied().sorted().dedup().collect_vec();
     let number = |first: &Int| firsts.partition_point(|other| other < first) as i64;
-    let numbers = group_of.values().map(|first| k.constant(number(first)));
-    let numbers = numbers.collect_vec();
-    let (x, numbers) = (
-        k.list(&group_of.into_keys().collect_vec()),
-        k.list(&numbers),
-    );
-    let takers = k.positions_of(&x, value);
+    let numbers = k.list_of_constants(group_of.values().map(number));
     Some(k.image(&numbers, takers))
 }
 

@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::flag_sum::{FlagSum, Term};
+use super::flag_sum::{FlagSum, Term, has_flag};
 use super::flags::Flags;
 use super::images::Occurrences;
 use super::lists::{self, Question};
@@ -56,7 +56,12 @@ struct Rewriting {
 }
 
 pub(super) fn restate(k: &mut Kernel, flags: &mut Flags) {
-    let questions = questions(k, flags);
+    let mut sums_of_flags = k.tested_sums();
+    sums_of_flags.retain(|terms| has_flag(k, terms));
+    let questions = questions(k, flags, &sums_of_flags);
+    if questions.is_empty() && sums_of_flags.is_empty() && !has_flag(k, &k.objective) {
+        return;
+    }
     let mut restater = Restater {
         flags,
         occurrences: Occurrences::new(k),
@@ -72,24 +77,17 @@ pub(super) fn restate(k: &mut Kernel, flags: &mut Flags) {
 }
 
 /// Those of whole sums, and of the parts that are asked more than once.
-fn questions(k: &Kernel, flags: &mut Flags) -> Vec<Question> {
+fn questions(k: &Kernel, flags: &mut Flags, sums: &[&[(i128, Int)]]) -> Vec<Question> {
     let (mut wholes, mut parts) = (Vec::new(), Vec::new());
     for (test, _) in &k.hard {
         let whole = clause_as_sum(k, test).and_then(|sum| Part::whole(k, &sum.terms));
         wholes.extend(whole.map(|part| part.question));
     }
-    let hard = k.hard.iter().map(|(test, _)| test);
-    for test in hard.chain(k.soft.iter().map(|(test, _, _)| test)) {
-        test.for_each_atom(&mut |atom| {
-            if let Test::Linear(linear) = atom
-                && let Some(sum) = FlagSum::read(k, flags, &linear.terms)
-            {
-                match Part::whole(k, &sum.terms) {
-                    Some(whole) => wholes.push(whole.question),
-                    None => parts.extend(Part::alike(k, &sum.terms).map(|part| part.question)),
-                }
-            }
-        });
+    for sum in sums.iter().filter_map(|it| FlagSum::read(k, flags, it)) {
+        match Part::whole(k, &sum.terms) {
+            Some(whole) => wholes.push(whole.question),
+            None => parts.extend(Part::alike(k, &sum.terms).map(|part| part.question)),
+        }
     }
     let shared = parts.into_iter().duplicates();
     wholes.into_iter().chain(shared).unique().collect()

@@ -78,9 +78,8 @@ impl Tabulation {
         } else if high.abs_diff(low) < LONGEST_LOOK_UP {
             // A value that has no result is ruled out, so any will do for it.
             let from = |value| self.results.partition_point(|it| it.0 < value);
-            let items = (low..=high).map(|value| k.constant(self.results[from(value)].1));
-            let items = items.collect_vec();
-            let list = k.list(&items).starting_at(low);
+            let items = (low..=high).map(|value| self.results[from(value)].1);
+            let list = k.list_of_constants(items).starting_at(low);
             k.element(&list, self.input, result)
         } else {
             return None;
@@ -92,16 +91,8 @@ impl Tabulation {
 
 /// The terms of long sums, the objective among them.
 fn summed(k: &Kernel) -> FxHashSet<Int> {
-    let mut sums = vec![&k.objective];
-    let hard = k.hard.iter().map(|(test, _)| test);
-    for test in hard.chain(k.soft.iter().map(|(test, _, _)| test)) {
-        test.for_each_atom(&mut |atom| {
-            if let Test::Linear(linear) = atom {
-                sums.push(&linear.terms);
-            }
-        });
-    }
-    let totals = sums.into_iter().filter(|it| it.len() >= SHORTEST_TOTAL);
+    let sums = k.tested_sums().into_iter().chain([&k.objective[..]]);
+    let totals = sums.filter(|it| it.len() >= SHORTEST_TOTAL);
     totals.flatten().map(|&(_, x)| x).collect()
 }
 

@@ -5,7 +5,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::Value as Json;
 
-use super::motifs::medium_model;
+use super::medium::medium_model;
 use super::*;
 
 /// `benches/second_opinion.py`, which answers one model a line.

@@ -6,6 +6,7 @@
 
 mod cp_sat;
 mod draft;
+mod medium;
 mod motifs;
 pub(super) mod spellings;
 
@@ -13,7 +14,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use motifs::{grid, lone_motif, mixed_model};
+use medium::{lone_motif, mixed_model};
+use motifs::grid;
 use spellings::Motif;
 
 use super::*;

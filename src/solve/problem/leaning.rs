@@ -60,8 +60,7 @@ impl Makeup {
                 Definition::Int(..) | Definition::Set(..) => 1,
             };
         }
-        let hard = kernel.hard.iter().map(|(test, _)| test);
-        for test in hard.chain(kernel.soft.iter().map(|(test, ..)| test)) {
+        for test in kernel.tests() {
             test.for_each_atom(&mut |atom| makeup.add(kernel, atom));
         }
         makeup
