@@ -55,6 +55,8 @@ pub(super) fn normalise(k: &mut Kernel) {
     unary::restate(k);
     let has_flags = k.declared_ints().any(|x| k.is_flag(x));
     if has_flags || k.hard.iter().any(|(test, _)| test.as_forbidden().is_some()) {
+        // The steps below then have far fewer tests to read. They may make more `!=`.
+        gather_cliques(k);
         conditionals::restate(k);
         let mut flags = Flags::default();
         flags.learn(k);
