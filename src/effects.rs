@@ -47,6 +47,8 @@ pub(crate) enum Effect {
     ConditionShared,
     AlternativesCounted,
     ChainsDiffer,
+    ConjunctionsJoined,
+    OccurrenceShared,
     PathsCounted,
     RowsRefute,
     RemainderRefutes,
@@ -67,7 +69,7 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 56] = [
+    pub const ALL: [Effect; 58] = [
         Effect::EqualIntegers,
         Effect::ArithmeticIsValues,
         Effect::ArithmeticIsLookUp,
@@ -110,6 +112,8 @@ impl Effect {
         Effect::ConditionShared,
         Effect::AlternativesCounted,
         Effect::ChainsDiffer,
+        Effect::ConjunctionsJoined,
+        Effect::OccurrenceShared,
         Effect::PathsCounted,
         Effect::RowsRefute,
         Effect::RemainderRefutes,
@@ -180,6 +184,8 @@ impl Effect {
             Effect::CasesJoined => "relaxation: the limits of several cases are one row",
             Effect::ConditionShared => "relaxation: the cases of one condition share a column",
             Effect::AlternativesCounted => "relaxation: alternatives need so many literals",
+            Effect::ConjunctionsJoined => "relaxation: conjunctions on the same integers add up",
+            Effect::OccurrenceShared => "relaxation: a value that occurs is counted both ways",
             Effect::ChainsDiffer => "relaxation: integers that rise strictly all differ",
             Effect::PathsCounted => "relaxation: an automaton limits a count",
             Effect::RemainderRefutes => "relaxation: the equations leave a remainder",

@@ -17,6 +17,18 @@ impl Kernel {
         (except.is_empty() && all_are_chosen).then_some(x)
     }
 
+    /// The integer and the value, if the test says just that the one does not take the other.
+    pub fn lacked_value(&self, test: &Test) -> Option<(Int, i64)> {
+        let Test::Within(x, others) = test else {
+            return None;
+        };
+        let value = match others.complement().only() {
+            Some(value) => self.domain(*x).contains(value).then_some(value),
+            None => self.domain(*x).difference(others).only(),
+        };
+        Some((*x, value?))
+    }
+
     /// The terms of each sum in a hard or soft test.
     pub fn tested_sums(&self) -> Vec<&[(i128, Int)]> {
         let mut sums = Vec::new();

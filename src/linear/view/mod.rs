@@ -10,7 +10,9 @@ mod flags;
 mod functions;
 mod holes;
 mod integers;
+mod joints;
 mod meetings;
+mod occurrences;
 mod pairs;
 mod prices;
 mod set_relations;
@@ -29,6 +31,8 @@ use crate::effects::{Effect, Effects};
 use crate::kernel::{DefinedBy, Definition, Int, Kernel, Linear, Origin, Set, Test};
 use flags::FlagMeanings;
 use integers::IntColumns;
+use joints::Joints;
+use occurrences::Occurrences;
 
 /// Past this size a primitive gives no more rows. One pass over the program then takes 5 ms.
 const LARGEST_PROGRAM: usize = 2_000_000;
@@ -61,6 +65,8 @@ struct View<'a> {
     truths: FxHashMap<Test, usize>,
     /// See [`conditions`].
     two_sided: FxHashSet<Test>,
+    joints: Joints,
+    occurrences: Occurrences,
     /// Stamped on the next rows.
     origin: Origin,
     effects: Effects,
@@ -84,6 +90,8 @@ impl Program {
                 Detail::ByConstraint => FxHashSet::default(),
                 _ => conditions::two_sided_conditions(k),
             },
+            joints: joints::joints(k),
+            occurrences: Occurrences::default(),
             origin: Origin::Variables,
             effects: Effects::default(),
         };

@@ -121,7 +121,13 @@ impl View<'_> {
                 self.set_member(image, value, only.clone());
                 continue;
             }
+            let literals = self.literals_of(&takers);
+            if let Some(known) = literals.as_ref().and_then(|it| self.known_occurrence(it)) {
+                self.set_member(image, value, known);
+                continue;
+            }
             let is_member = self.member(image, value);
+            (self.occurrences).extend(literals.map(|it| (it, is_member.clone())));
             let mut times = Expression::default();
             for takes in takers {
                 times.add_times(1, &takes);

@@ -102,6 +102,9 @@ impl View<'_> {
             }
             Test::Member(x, s) => Some(self.member(*s, self.k.domain(*x).only()?)),
             Test::Not(test) => Some(self.as_literals(test)?.opposite()),
+            Test::All(parts) => self
+                .known_absence(parts)
+                .or_else(|| self.joint_truth(parts)),
             // A count is a sum already, and bounds on it say more than its values do.
             Test::Within(..)
             | Test::Linear(_)
@@ -111,7 +114,6 @@ impl View<'_> {
             | Test::Table(..)
             | Test::Element { .. }
             | Test::Function(..)
-            | Test::All(_)
             | Test::Iff(_) => None,
         }
     }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::differing::Differing;
 use super::flag_sum::Term;
-use super::literal::{Literal, has_few_values, lacked_value, only_value};
+use super::literal::{Literal, has_few_values, only_value};
 use crate::effects::Effect;
 use crate::kernel::{Int, IntDefinition, Kernel, Set, SetOperation, Test, Variable};
 use crate::model::Values;
@@ -67,7 +67,7 @@ impl Occurrence {
     fn against(k: &Kernel, absences: &[Test]) -> Option<Occurrence> {
         let (mut values, mut takers) = (Vec::new(), Vec::new());
         for absence in absences {
-            let (x, value) = lacked_value(k, absence)?;
+            let (x, value) = k.lacked_value(absence)?;
             values.push(value);
             takers.push(x);
         }

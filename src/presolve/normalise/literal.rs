@@ -22,18 +22,6 @@ pub(super) fn only_value(k: &Kernel, x: Int, values: &Values) -> Option<i64> {
     k.domain(x).intersection(values).only()
 }
 
-/// The integer and the value, if the test says just that the one does not take the other.
-pub(super) fn lacked_value(k: &Kernel, test: &Test) -> Option<(Int, i64)> {
-    let Test::Within(x, others) = test else {
-        return None;
-    };
-    let value = match others.complement().only() {
-        Some(value) => k.domain(*x).contains(value).then_some(value),
-        None => k.domain(*x).difference(others).only(),
-    };
-    Some((*x, value?))
-}
-
 impl Literal {
     pub fn flag(x: Int) -> Literal {
         Literal::Within(x, Values::single(1))

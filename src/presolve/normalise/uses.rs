@@ -9,7 +9,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::literal::{Literal, has_few_values, lacked_value, only_value};
+use super::literal::{Literal, has_few_values, only_value};
 use crate::effects::Effect;
 use crate::kernel::{Int, Kernel, Test, Variable};
 
@@ -137,10 +137,10 @@ impl Use {
                 (Test::All(absences), holds) if holds || users.is_empty() => {
                     let side = if holds { &mut items } else { &mut users };
                     for absence in absences {
-                        side.push(lacked_value(k, absence)?);
+                        side.push(k.lacked_value(absence)?);
                     }
                 }
-                (test @ Test::Within(x, values), true) => match lacked_value(k, test) {
+                (test @ Test::Within(x, values), true) => match k.lacked_value(test) {
                     Some(absence) => items.push(absence),
                     None if users.is_empty() => users.push((*x, only_value(k, *x, values)?)),
                     None => return None,
