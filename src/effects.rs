@@ -49,6 +49,7 @@ pub(crate) enum Effect {
     ChainsDiffer,
     ConjunctionsJoined,
     OccurrenceShared,
+    RowsMultiplied,
     PathsCounted,
     RowsRefute,
     RemainderRefutes,
@@ -69,7 +70,7 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 58] = [
+    pub const ALL: [Effect; 59] = [
         Effect::EqualIntegers,
         Effect::ArithmeticIsValues,
         Effect::ArithmeticIsLookUp,
@@ -114,6 +115,7 @@ impl Effect {
         Effect::ChainsDiffer,
         Effect::ConjunctionsJoined,
         Effect::OccurrenceShared,
+        Effect::RowsMultiplied,
         Effect::PathsCounted,
         Effect::RowsRefute,
         Effect::RemainderRefutes,
@@ -186,6 +188,7 @@ impl Effect {
             Effect::AlternativesCounted => "relaxation: alternatives need so many literals",
             Effect::ConjunctionsJoined => "relaxation: conjunctions on the same integers add up",
             Effect::OccurrenceShared => "relaxation: a value that occurs is counted both ways",
+            Effect::RowsMultiplied => "relaxation: rows are multiplied by a factor of their terms",
             Effect::ChainsDiffer => "relaxation: integers that rise strictly all differ",
             Effect::PathsCounted => "relaxation: an automaton limits a count",
             Effect::RemainderRefutes => "relaxation: the equations leave a remainder",

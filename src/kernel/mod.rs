@@ -183,6 +183,11 @@ impl Kernel {
         self.domain(x).len() > WIDE
     }
 
+    /// It has few values, and is no count or other measure.
+    pub fn is_choice(&self, x: Int) -> bool {
+        self.domain(x).len() <= MOST_VALUES_OF_A_CHOICE && self.int_definition(x).is_none()
+    }
+
     pub fn has_wide(&self, list: &[Int]) -> bool {
         list.iter().any(|&x| self.is_wide(x))
     }

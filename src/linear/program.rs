@@ -10,7 +10,7 @@ const LARGEST_COEFFICIENT: u128 = 1 << 53;
 /// A sum that can pass this has no row, which leaves room to add a few such sums without a check.
 const LARGEST_SUM: u128 = 1 << 120;
 /// Each takes a relaxation of its own.
-const MOST_TERMS_APART: usize = 4;
+const MOST_TERMS_APART: usize = 8;
 
 /// Every solution of the kernel is a whole point within the columns' bounds and the rows', and costs
 /// the same there. The converse need not hold.

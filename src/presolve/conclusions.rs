@@ -6,9 +6,7 @@
 use super::counting::budget;
 use super::{Lever, Passes};
 use crate::effects::Effect;
-use crate::kernel::{
-    Definition, Int, Kernel, Linear, MOST_VALUES_OF_A_CHOICE, Origin, SetDefinition, Test,
-};
+use crate::kernel::{Definition, Int, Kernel, Linear, Origin, SetDefinition, Test};
 use crate::limits::Stop;
 use crate::linear::{Aim, Certificate, Detail, Finding, FirstOrder, Program, Search};
 use crate::model::Op;
@@ -92,9 +90,7 @@ fn suits_rows_for_a_search(k: &Kernel, ceiling: Option<i128>) -> bool {
 
 /// Functions, look-ups among variables, and short sums of integers that have few values.
 fn tests_of_arithmetic(k: &Kernel) -> usize {
-    let is_choice = |x: Int| {
-        k.int_definition(x).is_none() && (3..=MOST_VALUES_OF_A_CHOICE).contains(&k.domain(x).len())
-    };
+    let is_choice = |x: Int| k.is_choice(x) && k.domain(x).len() > 2;
     // Alone, an order has its row, and `!=` has the cliques of presolve.
     let is_plain = |test: &Test| matches!(test.signed().0, Test::Linear(it) if it.terms.len() == 2);
     let mut found = 0;

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::kernel::{Int, Kernel, Test};
+use crate::model::Values;
 
 /// A test that is no negation, and whether it holds.
 pub(super) type Signed<'k> = (&'k Test, bool);
@@ -24,6 +25,15 @@ impl<'k> FlagMeanings<'k> {
     pub fn in_order(&self) -> impl Iterator<Item = (Int, Signed<'k>)> {
         let meanings = self.0.iter().map(|(&flag, &meaning)| (flag, meaning));
         meanings.sorted_by_key(|&(flag, _)| flag)
+    }
+
+    /// An integer and the values at which the flag is 1: the flag itself, unless it stands for such a test.
+    pub fn as_values(&self, flag: Int) -> (Int, Values) {
+        match self.0.get(&flag) {
+            Some(&(Test::Within(x, values), true)) => (*x, values.clone()),
+            Some(&(Test::Within(x, values), false)) => (*x, values.complement()),
+            _ => (flag, Values::single(1)),
+        }
     }
 
     /// The comparison or conjunction that the test stands for, or else the test itself.

@@ -9,9 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::View;
 use crate::effects::Effect;
-use crate::kernel::{
-    Definition, Int, Kernel, MOST_VALUES_OF_A_CHOICE, Origin, SetDefinition, Test,
-};
+use crate::kernel::{Definition, Int, Kernel, Origin, SetDefinition, Test};
 use crate::linear::expression::Expression;
 use crate::linear::program::Meaning;
 use crate::model::Values;
@@ -81,8 +79,7 @@ fn as_conjunction<'t>(k: &Kernel, parts: &'t [Test]) -> Option<Conjunction<'t>> 
         let Test::Within(x, values) = part else {
             return None;
         };
-        let is_small = k.domain(*x).len() <= MOST_VALUES_OF_A_CHOICE;
-        (is_small && k.int_definition(*x).is_none()).then_some((*x, values))
+        k.is_choice(*x).then_some((*x, values))
     };
     let conjunction: Conjunction = parts.iter().map(on_a_choice).collect::<Option<_>>()?;
     (conjunction.is_sorted_by(|(x, _), (y, _)| x < y)).then_some(conjunction)

@@ -12,9 +12,11 @@ mod holes;
 mod integers;
 mod joints;
 mod meetings;
+mod multiplying;
 mod occurrences;
 mod pairs;
 mod prices;
+mod products;
 mod set_relations;
 mod sets;
 mod statements;
@@ -121,6 +123,7 @@ impl Program {
             if !view.has_only_counts() {
                 view.noting(Effect::ChainsDiffer, View::count_chains);
             }
+            view.noting(Effect::RowsMultiplied, |it| it.multiply_rows(flags));
             view.skip_holes();
         }
         view.tie_literals_to_integers();
