@@ -179,7 +179,12 @@ impl Simplex {
         for (column, (x, unit, &(low, high))) in
             izip!(&mut self.variables, &self.units, bounds).enumerate()
         {
-            (x.low, x.high) = (low as f64 / unit, high as f64 / unit);
+            let scaled = (low as f64 / unit, high as f64 / unit);
+            // One whose cost is a tie may be at either bound, and moving it would undo pivots.
+            if (x.low, x.high) == scaled {
+                continue;
+            }
+            (x.low, x.high) = scaled;
             if !x.is_basic && x.value != x.cheaper_bound() {
                 moves.push((column, x.cheaper_bound()));
             }
@@ -369,6 +374,7 @@ impl Simplex {
         }
         let left = std::mem::replace(&mut self.basis[position].variable, entering);
 
+        self.variables[entering].forgive_wrong_sign();
         let price = self.variables[entering].reduced_cost / pivot;
         for &(variable, effect) in &leaving.effects {
             self.variables[variable].reduced_cost -= price * effect;
@@ -423,7 +429,6 @@ impl Simplex {
         self.take_up(excesses);
     }
 
-    /// One that rounding has given the wrong sign for its bound is taken for 0.
     fn work_out_reduced_costs(&mut self) {
         let costs = (self.basis.iter()).map(|basic| self.variables[basic.variable].cost);
         let mut multipliers = costs.collect_vec();
@@ -431,8 +436,10 @@ impl Simplex {
         let paid = self.combine_equations(&multipliers);
         for (x, paid) in izip!(&mut self.variables, paid) {
             x.reduced_cost = x.cost - paid;
-            if x.is_basic || x.value != x.cheaper_bound() {
+            if x.is_basic {
                 x.reduced_cost = 0.0;
+            } else {
+                x.forgive_wrong_sign();
             }
         }
     }
@@ -451,6 +458,14 @@ impl Simplex {
 }
 
 impl Variable {
+    /// Rounding and near ties can leave a free variable at the bound that its reduced cost does not
+    /// favour. A pivot on it would then go backwards, so its cost is shifted to make that a tie.
+    fn forgive_wrong_sign(&mut self) {
+        if self.value != self.cheaper_bound() {
+            self.cost -= std::mem::take(&mut self.reduced_cost);
+        }
+    }
+
     fn cheaper_bound(&self) -> f64 {
         if self.reduced_cost >= 0.0 {
             self.low
