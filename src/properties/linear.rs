@@ -6,7 +6,7 @@ use super::levers::{check, roster};
 use super::*;
 use crate::effects::Effect;
 use crate::kernel::Kernel;
-use crate::linear::{Certificate, Detail, Finding, Meaning, Program, Search};
+use crate::linear::{Certificate, Detail, Finding, Meaning, Outcome, Program, Search, Simplex};
 use crate::presolve::{self, Lever, Levers, Passes};
 use crate::solve::optima_by_rows;
 use crate::{Constraint, Op, Stop};
@@ -185,6 +185,29 @@ fn no_multipliers_prove_too_much() {
             }
         }
     });
+}
+
+/// Nearly all costs are ties here, and the search sets the bounds again at each of its steps.
+#[test]
+fn the_simplex_method_goes_on_where_it_stopped() {
+    let roster = serde_json::json!({
+        "ints": {"x": {"size": [13, 14], "domain": "0..3"}},
+        "define": {"load(n, s)": "count(x[n,*], s)"},
+        "constraints": [{"for": "d in 1..14, s in 1..3", "require": "count(x[*,d], s) = 3"}],
+        "minimize": "sum(max(load(n, s) for n in 1..13) - min(load(n, s) for n in 1..13) for s in 1..3)",
+    });
+    let program = plain_program(&Model::parse(&roster.to_string()).unwrap());
+    let work_in_steps_of = |step: u64| {
+        let mut simplex = Simplex::new(&program);
+        (0..1000).find_map(|_| {
+            simplex.set_bounds(&program.bounds);
+            let outcome = simplex.solve_whole(&program, simplex.work + step);
+            matches!(outcome, Outcome::Optimal).then_some(simplex.work)
+        })
+    };
+    let at_once = work_in_steps_of(1 << 30).unwrap();
+    let in_steps = work_in_steps_of(at_once / 50).unwrap();
+    assert!(in_steps <= at_once + at_once / 10, "{in_steps} {at_once}");
 }
 
 #[test]

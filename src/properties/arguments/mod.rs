@@ -1,5 +1,6 @@
-//! Counts that a model only implies: by pairs, automata, remainders, cases, equalities and steps.
+//! Counts that a model only implies: by pairs, automata, remainders, cases, equalities, steps and products.
 
+mod composites;
 mod models;
 
 use std::sync::Arc;
@@ -14,8 +15,9 @@ use crate::effects::{Effect, Effects};
 use crate::linear::{Detail, Program};
 use crate::solve::{self, Balance, Problem, Side, Task, optima_by_rows};
 use crate::{Stop, presolve};
+use composites::{both_ways, hired, pair_counts, shares};
 pub(super) use models::implied_count;
-use models::{KINDS, either_limit, exclusions, games, meetings, one_machine, read};
+use models::{KINDS, Kind, either_limit, exclusions, games, meetings, one_machine, read};
 
 #[test]
 fn the_rows_keep_every_solution() {
@@ -155,16 +157,37 @@ fn an_odd_total_of_pairs_is_refuted() {
     });
 }
 
-#[test]
-fn one_case_limits_the_sum_of_another() {
-    let is_tightened = |&seed: &u64| {
-        let model = read(either_limit(&mut Rng::with_seed(seed)));
+/// At least a quarter of the models of the kind must show the effect in their rows.
+fn assert_rows_show(effect: Effect, detail: Detail, kind: Kind) {
+    let shows = |&seed: &u64| {
+        let model = read(kind(&mut Rng::with_seed(seed)));
         let passes = CompileOptions::default().passes();
         let kernel = presolve::narrowed(&model, passes, &Stop::default()).unwrap();
-        let (_, effects) = Program::derived(&kernel, Detail::Counts);
-        effects.contains(&Effect::SwitchesTightened)
+        !kernel.failed && Program::derived(&kernel, detail).1.contains(&effect)
     };
-    assert!((0..40).filter(is_tightened).count() >= 10);
+    let count = (0..40).filter(shows).count();
+    assert!(count >= 10, "{effect:?} in {count}");
+}
+
+#[test]
+fn one_case_limits_the_sum_of_another() {
+    assert_rows_show(Effect::SwitchesTightened, Detail::Counts, either_limit);
+}
+
+#[test]
+fn conjunctions_on_the_same_integers_get_a_table() {
+    assert_rows_show(Effect::ConjunctionsJoined, Detail::Counts, pair_counts);
+}
+
+#[test]
+fn an_occurrence_has_one_column_in_both_counts() {
+    assert_rows_show(Effect::OccurrenceShared, Detail::Everything, both_ways);
+}
+
+#[test]
+fn rows_are_multiplied_by_amounts_and_truths() {
+    assert_rows_show(Effect::RowsMultiplied, Detail::Counts, shares);
+    assert_rows_show(Effect::RowsMultiplied, Detail::Counts, hired);
 }
 
 #[test]

@@ -4,11 +4,12 @@ use fastrand::Rng;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::composites::{both_ways, hired, pair_counts, shares};
 use crate::Model;
 
-type Kind = fn(&mut Rng) -> Value;
+pub(super) type Kind = fn(&mut Rng) -> Value;
 
-pub(super) const KINDS: [Kind; 19] = [
+pub(super) const KINDS: [Kind; 23] = [
     exclusions,
     games,
     spacing,
@@ -28,6 +29,10 @@ pub(super) const KINDS: [Kind; 19] = [
     meetings,
     some_pair,
     rising_picks,
+    pair_counts,
+    both_ways,
+    shares,
+    hired,
 ];
 
 /// One of those whose rows no other motif of a medium model has.
@@ -41,6 +46,9 @@ pub(in crate::properties) fn implied_count(rng: &mut Rng) -> Model {
         two_cases,
         some_pair,
         rising_picks,
+        pair_counts,
+        both_ways,
+        hired,
     ];
     read(rng.choice(kinds).unwrap()(rng))
 }
@@ -54,7 +62,7 @@ fn some_pairs(rng: &mut Rng, count: i64) -> Vec<(i64, i64)> {
     all.filter(|_| rng.u8(..8) > 0).collect()
 }
 
-fn prices(rng: &mut Rng, count: usize) -> Vec<i64> {
+pub(super) fn prices(rng: &mut Rng, count: usize) -> Vec<i64> {
     (0..count).map(|_| rng.i64(-3..=5)).collect()
 }
 
