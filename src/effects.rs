@@ -9,6 +9,7 @@ pub(crate) enum Effect {
     ArithmeticIsValues,
     ArithmeticIsLookUp,
     ConditionalIsSum,
+    ConditionalIsProduct,
     FlagsHaveMeanings,
     IdleFlags,
     FlagsAreValues,
@@ -70,11 +71,12 @@ pub(crate) type Effects = BTreeSet<Effect>;
 
 impl Effect {
     #[cfg(test)]
-    pub const ALL: [Effect; 59] = [
+    pub const ALL: [Effect; 60] = [
         Effect::EqualIntegers,
         Effect::ArithmeticIsValues,
         Effect::ArithmeticIsLookUp,
         Effect::ConditionalIsSum,
+        Effect::ConditionalIsProduct,
         Effect::FlagsHaveMeanings,
         Effect::IdleFlags,
         Effect::FlagsAreValues,
@@ -141,6 +143,7 @@ impl Effect {
             Effect::ArithmeticIsLookUp => {
                 "normalise: summed arithmetic of one integer is a look-up"
             }
+            Effect::ConditionalIsProduct => "normalise: a choice of an integer or 0 is a product",
             Effect::ConditionalIsSum => {
                 "normalise: a choice of two constants is a multiple of a flag"
             }

@@ -9,6 +9,8 @@ use crate::kernel::{Kernel, Origin};
 /// Eliminating modulo a prime takes under a millisecond in presolve, and later a few passes over the rows.
 const STEPS_FOR_REMAINDERS: usize = 15_000;
 const PASSES_FOR_REMAINDERS: usize = 4;
+/// However few the rows for a search. That pairs up some thirty people, in a millisecond or two.
+const LEAST_STEPS_FOR_A_SEARCH: usize = 200_000;
 
 impl Program {
     /// With what it did. [`Detail::ByConstraint`] allows nothing to be derived.
@@ -17,7 +19,10 @@ impl Program {
         let steps = match detail {
             Detail::ByConstraint => return (program, effects),
             Detail::Counts => STEPS_FOR_REMAINDERS,
-            Detail::Everything | Detail::ForBranching => PASSES_FOR_REMAINDERS * program.size(),
+            Detail::Everything => PASSES_FOR_REMAINDERS * program.size(),
+            Detail::ForBranching => {
+                LEAST_STEPS_FOR_A_SEARCH.max(PASSES_FOR_REMAINDERS * program.size())
+            }
         };
         if program.leaves_a_remainder(steps) {
             effects.insert(Effect::RemainderRefutes);

@@ -47,6 +47,18 @@ fn a_choice_of_two_constants_is_a_sum() {
 }
 
 #[test]
+fn a_choice_of_an_amount_or_nothing_is_a_product() {
+    let effects = [Effect::ConditionalIsProduct, Effect::ArithmeticIsLookUp];
+    check_motif(Lever::Normalise, &effects, spellings::amounts_or_nothing);
+}
+
+#[test]
+fn one_sum_under_two_names_is_one_integer() {
+    let effects = [Effect::EqualIntegers];
+    check_motif(Lever::Normalise, &effects, spellings::twin_totals);
+}
+
+#[test]
 fn clauses_of_values_are_a_table() {
     let effects = [Effect::ClausesAreTable];
     check_motif(Lever::Normalise, &effects, spellings::clauses_of_values);

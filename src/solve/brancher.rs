@@ -23,7 +23,7 @@ use crate::presolve::Lever;
 const LARGEST_PROGRAM: usize = 200_000;
 /// Numbers that the search visits in the time of one unit of the solver's work.
 const NUMBERS_PER_WORK: u64 = 130;
-/// With up to this many rows, one turn often settles the search.
+/// With up to this many rows that can be tight at once, one turn often settles the search.
 const FEW_ROWS: usize = 500;
 /// Most of what the rows can show, they show within this much work. That is about a tenth of a second.
 const TRIAL: u64 = 300_000;
@@ -53,7 +53,8 @@ impl Brancher {
             return Ok(None);
         };
         let branches = pipeline.has(Lever::Branching) && program.size() <= LARGEST_PROGRAM;
-        let is_slow = pipeline.optimises() && program.rows.len() > FEW_ROWS;
+        let tight_rows = program.rows.len().min(program.bounds.len());
+        let is_slow = pipeline.optimises() && tight_rows > FEW_ROWS;
         // The prover bounds a cost itself, but joins late where the lazy solver leads.
         let relaxes = !pipeline.optimises() || (is_slow && pipeline.leaning()? != Leaning::Clauses);
         Ok(Some(Brancher {

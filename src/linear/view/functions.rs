@@ -7,7 +7,7 @@ use crate::linear::program::Meaning;
 use crate::model::Values;
 
 /// A square is held above this many of its chords.
-const MOST_CHORDS: i128 = 64;
+const MOST_CHORDS: i128 = 256;
 /// A maximum with more values than this has no rows for each.
 const MOST_EXTREME_VALUES: u128 = 64;
 
@@ -29,17 +29,20 @@ impl View<'_> {
         }
     }
 
-    /// The maximum is at least each item, and above the greatest lower bound by no more than all
-    /// items together are above theirs. A `sign` of −1 mirrors that for the minimum.
+    /// The maximum is at least each item, and above the greatest lower bound by no more than the
+    /// items that can reach it are together above theirs. A `sign` of −1 mirrors that for the minimum.
     fn extreme(&mut self, sign: i128, x: &[Int], n: Int, unless: &Expression) {
         let maximum = self.sum(&[(sign, n)]);
+        let (least_maximum, _) = self.k.sum_bounds(&[(sign, n)]);
         let mut total_rise = Expression::default();
         let mut base = i128::MIN;
         for &item in x {
-            let (low, _) = self.k.sum_bounds(&[(sign, item)]);
+            let (low, high) = self.k.sum_bounds(&[(sign, item)]);
             let item = self.sum(&[(sign, item)]);
             self.at_least(maximum.clone() - &item, 0, unless);
-            total_rise = total_rise + &item - &Expression::constant(low);
+            if high >= least_maximum {
+                total_rise = total_rise + &item - &Expression::constant(low);
+            }
             base = base.max(low);
         }
         self.at_most(maximum - &total_rise, base, unless);

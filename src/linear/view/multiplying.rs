@@ -91,18 +91,13 @@ impl<'a> View<'a> {
     fn share_out(&mut self, multiplier: &Multiplier) {
         for (&choice, products) in multiplier.products.iter().filter(|(_, it)| it.len() > 1) {
             let mut rest = multiplier.factor.clone();
-            for Product { values, sum } in products {
-                self.bound_share(multiplier, (choice, values), sum.clone());
-                rest.add_times(-1, sum);
+            for product in products {
+                rest.add_times(-1, &product.sum);
             }
             let others = self.values_without_product(choice, products);
-            self.bound_share(multiplier, (choice, &others), rest);
-        }
-    }
-
-    fn bound_share(&mut self, multiplier: &Multiplier, test: (Int, &Values), share: Expression) {
-        if let Some(holds) = self.within(test.0, test.1) {
-            self.bound_product(multiplier, &holds, share);
+            if let Some(takes_another) = self.within(choice, &others) {
+                self.bound_product(multiplier, &takes_another, rest);
+            }
         }
     }
 

@@ -1,9 +1,8 @@
-//! The products that a model has, of some factor and a test on a choice, however they are written.
+//! The products that a model has, of some factor and a test on a choice.
 //!
 //! | Written | Factor | Test |
 //! |---|---|---|
 //! | `z = hours · [machine = 3]` | `hours` | `machine = 3` |
-//! | `machine = 3 → z = hours` and `machine ≠ 3 → z = 0` | The same | The same |
 //! | `z ↔ hired ∧ shift = 2` | Either truth | The other |
 
 use std::collections::BTreeMap;
@@ -39,14 +38,6 @@ pub(super) struct Products {
     positions: FxHashMap<Factor, usize>,
 }
 
-/// `result` is `amount` if `choice` takes one of `values`, and else 0.
-struct Share {
-    result: Int,
-    amount: Int,
-    choice: Int,
-    values: Values,
-}
-
 impl Products {
     fn add(&mut self, k: &Kernel, factor: Factor, (x, values): (Int, &Values), sum: Expression) {
         if !k.is_choice(x) {
@@ -74,9 +65,14 @@ impl Products {
 impl<'a> View<'a> {
     pub(super) fn products(&mut self, flags: &FlagMeanings<'a>) -> Products {
         let (k, mut products) = (self.k, Products::default());
-        for share in multiples(k, flags).chain(shares_by_cases(k, flags)) {
-            let (factor, test) = (Factor::Amount(share.amount), (share.choice, &share.values));
-            products.add(k, factor, test, self.value(share.result));
+        for (test, _) in &k.hard {
+            if let Test::Function(Function::Product, x, result) = test
+                && let Some(at) = x.iter().position(|&it| k.is_flag(it))
+            {
+                let (choice, values) = flags.as_values(x[at]);
+                let sum = self.value(*result);
+                products.add(k, Factor::Amount(x[1 - at]), (choice, &values), sum);
+            }
         }
         for (flag, (meaning, holds)) in flags.in_order() {
             if let Test::All(parts) = meaning
@@ -95,57 +91,4 @@ impl<'a> View<'a> {
         }
         products
     }
-}
-
-/// Those that are an amount times a flag.
-fn multiples<'k>(k: &'k Kernel, flags: &FlagMeanings<'k>) -> impl Iterator<Item = Share> {
-    k.hard.iter().filter_map(|(test, _)| {
-        let &Test::Function(Function::Product, ref x, result) = test else {
-            return None;
-        };
-        let orders = [(x[0], x[1]), (x[1], x[0])];
-        let (amount, flag) = orders.into_iter().find(|&(_, it)| k.is_flag(it))?;
-        let (choice, values) = flags.as_values(flag);
-        Some(Share {
-            result,
-            amount,
-            choice,
-            values,
-        })
-    })
-}
-
-/// Those that are two hard clauses, as MiniZinc writes `if` and a sum with a variable `where`.
-fn shares_by_cases<'k>(k: &'k Kernel, flags: &FlagMeanings<'k>) -> Vec<Share> {
-    // By result and choice: the values of the choice that make the result 0.
-    let mut zero_at: FxHashMap<(Int, Int), &Values> = FxHashMap::default();
-    let mut candidates = Vec::new();
-    for (test, _) in &k.hard {
-        let Some([a, b]) = test.as_forbidden() else {
-            continue;
-        };
-        for (guard, failure) in [(a, b), (b, a)] {
-            let &Test::Within(choice, ref values) = guard else {
-                continue;
-            };
-            if let (equation, false) = flags.read(k, failure)
-                && let Some((x, y)) = equation.as_equality()
-            {
-                candidates.extend([(x, y), (y, x)].map(|(result, amount)| Share {
-                    result,
-                    amount,
-                    choice,
-                    values: values.clone(),
-                }));
-            } else if let Some((result, 0)) = k.lacked_value(failure) {
-                zero_at.insert((result, choice), values);
-            }
-        }
-    }
-    candidates.retain(|share| {
-        let others = k.domain(share.choice).difference(&share.values);
-        let zero = zero_at.get(&(share.result, share.choice));
-        zero.is_some_and(|zero| others.is_subset(zero))
-    });
-    candidates
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FEW_VALUES, restate_hard, restate_soft};
 use crate::effects::Effect;
-use crate::kernel::{Int, Kernel, List, Test, Variable, as_difference};
+use crate::kernel::{Int, Kernel, Linear, List, Test, Variable, as_difference};
 use crate::model::{Op, Values};
 
 /// Among values and indices no larger than this, no shift can overflow.
@@ -26,6 +26,7 @@ struct Shifted {
 struct Copies(FxHashMap<Int, Shifted>);
 
 pub(super) fn unify(k: &mut Kernel) {
+    equate_totals(k);
     let in_objective: FxHashSet<Int> = k.objective.iter().map(|&(_, x)| x).collect();
     let mut copies = Copies::default();
     let mut made = Vec::new();
@@ -55,6 +56,34 @@ pub(super) fn unify(k: &mut Kernel) {
         k.origin = origin;
         k.require(k.within(copy, shift(k.domain(original), offset)));
         k.require(k.linear([(1, copy), (-1, original)], Op::Eq, offset.into()));
+    }
+}
+
+/// Of two equations that differ only in their last integer and their constant, the second becomes
+/// `x = y + c`. MiniZinc writes a sum twice in `pow(sum, 2)`.
+fn equate_totals(k: &mut Kernel) {
+    let mut first_totals = FxHashMap::default();
+    let mut restated = Vec::new();
+    for (at, (test, _)) in k.hard.iter().enumerate() {
+        if let Test::Linear(Linear { terms, low, high }) = test
+            && let [ref parts @ .., (sign @ (1 | -1), total)] = terms[..]
+            && low == high
+            && parts.len() > 1
+            && !k.is_flag(total)
+        {
+            // As `total + Σ parts = constant`.
+            let parts = parts.iter().map(|&(a, x)| (sign * a, x)).collect_vec();
+            let constant = sign * low;
+            let &mut (first, its_constant) = first_totals.entry(parts).or_insert((total, constant));
+            if first != total {
+                let difference = [(1, total), (-1, first)];
+                restated.push((at, k.linear(difference, Op::Eq, constant - its_constant)));
+            }
+        }
+    }
+    for (at, test) in restated {
+        k.hard[at].0 = test;
+        k.effects.insert(Effect::EqualIntegers);
     }
 }
 

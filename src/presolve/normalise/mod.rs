@@ -2,9 +2,9 @@
 //!
 //! | Step | Reads | As |
 //! |---|---|---|
-//! | [`equal_integers`] | `x = y + c` | One integer |
+//! | [`equal_integers`] | `x = y + c`, or one sum under two names | One integer |
+//! | [`conditionals`] | Clauses that give `y` one of two values, by a flag | A multiple of the flag |
 //! | [`unary`] | A test on arithmetic of one integer | A test on its values |
-//! | [`conditionals`] | Clauses that give `y` one of two constants, by a flag | A multiple of the flag |
 //! | [`flags`], [`channels`] | `b ↔ x ∈ T`, however it is said | What `b` means |
 //! | [`sets`] | A test for each member of a set | A definition of the set |
 //! | [`tables`] | Clauses over the values of a few integers | A table |
@@ -52,12 +52,12 @@ pub(super) fn normalise(k: &mut Kernel) {
     }
     k.lift_budget();
     equal_integers::unify(k);
+    conditionals::restate(k);
     unary::restate(k);
     let has_flags = k.declared_ints().any(|x| k.is_flag(x));
     if has_flags || k.hard.iter().any(|(test, _)| test.as_forbidden().is_some()) {
         // The steps below then have far fewer tests to read. They may make more `!=`.
         gather_cliques(k);
-        conditionals::restate(k);
         let mut flags = Flags::default();
         flags.learn(k);
         if channels::state_equivalences(k, &mut flags) {

@@ -140,7 +140,8 @@ fn only_input(k: &Kernel, nest: &Nest) -> Option<Int> {
     let [input] = nest.free[..] else { return None };
     let mut steps = nest.steps.iter().map(|&(_, at)| &k.hard[at].0);
     let is_function = |test: &Test| matches!(test, Test::Function(..));
-    let is_arithmetic = |test: &Test| is_function(test) || matches!(test, Test::Linear(_));
+    let is_arithmetic =
+        |test: &Test| is_function(test) || matches!(test, Test::Linear(_) | Test::Element { .. });
     let suits = steps.clone().any(is_function)
         && steps.next_back().is_some_and(is_arithmetic)
         && steps.all(|test| is_arithmetic(test) || matches!(test, Test::Iff(_)))

@@ -42,15 +42,13 @@ pub(super) fn both_ways(rng: &mut Rng) -> Value {
     })
 }
 
-/// Jobs of variable hours on machines, as products or by cases.
+/// Jobs of variable hours on machines.
 pub(super) fn shares(rng: &mut Rng) -> Value {
     let share = rng.choice([
         "z[i,k] = hours[i] * (on[i] = k)",
         "z[i,k] = (on[i] != k) * hours[i]",
         "z[i,k] = hours[i] * (on[i] <= k)",
-        "(on[i] = k -> z[i,k] = hours[i]) and (on[i] != k -> z[i,k] = 0)",
-        "(on[i] = k -> z[i,k] = hours[i]) and (on[i] > k -> z[i,k] = 0)",
-        "(on[i] = k -> z[i,k] = hours[i]) and (on[i] != k -> z[i,k] = 1)",
+        "z[i,k] = hours[i] * (on[i] <= k) and hours[i] = [2, 1, 1][on[i]]",
     ]);
     let least = rng.i64(-1..=1);
     json!({

@@ -10,7 +10,7 @@ use crate::{Constraint, IntArg, IntVar, Op, SetVar, Type, Values};
 
 pub(in crate::properties) type Motif = fn(&mut Draft);
 
-pub(super) const SPELLINGS: [Motif; 14] = [
+pub(super) const SPELLINGS: [Motif; 16] = [
     sums_of_flags,
     values_as_flags,
     groups_as_flags,
@@ -23,6 +23,8 @@ pub(super) const SPELLINGS: [Motif; 14] = [
     at_most_one_each,
     chosen_pairs,
     conditionals,
+    amounts_or_nothing,
+    twin_totals,
     unary_arithmetic,
     summed_arithmetic,
 ];
@@ -375,6 +377,53 @@ pub(in crate::properties) fn conditionals(d: &mut Draft) {
     let (op, total) = (d.any_op(), d.rng.i64(2..=9));
     d.post(sum(&amounts, op, total));
     d.costs.push((1, amounts[0]));
+}
+
+/// Integers that two clauses of flags set to an amount or to 0. The condition may also pick the amount.
+pub(in crate::properties) fn amounts_or_nothing(d: &mut Draft) {
+    let mut shares = Vec::new();
+    for x in d.ints(4, 1..=3) {
+        let (amount, share) = (d.fresh(-1..=3), d.fresh(-1..=3));
+        if d.chance(0.5) {
+            let prices = [(); 3].map(|()| d.rng.i64(-1..=4));
+            let picked = Constraint::new(Type::Element).x(prices).index(x);
+            d.post(picked.value(amount));
+        }
+        let condition = d.flag_for(compare(x, Op::Eq, 1));
+        let otherwise = i64::from(d.chance(SLIPS));
+        let settings = [
+            compare(share, Op::Eq, otherwise),
+            compare(share, Op::Eq, amount),
+        ];
+        for (truth, setting) in (0..).zip(settings) {
+            let is_set = d.flag_for(setting);
+            if !d.chance(SLIPS) {
+                d.post(sum(&[condition, is_set], Op::Ge, 1 - truth).coeffs([1 - 2 * truth, 1]));
+            }
+        }
+        d.costs.push((-1, amount));
+        shares.push(share);
+    }
+    let (op, total) = (d.any_op(), d.rng.i64(1..=6));
+    d.post(sum(&shares, op, total));
+}
+
+/// One sum under two names, and their product.
+pub(in crate::properties) fn twin_totals(d: &mut Draft) {
+    let items = d.ints(3, 0..=2);
+    let sign = d.pick(&[1, -1]);
+    let totals = [(); 2].map(|()| {
+        let (total, constant) = (d.fresh(-9..=9), d.rng.i64(0..=1));
+        let own_sign = if d.chance(SLIPS) { -sign } else { sign };
+        let terms = [&items[..], &[total]].concat();
+        let turn = d.pick(&[1, -1]);
+        d.post(sum(&terms, Op::Eq, constant).coeffs([1, 2, -1, own_sign].map(|it| turn * it)));
+        total
+    });
+    let product = d.fresh(-9..=30);
+    let factors = Constraint::new(Type::Product).left(totals[0]);
+    d.post(factors.right(totals[1]).n(product));
+    d.costs.extend([(1, product), (-3, totals[1])]);
 }
 
 /// Flags for tests on a quotient, remainder or product of a shifted integer, which are then counted.
