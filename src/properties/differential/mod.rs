@@ -49,7 +49,7 @@ struct Coverage {
 #[test]
 fn every_way_of_solving_a_medium_model_gives_the_same_answer() {
     let coverage = RefCell::new(Coverage::default());
-    for_all(150, |generator| {
+    for_all(200, |generator| {
         let model = mixed_model(generator);
         compare_all_ways(&model, &mut generator.rng, &mut coverage.borrow_mut());
     });

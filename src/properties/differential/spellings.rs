@@ -384,7 +384,7 @@ pub(in crate::properties) fn amounts_or_nothing(d: &mut Draft) {
     let mut shares = Vec::new();
     for x in d.ints(4, 1..=3) {
         let (amount, share) = (d.fresh(-1..=3), d.fresh(-1..=3));
-        if d.chance(0.5) {
+        if d.chance(0.75) {
             let prices = [(); 3].map(|()| d.rng.i64(-1..=4));
             let picked = Constraint::new(Type::Element).x(prices).index(x);
             d.post(picked.value(amount));
