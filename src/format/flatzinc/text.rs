@@ -59,9 +59,8 @@ pub(super) fn read_cutting(
         background::pipe(
             |report| scout::read_ahead(source, report),
             |batches| {
-                parser
-                    .builder
-                    .reserve_variables(likely_variables(&source.text));
+                let variables = likely_variables(&source.text);
+                parser.builder.reserve_variables(variables);
                 batches
                     .flatten()
                     .try_for_each(|found| parser.items_through(source, found))
@@ -96,9 +95,8 @@ pub(super) fn read_cutting(
 /// a poor guess.
 fn likely_variables(text: &str) -> usize {
     let starts = memchr_iter(b'\n', text.as_bytes()).map(|at| &text[at + 1..]);
-    starts
-        .take_while(|line| !line.starts_with("constraint "))
-        .count()
+    let declarations = starts.take_while(|line| !line.starts_with("constraint "));
+    declarations.filter(|line| line.starts_with("var ")).count()
 }
 
 struct Parser<'a> {

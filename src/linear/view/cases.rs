@@ -11,7 +11,7 @@ use crate::kernel::{Int, Kernel, Linear, Test};
 use crate::linear::expression::Expression;
 use crate::model::Values;
 
-/// An integer with more values is a quantity, and no choice.
+/// An integer with more values is taken for the sum that is limited, and not for the choice.
 const MOST_CASES: u128 = 8;
 
 type Terms = Vec<(i128, Int)>;
@@ -53,7 +53,7 @@ fn cases<'k>(k: &'k Kernel, flags: &FlagMeanings<'k>) -> BTreeMap<(Int, Terms), 
         };
         for (guard, failure) in [(a, b), (b, a)] {
             if let Test::Within(choice, values) = guard
-                && is_choice(k, *choice)
+                && has_few_cases(k, *choice)
                 && let Some((terms, bounds)) = bounds_unless(k, flags.read(k, failure))
             {
                 let case = Case { values, bounds };
@@ -64,14 +64,14 @@ fn cases<'k>(k: &'k Kernel, flags: &FlagMeanings<'k>) -> BTreeMap<(Int, Terms), 
     cases
 }
 
-fn is_choice(k: &Kernel, x: Int) -> bool {
-    k.int_definition(x).is_none() && k.domain(x).len() <= MOST_CASES
+fn has_few_cases(k: &Kernel, x: Int) -> bool {
+    k.is_choice(x) && k.domain(x).len() <= MOST_CASES
 }
 
 /// A sum, with the bounds that it keeps unless the test comes out as signed.
 fn bounds_unless(k: &Kernel, test: Signed) -> Option<(Terms, (i128, i128))> {
     match test {
-        (Test::Within(x, values), holds) if !is_choice(k, *x) => {
+        (Test::Within(x, values), holds) if !has_few_cases(k, *x) => {
             let barred = if holds { values } else { &values.complement() };
             let (low, high) = k.domain(*x).difference(barred).bounds()?;
             Some((vec![(1, *x)], (low.into(), high.into())))

@@ -17,8 +17,8 @@ use crate::linear::expression::Expression;
 use crate::linear::program::{Meaning, Row};
 use crate::model::Values;
 
-/// For each entry of the program, so many factors may be tried.
-const TRIALS_PER_ENTRY: usize = 4;
+/// For each entry of the program, so many terms may be tried with some factor.
+const TRIALS_PER_ENTRY: usize = 10;
 /// The program may grow to so many times its size.
 const MOST_GROWTH: usize = 2;
 
@@ -50,15 +50,15 @@ impl<'a> View<'a> {
 
         let (size, mut trials) = (self.program.size(), 0);
         for at in 0..rows {
-            let row = self.program.rows[at].clone();
-            let Some(coefficients) = self.by_literal(&row).filter(|it| it.len() > 1) else {
+            let row = &self.program.rows[at];
+            let coefficients = self.by_literal(row, |x| by_choice.contains_key(&x));
+            let Some(coefficients) = coefficients.filter(|it| it.len() > 1) else {
                 continue;
             };
-            let candidates = (coefficients.keys())
-                .map(|x| by_choice.get(x).map_or(&[][..], Vec::as_slice))
-                .min_by_key(|it| it.len());
-            for multiplier in candidates.unwrap_or_default() {
-                trials += 1;
+            let row = row.clone();
+            let candidates = coefficients.keys().map(|x| &by_choice[x]);
+            for multiplier in candidates.min_by_key(|it| it.len()).into_iter().flatten() {
+                trials += coefficients.len();
                 if trials > TRIALS_PER_ENTRY * size || self.program.size() > MOST_GROWTH * size {
                     return;
                 }
@@ -106,13 +106,16 @@ impl<'a> View<'a> {
         (self.k.domain(choice)).difference(&Values::from_intervals(covered))
     }
 
-    /// `None` unless all its columns are literals.
-    fn by_literal(&self, row: &Row) -> Option<Coefficients> {
+    /// `None` unless all its columns are literals of integers that have products.
+    fn by_literal(&self, row: &Row, has_products: impl Fn(Int) -> bool) -> Option<Coefficients> {
         let mut coefficients = Coefficients::new();
         for entry in self.program.entries(row) {
             let Meaning::Is(x, value) = self.program.meanings[entry.column] else {
                 return None;
             };
+            if !has_products(x) {
+                return None;
+            }
             let own = coefficients.entry(x).or_default();
             own.insert(value, entry.coefficient);
         }

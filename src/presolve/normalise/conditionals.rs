@@ -48,14 +48,12 @@ pub(super) fn restate(k: &mut Kernel) {
         match cases.map(|case| case.value) {
             [Value::Constant(otherwise), Value::Constant(then)] => {
                 let values = [otherwise, then];
-                sums.insert(
-                    y,
-                    Conditional {
-                        flag,
-                        values,
-                        positions,
-                    },
-                );
+                let conditional = Conditional {
+                    flag,
+                    values,
+                    positions,
+                };
+                sums.insert(y, conditional);
             }
             [Value::Constant(0), Value::SameAs(amount)] => {
                 products.push(([amount, flag], y, positions));
@@ -141,10 +139,10 @@ fn cases(k: &Kernel) -> BTreeMap<(Int, Int), [Case; 2]> {
     let mut cases: BTreeMap<(Int, Int), [Option<Case>; 2]> = BTreeMap::new();
     for (at, [a, b]) in clauses {
         for ((flag, is_one), (other, fails_at)) in [(a, b), (b, a)] {
-            for (y, value) in meanings
-                .get(&(other, !fails_at))
-                .map_or(Vec::new(), |it| settings(k, it))
-            {
+            let Some(consequence) = meanings.get(&(other, !fails_at)) else {
+                continue;
+            };
+            for (y, value) in settings(k, consequence) {
                 cases.entry((y, flag)).or_default()[usize::from(is_one)] = Some(Case { value, at });
             }
         }
