@@ -9,7 +9,7 @@ use crate::kernel::{Kernel, Origin};
 /// Eliminating modulo a prime takes under a millisecond in presolve, and later a few passes over the rows.
 const STEPS_FOR_REMAINDERS: usize = 15_000;
 const PASSES_FOR_REMAINDERS: usize = 4;
-/// However few the rows for a search. That pairs up some thirty people, in a millisecond or two.
+/// However few the rows for a search. It is enough to see that 21 people cannot all pair up.
 const LEAST_STEPS_FOR_A_SEARCH: usize = 200_000;
 
 impl Program {
